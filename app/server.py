@@ -18,7 +18,7 @@ from app.jobs import Jobs
 from app.services import Services
 from app.uploads import Uploads
 from app.workspace import Workspace
-from core.data.reader.text import MAX_BYTES
+from core.data.reader.limits import MAX_BYTES
 from core.data.yahoo import Yahoo
 from core.errors import InputError
 

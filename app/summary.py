@@ -9,7 +9,7 @@ import pandas as pd
 from core.data.calendar import is_intraday
 from core.data.history import History
 from core.data.reader import Options, read
-from core.data.reader.text import file_bytes
+from core.data.reader.files import file_bytes
 from core.drawdown import episodes
 from core.drawdown.standing import standing
 from core.errors import InputError

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from app.workspace import Workspace
 from core.data.history import History, check_name, currency_pair, quoted_in
-from core.data.reader.layout import is_generic
+from core.data.reader.vocabulary import is_generic
 from core.errors import InputError
 from core.portfolio.cash import check_rate
 from core.portfolio.valuation import growth

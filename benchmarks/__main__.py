@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import analysis_pages, kernels, lead_times, page, protection, risk, startup
+from benchmarks import analysis_pages, kernels, lead_times, page, protection, reader, risk, startup
 
 BENCHMARKS = {
     "risk": risk.run,
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "protection": protection.run,
     "kernels": kernels.run,
     "page": page.run,
+    "reader": reader.run,
     "startup": startup.run,
     "lead_times": lead_times.run,
     "analysis_pages": analysis_pages.run,
@@ -35,4 +36,5 @@ def main(names: list[str]) -> int:
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":  # a spawned process imports this too
+    sys.exit(main(sys.argv[1:]))

@@ -3,12 +3,14 @@
 import os
 import statistics
 import sys
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,26 @@ def median_seconds(*calls: Callable[[], object], rounds: int) -> list[float]:
     return [statistics.median(taken[1:]) for taken in times]
 
 
+def peak_growth(call: Callable[[], object]) -> float:
+    """By how many megabytes the process grows, at most, during the call."""
+    thread, process = threading.Thread(target=call), psutil.Process()
+    peak = start = process.memory_info().rss
+    thread.start()
+    while thread.is_alive():
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.002)
+    return (peak - start) / 1e6
+
+
 def speed_up(name: str, ours: float, baseline: float, target: float | None) -> Result:
     ratio = baseline / ours
     goal = ("none", None) if target is None else (f"{target:g}x", ratio >= target)
     return Result(name, duration(ours), duration(baseline), f"{ratio:.1f}x", *goal)
+
+
+def at_most(name: str, ours: float, baseline: float, most: float) -> Result:
+    ratio, times = ours / baseline, (duration(ours), duration(baseline))
+    return Result(name, *times, f"{ratio:.1f}x the time", f"{most:g}x at most", ratio <= most)
 
 
 def duration(seconds: float) -> str:

@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 
 from core.data.calendar import days_between, is_intraday, label
+from core.data.checks import Floats
 
 LONG_GAP_DAYS = 11  # the longest regular closures, such as Golden Week in 2019
 _UNCHANGED_RUN = 20
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 _MOST_JUMPS = 3
+_SMALLEST_SPIKE, _SPIKE_OVER_NEIGHBOURS = 0.08, 8
 
 
 def quality_notes(prices: pd.Series) -> list[str]:
-    """Likely splits and changes of unit, the longest gap and the longest frozen price."""
+    """Spikes, likely splits and changes of unit, the longest gap and the longest frozen price."""
     prices = prices.dropna()
     if len(prices) < 2:
         return []
@@ -23,9 +25,14 @@ def quality_notes(prices: pd.Series) -> list[str]:
 def _jumps(prices: pd.Series) -> list[str]:
     values = prices.to_numpy()
     ratios = values[1:] / values[:-1]
-    notes = []
-    for row in np.flatnonzero((ratios < 0.53) | (ratios > 1.9)).tolist():
-        if cause := _likely_cause(ratios[row]):
+    notes, spikes = [], _spikes(np.log(ratios))
+    for row in sorted(spikes | set(np.flatnonzero((ratios < 0.53) | (ratios > 1.9)).tolist())):
+        if row in spikes:
+            notes.append(
+                f"goes from {values[row]:g} to {values[row + 1]:g} on "
+                f"{label(prices.index[row + 1])} and straight back: it may be a wrong price."
+            )
+        elif row - 1 not in spikes and (cause := _likely_cause(ratios[row])):
             notes.append(
                 f"goes from {values[row]:g} to {values[row + 1]:g} on "
                 f"{label(prices.index[row + 1])}: {cause}."
@@ -33,6 +40,17 @@ def _jumps(prices: pd.Series) -> list[str]:
     if len(notes) > _MOST_JUMPS:
         return [*notes[:_MOST_JUMPS], f"has {len(notes) - _MOST_JUMPS} more such jumps."]
     return notes
+
+
+def _spikes(moves: Floats) -> set[int]:
+    """The log moves that the next one undoes, and that dwarf the ten on either side."""
+    sizes, found = np.abs(moves), set()
+    is_undone = np.abs(moves[:-1] + moves[1:]) < 0.2 * sizes[:-1]
+    for row in np.flatnonzero(is_undone & (sizes[:-1] > _SMALLEST_SPIKE)).tolist():
+        around = np.concatenate([sizes[max(row - 10, 0) : row], sizes[row + 2 : row + 12]])
+        if len(around) and sizes[row] > _SPIKE_OVER_NEIGHBOURS * np.quantile(around, 0.75):
+            found.add(row)
+    return found
 
 
 def _likely_cause(ratio: float) -> str | None:

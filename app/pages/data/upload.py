@@ -16,7 +16,7 @@ from app.pages.data.common import page
 from app.services import services
 from app.uploads import Choice, store_upload
 from core.data.reader import Options, Reading, read
-from core.data.reader.text import MAX_BYTES
+from core.data.reader.limits import MAX_BYTES
 from core.errors import InputError
 
 ZONE, LIMIT, ARRIVED, FILE = (page.id(name) for name in ("zone", "limit", "arrived", "file"))

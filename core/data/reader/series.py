@@ -1,187 +1,123 @@
-"""Say what a table's columns mean, and turn them into histories."""
+"""From a layout's cells to a history: one row a date, oldest first."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import chain
-from typing import Literal
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from core.data.calendar import date_before, label
 from core.data.checks import Floats
-from core.data.history import PRICE_COLUMNS, History, Kind, major_unit
-from core.data.reader.dates import parse_dates
-from core.data.reader.layout import Layout, find_layouts
-from core.data.reader.numbers import Numbers, decimal_mark, is_missing, parse_numbers
-from core.data.reader.table import Column, find_table
-from core.data.reader.text import SEPARATORS, decode, split_rows
+from core.data.history import PRICE_COLUMNS, History, Kind
+from core.data.reader.column import Column
+from core.data.reader.layout import Layout
+from core.data.reader.meaning import check_levels, stated_currency
+from core.data.reader.numbers import LARGEST, parse_numbers
+from core.data.reader.options import RETURNS, Options
 from core.errors import InputError, UndecidedError
 
-Content = Literal["prices", "percent", "fraction", "account", "fx", "rate"]
+Figures = dict[str, Floats]
 _KINDS: dict[str, Kind] = {"account": "account", "fx": "fx", "rate": "rate"}
-_RETURN_HEADERS = {"return", "returns", "ret", "dailyreturn", "monthlyreturn", "netreturn"}
-_SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD"}  # $ and ¥ each stand for several currencies
 
 
-@dataclass(frozen=True)
-class Options:
-    """What the user says about a file. None leaves it to the file, where the file can decide."""
-
-    content: Content | None = None  # "percent" and "fraction" are returns; "rate" is in percent
-    dates: str | None = None  # "day-first" or "month-first"
-    decimal: str | None = None  # "point" or "comma"
-
-
-@dataclass(frozen=True)
-class Reading:
-    histories: list[History]
-    problems: dict[str, InputError]  # by name, the series that could not be read
-    notes: list[str]  # how the file was read
-
-
-def read(data: bytes, file_name: str, options: Options | None = None) -> Reading:
-    """Read a file. A fault in one series goes to `problems`; one in the whole file is raised."""
-    options = options or Options()
-    text, notes = decode(data)
-    rows, separator = split_rows(text)
-    table = find_table(rows)
-    dates, date_notes = parse_dates(table.dates.cells, options.dates, table.dates.refuse)
-    layouts, layout_notes = find_layouts(table.columns, account=options.content == "account")
-    figures = (column.cells for layout in layouts for column in layout.columns.values())
-    mark = options.decimal or decimal_mark(chain.from_iterable(figures), separator)
-    notes += [f"Cells are split by {SEPARATORS[separator]}, with a decimal {mark}.", *date_notes]
-    if dates.has_duplicates:
-        notes.append("Rows that repeat a date with the same figures count once.")
-    for name, count in Counter(layout.name for layout in layouts).items():
-        if count > 1:
-            raise InputError(f"{count} columns are named '{name}': give each its own name.")
-
-    histories, problems = [], {}
-    for layout in layouts:
-        try:
-            history = _history(layout, dates, mark, options.content)
-            histories.append(replace(history, source=file_name))
-        except InputError as error:
-            problems[layout.name] = error
-    return Reading(histories, problems, notes + table.notes + layout_notes)
-
-
-def _history(
-    layout: Layout, dates: pd.DatetimeIndex, mark: str, content: Content | None
-) -> History:
-    column = layout.columns["close"]
-    parsed = {
-        role: parse_numbers(each.cells, mark, each.refuse) for role, each in layout.columns.items()
-    }
+def to_history(
+    layout: Layout, dates: pd.DatetimeIndex, mark: str, options: Options
+) -> tuple[History, list[str]]:
+    """The history, and notes on the rows that the user chose to leave out."""
+    column, content, notes = layout.columns["close"], options.content, []
+    parsed = {role: parse_numbers(each, mark) for role, each in layout.columns.items()}
     close = parsed["close"]
     if layout.has_flows and content not in (None, "account"):
         raise InputError("The file has deposits or withdrawals: read it as an account's values.")
     content = "account" if layout.has_flows else content
-    currency, scale = _currency(layout, close)
-    if content in ("percent", "fraction", "rate"):
+    currency, scale = stated_currency(layout, close)
+    if content in (*RETURNS, "rate"):
         # A percent sign has already done the dividing.
-        signed = np.array(close.units) == "%"
-        frame = pd.DataFrame({"close": close.values / np.where(signed, 1, _divisor(content))})
+        divisor = np.where(close.percent | (content == "fraction"), 1, 100)
+        figures = {"close": close.values / divisor}
     else:
-        _check_levels(column, close, content)
+        check_levels(column, close, dates, options, is_account=content == "account")
         figures = {role: each.values for role, each in parsed.items()}
-        frame = _account(layout, figures) if content == "account" else _bars(figures)
-        frame = frame.mul(scale, axis=0)
-    if content in ("percent", "fraction"):
-        _refuse_first(column, frame["close"].to_numpy() <= -1, "is a loss of 100% or more")
-    frame = _one_row_a_date(frame.set_axis(dates), column)
-    if content in ("percent", "fraction") and len(frame):
+        if content != "account" and (wrong := close.values <= 0).any():
+            first = column.about(int(wrong.argmax()), "is not above zero and was left out")
+            notes.append(first + (f" So were {wrong.sum() - 1} more." if wrong.sum() > 1 else ""))
+        figures = _account(layout, figures) if content == "account" else _bars(figures)
+        if scale is not None:
+            figures = {role: values * scale for role, values in figures.items()}
+    if content in RETURNS:
+        column.refuse_any(figures["close"] <= -1, "is a loss of 100% or more")
+    frame, repeats = _one_row_a_date(figures, dates, column, options.duplicates)
+    if content in RETURNS and len(frame):
         frame = _compound(frame["close"], dates.unique().sort_values())
-    if (count := frame["close"].count()) < 2:
+    closes = frame.to_numpy()[:, 0 if content in RETURNS else list(figures).index("close")]
+    if (count := np.count_nonzero(np.isfinite(closes))) < 2:
         raise InputError(f"Column '{column.name}' needs at least 2 values, and has {count}.")
-    return History(layout.name, frame, _KINDS.get(content or "", "price"), currency)
+    return History(
+        layout.name, frame, _KINDS.get(content or "", "price"), currency
+    ), notes + repeats
 
 
-def _divisor(content: Content) -> int:
-    return 1 if content == "fraction" else 100
-
-
-def _refuse_first(column: Column, wrong: np.ndarray, reason: str) -> None:
-    if wrong.any():
-        column.refuse(int(wrong.argmax()), reason)
-
-
-def _check_levels(column: Column, close: Numbers, content: Content | None) -> None:
-    """Refuse what cannot be a price. If nobody said that these are prices, ask about returns."""
-    try:
-        _refuse_first(column, np.array(close.units) == "%", "is a percentage, not a price")
-        if content == "account":  # an account may stand empty
-            _refuse_first(column, close.values < 0, "is below zero, so it is not a value")
-        else:
-            _refuse_first(column, close.values <= 0, "is not above zero, so it is not a price")
-        if content is None and column.key in _RETURN_HEADERS:
-            raise InputError(f"Column '{column.name}' is headed as returns, not prices.")
-    except InputError as error:
-        if content is None:
-            raise UndecidedError(str(error), "returns") from None
-        raise
-
-
-def _bars(figures: dict[str, Floats]) -> pd.DataFrame:
-    frame = pd.DataFrame({role: figures[role] for role in PRICE_COLUMNS if role in figures})
+def _bars(figures: Figures) -> Figures:
+    close = figures["close"]
+    bars = {role: figures[role] for role in PRICE_COLUMNS if role in figures}
     if "unadjusted" in figures:  # vendors adjust the close alone
-        raw = np.where(figures["unadjusted"] > 0, figures["unadjusted"], np.nan)
-        frame = frame.mul(figures["close"] / raw, axis=0).assign(close=figures["close"])
+        factor = close / np.where(figures["unadjusted"] > 0, figures["unadjusted"], np.nan)
+        bars = {role: values * factor for role, values in bars.items()} | {"close": close}
+    if all((each > 0).all() for each in bars.values()):
+        return bars
     # Vendors write 0 for an open, high or low that they do not have.
-    return frame.where(frame > 0)[frame["close"].notna()].reindex(frame.index)
+    return {role: np.where((each > 0) & (close > 0), each, np.nan) for role, each in bars.items()}
 
 
-def _account(layout: Layout, figures: dict[str, Floats]) -> pd.DataFrame:
+def _account(layout: Layout, figures: Figures) -> Figures:
     flow = np.zeros(len(figures["close"]))
     for role, amounts in figures.items():
         if role.startswith("withdrawal"):
             if (amounts > 0).any():  # written either all positive or all negative
                 reason = "is negative among positive withdrawals"
-                _refuse_first(layout.columns[role], amounts < 0, reason)
+                layout.columns[role].refuse_any(amounts < 0, reason)
             flow -= np.abs(np.nan_to_num(amounts))
         elif role != "close":
             flow += np.nan_to_num(amounts)
-    return pd.DataFrame({"close": figures["close"], "flow": np.where(flow == 0, np.nan, flow)})
+    return {"close": figures["close"], "flow": np.where(flow == 0, np.nan, flow)}
 
 
-def _currency(layout: Layout, close: Numbers) -> tuple[str, Floats]:
-    """The currency that the cells state, and each row's factor from pence and the like."""
-    column = layout.currency or layout.columns["close"]
-    codes = [_SIGNS.get(code, code) for code in (column.cells if layout.currency else close.units)]
-    units = {}
-    for code in set(codes):
-        if len(code) == 3 and code.isascii() and code.isalpha() and not is_missing(code):
-            units[code] = major_unit(code)
-    if not units:
-        return "", np.ones(len(codes))
-    currency = next(units[code][0] for code in codes if code in units)
-    has_subunits = any(size != 1 for _, size in units.values())
-    for row, code in enumerate(codes):
-        if code in units and units[code][0] != currency:
-            column.refuse(row, f"is not in {currency}, as the rows before it are")
-        if code not in units and has_subunits and not np.isnan(close.values[row]):
-            column.refuse(row, f"does not say whether it is in {currency} or in hundredths")
-    return currency, np.array([units[code][1] if code in units else 1.0 for code in codes])
+def _one_row_a_date(
+    figures: Figures, dates: pd.DatetimeIndex, column: Column, keep: str | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Sort by date, and drop blank rows and exact repeats. Any other repeat is the user's call."""
+    values = np.array(list(figures.values()))
+    is_blank = np.isnan(values).all(axis=0)
+    if is_blank.any():
+        values, dates = values[:, ~is_blank], dates[~is_blank]
+    frame = pd.DataFrame(values.T, dates, _headers(*figures), copy=False)
+    if dates.is_monotonic_increasing and dates.is_unique:
+        return frame, []
+    if not (repeats := dates.duplicated()).any():
+        return frame.sort_index(), []
+    clashes = repeats & ~frame.reset_index().duplicated().to_numpy()
+    if "flow" in frame:  # two equal deposits may be one repeated, or really two
+        clashes |= repeats & frame["flow"].notna().to_numpy()
+    if not clashes.any():
+        note = "Rows that repeat a date with the same figures count once."
+        return frame[~repeats].sort_index(), [note]
+    date, rows = dates[int(clashes.argmax())], np.flatnonzero(~is_blank)
+    where = column.both(rows[dates == date][0], rows[clashes][0])
+    if not keep or (keep == "add" and "flow" not in frame):
+        cells = [repr(column.cells[n].as_py() or "") for n in rows[dates == date][:4]]
+        message = f"{where}: {label(date)} has two entries ({', '.join(cells)})."
+        raise UndecidedError(message, "duplicates")
+    if keep == "add":  # the day's closing value is on its last row, in the file's own direction
+        by_date = frame.iloc[:: -1 if dates[0] > dates[-1] else 1].groupby(level=0)
+        frame = by_date.last().assign(flow=by_date["flow"].sum(min_count=1))
+        return frame, ["Flows that share a date were added up."]
+    frame = frame[~dates.duplicated("first" if keep == "first" else "last")]
+    return frame.sort_index(), [f"Where rows share a date, the {keep} in the file was kept."]
 
 
-def _one_row_a_date(frame: pd.DataFrame, column: Column) -> pd.DataFrame:
-    """Sort by date, and drop blank rows and exact repeats. Any other repeat is an error."""
-    filled = frame.notna().any(axis=1).to_numpy()
-    frame, lines = frame[filled], np.array(column.lines)[filled]
-    if frame.index.has_duplicates:
-        repeats = frame.index.duplicated()
-        clashes = repeats & ~frame.reset_index().duplicated().to_numpy()
-        if "flow" in frame:  # two equal deposits may be one repeated, or really two
-            clashes |= repeats & frame["flow"].notna().to_numpy()
-        if clashes.any():
-            date = frame.index[int(clashes.argmax())]
-            raise InputError(
-                f"Lines {lines[frame.index == date][0]} and {lines[clashes][0]}, column "
-                f"'{column.name}': {label(date)} has two entries. Keep one row for each date."
-            )
-        frame = frame[~repeats]
-    return frame.sort_index()
+@cache
+def _headers(*roles: str) -> pd.Index:
+    """Shared, since making an index costs more than the rest of a small frame."""
+    return pd.Index(roles)
 
 
 def _compound(returns: pd.Series, dates: pd.DatetimeIndex) -> pd.DataFrame:
@@ -190,6 +126,6 @@ def _compound(returns: pd.Series, dates: pd.DatetimeIndex) -> pd.DataFrame:
     start = earlier[-1] if len(earlier) else date_before(dates)
     with np.errstate(over="ignore"):
         growth = 100 * np.cumprod(np.append(1.0, 1 + returns.to_numpy()))
-    if not 0 < growth[-1] < 1e100:
+    if growth.min() < 1 / LARGEST or growth.max() > LARGEST:
         raise InputError("These returns compound beyond any real figure. Are they prices?")
     return pd.DataFrame({"close": growth}, index=returns.index.insert(0, start))

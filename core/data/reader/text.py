@@ -1,115 +1,102 @@
-"""From a file's bytes to rows of text cells."""
+"""Split text into cells."""
 
-import codecs
 import csv
-import gzip
 import io
 import re
-import zlib
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 
-from core.data.reader.dates import looks_like_date
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from core.data.reader.date_forms import looks_like_date
+from core.data.reader.encoding import as_utf8
+from core.data.reader.limits import check_shape
+from core.data.reader.numbers import is_number
+from core.data.reader.options import Options
+from core.data.reader.sheet import Sheet, sheet_of, tidy
 from core.errors import InputError
 
-MAX_BYTES = 64 * 2**20  # of a file, and of what it unpacks to
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_NOT_TEXT = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
-    b"%PDF": "a PDF",
-}
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SAMPLE_ROWS = 200
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+_SAMPLE_BYTES, _SAMPLE_ROWS, _SAMPLE_CELLS = 100_000, 120, 8
+_MOST_LINES_IN_A_CELL = 5
 
 
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: list[str]
-
-
-def file_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-
-
-def decode(data: bytes) -> tuple[str, list[str]]:
-    """The text of a file, and a note if its encoding had to be assumed."""
-    if len(data) <= MAX_BYTES and data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        except (OSError, EOFError, zlib.error):
-            raise InputError("The gzip file is damaged or cut short.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"The file holds more than {MAX_BYTES // 2**20} MB: split it.")
-    for start, kind in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise InputError(f"This is {kind}. Save its table as CSV, and use that.")
-    encoding, notes = _encoding(data), []
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"The file is not valid {encoding.upper()} text.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        notes = ["The file is not UTF-8 and was read as Windows-1252: check accents in names."]
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError("This is not a text file. Save its table as CSV, and use that.")
-    return text, notes
-
-
-def split_rows(text: str) -> tuple[list[Row], str]:
-    """The rows that hold anything, with trimmed cells, and the separator between cells."""
-    if not text.strip():
+def text_sheet(data: bytes, options: Options) -> tuple[Sheet, list[str]]:
+    data, notes = as_utf8(data, options.encoding)
+    if not data or data.isspace():
         raise InputError("The file is empty.")
-    separator = max(SEPARATORS, key=lambda each: _fit(text, each))
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+    head = data[:_SAMPLE_BYTES].decode(errors="ignore")
+    name = options.separator or max(SEPARATORS, key=lambda each: _fit(head, SEPARATORS[each]))
+    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    check_shape(lines, 1)
+    sheet = _regular(data, name, lines) or sheet_of(_rows(data, name), separator=name)
+    return sheet, notes
+
+
+def _regular(data: bytes, name: str, lines: int) -> Sheet | None:
+    """Arrow's quick reader, for a file whose every line is one row of the same width."""
+    separator, has_quotes = SEPARATORS[name], b'"' in data
+    if name == "space" or (has_quotes and b' "' in data):  # it cannot skip spaces before a cell
+        return None
+    width = len(next(_rows(data[: data.find(b"\n") + 1 or None], name))[1])
+    check_shape(lines, width)
+    names = [str(at) for at in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=2**23),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False,
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != lines or table.num_columns != width:
+        return None
+    is_padded = b" " in data or (name != "tab" and b"\t" in data) or not data.isascii()
+    columns = [tidy(cells) if is_padded or has_quotes else cells for cells in table.columns]
+    sheet = Sheet(columns, np.arange(1, lines + 1), np.full(lines, width), separator=name)
+    return sheet.without_blank_rows()
+
+
+def _rows(data: bytes, name: str) -> Iterator[tuple[int, list[str]]]:
+    text, line = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8"), 1
+    reader = csv.reader(_bounded(text, name), delimiter=SEPARATORS[name], skipinitialspace=True)
     try:
         for cells in reader:
-            if any(trimmed := [cell.strip() for cell in cells]):
-                if "\n" in trimmed[-1] and reader.line_num - line > 5:
-                    raise csv.Error("a quotation mark is never closed")
-                rows.append(Row(line, trimmed))
+            if reader.line_num - line > _MOST_LINES_IN_A_CELL and "\n" in cells[-1]:
+                raise csv.Error("a quotation mark is never closed")
+            yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Line {line} is not valid CSV: {error}.") from None
-    return rows, separator
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows itself by the zero half of each digit and letter.
-    sample = data[:400]
-    if sample[1::2].count(0) > len(sample) / 4:
-        return "utf-16-le"
-    return "utf-16-be" if sample[::2].count(0) > len(sample) / 4 else "utf-8"
+def _bounded(lines: Iterator[str], name: str) -> Iterator[str]:
+    """Refuses a huge line before it becomes a list. Most of its separators may be in quotes."""
+    for line in lines:
+        if len(line) > _SAMPLE_BYTES and name != "space":
+            check_shape(1, line.count(SEPARATORS[name]) // 4)
+        yield line
 
 
-def _fit(text: str, separator: str) -> tuple[int, int]:
-    """How many of the first rows split into a date and something else, then split at all."""
-    head = io.StringIO(text[:200_000], newline=None)
+def _fit(head: str, separator: str) -> tuple[int, int, int]:
+    """How many of the first rows split off a date, split with a figure whole, and split at all."""
     try:
-        reader = csv.reader(head, delimiter=separator, skipinitialspace=True)
-        rows = [row for row in islice(reader, _SAMPLE_ROWS) if len(row) > 1]
+        reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
+        rows = [row[:_SAMPLE_CELLS] for row in islice(reader, _SAMPLE_ROWS) if len(row) > 1]
     except csv.Error:
-        return 0, 0
+        return 0, 0, 0
     if separator == " ":  # only where nothing else could be meant
-        rows = [row for row in rows if not re.search(r"[;|\t]|,\D", " ".join(row))]
+        rows = [row for row in rows if not re.search(r"[;|\t]|,\D|\d,\d.*\.", " ".join(row))]
     dated = sum(any(looks_like_date(cell.strip()) for cell in row) for row in rows)
-    return dated, 0 if separator == " " else len(rows)
+    if separator == ",":  # in "AAPL;12,5" it is a decimal mark
+        rows = [row for row in rows if not re.search(r"[;|\t]", row[0])]
+    figures = sum(any(is_number(cell.strip()) for cell in row) for row in rows)
+    return dated, figures, 0 if separator == " " else len(rows)

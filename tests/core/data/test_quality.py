@@ -10,6 +10,8 @@ from tests.helpers import daily
     [
         (daily(100, 102, 51, 52), "on 2024-01-04: likely a 2-for-1 split"),
         (daily(5, 5.1, 50.5), "1-for-10 reverse split"),
+        (daily(100, 101, 130, 100.5, 101), "130 on 2024-01-04 and straight back"),
+        (daily(100, 101, 1.02, 103, 102), "1.02 on 2024-01-04 and straight back"),
         (daily(250, 2.45), "change of unit"),
         (daily(998, 1.004), "change of unit"),
         (daily(9, *[10] * 25, 11), "same price on 25 dates in a row from 2024-01-03"),

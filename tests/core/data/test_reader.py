@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from core.data.calendar import label
-from core.data.reader import Options, read, text
+from core.data.reader import Options, limits, read
 from core.drawdown import episodes, underwater
 from core.errors import InputError, UndecidedError
 from core.portfolio.valuation import growth
@@ -51,6 +51,7 @@ def by_date(history):
         "30.01.2024;1.250,50\n31.01.2024;1.125,45",
         "sep=;\nDatum;Kurs\n30.01.24;1 250,50 €\n31.01.24;1\u00a0125,45 €",
         'Date,Fund\n01/31/2024,"$1,125.45"\n01/30/2024,"$1,250.50"',
+        "Date|Fund\n20240130|1 250,500\n20240131|1 125,450",
         "Date;Fund\n30-Jan-24;1'250.50\n31-Jan-24;1'125.45",
         'Fund,Date\n1.2505e3,"January 30, 2024"\n1125.45,"Wed, Jan 31, 2024"',
         "Date,Fund\n20240130,1250.5\n20240131,1125.45",
@@ -79,6 +80,8 @@ def test_spellings_of_the_same_two_prices(content):
         ("nasdaq_com_HistoricalData_AAPL.csv", None, "Close/Last", 300, "2025-03-18", 0.190487),
         ("german_semicolon_msci_world.csv", None, "Schluss", 300, "2024-03-05", 0.108446),
         ("metatrader5_EURUSD_Daily.csv", None, "<CLOSE>", 219, "2025-06-01", 0.084739),
+        ("binance_ETHUSDT-1h-2022-01.csv", None, "Column 5", 300, "2022-01-13 11:00", 0.224259),
+        ("bloomberg_SPX_Index.xlsx", None, "SPX Index", 300, "2001-03-12", 0.227371),
         (
             "edhec_hedgefundindices.csv",
             "percent",
@@ -230,7 +233,7 @@ def test_what_the_file_cannot_decide_is_asked(content, option, answer, expected)
         (column("1 USD", "1 EUR"), "'1 EUR' is not in USD"),
         (column(100), "needs at least 2 values, and has 1"),
         (column("1,2", "1,2", header="A,A"), "2 columns are named 'A'"),
-        (column("A,1", "B,2", header="Symbol,Close"), "'B' is a second symbol"),
+        (column("A,1", ",2", "B,2", header="Symbol,Close"), "Line 3, column 'Symbol': '' does not"),
         (PLAIN + "2024-02-30,5\n", "Line 4, column 'Date': '2024-02-30' is not a date"),
         (PLAIN + "2024-02-0x,5\n", "Line 4, column 'Date'"),
         (PLAIN + "oops,5\n2024-02-02,5\n", "Line 4, column 'Date': 'oops'"),
@@ -250,7 +253,7 @@ def test_errors_name_the_place_and_the_cause(content, message):
 
 
 def test_a_small_file_cannot_unpack_past_the_limit(monkeypatch):
-    monkeypatch.setattr(text, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(limits, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="more than 1 MB"):
         one(gzip.compress(b"0" * 2**21))
 

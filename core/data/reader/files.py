@@ -1,0 +1,91 @@
+"""From a file's bytes to sheets. The kind of file is told by its content, never by its name."""
+
+import gzip
+import io
+import sys
+import zipfile
+import zlib
+from pathlib import Path
+
+from core.data.reader import limits
+from core.data.reader.options import Options
+from core.data.reader.sheet import Sheet
+from core.data.reader.text import text_sheet
+from core.errors import InputError
+
+_ZIP_FAULTS = (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.error)
+_OTHER_KINDS = {
+    b"%PDF": "a PDF",
+    b"SQLite format 3": "a database or an exported workspace",
+    b"<!doctype": "a web page",
+    b"<html": "a web page",
+    b"<table": "a web page",
+    b"<?xml": "an XML file",
+}
+
+
+def file_bytes(path: Path) -> bytes:
+    """A path of "-" is standard input."""
+    try:
+        if str(path) == "-":
+            return sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+        limits.check_bytes(size := path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read(size if path.is_file() else limits.MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def open_sheets(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
+    """The sheets of a workbook, or the one sheet of any other file; and notes."""
+    limits.check_bytes(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzipped(data)
+    if data.startswith(b"PK\x03\x04"):
+        data = _unzipped(data)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from core.data.reader.workbook import workbook_sheets  # its libraries are slow to import
+
+        return workbook_sheets(data, options), []
+    if data.startswith(b"PAR1"):
+        from core.data.reader.parquet import parquet_sheet
+
+        return [parquet_sheet(data)], []
+    start = data[:200].lstrip(b"\xef\xbb\xbf \r\n").lower()
+    for signature, kind in _OTHER_KINDS.items():
+        if start.startswith(signature.lower()):
+            raise InputError(f"This is {kind}. Save its table as CSV or .xlsx, and use that.")
+    sheet, notes = text_sheet(data, options)
+    return [sheet], notes
+
+
+def _gunzipped(data: bytes) -> bytes:
+    unpacked = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while part := file.read(2**20):
+                limits.check_bytes(unpacked.tell() + unpacked.write(part))
+    except (OSError, EOFError, zlib.error):
+        raise InputError("The gzip file is damaged or cut short.") from None
+    return unpacked.getvalue()
+
+
+def _unzipped(data: bytes, is_inner: bool = False) -> bytes:
+    """A workbook as it is, or an archive's one file. zipfile unpacks no more than is declared."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.check_bytes(sum(each.file_size for each in archive.infolist()))
+            if "xl/workbook.xml" in archive.namelist():
+                return data
+            names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+            if len(names) != 1 or is_inner:
+                raise InputError(
+                    "This is neither an .xlsx workbook nor a zip archive of one file. Save its "
+                    "table as CSV or .xlsx, and use that."
+                )
+            inner = archive.read(names[0])
+    except InputError:
+        raise
+    except _ZIP_FAULTS:
+        raise InputError("The Excel workbook or zip archive is damaged or locked.") from None
+    return _unzipped(inner, is_inner=True) if inner.startswith(b"PK\x03\x04") else inner

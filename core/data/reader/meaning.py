@@ -1,0 +1,73 @@
+"""Whether figures can be prices, and in which currency."""
+
+import numpy as np
+import pandas as pd
+
+from core.data.checks import Floats
+from core.data.history import major_unit
+from core.data.reader import vocabulary
+from core.data.reader.column import Column
+from core.data.reader.layout import Layout
+from core.data.reader.numbers import Numbers, is_missing
+from core.data.reader.options import Options
+from core.data.reader.sheet import distinct
+from core.errors import InputError, UndecidedError
+
+_SIGNS = {"€": "EUR", "£": "GBP", "p": "GBp", "US$": "USD"}  # $, ¥ and kr each stand for several
+_FEWEST_TO_JUDGE = 10
+_NO_PRICE = "is not above zero, so it is not a price"
+
+
+def check_levels(
+    column: Column, close: Numbers, dates: pd.DatetimeIndex, options: Options, is_account: bool
+) -> None:
+    """Refuse what cannot be a price or value. Where nobody said what these are, ask instead."""
+    values, is_stated = close.values, options.content is not None or is_account
+    if close.percent.any():
+        message = column.about(int(close.percent.argmax()), "is a percentage, not a price")
+        raise InputError(message) if is_stated else UndecidedError(message, "returns")
+    if not is_stated and (doubt := _doubt(column, values, dates)):
+        raise UndecidedError(doubt, "returns")
+    if is_account:  # which may stand empty
+        column.refuse_any(values < 0, "is below zero, so it is not a value")
+    elif (values <= 0).any() and not options.non_positive:
+        raise UndecidedError(column.about(int((values <= 0).argmax()), _NO_PRICE), "non_positive")
+
+
+def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
+    if np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)):
+        return column.about(int((values <= 0).argmax()), _NO_PRICE)
+    if column.key in vocabulary.RETURN or "%" in column.name[-2:]:
+        return f"Column '{column.name}' is headed as returns or percentages, not prices."
+    if vocabulary.RATE.fullmatch(column.key):
+        return f"Column '{column.name}' is headed as an interest rate, not a price."
+    # Returns and rates that are all above zero are small, and jump about as no price does.
+    rows = np.flatnonzero(values[:2000] > 0)
+    if len(rows) < _FEWEST_TO_JUDGE or values[rows].max() > 25:
+        return ""
+    ordered = rows[dates.to_numpy()[rows].argsort(kind="stable")]
+    is_daily = np.median(np.diff(dates.to_numpy()[ordered])) < np.timedelta64(4, "D")
+    if (np.abs(np.diff(np.log(values[ordered]))) > (0.15 if is_daily else 0.4)).mean() > 0.3:
+        return f"Column '{column.name}' jumps about as returns or rates do, not as prices do."
+    return ""
+
+
+def stated_currency(layout: Layout, close: Numbers) -> tuple[str, Floats | None]:
+    """The currency that the cells state, and each row's factor if some are in pence or the like."""
+    column, stated = layout.currency or layout.columns["close"], close.units
+    if layout.currency:
+        texts, codes = distinct(column.cells)
+        stated = {text: codes == code for code, text in enumerate(texts[:20])}
+    currency, scale = "", np.full(len(close.values), np.nan) if stated else None
+    for text, rows in stated.items():
+        code = _SIGNS.get(text, text)
+        if len(code) == 3 and code.isascii() and code.isalpha() and not is_missing(code):
+            major, scale[rows] = major_unit(code)  # type: ignore[index]
+            if currency and major != currency:
+                column.refuse_any(rows, f"is not in {currency}, as the rows before it are")
+            currency = major
+    if scale is None or not (scale < 1).any():
+        return currency, None
+    unsaid = np.isnan(scale) & ~np.isnan(close.values)
+    column.refuse_any(unsaid, f"does not say whether it is in {currency} or in hundredths")
+    return currency, np.nan_to_num(scale, nan=1.0)

@@ -1,0 +1,49 @@
+"""What the user says about a file."""
+
+from dataclasses import dataclass
+
+# The values of each option that has a fixed set, and what they are called.
+CHOICES = {
+    "content": {
+        "prices": "Prices",
+        "percent": "Returns, in percent",
+        "fraction": "Returns, as fractions",
+        "account": "Account values, with flows",
+        "fx": "Exchange rates",
+        "rate": "Cash rates, percent a year",
+        "weights-percent": "Tickers with weights, in percent",
+        "weights-fraction": "Tickers with weights, as fractions",
+        "units": "Tickers with units",
+    },
+    "dates": {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
+    "decimal": {"point": "Point", "comma": "Comma"},
+    "duplicates": {"first": "Keep the first", "last": "Keep the last", "add": "Add flows or lots"},
+    "non_positive": {"skip": "Leave them out"},
+    "layout": {"wide": "Each column is a series"},
+    "separator": {
+        "comma": "Commas",
+        "semicolon": "Semicolons",
+        "tab": "Tabs",
+        "bar": "Bars",
+        "space": "Spaces",
+    },
+}
+RETURNS = ("percent", "fraction")
+HOLDINGS = ("weights-percent", "weights-fraction", "units")
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves it to the file, where the file can decide. Linked files store these fields."""
+
+    content: str | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    duplicates: str | None = None
+    non_positive: str | None = None
+    layout: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    date_column: str | None = None  # its header
+    header_line: int | None = None  # counted from 1

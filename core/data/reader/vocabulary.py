@@ -1,0 +1,135 @@
+"""What headers are called, in English and the main European languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_UNSPLIT_LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae"})
+
+
+def folded(text: str) -> str:
+    """Without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_UNSPLIT_LETTERS))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=2**14)
+def header_key(name: str) -> str:
+    """A header without its case, spacing, marks or bracketed unit: "Adj. Close" is "adjclose"."""
+    name = re.sub(r"\b(?:in |en )?(?:USD|EUR|GBP|CHF|JPY)$", "", name[:200]) or name
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", folded(name))
+
+
+def _keys(words: str) -> tuple[str, ...]:
+    """In order of preference. An underscore stands for a space."""
+    return tuple(dict.fromkeys(map(header_key, words.split())))
+
+
+DATE = _keys(
+    """date dates date_time timestamp as_of as_of_date trade_date trading_date nav_date price_date
+    valuation_date observation_date business_date open_time time day month month_end period
+    quarter year datum stichtag handelstag bewertungsdatum zeit tag monat jahr date_de_valeur
+    date_vl séance jour mois année fecha día mes año data giorno mese anno dato dag maand jaar
+    päivämäärä дата ημερομηνία"""
+)
+TIME = _keys("time uhrzeit zeit heure hora ora tijd tid czas время")
+ADJUSTED = _keys(
+    """adj_close adjusted_close close_adj adj_close_price adjusted adjusted_price adj_price
+    bereinigter_schlusskurs adj_schluss clôture_ajustée cours_ajusté cierre_ajustado
+    chiusura_aggiustata chiusura_rettificata fechamento_ajustado aangepaste_slotkoers"""
+)
+CLOSE = _keys(
+    """close close_last close_price closing_price last last_price px_last settle price schluss
+    schlusskurs schließen zuletzt letzter letzter_kurs kurs clôture cours_de_clôture fermeture
+    dernier cours prix cierre precio_de_cierre cerrar último precio chiusura prezzo_di_chiusura
+    prezzo slot slotkoers laatste koers fechamento fecho preço stängningskurs stängning senaste
+    slutkurs sluttkurs lukkekurs zamknięcie ostatnio päätöskurssi закрытие цена κλείσιμο"""
+)
+NAV = _keys(
+    """nav nav_per_share nav_per_unit net_asset_value unit_price anteilswert anteilspreis
+    rücknahmepreis valeur_liquidative vl valor_liquidativo valore_quota intrinsieke_waarde"""
+)
+RANGE = {
+    "open": _keys(
+        """open open_price px_open eröffnung eroeffnung eröffnungskurs erster ouverture ouv apertura
+        abrir opening abertura öppning åbning otwarcie открытие откр άνοιγμα"""
+    ),
+    "high": _keys(
+        """high high_price px_high hoch tageshoch höchstkurs plus_haut haut élevé máximo massimo
+        hoog hoogste máxima högsta høj najwyższy max максимум макс υψηλό"""
+    ),
+    "low": _keys(
+        """low low_price px_low tief tagestief tiefstkurs plus_bas bas faible mínimo laag laagste
+        mínima lägsta lav najniższy min минимум мин χαμηλό"""
+    ),
+}
+VOLUME = _keys("volume vol volumen px_volume umsatz stücke volumi volym wolumen объём όγκος")
+RETURN = _keys(
+    """return returns ret daily_return monthly_return net_return performance rendite rendement
+    rentabilidad rendimento rentabilidade avkastning stopa_zwrotu доходность"""
+)
+CHANGE = _keys(
+    """change daily_change pct_change chg nav_change veränderung änderung variation var variación
+    variazione variação verschil zmiana изм"""
+)
+VALUE = _keys(
+    """value market_value account_value portfolio_value total_value ending_value balance equity nav
+    wert depotwert marktwert valeur valorisation solde valor saldo valore controvalore waarde värde
+    wartość стоимость"""
+)
+DEPOSITS = _keys(
+    """deposit deposits contribution contributions inflow inflows subscriptions einzahlung
+    einzahlungen einlage versement versements apport apports aportación aportaciones versamento
+    versamenti storting stortingen insättning wpłata"""
+)
+WITHDRAWALS = _keys(
+    """withdrawal withdrawals redemption redemptions outflow outflows auszahlung auszahlungen
+    entnahme retrait retraits retiro retiros reembolso prelievo prelievi opname opnames uttag
+    wypłata"""
+)
+NET_FLOWS = _keys(
+    """flow flows cash_flow cash_flows net_flow net_flows net_cash_flow mittelfluss zahlungsstrom
+    flux flujo flujos flusso flussi kasstroom fluxo"""
+)
+FLOWS = (*DEPOSITS, *WITHDRAWALS, *NET_FLOWS, *_keys("net_deposits deposit_withdrawal"))
+CURRENCY = _keys("currency ccy währung waehrung devise moneda divisa valuta moeda waluta валюта")
+SYMBOL = _keys("symbol ticker ticker_symbol symbole símbolo kürzel тикер")
+# These may name the series of a long table too, but could also be remarks.
+LABEL = _keys(
+    """isin ric wkn cusip sedol code id security instrument asset holding stock fund fund_name
+    share_class portfolio account series name wertpapier fonds bezeichnung titre nom fondo activo
+    nombre titolo nome aandeel naam"""
+)
+WEIGHT = _keys(
+    """weight weights weighting allocation target_weight portfolio_weight of_net_assets gewicht
+    gewichtung anteil poids pondération peso ponderación weging vikt waga вес"""
+)
+UNITS = _keys(
+    """units quantity qty shares position units_held stück stückzahl anzahl menge bestand quantité
+    cantidad títulos aantal quantità quantidade antal ilość количество"""
+)
+# Figures that come with a price, and are none.
+ANCILLARY = (
+    *VOLUME,
+    *RETURN,
+    *CHANGE,
+    *UNITS,
+    *WEIGHT,
+    *_keys("shares_outstanding units_outstanding net_assets total_net_assets aum fondsvolumen"),
+    *_keys("dividend dividends distribution stock_splits ausschüttung"),
+)
+LEVELS = (*ADJUSTED, *CLOSE, *NAV)
+BAR = (*ADJUSTED, *CLOSE, *VOLUME, *(key for keys in RANGE.values() for key in keys))
+KNOWN = frozenset([*DATE, *BAR, *LEVELS, *ANCILLARY, *VALUE, *FLOWS, *CURRENCY, *SYMBOL])
+CASH = _keys("cash cash_balance kasse liquidität barbestand liquidités efectivo liquidità caixa")
+TOTAL = _keys("total totals grand_total sum summe gesamt totale totaal suma итого")
+# The usual names of interest rates, the Federal Reserve's codes among them.
+RATE = re.compile(
+    r"(?:dtb|dgs|tbill|euribor|libor)\d\w*|tb\dms|fedfunds|dff|effr|sofr|sonia|estr|eonia|euribor"
+    r"|tbill|yield|(?:interest|cash|riskfree)rate|zins|zinssatz|tauxdinteret|tipodeinteres"
+)
+
+
+def is_generic(name: str) -> bool:
+    """Whether a header says only what the figures are, as "Close" does, and not whose."""
+    return header_key(name) in (*LEVELS, *VALUE, *RETURN, "rate", "column2", "column5")
