@@ -7,7 +7,7 @@ import pandas as pd
 from app.editing import inputs_of
 from app.services import services
 from app.view import Dates, View, parse_time
-from app.workspace import SeriesInfo
+from app.workspace import Contents, Saved, SeriesInfo
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure, exposure
@@ -34,10 +34,15 @@ class Subject:
 def chosen_portfolio(view: View) -> tuple[Portfolio, dict[str, SeriesInfo]]:
     """The view's portfolio, or the first, and all the series that are stored."""
     with services().workspace.reading() as contents:
-        series, portfolios = contents.series(), contents.portfolios()
-        if not portfolios:
-            raise InputError("There are no portfolios yet. Add one on the Portfolios page.")
-        return contents.portfolio(view.text("portfolio") or portfolios[0].id).definition, series
+        return chosen_saved(contents, view).definition, contents.series()
+
+
+def chosen_saved(contents: Contents, view: View) -> Saved:
+    if id := view.text("portfolio"):
+        return contents.portfolio(id)
+    if not (portfolios := contents.portfolios()):
+        raise InputError("There are no portfolios yet. Add one on the Portfolios page.")
+    return portfolios[0]
 
 
 def holding_dates(definition: Portfolio, view: View) -> Dates:

@@ -6,7 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import cast
 
-from core.data.history import check_name, major_unit
+from core.data.history import MAX_NAME_LENGTH, check_name, major_unit
+from core.data.reader.holdings import Holdings
 from core.data.yahoo import check_symbol
 from core.errors import InputError
 from core.portfolio.definition import Method, Portfolio
@@ -35,15 +36,30 @@ def form_of(portfolio: Portfolio) -> Form:
     return Form(
         name=portfolio.name,
         method=portfolio.method,
-        holdings=[(name, _typed(amount * scale)) for name, amount in portfolio.holdings.items()],
+        holdings=[
+            (name, typed_text(amount * scale)) for name, amount in portfolio.holdings.items()
+        ],
         account=portfolio.account,
         rebalance=portfolio.rebalance,
-        cash=_typed(portfolio.cash) if portfolio.cash else "",
+        cash=typed_text(portfolio.cash) if portfolio.cash else "",
         currency=portfolio.currency,
         benchmark=portfolio.benchmark,
-        cash_rate=rate if isinstance(rate, str) else _typed(rate * 100) if rate else "",
+        cash_rate=rate if isinstance(rate, str) else typed_text(rate * 100) if rate else "",
         start=portfolio.start,
     )
+
+
+def form_of_holdings(name: str, holdings: Holdings, stored: Collection[str]) -> Form:
+    """Tickers take the spelling of stored series. The others are checked on saving."""
+    spelling = {each.casefold(): each for each in stored}
+    names = {
+        each: each if each in stored else spelling.get(each.casefold(), each.upper())
+        for each in holdings.amounts
+    }
+    if len(set(names.values())) < len(names):
+        raise InputError("A ticker is listed twice, in different case.")
+    amounts = {names[each]: amount for each, amount in holdings.amounts.items()}
+    return form_of(Portfolio(name[:MAX_NAME_LENGTH], holdings.method, amounts, cash=holdings.cash))
 
 
 def portfolio_of(form: Form, stored: Collection[str]) -> Portfolio:
@@ -55,7 +71,7 @@ def portfolio_of(form: Form, stored: Collection[str]) -> Portfolio:
     rate: float | str = 0.0
     if text := form.cash_rate.strip():
         is_name = text in stored or re.search("[A-Za-z]", text)
-        rate = _series(text, stored) if is_name else _number(text, "The cash rate") / 100
+        rate = _series(text, stored) if is_name else typed_number(text, "The cash rate") / 100
     has_cash = form.method == "units" and form.cash.strip()
     return Portfolio(
         name=name,
@@ -63,7 +79,7 @@ def portfolio_of(form: Form, stored: Collection[str]) -> Portfolio:
         holdings={} if form.method == "account" else amounts(form.holdings, form.method),
         account=form.account if form.method == "account" else "",
         rebalance=form.rebalance,
-        cash=_number(form.cash, "The cash balance") if has_cash else 0.0,
+        cash=typed_number(form.cash, "The cash balance") if has_cash else 0.0,
         currency=currency,
         benchmark=_series(form.benchmark, stored) if form.benchmark.strip() else "",
         cash_rate=rate,
@@ -76,7 +92,7 @@ def amounts(holdings: list[Holding], method: str) -> dict[str, float]:
     if method == "weights" and not any(text.strip() for _, text in holdings):
         return {name: 1 / len(holdings) for name, _ in holdings}
     what = "weight" if method == "weights" else "number of units"
-    typed = {name: _number(text, f"The {what} of {name}") for name, text in holdings}
+    typed = {name: typed_number(text, f"The {what} of {name}") for name, text in holdings}
     if method != "weights":
         return typed
     if 0 < sum(map(abs, typed.values())) < 2:
@@ -113,7 +129,7 @@ def _series(text: str, stored: Collection[str]) -> str:
     return text if text in stored else same[0] if same else check_symbol(text)
 
 
-def _number(text: str, what: str) -> float:
+def typed_number(text: str, what: str) -> float:
     if not text.strip():
         raise InputError(f"{what} is missing.")
     try:
@@ -125,5 +141,5 @@ def _number(text: str, what: str) -> float:
     return number
 
 
-def _typed(number: float) -> str:
+def typed_text(number: float) -> str:
     return f"{number:.14g}"

@@ -11,13 +11,10 @@ from dash import Dash
 from flask import Blueprint, Flask, Response
 from waitress.server import create_server
 
-from app import settings, shell
-from app.cache import ResultCache
+from app import settings, shell, upload_route
 from app.demo import offer_demo
-from app.jobs import Jobs
-from app.services import Services
-from app.uploads import Uploads
-from app.workspace import Workspace
+from app.routine.timer import keep_refreshing
+from app.services import open_services, with_services
 from core.data.reader.limits import MAX_BYTES
 from core.data.yahoo import Yahoo
 from core.errors import InputError
@@ -29,16 +26,10 @@ _CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 def create_app(home: Path, yahoo: Yahoo | None = None) -> Dash:
     server = Flask("app", static_folder=None)
-    server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES * 3 // 2  # an upload travels as base64
-    workspace = Workspace(home)
+    server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES
+    workspace = open_services(server, home, yahoo).workspace
     offer_demo(workspace)
-    server.extensions["drawdown"] = Services(
-        workspace=workspace,
-        cache=ResultCache(server, home / "cache", settings.CACHE_BYTES),
-        jobs=Jobs(),
-        uploads=Uploads(),
-        yahoo=yahoo or Yahoo(home / "yahoo"),
-    )
+    upload_route.install(server)
     server.register_blueprint(
         Blueprint("bootstrap", __name__, static_folder=_BOOTSTRAP, static_url_path="/bootstrap")
     )
@@ -89,9 +80,13 @@ def serve(host: str, port: int, *, open_browser: bool) -> None:
     print(f"Drawdown Monitor is at {address} (Ctrl+C stops it)", flush=True)
     if open_browser:  # on a thread, since a text browser would not return
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    stop = threading.Event()
+    with app.server.app_context():
+        threading.Thread(target=with_services(keep_refreshing), args=[stop], daemon=True).start()
     try:
         server.run()
     finally:
+        stop.set()
         app.server.extensions["drawdown"].jobs.close()
 
 

@@ -1,14 +1,22 @@
-"""The long-lived parts of one running dashboard, and how a callback reaches them."""
+"""The long-lived parts of one running dashboard or command, and how code reaches them."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+from typing import ParamSpec, TypeVar
 
-from flask import current_app
+from flask import Flask, current_app
 
+from app import settings
 from app.cache import ResultCache
 from app.jobs import Jobs
 from app.uploads import Uploads
 from app.workspace import Workspace
 from core.data.yahoo import Yahoo
+
+Result = TypeVar("Result")
+Arguments = ParamSpec("Arguments")
 
 
 @dataclass(frozen=True)
@@ -21,5 +29,39 @@ class Services:
 
 
 def services() -> Services:
-    """Those of the app that is serving this request. A job must be handed them instead."""
+    """Those of the current app. Another thread must be handed them, or go `with_services`."""
     return current_app.extensions["drawdown"]  # type: ignore[no-any-return]
+
+
+def open_services(server: Flask, home: Path, yahoo: Yahoo | None = None) -> Services:
+    opened = server.extensions["drawdown"] = Services(
+        workspace=Workspace(home),
+        cache=ResultCache(server, home / "cache", settings.CACHE_BYTES),
+        jobs=Jobs(),
+        uploads=Uploads(),
+        yahoo=yahoo or Yahoo(home / "yahoo"),
+    )
+    return opened
+
+
+@contextmanager
+def without_dashboard(home: Path) -> Iterator[Services]:
+    """For a command. It shares the dashboard's workspace and cache, so both give one figure."""
+    server = Flask("app", static_folder=None)
+    opened = open_services(server, home)
+    try:
+        with server.app_context():
+            yield opened
+    finally:
+        opened.jobs.close()
+
+
+def with_services(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The function, able to call `services()` on any thread."""
+    new_context = current_app.app_context
+
+    def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        with new_context():
+            return function(*arguments, **options)
+
+    return run

@@ -12,6 +12,10 @@ _PACKAGE = Path(__file__).parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
 
+def webhook() -> str:
+    return os.environ.get("DRAWDOWN_WEBHOOK", "").strip()
+
+
 def home() -> Path:
     """The workspace's folder: `DRAWDOWN_HOME`, or else the user's data folder."""
     if chosen := os.environ.get("DRAWDOWN_HOME"):

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from core.data.calendar import is_intraday
+from core.data.calendar import frequency, is_intraday
 from core.data.history import History
-from core.data.reader import Options, read
+from core.data.options import RETURNS
+from core.data.reader import Options, Reading, read
 from core.data.reader.files import file_bytes
 from core.drawdown import episodes
 from core.drawdown.standing import standing
@@ -22,14 +23,24 @@ Row = dict[str, Any]
 def summarise(path: Path, options: Options, names: list[str] | None) -> tuple[list[Row], list[str]]:
     """A row for each series in the file, or for those in `names`, and notes on the reading."""
     reading = read(file_bytes(path), path.name, options)
+    if reading.holdings and not reading.histories and not reading.problems:
+        raise InputError(
+            "The file lists holdings, not prices: drawdown import makes it a portfolio."
+        )
+    histories = chosen_histories(reading, names)
+    return [_row(each, options.content in RETURNS) for each in histories], reading.notes
+
+
+def chosen_histories(reading: Reading, names: list[str] | None) -> list[History]:
+    """Those named, or all. A series that cannot be read is never passed over in silence."""
     histories = {history.name: history for history in reading.histories}
     for name in names or reading.problems:
         if name in reading.problems:
             raise reading.problems[name]
         if name not in histories:
-            raise InputError(f"The file has no series '{name}'. It has {', '.join(histories)}.")
-    are_returns = options.content is not None
-    return [_row(histories[name], are_returns) for name in names or histories], reading.notes
+            known = ", ".join([*histories, *reading.problems][:30])
+            raise InputError(f"The file has no series '{name}'. It has {known}.")
+    return [histories[name] for name in dict.fromkeys(names or histories)]
 
 
 def as_json(rows: list[Row]) -> str:
@@ -47,23 +58,28 @@ def as_text(rows: list[Row], notes: list[str]) -> str:
 
 
 def _row(history: History, are_returns: bool) -> Row:
-    prices = growth(history)
-    today, figures = standing(prices), performance(prices)
+    prices = history.close if history.kind == "rate" else growth(history)
     # The file's own rows: returns are compounded from a date that is not one of them.
     dates = prices.index[1:] if are_returns else prices.index
     first, last = (each if is_intraday(prices.index) else each.date() for each in dates[[0, -1]])
-    notes = growth_warnings(history)
-    if figures.extrapolated:
-        notes.append(f"{history.name} covers less than a year: its annual return is extrapolated.")
-    return {
+    row = {
         "name": history.name,
         "start": first.isoformat(),
         "end": last.isoformat(),
         "observations": len(dates),
+        **dict.fromkeys(["max_drawdown", "current_drawdown", "annual_return", "episodes"]),
+        "periods_per_year": frequency(prices.index).per_year,
+        "notes": [f"{history.name} is a cash rate, which has no drawdown."],
+    }
+    if history.kind == "rate":
+        return row
+    today, figures, notes = standing(prices), performance(prices), growth_warnings(history)
+    if figures.extrapolated:
+        notes.append(f"{history.name} covers less than a year: its annual return is extrapolated.")
+    return row | {
         "max_drawdown": today.max_drawdown,
         "current_drawdown": today.drawdown,
         "annual_return": figures.annual_return,
         "episodes": len(episodes(prices)),
-        "periods_per_year": figures.frequency.per_year,
         "notes": notes,
     }

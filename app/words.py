@@ -1,10 +1,12 @@
 """Figures and dates in words, written the same way on every page."""
 
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 
 import pandas as pd
 
 from app.workspace import SeriesInfo
+from core.data.calendar import frequency
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -85,3 +87,26 @@ def demo_dates(series: Mapping[str, SeriesInfo]) -> str:
         if info.origin == "demo"
     }
     return ", and ".join(sorted(spans))
+
+
+def provenance(dates: pd.Index, inputs: Sequence[SeriesInfo], *notes: str) -> str:
+    found = frequency(dates)
+    facts = [
+        f"As of {day(dates[-1])}",
+        f"{found.name} prices ({found.per_year:,.0f} a year) from {day(dates[0])}",
+        sources(inputs),
+    ]
+    return " ".join([" · ".join(facts) + ".", *notes])
+
+
+def ago(moment: str) -> str:
+    """For a stored time, which is in UTC while the reader may be anywhere."""
+    minutes = (datetime.now(UTC) - datetime.fromisoformat(moment)).total_seconds() // 60
+    if minutes < 60:
+        return "within the hour"
+    hours = int(minutes // 60)
+    return f"{count(hours, 'hour') if hours < 48 else count(hours // 24, 'day')} ago"
+
+
+def this_hour() -> str:
+    return f"{datetime.now():%Y-%m-%d %H}"

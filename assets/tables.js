@@ -2,6 +2,15 @@
 (function () {
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const DRAWN_ONLY = ["spark", "bar", "Edit", "Copy", "Delete"];
+  const STATE_ICONS = {
+    unset: "dash-circle",
+    ok: "check-circle",
+    pending: "hourglass-split",
+    warning: "exclamation-triangle-fill",
+    stale: "clock-history",
+    error: "question-octagon",
+    breach: "x-octagon-fill",
+  };
   const element = (...parts) => React.createElement(...parts);
 
   function fixed(value, digits, plus = "") {
@@ -90,6 +99,29 @@
       return time ? element("div", { className: "when" }, day, element("small", null, time)) : day;
     },
 
+    Status({ value, data }) {
+      const mark = element("i", { className: `bi bi-${STATE_ICONS[data.state]}` });
+      return element("span", { className: `state ${data.state}` }, mark, value);
+    },
+
+    Gauge({ value, data, colDef }) {
+      const gauge = data[`${colDef.field}_gauge`];
+      if (!gauge) return "–";
+      const upTo = (share) => `${100 * Math.min(share, 1)}%`;
+      return element(
+        "div",
+        { className: `gauge ${gauge.level}` },
+        element("strong", null, `${Math.floor(100 * value + 1e-9)}%`),
+        element("small", null, gauge.text),
+        element(
+          "div",
+          null,
+          element("span", { style: { width: upTo(value) } }),
+          gauge.notch ? element("i", { style: { left: upTo(gauge.notch) } }) : null
+        )
+      );
+    },
+
     Verdict({ value, data }) {
       const symbol = data.holds === null ? "question" : data.holds ? "check" : "x";
       const mark = element("i", { className: `bi bi-${symbol}-circle` });
@@ -134,6 +166,7 @@
       fileName: `${button.dataset.name}.csv`,
       columnKeys: fields.filter((field) => !DRAWN_ONLY.includes(field)),
       processCellCallback: ({ value }) => asText(value),
+      processHeaderCallback: ({ column }) => asText(column.getColDef().headerName),
     });
   });
 })();

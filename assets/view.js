@@ -170,17 +170,7 @@
     goTo: (target) => go(target),
   };
 
-  const upload = {
-    // Returns the file for the server, and empties the drop zone so the same file can come again.
-    send(contents, name, limit) {
-      if (!contents) return [unchanged(), unchanged()];
-      const base64 = contents.split(",")[1] ?? "";
-      const fits = base64.length <= Math.ceil(limit / 3) * 4;
-      return [{ name, base64: fits ? base64 : null, nonce: Date.now() }, null];
-    },
-  };
-
-  window.dash_clientside = Object.assign(window.dash_clientside || {}, { view, upload });
+  window.dash_clientside = Object.assign(window.dash_clientside || {}, { view });
   window.drawdownView = { go };
   showTheme();
 })();

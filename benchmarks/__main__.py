@@ -5,7 +5,17 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import analysis_pages, kernels, lead_times, page, protection, reader, risk, startup
+from benchmarks import (
+    analysis_pages,
+    kernels,
+    lead_times,
+    page,
+    protection,
+    reader,
+    report,
+    risk,
+    startup,
+)
 
 BENCHMARKS = {
     "risk": risk.run,
@@ -14,6 +24,7 @@ BENCHMARKS = {
     "kernels": kernels.run,
     "page": page.run,
     "reader": reader.run,
+    "report": report.run,
     "startup": startup.run,
     "lead_times": lead_times.run,
     "analysis_pages": analysis_pages.run,

@@ -4,7 +4,7 @@ import logging
 import shutil
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import matplotlib
@@ -21,7 +21,7 @@ _DRAWN = """() => document.querySelectorAll('.js-plotly-plot .trace').length >= 
     && document.querySelectorAll('.details .ag-row[row-index="1"]').length >= 5"""
 
 
-def run() -> Iterator[Result]:
+def quantstats_report(folder: Path) -> Callable[[], None]:
     matplotlib.use("Agg")
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     # The demo's first portfolio. The benchmark goes in as a series, so nothing is downloaded.
@@ -29,6 +29,14 @@ def run() -> Iterator[Result]:
     returns = value(prices, dict.fromkeys(prices.columns, 0.05)).pct_change().dropna()
     index = load_sp500_index()["1992-12-31":]["SP500"].pct_change().dropna()
 
+    def report() -> None:
+        with warnings.catch_warnings(action="ignore"):
+            quantstats.reports.html(returns, index, output=str(folder / "report.html"))
+
+    return report
+
+
+def run() -> Iterator[Result]:
     with (
         tempfile.TemporaryDirectory() as folder,
         running(Path(folder)) as server,
@@ -36,15 +44,11 @@ def run() -> Iterator[Result]:
     ):
         home = Path(folder)
 
-        def report() -> None:
-            with warnings.catch_warnings(action="ignore"):
-                quantstats.reports.html(returns, index, output=str(home / "report.html"))
-
         def serve() -> None:
             shutil.rmtree(home / "cache")
             server.load("/drawdown", portfolio="1")
 
-        calls = [report, serve]
+        calls = [quantstats_report(home), serve]
         if browser := chromium.launch(playwright):
             tab = browser.new_page(viewport={"width": 1280, "height": 720})
             tab.goto(f"{server.address}portfolios")

@@ -13,6 +13,10 @@ Result = TypeVar("Result")
 _PIECES_AHEAD = 3 * cpu_count()
 
 
+def unwatched(share: float, doing: str) -> None:
+    """The `Progress` of work that nobody follows."""
+
+
 def run_pieces(
     function: Callable[[Piece], Result],
     pieces: Sequence[Piece],

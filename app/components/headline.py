@@ -3,25 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pandas as pd
 from dash import html
 
 from app import words
 from app.components.blocks import caution
-from app.workspace import SeriesInfo
-from core.data.calendar import frequency
+from app.words import provenance
+
+__all__ = ["data_warnings", "left_out_note", "provenance"]
 
 _WARNINGS_SHOWN = 2
-
-
-def provenance(dates: pd.Index, inputs: Sequence[SeriesInfo], *notes: str) -> str:
-    found = frequency(dates)
-    facts = [
-        f"As of {words.day(dates[-1])}",
-        f"{found.name} prices ({found.per_year:,.0f} a year) from {words.day(dates[0])}",
-        words.sources(inputs),
-    ]
-    return " ".join([" · ".join(facts) + ".", *notes])
 
 
 def data_warnings(warnings: Sequence[str]) -> Any:

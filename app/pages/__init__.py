@@ -7,6 +7,7 @@ from app.pages import (
     data,
     drawdown,
     lead_times,
+    limits,
     overview,
     portfolios,
     protection,
@@ -16,6 +17,7 @@ from app.pages import (
 # In the sidebar's order. A group shows once it has a page.
 PAGES = [
     overview.page,
+    limits.page,
     drawdown.page,
     lead_times.page,
     bull_and_bear.page,

@@ -1,5 +1,6 @@
-"""What users store: series and portfolios, in one SQLite file."""
+"""What users store: series, portfolios, limits and their log, in one SQLite file."""
 
-from app.workspace.store import Changes, Contents, Saved, SeriesInfo, Workspace
+from app.workspace.monitoring import Crossing
+from app.workspace.store import Changes, Contents, Link, Saved, SeriesInfo, Workspace
 
-__all__ = ["Changes", "Contents", "Saved", "SeriesInfo", "Workspace"]
+__all__ = ["Changes", "Contents", "Crossing", "Link", "Saved", "SeriesInfo", "Workspace"]

@@ -51,8 +51,59 @@ def _add_closing_times(database: sqlite3.Connection) -> None:
     database.execute("CREATE TABLE closing_times (series TEXT PRIMARY KEY, utc_hour REAL NOT NULL)")
 
 
+def _add_monitoring(database: sqlite3.Connection) -> None:
+    database.execute(
+        """CREATE TABLE limits (
+            portfolio INTEGER PRIMARY KEY,
+            definition TEXT NOT NULL  -- JSON: the fields of core.portfolio.limits.Limits
+        )"""
+    )
+    database.execute(
+        """CREATE TABLE watched (
+            portfolio INTEGER NOT NULL,
+            measure TEXT NOT NULL,
+            seen TEXT NOT NULL,  -- the last date checked; blank after a change of limit
+            level TEXT NOT NULL,
+            PRIMARY KEY (portfolio, measure)
+        )"""
+    )
+    database.execute(
+        """CREATE TABLE crossings (  -- the fields of app.workspace.Crossing
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            portfolio INTEGER NOT NULL,
+            name TEXT NOT NULL,
+            measure TEXT NOT NULL,
+            level TEXT NOT NULL,
+            previous TEXT NOT NULL,
+            as_of TEXT NOT NULL,
+            value REAL,
+            threshold REAL,
+            detail TEXT NOT NULL,
+            found TEXT NOT NULL,
+            acknowledged TEXT NOT NULL,
+            note TEXT NOT NULL,
+            posted TEXT NOT NULL,
+            claimed REAL NOT NULL DEFAULT 0  -- when a process set out to post it, as a Unix time
+        )"""
+    )
+    database.execute(
+        """CREATE TABLE links (
+            series TEXT PRIMARY KEY,
+            path TEXT NOT NULL,
+            heading TEXT NOT NULL,  -- the series' name in the file
+            currency TEXT NOT NULL,  -- as the user stated it
+            options TEXT NOT NULL  -- JSON: the fields of core.data.reader.Options
+        )"""
+    )
+    database.execute("CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)")  # JSON
+
+
 # Step n turns format n into format n + 1; an empty file is format 0.
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_create, _add_closing_times]
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
+    _create,
+    _add_closing_times,
+    _add_monitoring,
+]
 
 
 def migrate(database: sqlite3.Connection, path: Path) -> None:

@@ -6,16 +6,18 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, astuple, dataclass, fields
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from app.workspace.clock import now
+from app.workspace.monitoring import Monitoring
 from app.workspace.schema import migrate
 from core.data.calendar import label
 from core.data.history import History, Kind, Origin
+from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 
@@ -44,11 +46,22 @@ class Saved:
     demo: bool
 
 
+@dataclass(frozen=True)
+class Link:
+    """Where a refresh finds a series again."""
+
+    path: str
+    heading: str
+    currency: str
+    options: Options
+
+
 class Contents:
     """What one connection sees."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+        self.monitoring = Monitoring(database)
 
     def series(self) -> dict[str, SeriesInfo]:
         names = ", ".join(field.name for field in fields(SeriesInfo))
@@ -73,13 +86,13 @@ class Contents:
         rows = self._database.execute(
             "SELECT id, definition, demo FROM portfolios ORDER BY demo, id"
         )
-        return [Saved(id, Portfolio(**json.loads(text)), bool(demo)) for id, text, demo in rows]
+        return [_saved(*row) for row in rows]
 
     def portfolio(self, id: int | str) -> Saved:
-        for saved in self.portfolios():
-            if str(saved.id) == str(id):
-                return saved
-        raise InputError("There is no such portfolio. It may have been deleted.")
+        query = "SELECT id, definition, demo FROM portfolios WHERE id = ?"
+        if (row := self._database.execute(query, (str(id),)).fetchone()) is None:
+            raise InputError("There is no such portfolio. It may have been deleted.")
+        return _saved(*row)
 
     def check_name_is_free(self, name: str, id: int | None) -> None:
         if any(each.definition.name == name and each.id != id for each in self.portfolios()):
@@ -93,6 +106,19 @@ class Contents:
     def closing_hours(self) -> dict[str, float]:
         """Those that the user has stated, by series."""
         return dict(self._database.execute("SELECT series, utc_hour FROM closing_times"))
+
+    def links(self) -> dict[str, Link]:
+        """By series."""
+        rows = self._database.execute("SELECT * FROM links ORDER BY path, series")
+        return {
+            name: Link(path, heading, currency, Options(**json.loads(options)))
+            for name, path, heading, currency, options in rows
+        }
+
+    def setting(self, name: str) -> Any:
+        query = "SELECT value FROM settings WHERE name = ?"
+        row = self._database.execute(query, (name,)).fetchone()
+        return row and json.loads(row[0])
 
     def has_flag(self, name: str) -> bool:
         found = self._database.execute("SELECT 1 FROM flags WHERE name = ?", (name,))
@@ -115,7 +141,7 @@ class Changes(Contents):
             first=label(dates[0]),
             last=label(dates[-1]),
             observations=len(dates),
-            updated=datetime.now(UTC).isoformat(timespec="seconds"),
+            updated=now(),
             digest=digest.hexdigest(),
         )
         row = (*astuple(info), *packed)
@@ -124,6 +150,16 @@ class Changes(Contents):
     def delete_series(self, name: str) -> None:
         self._database.execute("DELETE FROM series WHERE name = ?", (name,))
         self.put_closing_hour(name, None)
+        self.put_link(name, None)
+
+    def put_link(self, name: str, link: Link | None) -> None:
+        self._database.execute("DELETE FROM links WHERE series = ?", (name,))
+        if link is not None:
+            row = name, link.path, link.heading, link.currency, json.dumps(asdict(link.options))
+            self._database.execute("INSERT INTO links VALUES (?, ?, ?, ?, ?)", row)
+
+    def put_setting(self, name: str, value: Any) -> None:
+        self._database.execute("REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
 
     def put_closing_hour(self, name: str, hour: float | None) -> None:
         self._database.execute("DELETE FROM closing_times WHERE series = ?", (name,))
@@ -137,6 +173,7 @@ class Changes(Contents):
         self.check_name_is_free(definition.name, id)
         if id is not None:
             self.portfolio(id)
+            self.monitoring.watch_afresh(id)
         added = self._database.execute(
             "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
             (id, definition.name, demo, json.dumps(asdict(definition))),
@@ -145,6 +182,7 @@ class Changes(Contents):
 
     def delete_portfolio(self, id: int) -> None:
         self._database.execute("DELETE FROM portfolios WHERE id = ?", (id,))
+        self.monitoring.forget(id)
 
     def set_flag(self, name: str) -> None:
         self._database.execute("REPLACE INTO flags VALUES (?)", (name,))
@@ -160,21 +198,21 @@ class Workspace:
                 "Set DRAWDOWN_HOME to another."
             ) from None
         self.path = folder / "workspace.sqlite"
-        with self._transaction("IMMEDIATE") as database:
+        with self.transaction("IMMEDIATE") as database:
             migrate(database, self.path)
 
     @contextmanager
     def reading(self) -> Iterator[Contents]:
-        with self._transaction("DEFERRED") as database:
+        with self.transaction("DEFERRED") as database:
             yield Contents(database)
 
     @contextmanager
     def changing(self) -> Iterator[Changes]:
-        with self._transaction("IMMEDIATE") as database:
+        with self.transaction("IMMEDIATE") as database:
             yield Changes(database)
 
     @contextmanager
-    def _transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
+    def transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
         # A connection for each use, since requests come on many threads.
         try:
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as database:
@@ -185,6 +223,10 @@ class Workspace:
             raise InputError(
                 f"The workspace {self.path} cannot be used: {error}. Nothing was changed."
             ) from error
+
+
+def _saved(id: int, definition: str, demo: int) -> Saved:
+    return Saved(id, Portfolio(**json.loads(definition)), bool(demo))
 
 
 def _pack(frame: pd.DataFrame) -> tuple[str, str, bytes, bytes]:

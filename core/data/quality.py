@@ -9,7 +9,7 @@ from core.data.checks import Floats
 LONG_GAP_DAYS = 11  # the longest regular closures, such as Golden Week in 2019
 _UNCHANGED_RUN = 20
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
-_MOST_JUMPS = 3
+_MOST_JUMPS, _RECENT_PRICES = 3, 4
 _SMALLEST_SPIKE, _SPIKE_OVER_NEIGHBOURS = 0.08, 8
 
 
@@ -22,10 +22,16 @@ def quality_notes(prices: pd.Series) -> list[str]:
     return [f"{prices.name} {note}" for note in notes]
 
 
-def _jumps(prices: pd.Series) -> list[str]:
+def latest_jump(prices: pd.Series) -> str:
+    """A likely split or change of unit among the last few prices; blank if there is none."""
+    notes = _jumps(prices.dropna().iloc[-_RECENT_PRICES:], find_spikes=False)
+    return f"{prices.name} {notes[0]}" if notes else ""
+
+
+def _jumps(prices: pd.Series, find_spikes: bool = True) -> list[str]:
     values = prices.to_numpy()
     ratios = values[1:] / values[:-1]
-    notes, spikes = [], _spikes(np.log(ratios))
+    notes, spikes = [], _spikes(np.log(ratios)) if find_spikes else set()
     for row in sorted(spikes | set(np.flatnonzero((ratios < 0.53) | (ratios > 1.9)).tolist())):
         if row in spikes:
             notes.append(

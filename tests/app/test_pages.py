@@ -8,7 +8,7 @@ from pytest import approx
 
 from app import words
 from app.figures.thinning import BUCKETS, sparkline, thin
-from app.pages import overview
+from app.pages import limits, overview
 from app.pages.drawdown import chart, episodes, headline, periods, risk
 from app.view import View
 from core.drawdown import episodes as find_episodes
@@ -26,7 +26,12 @@ PARTS = [
     risk.distribution,
     periods.stress,
     periods.months,
-    overview.portfolios,
+    overview.standings.headline,
+    overview.standings.portfolios,
+    overview.watch.limits,
+    limits.standing.headline,
+    limits.standing.chart,
+    limits.log.crossings,
 ]
 
 

@@ -9,8 +9,10 @@ from pytest import approx
 from app import settings
 from app.editing import inputs_of
 from app.workspace import Workspace, schema
+from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit
 from core.portfolio.valuation import evaluate
 from tests.helpers import history, random_prices
 
@@ -82,6 +84,12 @@ def test_a_workspace_of_each_format_opens_whole(tmp_path, version):
             ends[saved.definition.name] = found.ledger.value.iloc[-1]
         assert str(contents.history(series["Bars"]).close.index[0]) == "2024-01-02 09:30:00-05:00"
         assert contents.closing_hours() == ({"Stock": 16.5} if version > 1 else {})
+        if version > 2:
+            assert contents.monitoring.limits()[1].levels == {"drawdown": Limit(0.09, 0.05)}
+            assert [each.note for each in contents.monitoring.crossings()] == ["Seen"]
+            assert contents.monitoring.watched() == {(1, "drawdown"): ("2024-01-04", "breach")}
+            assert contents.links()["Pension"].options == Options("account", dates="day-first")
+            assert contents.setting("refresh minutes") == 60
     assert ends == approx({"Weights": 90.5, "Units": 1400, "Account": 75})
 
 

@@ -165,8 +165,9 @@ def test_downloads_report_each_symbol_and_keep_prices_when_offline(page, fake_ya
     expect(page.locator(".success")).to_have_text("Stored AAPL to 4 Jan 2024.")
     expect(page.get_by_role("alert")).to_contain_text("NOPE: Yahoo has no prices")
     fake_yahoo.offline = True
-    page.get_by_role("button", name="Update all stored").click()
-    expect(page.get_by_role("alert")).to_have_text(re.compile("not be reached.*are kept"))
+    page.get_by_role("button", name="Refresh").click()
+    refreshed = page.locator("#data-refreshing-result").get_by_role("alert")
+    expect(refreshed).to_have_text(re.compile("not be reached.*are kept"))
     expect(cell(page, "series", "AAPL", "observations")).to_have_text("3")
 
     cell(page, "series", "AAPL", "ag-Grid-SelectionColumn").locator("input").check()

@@ -5,6 +5,7 @@ from typing import Any
 from app import words
 from app.components.blocks import finding, tiles
 from app.components.headline import data_warnings, provenance
+from app.findings import phase_sentence
 from app.focus import Focus, focus
 from app.pages.bull_and_bear.common import DATING, chosen_rule, dating, lengths, page
 from app.view import View
@@ -27,15 +28,12 @@ def headline(view: View) -> Any:
     found = dating(rule, chosen.prices, view)
     phases = phase_table(found)
     current, summary = phases.iloc[-1], phase_summary(phases)
-    kind, turn = ("bear", "peak") if current["is_bear"] else ("bull", "trough")
-    start = words.day(current["start"])
-    since = f"the {start} {turn}" if len(phases) > 1 else f"the first price, on {start}"
-    move = f"{'down' if current['move'] < 0 else 'up'} {words.percent(abs(current['move']))}"
+    kind = "bear" if current["is_bear"] else "bull"
     notes = [*chosen.notes, _LAGS.get(rule) or _lead_time_lag(chosen, found, view)]
     known = words.day(current["known"]) if len(phases) > 1 else ""
     return [
         finding(
-            f"Provisionally in a {kind} phase: {move} since {since}.",
+            phase_sentence(phases),
             provenance(chosen.prices.index, chosen.inputs, *notes),
         ),
         data_warnings(chosen.warnings),

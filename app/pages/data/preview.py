@@ -9,14 +9,17 @@ from dash import html
 from app import words
 from app.components.blocks import caution, problem
 from app.components.tables import Row, column, table
+from app.pages.data.choices import with_advice
 from app.pages.data.common import KINDS, TICK_BOXES
 from app.services import services
 from app.uploads import check_usable, suggested_name
 from core.data.calendar import frequency, label
 from core.data.history import History
 from core.data.reader import Reading
+from core.data.reader.files import opening_lines
+from core.data.reader.holdings import Holdings
 from core.drawdown.measures import max_drawdown
-from core.errors import InputError, UndecidedError
+from core.errors import InputError
 from core.portfolio.valuation import growth, growth_warnings
 
 _MOST_MESSAGES = 5
@@ -40,16 +43,15 @@ def layout(file_name: str, reading: Reading) -> list[Any]:
             usable.append(history)
         except InputError as error:
             problems[history.name] = InputError(f"{history.name}: {error}")
-    messages = [str(error) for error in problems.values()][:_MOST_MESSAGES]
+    messages = list(dict.fromkeys(map(with_advice, problems.values())))[:_MOST_MESSAGES]
     if problems and usable:
         messages.append(
             f"{words.count(len(problems), 'series', 'series')} cannot be stored; the rest can."
         )
-    if any(isinstance(error, UndecidedError) for error in problems.values()):
-        messages.append("If the file holds returns or rates, say so above.")
     parts = [
         html.P(" ".join([f"{file_name}.", *reading.notes]), className="detail"),
         problem("\n".join(messages)) if messages else None,
+        _holdings(reading.holdings) if reading.holdings else None,
     ]
     if not usable:
         return parts
@@ -67,6 +69,21 @@ def layout(file_name: str, reading: Reading) -> list[Any]:
     )
     grid.selectedRows = rows
     return [*parts, caution(*warnings) if warnings else None, grid, _sample(usable)]
+
+
+def first_lines(key: str) -> Any:
+    """The file's own text, to hold the reading against."""
+    if not (lines := opening_lines(services().uploads.fetch(key))):
+        return None
+    numbered = "\n".join(f"{number:>2}  {line}" for number, line in enumerate(lines, 1))
+    return html.Details([html.Summary("The file's first lines"), html.Pre(numbered)])
+
+
+def _holdings(holdings: Holdings) -> Any:
+    title, style = ("Weight", "percent") if holdings.method == "weights" else ("Units", "price")
+    rows = [{"key": name, "amount": amount} for name, amount in holdings.amounts.items()]
+    columns = [column("key", "Ticker"), column("amount", title, style)]
+    return table("listed", columns, rows, height=min(32 * len(rows), 200) + 42)
 
 
 def _warnings(histories: list[History], stored: Collection[str]) -> list[str]:

@@ -6,12 +6,14 @@ from dash import Input, Output, State, ctx, dcc, html
 
 from app import words
 from app.components.blocks import card, finding, remark, success
-from app.components.controls import button
+from app.components.controls import button, dropdown
 from app.components.page import announce_change, guarded
+from app.components.refresh_button import RefreshButton
 from app.components.tables import Row, column, download_button, table, table_id
 from app.demo import add_demo, remove_demo
 from app.editing import delete_series
 from app.pages.data.common import KINDS, TICK_BOXES, page
+from app.routine.timer import INTERVALS, MINUTES, set_timer
 from app.services import services
 from app.view import View
 from app.workspace import SeriesInfo
@@ -19,6 +21,7 @@ from core.errors import InputError
 
 DELETE, RESULT = page.id("delete"), page.id("stored-result")
 ADD_DEMO, REMOVE_DEMO = page.id("add-demo"), page.id("remove-demo")
+TIMER, refreshing = page.id("timer"), RefreshButton(page)
 _COLUMNS = [
     column("name", "Series", width=190, tooltipField="name"),
     column("kind", "Kind", width=110),
@@ -37,13 +40,20 @@ def layout() -> Any:
         id=DELETE,
         message="Delete the ticked series? This cannot be undone.",
     )
+    with services().workspace.reading() as contents:
+        minutes = str(contents.setting(MINUTES) or 0)
+    timer = [html.Span("Timer"), dropdown(TIMER, INTERVALS, minutes)]
     tools = [
+        refreshing.button(),
+        html.Label(timer, className="control", title="Refresh while the dashboard is running"),
         button("Remove the demo", REMOVE_DEMO),
         button("Restore the demo", ADD_DEMO),
         delete,
         download_button("series"),
     ]
-    return card("Stored series", html.Div(id=RESULT), page.slot("series"), tools=tools)
+    return card(
+        "Stored series", refreshing.render(), html.Div(id=RESULT), page.slot("series"), tools=tools
+    )
 
 
 @page.section("finding", live=True)
@@ -65,8 +75,9 @@ def summary(_: View) -> Any:
 def series_table(_: View) -> Any:
     with services().workspace.reading() as contents:
         series = sorted(contents.series().values(), key=lambda info: info.origin == "demo")
+        links = contents.links()
     height = min(32 * len(series) + 50, 420)
-    rows = [_row(info) for info in series]
+    rows = [_row(info, info.name in links) for info in series]
     grid = table("series", _COLUMNS, rows, height=max(height, 120), rowSelection=TICK_BOXES)
     return grid if rows else [remark("Nothing is stored."), html.Div(grid, hidden=True)]
 
@@ -102,7 +113,14 @@ def change_demo(*_: Any) -> Any:
     return success(f"The demo is removed{reason}.")
 
 
-def _row(info: SeriesInfo) -> Row:
+@page.callback(Output(RESULT, "children", allow_duplicate=True), Input(TIMER, "value"))
+@guarded
+def change_timer(minutes: str) -> Any:
+    set_timer(minutes)
+    return success(f"The timer is now: {INTERVALS[minutes].lower()}.")
+
+
+def _row(info: SeriesInfo, is_linked: bool) -> Row:
     return {
         "key": info.name,
         "name": info.name,
@@ -111,6 +129,6 @@ def _row(info: SeriesInfo) -> Row:
         "first": info.first,
         "last": info.last,
         "observations": info.observations,
-        "source": words.source(info),
+        "source": words.source(info) + ", linked" * is_linked,
         "updated": info.updated[:10],
     }

@@ -1,61 +1,46 @@
-"""Uploading a file: the drop zone, the choices about how to read it, and storing it."""
+"""Uploading a file: the drop zone, its preview, and storing it."""
 
-import base64
+import json
+from dataclasses import asdict
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, set_props
+from dash import Input, Output, State, ctx, dcc, html, set_props
 
 from app import words
-from app.components.blocks import card, icon, success
-from app.components.controls import button, dropdown, field
+from app.components.blocks import card, icon, problem, success
+from app.components.controls import button, field
 from app.components.page import announce_change, go_to, guarded
 from app.components.tables import Row, download_button, table_id
-from app.pages.data import preview
+from app.pages.data import choices, preview, transfer
 from app.pages.data.common import page
+from app.portfolio_form import form_of_holdings
 from app.services import services
-from app.uploads import Choice, store_upload
-from core.data.reader import Options, Reading, read
+from app.uploads import Choice, file_title, store_upload
+from core.data.reader import Reading
 from core.data.reader.limits import MAX_BYTES
 from core.errors import InputError
 
-ZONE, LIMIT, ARRIVED, FILE = (page.id(name) for name in ("zone", "limit", "arrived", "file"))
+ZONE, ARRIVED, FILE = (page.id(name) for name in ("zone", "arrived", "file"))
 PANEL, PREVIEW, ZONE_RESULT = (page.id(name) for name in ("panel", "preview", "zone-result"))
 CURRENCY, OVERWRITE, RESULT = (page.id(name) for name in ("currency", "overwrite", "result"))
 BUILD, STORE, DISCARD = (page.id(name) for name in ("build", "store", "discard"))
-_AUTO = "auto"
-_CHOICES = {
-    "content": (
-        "The file holds",
-        {
-            _AUTO: "Prices or values",
-            "percent": "Returns, in percent",
-            "fraction": "Returns, as fractions",
-            "account": "Account values, with flows",
-            "fx": "Exchange rates",
-            "rate": "Cash rates, percent a year",
-        },
-    ),
-    "dates": (
-        "Dates",
-        {_AUTO: "As the file shows", "day-first": "Day first", "month-first": "Month first"},
-    ),
-    "decimal": ("Decimal mark", {_AUTO: "As the file shows", "point": "Point", "comma": "Comma"}),
-}
 
 
 def layout() -> Any:
     prompt = [
         icon("file-earmark-arrow-up"),
-        html.Span("Drop a CSV file here, or click to choose one"),
-        html.Small("Dates, then a column a series, or open, high, low and close."),
+        html.Span("Drop a file here, click to choose one, or paste cells"),
+        html.Small("CSV, Excel or Parquet: prices, returns, account values or holdings."),
     ]
+    # assets/upload.js sends the file as it is, and then fills the store.
+    data: Any = {"data-arrived": ARRIVED, "data-limit": MAX_BYTES}
+    zone = dcc.Upload(
+        html.Button(prompt, className="drop-zone"), id=ZONE, className_active="dragging"
+    )
     return card(
         "Upload a file",
-        dcc.Upload(
-            html.Button(prompt, className="drop-zone"), id=ZONE, className_active="dragging"
-        ),
-        dcc.Store(LIMIT, data=MAX_BYTES),
+        html.Div(zone, **data),
         dcc.Store(ARRIVED),
         dcc.Store(FILE),
         html.Div(id=ZONE_RESULT),
@@ -63,10 +48,6 @@ def layout() -> Any:
 
 
 def preview_layout() -> Any:
-    fields = [
-        field(label, dropdown(page.id(name), labels, _AUTO))
-        for name, (label, labels) in _CHOICES.items()
-    ]
     currency = dbc.Input(id=CURRENCY, size="sm", placeholder="USD, EUR, GBp for pence")
     actions = [
         button("Store and build a portfolio", BUILD, "primary"),
@@ -79,7 +60,7 @@ def preview_layout() -> Any:
     )
     panel = card(
         "Check how the file was read",
-        html.Div([*fields, field("Currency, where blank", currency)], className="fields four"),
+        *choices.layout(field("Currency, where blank", currency)),
         overwrite,
         html.Div(id=RESULT),
         html.Div(id=PREVIEW, className="slot"),
@@ -88,41 +69,38 @@ def preview_layout() -> Any:
     return html.Div(panel, id=PANEL, hidden=True)
 
 
-# In the browser, so that a file past the limit gets a message instead of a refused request.
-page.add_callback(
-    ClientsideFunction("upload", "send"),
-    Output(ARRIVED, "data"),
-    Output(ZONE, "contents"),
-    Input(ZONE, "contents"),
-    State(ZONE, "filename"),
-    State(LIMIT, "data"),
-)
-
-
 @page.callback(Output(ZONE_RESULT, "children"), Input(ARRIVED, "data"))
 @guarded
-def receive(arrived: dict[str, Any]) -> None:
+def receive(arrived: dict[str, Any]) -> Any:
     _close()
-    if arrived["base64"] is None:
-        raise InputError(f"{arrived['name']} is larger than {MAX_BYTES // 2**20} MB: split it.")
-    key = services().uploads.keep(base64.b64decode(arrived["base64"]))
-    for name in _CHOICES:
-        set_props(page.id(name), {"value": _AUTO})
+    if "key" not in arrived:
+        raise InputError(f"{arrived['name']} {arrived['problem']}")
+    if offer := transfer.offer_to_restore(arrived["key"], arrived["name"]):
+        return offer
+    choices.reset()
     set_props(CURRENCY, {"value": ""})
-    set_props(FILE, {"data": {"key": key, "name": arrived["name"], "nonce": arrived["nonce"]}})
+    set_props(FILE, {"data": arrived})
     set_props(PANEL, {"hidden": False})
+    return None
 
 
 @page.callback(
     Output(PREVIEW, "children"),
     Input(FILE, "data"),
-    *(Input(page.id(name), "value") for name in _CHOICES),
+    *(Input(id, "value") for id in choices.IDS),
     running=[(Output(BUILD, "disabled"), True, False), (Output(STORE, "disabled"), True, False)],
 )
 @guarded
-def show_preview(file: dict[str, str] | None, *choices: str) -> Any:
+def show_preview(file: dict[str, str] | None, *chosen: str) -> Any:
     set_props(RESULT, {"children": None})
-    return file and preview.layout(file["name"], _reading(file, choices))
+    if not file:
+        return None
+    try:
+        reading = _reading(file, chosen)
+    except InputError as error:
+        return [problem(choices.with_advice(error)), preview.first_lines(file["key"])]
+    choices.offer_sheets(reading.sheets)
+    return [*preview.layout(file["name"], reading), preview.first_lines(file["key"])]
 
 
 @page.callback(
@@ -134,28 +112,36 @@ def show_preview(file: dict[str, str] | None, *choices: str) -> Any:
     State(table_id("preview"), "selectedRows", allow_optional=True),
     State(CURRENCY, "value"),
     State(OVERWRITE, "value"),
-    *(State(page.id(name), "value") for name in _CHOICES),
+    *(State(id, "value") for id in choices.IDS),
 )
 @guarded
 def store(_build: int, _store: int, file: dict[str, str], *states: Any) -> None:
-    rows, ticked, currency, overwrite, *choices = states
-    histories = {each.name: each for each in _reading(file, choices).histories}
-    keys = {row["key"] for row in ticked or []} & set(histories)
-    chosen: list[Row] = [row for row in rows or [] if row["key"] in keys]
-    stored = store_upload(
-        services().workspace,
-        [
+    rows, ticked, currency, overwrite, *chosen = states
+    using, is_building = services(), ctx.triggered_id == BUILD
+    try:
+        reading = _reading(file, chosen)
+        histories = {each.name: each for each in reading.histories}
+        keys = {row["key"] for row in ticked or []} & set(histories)
+        kept: list[Row] = [row for row in rows or [] if row["key"] in keys]
+        wanted = [
             Choice(histories[row["key"]], row["name"] or "", row["currency"] or currency or "")
-            for row in chosen
-        ],
-        overwrite,
-    )
+            for row in kept
+        ]
+        is_bare_list = reading.holdings and not wanted
+        stored = [] if is_bare_list else store_upload(using.workspace, wanted, overwrite)
+    except InputError as error:
+        raise InputError(choices.with_advice(error)) from None
+    if reading.holdings and (is_building or is_bare_list):
+        with using.workspace.reading() as contents:
+            form = form_of_holdings(file_title(file["name"]), reading.holdings, contents.series())
+        go_to("/portfolios", edit="new", form=using.uploads.keep(json.dumps(asdict(form)).encode()))
+    elif is_building:
+        go_to("/portfolios", edit="new", file=file["name"])
+    using.uploads.drop(file["key"])
     _close()
     announce_change()
     message = f"Stored {words.count(len(stored), 'series', 'series')} from {file['name']}."
     set_props(ZONE_RESULT, {"children": success(message)})
-    if ctx.triggered_id == BUILD:
-        go_to("/portfolios", edit="new", file=file["name"])
 
 
 @page.callback(Input(DISCARD, "n_clicks"))
@@ -164,11 +150,10 @@ def discard(_: int) -> None:
 
 
 def _close() -> None:
+    set_props(FILE, {"data": None})
     set_props(PANEL, {"hidden": True})
     set_props(OVERWRITE, {"value": False})
 
 
-def _reading(file: dict[str, str], choices: Any) -> Reading:
-    using = services()
-    chosen = Options(*(None if choice == _AUTO else choice for choice in choices))
-    return using.cache.call(read, using.uploads.fetch(file["key"]), file["name"], chosen)
+def _reading(file: dict[str, str], chosen: Any) -> Reading:
+    return services().uploads.read(file["key"], file["name"], choices.chosen(chosen))

@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, State, ctx, html
+from dash import Input, State, html
 
 from app import words
-from app.components.blocks import card, icon, problem, success
+from app.components.blocks import card, problem, success
 from app.components.controls import button, dropdown, field
 from app.components.job_panel import JobPanel
 from app.components.page import announce_change, guarded
@@ -17,7 +17,7 @@ from app.services import services
 from core.data.yahoo import Download
 from core.errors import InputError
 
-SYMBOLS, BARS, FETCH, UPDATE = (page.id(name) for name in ("symbols", "bars", "fetch", "update"))
+SYMBOLS, BARS, FETCH = (page.id(name) for name in ("symbols", "bars", "fetch"))
 _BARS = {
     "1d": "Daily, all history",
     "1h": "Hourly, 2 years",
@@ -44,14 +44,10 @@ def layout() -> Any:
         field("Symbols", symbols, "Adjusted for dividends and splits."),
         field("Bars", dropdown(BARS, _BARS, "1d")),
     ]
-    actions = [
-        button("Download", FETCH, "primary"),
-        button([icon("arrow-clockwise"), " Update all stored"], UPDATE),
-    ]
     return card(
         "Download from Yahoo",
         html.Div(fields, className="fields"),
-        html.Div(actions, className="actions"),
+        html.Div(button("Download", FETCH, "primary"), className="actions"),
         downloading.render(),
     )
 
@@ -60,7 +56,6 @@ def layout() -> Any:
     downloading.output,
     Input(FETCH, "n_clicks"),
     Input(SYMBOLS, "n_submit"),
-    Input(UPDATE, "n_clicks"),
     State(SYMBOLS, "value"),
     State(BARS, "value"),
 )
@@ -68,14 +63,7 @@ def layout() -> Any:
 def fetch(*values: Any) -> Any:
     *_, symbols, bars = values
     using = services()
-    if ctx.triggered_id == UPDATE:
-        with using.workspace.reading() as contents:
-            stored = contents.series().values()
-        wanted = [(info.source, info.interval) for info in stored if info.origin == "yahoo"]
-        if not wanted:
-            raise InputError("Nothing from Yahoo is stored yet.")
-    else:
-        wanted = [(symbol, bars) for symbol in re.findall(r"[^\s,;]+", symbols or "")]
-        if not wanted:
-            raise InputError("Type at least one symbol, such as AAPL.")
+    wanted = [(symbol, bars) for symbol in re.findall(r"[^\s,;]+", symbols or "")]
+    if not wanted:
+        raise InputError("Type at least one symbol, such as AAPL.")
     return downloading.start(lambda progress: download(using, wanted, progress))

@@ -12,7 +12,8 @@ from app.components.blocks import card
 from app.components.live_chart import LiveChart
 from app.figures.drawdown import Curves, history_chart
 from app.figures.theme import palette
-from app.pages.drawdown.common import SUBJECT, chosen_fall, page
+from app.findings import fall_of
+from app.pages.drawdown.common import SUBJECT, page
 from app.services import services
 from app.view import View
 from core.data.calendar import SPANS, returns_in
@@ -71,7 +72,7 @@ def figure(view: View) -> Figure:
         benchmark_name=chosen.definition.benchmark,
     )
     try:
-        fall = chosen_fall(value, view)
+        fall = fall_of(value, view.text("episode"))
     except InputError:  # the holdings' card says so
         fall = None
     return history_chart(

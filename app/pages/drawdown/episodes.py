@@ -10,7 +10,8 @@ from app.analysis import subject
 from app.components.blocks import card, remark
 from app.components.tables import Row, column, download_button, table
 from app.figures.timeline import zoom_around
-from app.pages.drawdown.common import SUBJECT, chosen_fall, page
+from app.findings import fall_of
+from app.pages.drawdown.common import SUBJECT, page
 from app.view import View
 from core.data.calendar import label
 from core.drawdown import episodes
@@ -77,7 +78,7 @@ def episode_table(view: View) -> Any:
 @page.section("holdings", [*SUBJECT, "episode"])
 def holdings(view: View) -> Any:
     chosen = subject(view)
-    fall = chosen_fall(chosen.value, view)
+    fall = fall_of(chosen.value, view.text("episode"))
     if fall is None:
         return remark("There is no fall to explain.")
     if chosen.definition.method == "account":

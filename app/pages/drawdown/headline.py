@@ -3,13 +3,14 @@
 from typing import Any
 
 from app import words
-from app.analysis import Subject, subject
+from app.analysis import subject
 from app.components.blocks import finding, tiles
 from app.components.headline import data_warnings, provenance
+from app.findings import standing_sentence
+from app.limits import drawdown_limit
 from app.pages.drawdown.common import SUBJECT, page
 from app.view import View
-from core.data.calendar import frequency
-from core.drawdown.standing import Standing, standing
+from core.drawdown.standing import standing
 
 
 def layout() -> Any:
@@ -19,15 +20,11 @@ def layout() -> Any:
 @page.section("headline", [*SUBJECT, "benchmark"])
 def headline(view: View) -> Any:
     chosen = subject(view)
-    today, found = standing(chosen.value), frequency(chosen.value.index)
-    periods = words.periods(found.name)
-    if today.drawdown == 0:
-        sentence = f"At its peak on {words.day(today.as_of)}."
-    else:
-        sentence = (
-            f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: deeper "
-            f"than on {words.share(today.deeper_than)} of {periods}.{_culprits(chosen, today)}"
-        )
+    today = standing(chosen.value)
+    # A limit is on the fall from the all-time peak, which a From date may leave out.
+    sentence = standing_sentence(
+        chosen.valuation.ledger, today, None if chosen.is_cut else drawdown_limit(view)
+    )
     notes = list(chosen.valuation.notes)
     if chosen.is_cut:
         notes = ["Peaks before the From date are left out."]
@@ -47,9 +44,3 @@ def headline(view: View) -> Any:
             ),
         ),
     ]
-
-
-def _culprits(chosen: Subject, today: Standing) -> str:
-    parts = chosen.valuation.ledger.contributions(today.peak, today.as_of)
-    losers = [str(name) for name in parts[parts < 0].nsmallest(2).index]
-    return f" {words.listed(losers)} cost the most." if len(parts) > 1 and losers else ""

@@ -15,7 +15,7 @@ def layout() -> list[Any]:
     return [page.slot("body", "tall")]
 
 
-@page.section("body", ["edit", "copy", "delete", "file"])
+@page.section("body", ["edit", "copy", "delete", "file", "form"])
 def body(view: View) -> Any:
     if view.text("edit") or view.text("copy"):
         return editor.layout(view)

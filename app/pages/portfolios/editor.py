@@ -1,5 +1,6 @@
 """The form that creates, edits or copies a portfolio."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from app.services import services
 from app.uploads import file_title
 from app.view import View
 from app.workspace import SeriesInfo
+from core.errors import InputError
 
 SAVE, EDITED, SHEET = page.id("save"), page.id("edited"), page.id("form")
 _TEXT_FIELDS = [
@@ -42,6 +44,8 @@ def layout(view: View) -> list[Any]:
         if copied := view.text("copy"):
             form = form_of(contents.portfolio(copied).definition)
             form, title = replace(form, name=f"{form.name} (copy)"), f"Copy {form.name}"
+        elif key := view.text("form"):
+            form, title = _uploaded(key), "Add a portfolio"
         elif view.text("edit") == "new":
             form, title = _from_file(view.text("file"), series), "Add a portfolio"
         else:
@@ -93,6 +97,15 @@ def save(_: int, id: int | None, names: Any, amounts: Any, tickers: str, *texts:
     held = with_tickers(holdings.typed(names, amounts), tickers or "", stored)
     portfolio = portfolio_of(Form(holdings=held, **typed), stored)
     return saving.start(lambda progress: save_portfolio(using, portfolio, id, progress))
+
+
+def _uploaded(key: str) -> Form:
+    """The form that the Data page filled from a table of holdings."""
+    kept = services().uploads.fetch(key)
+    try:
+        return Form(**json.loads(kept))
+    except (ValueError, TypeError):
+        raise InputError("The link names no table of holdings.") from None
 
 
 def _from_file(file: str, series: dict[str, SeriesInfo]) -> Form:

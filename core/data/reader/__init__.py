@@ -5,7 +5,7 @@ The steps: `files` turns bytes into sheets of text cells, `table` finds the date
 histories. Whole columns go through Arrow; Python sees only headers and distinct odd cells.
 """
 
-from core.data.reader.options import Options
+from core.data.options import Options
 from core.data.reader.reading import Reading, read
 
 # Not part of the promised interface.

@@ -3,21 +3,11 @@
 import codecs
 import re
 
+from core.data.options import CODE_PAGES
 from core.data.reader import vocabulary
 from core.data.reader.date_forms import MONTHS
 from core.errors import InputError
 
-# The first is taken unless another makes more known words of the file's first lines.
-CODE_PAGES = {
-    "cp1252": "Windows-1252",
-    "cp1250": "Windows-1250",
-    "cp1251": "Windows-1251",
-    "cp1253": "Windows-1253",
-    "mac_roman": "Mac Roman",
-    "cp850": "DOS 850",
-    "cp932": "Shift JIS",
-    "gb18030": "GB 18030",
-}
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,8 +7,9 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from core.data.options import Options
 from core.data.reader import limits
-from core.data.reader.options import Options
+from core.data.reader.encoding import as_utf8
 from core.data.reader.sheet import Sheet
 from core.data.reader.text import text_sheet
 from core.errors import InputError
@@ -57,6 +58,15 @@ def open_sheets(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
             raise InputError(f"This is {kind}. Save its table as CSV or .xlsx, and use that.")
     sheet, notes = text_sheet(data, options)
     return [sheet], notes
+
+
+def opening_lines(data: bytes) -> list[str]:
+    """The start of a text file, cut to what a screen shows; nothing for any other kind."""
+    try:
+        text = as_utf8(data[:40_000], None)[0]
+    except InputError:
+        return []
+    return [line[:160] for line in text.decode().split("\n")[:12]]
 
 
 def _gunzipped(data: bytes) -> bytes:

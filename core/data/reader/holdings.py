@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from core.data.checks import Floats
+from core.data.options import HOLDINGS, Options
 from core.data.reader import vocabulary as words
 from core.data.reader.column import Column, named
 from core.data.reader.date_forms import looks_like_date
 from core.data.reader.header import Header
 from core.data.reader.numbers import Numbers, decimal_mark, is_number, parse_numbers
-from core.data.reader.options import HOLDINGS, Options
 from core.data.reader.sheet import Row, Sheet
 from core.data.reader.table import TITLE_ROWS, columns_of
 from core.data.reader.vocabulary import header_key

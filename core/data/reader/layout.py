@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.data.options import RETURNS, Options
 from core.data.reader import vocabulary as words
 from core.data.reader.column import Column, named
 from core.data.reader.date_forms import MONTHS
 from core.data.reader.numbers import has_numbers, is_missing, parse_numbers
-from core.data.reader.options import RETURNS, Options
 from core.data.reader.sheet import Rows, distinct
 from core.data.reader.table import Table
 from core.errors import InputError

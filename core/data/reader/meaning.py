@@ -5,11 +5,11 @@ import pandas as pd
 
 from core.data.checks import Floats
 from core.data.history import major_unit
+from core.data.options import Options
 from core.data.reader import vocabulary
 from core.data.reader.column import Column
 from core.data.reader.layout import Layout
 from core.data.reader.numbers import Numbers, is_missing
-from core.data.reader.options import Options
 from core.data.reader.sheet import distinct
 from core.errors import InputError, UndecidedError
 
@@ -36,7 +36,7 @@ def check_levels(
 
 def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
     if np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)):
-        return column.about(int((values <= 0).argmax()), _NO_PRICE)
+        return column.about(int((values < 0).argmax()), _NO_PRICE)
     if column.key in vocabulary.RETURN or "%" in column.name[-2:]:
         return f"Column '{column.name}' is headed as returns or percentages, not prices."
     if vocabulary.RATE.fullmatch(column.key):

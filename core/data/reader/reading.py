@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from core.data.history import History
+from core.data.options import CHOICES, HOLDINGS, Options
 from core.data.reader.dates import parse_dates
 from core.data.reader.files import open_sheets
 from core.data.reader.holdings import Holdings, read_holdings
@@ -14,7 +15,6 @@ from core.data.reader.layout import Layout, find_layouts
 from core.data.reader.limits import TooLargeError
 from core.data.reader.long_form import label_column, rows_by_label
 from core.data.reader.numbers import decimal_mark
-from core.data.reader.options import CHOICES, HOLDINGS, Options
 from core.data.reader.series import to_history
 from core.data.reader.sheet import Sheet
 from core.data.reader.table import NoTableError, Table, find_tables

@@ -8,11 +8,11 @@ import pandas as pd
 from core.data.calendar import date_before, label
 from core.data.checks import Floats
 from core.data.history import PRICE_COLUMNS, History, Kind
+from core.data.options import RETURNS, Options
 from core.data.reader.column import Column
 from core.data.reader.layout import Layout
 from core.data.reader.meaning import check_levels, stated_currency
 from core.data.reader.numbers import LARGEST, parse_numbers
-from core.data.reader.options import RETURNS, Options
 from core.errors import InputError, UndecidedError
 
 Figures = dict[str, Floats]

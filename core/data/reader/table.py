@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pyarrow.compute as pc
 
+from core.data.options import Options
 from core.data.reader import vocabulary
 from core.data.reader.column import Column
 from core.data.reader.date_forms import looks_like_date, looks_like_period
 from core.data.reader.header import Header, find_header, has_date
 from core.data.reader.numbers import is_missing, is_number
-from core.data.reader.options import Options
 from core.data.reader.sheet import Row, Rows, Sheet, mask, matching
 from core.data.reader.vocabulary import header_key
 from core.errors import InputError

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from core.data.options import Options
 from core.data.reader.date_forms import looks_like_date
 from core.data.reader.encoding import as_utf8
 from core.data.reader.limits import check_shape
 from core.data.reader.numbers import is_number
-from core.data.reader.options import Options
 from core.data.reader.sheet import Sheet, sheet_of, tidy
 from core.errors import InputError
 

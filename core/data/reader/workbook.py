@@ -12,9 +12,9 @@ import openpyxl
 import pyarrow as pa
 import xlrd
 
+from core.data.options import Options
 from core.data.reader.limits import check_shape
 from core.data.reader.numbers import decimal_mark
-from core.data.reader.options import Options
 from core.data.reader.sheet import Sheet, sheet_of
 from core.errors import InputError
 

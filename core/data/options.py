@@ -1,4 +1,4 @@
-"""What the user says about a file."""
+"""What the user says about a file. Apart from the reader, so that `--help` need not load it."""
 
 from dataclasses import dataclass
 
@@ -27,6 +27,17 @@ CHOICES = {
         "bar": "Bars",
         "space": "Spaces",
     },
+}
+# The first is taken unless another makes more known words of the file's first lines.
+CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "cp1250": "Windows-1250",
+    "cp1251": "Windows-1251",
+    "cp1253": "Windows-1253",
+    "mac_roman": "Mac Roman",
+    "cp850": "DOS 850",
+    "cp932": "Shift JIS",
+    "gb18030": "GB 18030",
 }
 RETURNS = ("percent", "fraction")
 HOLDINGS = ("weights-percent", "weights-fraction", "units")

@@ -1,4 +1,4 @@
-"""Overview: every portfolio, worst first."""
+"""Every portfolio's drawdown, worst first."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,19 +8,17 @@ from dash import html
 from app import words
 from app.analysis import content_key, valuation
 from app.components.blocks import card, finding, icon, link_button, problem, remark, tiles
-from app.components.page import Page
 from app.components.tables import Row, column, download_button, table
 from app.editing import inputs_of
 from app.figures.thinning import sparkline
+from app.pages.overview.common import page
 from app.services import services
-from app.view import View
+from app.view import Dates, View
 from app.workspace import Saved, SeriesInfo
 from core.data.calendar import frequency, label
 from core.drawdown import underwater
 from core.drawdown.standing import Standing, standing
 from core.errors import InputError
-
-page = Page("/", "Overview", "speedometer2", "Monitor", bar=["dates"])
 
 _HOW = (
     "Drawdown is how far a portfolio stands below its highest value. Change is the move in that "
@@ -50,30 +48,23 @@ class _Status:
     warnings: tuple[str, ...]
 
 
-@page.layout
-def layout() -> list[Any]:
-    return [page.slot("portfolios", "tall")]
+Found = list[tuple[Saved, list[SeriesInfo], _Status]]
 
 
-@page.section("portfolios", ["from", "to"])
+@page.section("finding", ["from", "to"], live=True)
+def headline(view: View) -> Any:
+    found, problems = _standings(view)
+    if not found and not problems:
+        return finding("There are no portfolios yet.", "Build one from tickers or a file.")
+    return _summary(found) if found else None
+
+
+@page.section("portfolios", ["from", "to"], live=True)
 def portfolios(view: View) -> Any:
-    start, end = view.dates
-    with services().workspace.reading() as contents:
-        series, saved = contents.series(), contents.portfolios()
+    (start, end), (found, problems) = view.dates, _standings(view)
     add = link_button([icon("plus-lg"), " Add a portfolio"], "/portfolios?edit=new", primary=True)
-    if not saved:
-        return [finding("There are no portfolios yet.", "Build one from tickers or a file."), add]
-
-    found, problems = [], []
-    for each in saved:
-        inputs = inputs_of(each.definition, series)
-        try:
-            found.append((each, inputs, _status(each, inputs, view)))
-        except InputError as error:
-            problems.append(problem(f"{each.definition.name}: {error}"))
     if not found:
-        return problems
-    found.sort(key=lambda entry: -entry[2].today.drawdown)
+        return problems or add
     grid = table(
         "overview",
         _COLUMNS,
@@ -85,25 +76,42 @@ def portfolios(view: View) -> Any:
     title += f", from {words.day(start)}" if start else ""
     title += f", up to {words.day(end)}" if end else ""
     return [
-        *_summary({each.definition.name: status for each, _, status in found}),
         *problems,
         card(title, grid, tools=[add, download_button("overview")], how=_HOW),
-        _demo_remark(series) if any(each.demo for each in saved) else None,
+        _demo_remark() if any(each.demo for each, *_ in found) else None,
     ]
 
 
-def _status(saved: Saved, inputs: list[SeriesInfo], view: View) -> _Status:
+def _standings(view: View) -> tuple[Found, list[Any]]:
+    """The user's own, then the demo's, deepest first; and why any cannot be valued."""
+    dates = view.dates
+    with services().workspace.reading() as contents:
+        series, saved = contents.series(), contents.portfolios()
+    found, problems = [], []
+    for each in saved:
+        inputs = inputs_of(each.definition, series)
+        try:
+            found.append((each, inputs, _status(each, inputs, dates)))
+        except InputError as error:
+            problems.append(problem(f"{each.definition.name}: {error}"))
+    return sorted(found, key=lambda each: (each[0].demo, -each[2].today.drawdown)), problems
+
+
+def _status(saved: Saved, inputs: list[SeriesInfo], dates: Dates) -> _Status:
     def compute() -> _Status:
-        valued = valuation(saved.definition, inputs).during(*view.dates)
+        valued = valuation(saved.definition, inputs).during(*dates)
         value = valued.ledger.value
         periods = words.periods(frequency(value.index).name)
         return _Status(standing(value), sparkline(underwater(value)), periods, valued.warnings)
 
-    key = ("status", content_key(saved.definition, inputs), view.dates)
+    key = ("status", content_key(saved.definition, inputs), dates)
     return services().cache.remember(key, compute)
 
 
-def _summary(statuses: dict[str, _Status]) -> list[Any]:
+def _summary(found: Found) -> list[Any]:
+    """Of the user's own portfolios, once there are any."""
+    own = [entry for entry in found if not entry[0].demo]
+    statuses = {saved.definition.name: status for saved, _, status in own or found}
     todays = {name: status.today for name, status in statuses.items()}
     down = [name for name, today in todays.items() if today.drawdown > 0]
     if not down:
@@ -147,6 +155,8 @@ def _row(saved: Saved, inputs: list[SeriesInfo], status: _Status) -> Row:
     }
 
 
-def _demo_remark(series: dict[str, SeriesInfo]) -> Any:
-    link = html.A("Remove it on the Data page.", href="/data", className="go")
+def _demo_remark() -> Any:
+    with services().workspace.reading() as contents:
+        series = contents.series()
+    link = html.A("Remove it on the Data page.", href="data", className="go")
     return remark([f"The demo holds real but old prices: {words.demo_dates(series)}. ", link])

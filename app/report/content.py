@@ -1,0 +1,125 @@
+"""What the report says, as sentences and tables that either format can show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from app import words
+from app.analysis import valuation
+from app.findings import fall_of, phase_sentence, standing_sentence
+from app.limits import usual_setup
+from app.report import tables
+from app.report.tables import Table
+from app.risk_runs import outcome
+from app.routine.crossings import check
+from app.routine.status import STATES, Status
+from app.services import services
+from app.workspace import Saved
+from core.data.calendar import frequency
+from core.drawdown import episodes, underwater
+from core.errors import InputError
+from core.leadtime.dating import lead_time_dating
+from core.leadtime.phases import phase_table
+from core.leadtime.rules import twenty_percent_rule
+from core.portfolio.ledger import Ledger
+from core.work import Progress
+
+_MODELS = ("historical", "riskmetrics", "garch_evt")  # quick, and each of another kind
+_HORIZON, _ISOLATION = 65, 22  # Proietti's, in trading days
+
+
+@dataclass(frozen=True)
+class Chapter:
+    status: Status
+    finding: str = ""
+    source: str = ""
+    warnings: tuple[str, ...] = ()
+    curves: pd.DataFrame | None = None  # value and drawdown
+    unit: str = ""
+    tables: dict[str, Table] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Report:
+    made: datetime
+    status: Table
+    crossings: Table
+    chapters: list[Chapter]
+
+
+def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
+    found = check(portfolios, progress)[0]
+    found.sort(key=lambda s: (-STATES.index(s.state), -s.today.drawdown if s.today else 0))
+    chapters = []
+    for done, status in enumerate(found):
+
+        def report(share: float, _: str, done: int = done) -> None:
+            progress((done + share) / len(found), f"Reporting on {found[done].name}")
+
+        report(0, "")
+        chapters.append(_chapter(status, report))
+    with services().workspace.reading() as contents:
+        ids = {each.id for each in portfolios}
+        log = [each for each in contents.monitoring.crossings() if each.portfolio in ids]
+    return Report(datetime.now(), tables.statuses(found), tables.crossings(log), chapters)
+
+
+def _chapter(status: Status, progress: Progress) -> Chapter:
+    if status.today is None:
+        return Chapter(status)
+    valued = valuation(status.saved.definition, status.inputs)
+    ledger, value = valued.ledger, valued.ledger.value
+    limit = status.limits.levels.get("drawdown")
+    found = {
+        "Limits": tables.gauges(status),
+        "Episodes": tables.episodes(episodes(value)),
+        "Contributions": _contributions(status, ledger),
+        "Phases": _phases(value),
+        "Performance": tables.figures(value, valued.cash_rate),
+        "Risk": _risk(status, progress),
+    }
+    return Chapter(
+        status,
+        standing_sentence(ledger, status.today, limit.breach if limit else None),
+        words.provenance(value.index, status.inputs, *valued.notes),
+        valued.warnings,
+        pd.DataFrame({"value": value, "drawdown": underwater(value)}),
+        valued.unit,
+        found,
+    )
+
+
+def _contributions(status: Status, ledger: Ledger) -> Table:
+    if status.saved.definition.method == "account":
+        return Table(note="An account's value series has no holdings.")
+    if (fall := fall_of(ledger.value)) is None:
+        return Table(note="There is no fall to explain.")
+    return tables.contributions(fall, ledger.contributions(fall.start, fall.end))
+
+
+def _phases(value: pd.Series) -> Table:
+    """The lead-time rule's lengths are made for days; the 20% rule suits any frequency."""
+    is_daily = frequency(value.index).name == "daily"
+    try:
+        dating = (
+            lead_time_dating(value, _HORIZON, _ISOLATION)
+            if is_daily
+            else twenty_percent_rule(value)
+        )
+        phases = phase_table(dating)
+    except InputError as error:
+        return Table(note=str(error))
+    how = "Dated by lead times." if is_daily else "Dated by the 20% rule."
+    return tables.phases(phases, f"{phase_sentence(phases)} {how}")
+
+
+def _risk(status: Status, progress: Progress) -> Table:
+    limits = status.limits
+    models = dict.fromkeys([*_MODELS, *[limits.model] * ("shortfall" in limits.levels)])
+    try:
+        setup = usual_setup(status.saved.id, limits.tail)
+        return tables.risk(setup, {n: outcome(services(), setup, (n,), progress) for n in models})
+    except InputError as error:
+        return Table(note=f"There is no forecast. {error}")

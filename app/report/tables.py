@@ -1,0 +1,143 @@
+"""The report's tables. Cells stay numbers and dates, and each column names its style."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from app import words
+from app.findings import Fall
+from app.pages.risk_models.tomorrow import verdict
+from app.risk_progress import title
+from app.risk_runs import Outcome, RiskSetup
+from app.routine.status import Status
+from app.routine.wording import crossing_text, since_yesterday, state_name
+from app.workspace import Crossing
+from core.data.calendar import frequency
+from core.drawdown import cdar
+from core.drawdown.measures import max_drawdown
+from core.portfolio.cash import CashRate
+from core.portfolio.limits import MEASURES
+from core.portfolio.performance import performance
+
+
+@dataclass(frozen=True)
+class Styled:
+    """A figure whose style is not its column's."""
+
+    value: float
+    style: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Styles are text, state, date, percent, share, points, count, ratio and number."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    rows: Sequence[Sequence[Any]] = ()
+    note: str = ""
+    most_printed: int = 1000  # the workbook has them all
+
+
+def statuses(found: list[Status]) -> Table:
+    columns = {
+        "Portfolio": "text",
+        "Status": "state",
+        "Drawdown": "percent",
+        "Change": "points",
+        "Days under water": "count",
+        "Limit used": "share",
+        "As of": "date",
+        "Since the day before": "text",
+    }
+    rows = []
+    for each in found:
+        today, used = each.today, each.tightest and each.tightest.used
+        cells: list[Any] = [None] * 5
+        if today:
+            cells = [-today.drawdown, -today.change, today.days_under_water, used, today.as_of]
+        remarks = " ".join(filter(None, [each.error, each.stale, since_yesterday(each)]))
+        rows.append([each.name, state_name(each), *cells, remarks])
+    return Table(columns, rows, "Limit used is that of the limit nearest to a breach.")
+
+
+def crossings(log: list[Crossing]) -> Table:
+    columns = {"Portfolio": "text", "Date": "date", "What happened": "text"}
+    rows = [
+        [each.name, _day(each.as_of), crossing_text(each), _day(each.acknowledged[:10]), each.note]
+        for each in log
+    ]
+    return Table(columns | {"Acknowledged": "date", "Note": "text"}, rows, most_printed=12)
+
+
+def gauges(status: Status) -> Table:
+    rows = []
+    for each in status.gauges.values():
+        style = "count" if each.measure == "days" else "percent"
+        name = MEASURES[each.measure] + ", days" * (each.measure == "days")
+        levels = each.value, each.previous, each.limit.warning, each.limit.breach
+        rows.append([name, *(v if v is None else Styled(v, style) for v in levels), each.used])
+    columns = dict.fromkeys(["Now", "The day before", "Warning", "Breach"], "percent")
+    note = "" if status.limits.levels else "No limits are set."
+    return Table({"Measure": "text", **columns, "Used": "share"}, rows, note)
+
+
+def episodes(found: pd.DataFrame) -> Table:
+    dates = dict.fromkeys(["Peak", "Trough", "Recovery"], "date")
+    rows = found.assign(depth=-found["depth"])[["depth", "peak", "trough", "recovery", "days"]]
+    note = "The deepest first; one without a recovery is still open."
+    note = note if len(found) else "It has never been below its peak."
+    return Table({"Depth": "percent", **dates, "Days": "count"}, _rows(rows), note, 5)
+
+
+def contributions(fall: Fall, parts: pd.Series) -> Table:
+    note = f"{fall.name}: {words.day(fall.start)} to {words.day(fall.end)}, the worst first."
+    rows = [[str(name), part, part / parts.sum()] for name, part in parts.sort_values().items()]
+    return Table({"Holding": "text", "Contribution": "points", "Share": "percent"}, rows, note, 5)
+
+
+def phases(found: pd.DataFrame, note: str) -> Table:
+    named = found.assign(is_bear=found["is_bear"].map({True: "Bear", False: "Bull"}))
+    columns = {"Phase": "text", "From": "date", "To": "date", "Move": "percent"}
+    return Table(columns, _rows(named[["is_bear", "start", "end", "move"]].iloc[::-1]), note, 3)
+
+
+def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:
+    rows = [
+        [
+            title(name),
+            *each.run.tomorrow[["value_at_risk", "expected_shortfall"]],
+            verdict(each.score),
+        ]
+        for name, each in outcomes.items()
+    ]
+    dates, settings = setup.exposure.returns.index, setup.settings
+    note = (
+        f"Losses over one period ({frequency(dates).name}) after {words.day(dates[-1])}, at a tail "
+        f"of {100 * settings.tail:g}%, from the last {settings.window:,} returns."
+    )
+    return Table(
+        {"Model": "text", "VaR": "percent", "ES": "percent", "Backtest": "text"}, rows, note
+    )
+
+
+def figures(value: pd.Series, cash_rate: CashRate) -> Table:
+    found = performance(value, cash_rate)
+    cells = {
+        "Annual return": found.annual_return,
+        "Volatility": found.volatility,
+        "Maximum drawdown": -max_drawdown(value),
+        "CDaR 95%": -cdar(value),
+    }
+    note = "Annual figures are extrapolated from less than a year." if found.extrapolated else ""
+    columns = dict.fromkeys(cells, "percent") | {"Sharpe": "ratio"}
+    return Table(columns, [[*cells.values(), found.sharpe]], note)
+
+
+def _rows(frame: pd.DataFrame) -> list[tuple[Any, ...]]:
+    return list(frame.itertuples(index=False, name=None))
+
+
+def _day(text: str) -> pd.Timestamp | None:
+    return pd.Timestamp(text) if text else None

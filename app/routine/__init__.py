@@ -1,0 +1,1 @@
+"""The daily routine: import, refresh, check against limits, log and alert. No Dash here."""
