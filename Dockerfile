@@ -21,4 +21,5 @@ HEALTHCHECK --interval=30s --timeout=5s --start-period=60s \
 
 # The server stops cleanly on the signal that Ctrl+C sends.
 STOPSIGNAL SIGINT
+# It does not start without a password, or a proxy's header: see docs/sharing.md.
 CMD ["drawdown", "serve", "--host", "0.0.0.0", "--no-browser"]

@@ -2,7 +2,9 @@
 
 import hashlib
 import logging
+import pickle
 import threading
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
@@ -17,24 +19,29 @@ from flask import Flask
 from flask_caching import Cache
 
 import core
+from app.shared_cache import SharedCache
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
+_WRAPPING_BYTES = 64  # that the store adds to an entry, at most
 
 
 class ResultCache:
-    """Flask-Caching's file store, with what it lacks: sound keys, a bound in bytes, and locks.
+    """Flask-Caching's file store, with what it lacks: sound keys, checksums, a bound, and locks.
 
     Its own `memoize` keys on `repr`, which is the same for any two long arrays with the same ends.
     """
 
-    def __init__(self, server: Flask, folder: Path, max_bytes: int) -> None:
+    def __init__(
+        self, server: Flask, folder: Path, max_bytes: int, shared: SharedCache | None = None
+    ) -> None:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # pickles must stay private
         settings = {"CACHE_DIR": str(folder), "CACHE_DEFAULT_TIMEOUT": 0, "CACHE_THRESHOLD": 0}
         store = Cache(server, config={"CACHE_TYPE": "FileSystemCache", **settings})
         with server.app_context():
             self._store = store.cache
         self._folder, self._max_bytes = folder, max_bytes
+        self._shared, self._room = shared, 0  # bytes that may be written before the next trim
         self._locks: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
         self._guard = threading.Lock()
 
@@ -47,48 +54,82 @@ class ResultCache:
 
     def remember(self, inputs: object, compute: Callable[[], Result]) -> Result:
         """`compute()`, once for all callers with equal `inputs`. Errors are not kept."""
-        key = fingerprint((_code_version(), inputs))
+        key = _key(inputs)
         with self._guard:
             lock = self._locks.setdefault(key, threading.Lock())
         with lock:
             if (entry := self._read(key)) is not None:
                 return entry[0]  # type: ignore[no-any-return]
             result = compute()
-            self.put(inputs, result)
+            self._write(key, result)
         return result
 
     def put(self, inputs: object, result: object) -> None:
-        self._folder.mkdir(mode=0o700, exist_ok=True)  # it is safe to delete at any time
-        # Wrapped, so that None is a result too.
-        self._store.set(fingerprint((_code_version(), inputs)), (result,))
-        self._trim()
+        self._write(_key(inputs), result)
 
     def lookup(self, inputs: object) -> tuple[Any] | None:
         """What `remember` has kept for `inputs`, in a tuple, without waiting for it."""
-        return self._read(fingerprint((_code_version(), inputs)))
+        return self._read(_key(inputs))
 
     def _read(self, key: str) -> tuple[Any] | None:
-        try:
-            return self._store.get(key)  # type: ignore[no-any-return]
-        except Exception:  # a damaged pickle can raise anything
-            logging.warning("A cached result could not be read and is computed again.")
-            return None
+        with suppress(Exception):  # the store's own wrapping may be what is damaged
+            if (result := _opened(self._store.get(key))) is not None:
+                return result
+        entry = self._shared.get(key) if self._shared else None
+        if entry and (result := _opened(entry)) is not None:
+            self._keep(key, entry)
+            return result
+        return None
 
-    def _trim(self) -> None:
-        """Delete the oldest entries until the rest fit."""
+    def _write(self, key: str, result: object) -> None:
+        # Wrapped, so that None is a result too.
+        content = pickle.dumps((result,), pickle.HIGHEST_PROTOCOL)
+        entry = zlib.crc32(content).to_bytes(4) + content
+        self._keep(key, entry)
+        if self._shared:
+            self._shared.set(key, entry)
+
+    def _keep(self, key: str, entry: bytes) -> None:
+        with suppress(OSError):  # on a full disk the result is still good, only not kept
+            self._folder.mkdir(mode=0o700, exist_ok=True)  # it is safe to delete at any time
+            self._store.set(key, entry)
+            # Listing the folder for each entry would make filling it quadratic.
+            self._room -= len(entry) + _WRAPPING_BYTES
+            if self._room < 0:
+                self._room = min(self._trim(), self._max_bytes // 20)
+
+    def _trim(self) -> int:
+        """Delete the oldest entries until the rest fit, with some room. Returns the room."""
         entries = []
         for path in self._folder.iterdir():
             with suppress(OSError):  # another thread may be trimming too
                 if not path.suffix:  # an entry that is still being written has one
                     status = path.stat()
                     entries.append((status.st_mtime_ns, status.st_size, path))
-        excess = sum(size for _, size, _ in entries) - self._max_bytes
+        room = self._max_bytes - sum(size for _, size, _ in entries)
         for _, size, path in sorted(entries):
-            if excess <= 0:
+            if room >= self._max_bytes // 20:
                 break
             with suppress(OSError):
                 path.unlink()
-            excess -= size
+            room += size
+        return room
+
+
+def _key(inputs: object) -> str:
+    return fingerprint((code_version(), inputs))
+
+
+def _opened(entry: bytes | None) -> tuple[Any] | None:
+    """A pickle with one flipped bit can still load, as a plausible wrong number."""
+    if entry is None:
+        return None
+    content = memoryview(entry)[4:]
+    with suppress(Exception):  # a pickle can raise anything
+        if zlib.crc32(content).to_bytes(4) == entry[:4]:
+            return pickle.loads(content)  # type: ignore[no-any-return]
+    logging.warning("A cached result could not be read and is computed again.")
+    return None
 
 
 def fingerprint(value: object) -> str:
@@ -128,8 +169,9 @@ def _parts(value: Any) -> Iterator[bytes]:
 
 
 @cache
-def _code_version() -> str:
+def code_version() -> str:
     """Changes with any source file, so that no result outlives the code that made it."""
     folders = Path(core.__file__).parent, Path(__file__).parent
-    sources = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
+    paths = [path for each in folders for path in sorted(each.rglob("*.py"), key=Path.as_posix)]
+    sources = [path.read_bytes() for path in paths]
     return fingerprint((sources, np.__version__, pd.__version__))

@@ -68,6 +68,19 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=int, default=8050, help="default: 8050; 0 takes a free one")
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.add_argument("--no-prepare", action="store_true", help="do not compute the demo ahead")
+    serve.add_argument("--read-only", action="store_true", help="refuse every change")
+    serve.add_argument("--prefix", default="", metavar="PATH", help="serve under, say, /risk")
+    shared = serve.add_argument_group("for a shared dashboard; hosts and addresses may be repeated")
+    shared.add_argument(
+        "--public-host", action="append", metavar="NAME[:PORT]", help="as users type it"
+    )
+    shared.add_argument("--proxy-address", action="append", metavar="IP", help="a reverse proxy's")
+    shared.add_argument(
+        "--proxy-header", default="", metavar="NAME", help="in which it names the user"
+    )
+
+    command("password", commands.password, "set the password of a shared dashboard")
 
     summary = command("summary", commands.summary, "print the drawdown figures of a file")
     _add_file(summary)

@@ -18,16 +18,42 @@ def complain(message: str) -> None:
 
 
 def serve(given: Namespace) -> None:
-    from app.server import serve
+    from app.access import Access
+    from app.access.password import stored_hash
 
-    serve(given.host, given.port, open_browser=not given.no_browser)
+    access = Access(
+        given.host,
+        tuple(given.public_host or ()),
+        stored_hash(settings.home()),
+        given.proxy_header,
+        tuple(given.proxy_address or ()),
+        f"/{given.prefix.strip('/')}".rstrip("/"),
+        given.read_only,
+    )
+    from app.server import serve  # after the checks, which need no wait for Dash
+
+    serve(access, given.port, open_browser=not given.no_browser, prepare=not given.no_prepare)
+
+
+def password(_: Namespace) -> None:
+    from getpass import getpass
+
+    from app.access.password import set_password
+    from app.workspace import Workspace
+
+    Workspace(settings.home())  # which makes the folder, private to this user
+    typed = getpass("New password: ") if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
+    if sys.stdin.isatty() and getpass("Again: ") != typed:
+        raise InputError("The two differ. The password has not been changed.")
+    set_password(settings.home(), typed)
+    print("The password is set. A running dashboard takes it when it is started again.")
 
 
 def summary(given: Namespace) -> None:
     from app.summary import as_json, as_text, summarise
 
     rows, notes = summarise(given.file, _options(given), given.column)
-    print(as_json(rows) if given.json else as_text(rows, notes))
+    print((as_json if given.json else as_text)(rows, notes))
 
 
 def store(given: Namespace) -> None:
@@ -60,7 +86,7 @@ def check(given: Namespace) -> int:
     from app.routine import crossings, output, webhook
     from app.services import without_dashboard
 
-    if address := given.webhook or settings.webhook():
+    if address := given.webhook or settings.variable("WEBHOOK"):
         webhook.check_address(address)
     with without_dashboard(settings.home()) as using:
         found, new = crossings.check(_portfolios(using.workspace, given.portfolio, or_demo=False))

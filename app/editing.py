@@ -18,9 +18,13 @@ Known = Mapping[str, SeriesInfo | History]
 
 
 def save_portfolio(
-    using: Services, portfolio: Portfolio, id: int | None, progress: Progress
+    using: Services, portfolio: Portfolio, id: int | None, progress: Progress, opened: str = ""
 ) -> int:
-    """Download the tickers and exchange rates that are missing, then store all. Returns the id."""
+    """Download the tickers and exchange rates that are missing, then store all. Returns the id.
+
+    `opened` is the version of the portfolio that the user's form started from.
+    """
+    using.workspace.check_writable()
     with using.workspace.reading() as contents:
         contents.check_name_is_free(portfolio.name, id)
         known: dict[str, SeriesInfo | History] = dict(contents.series())
@@ -31,6 +35,11 @@ def save_portfolio(
     fresh |= _download_all(using, _missing_pairs(portfolio, known), progress)
     progress(1.0, "Saving")
     with using.workspace.changing() as changes:
+        if id is not None and opened and changes.portfolio(id).version != opened:
+            raise InputError(
+                "Someone has changed this portfolio since you opened it, so yours was not saved. "
+                "Your entries are still here. Open it in another tab to see theirs."
+            )
         for history in fresh.values():
             _merge(changes, history)
         inputs = inputs_of(portfolio, changes.series())
@@ -47,6 +56,7 @@ def inputs_of(portfolio: Portfolio, series: Mapping[str, SeriesInfo]) -> list[Se
 
 def download(using: Services, wanted: Iterable[tuple[str, str]], progress: Progress) -> Download:
     """Fetch (symbol, interval) pairs and store those that came. The others keep what they had."""
+    using.workspace.check_writable()
     fetched = using.yahoo.download(wanted, progress)
     progress(1.0, "Saving")
     result = Download(failures=dict(fetched.failures))

@@ -5,13 +5,15 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
+from core.errors import InputError
 from core.work import Progress
 
 QUICK_SECONDS = 0.7  # work that ends within this shows no progress bar
-_FINISHED_JOBS_KEPT = 16
+MOST_JOBS = 32  # running or waiting
+_FINISHED_JOBS_KEPT = 64
 _PATIENCE_SECONDS = 2.0
 
 
@@ -40,9 +42,9 @@ class Job:
 class Jobs:
     """`workers` is for the pieces of a job, which must never wait in line behind whole jobs."""
 
-    def __init__(self) -> None:
+    def __init__(self, workers: Executor | None = None) -> None:
         self._executor = ThreadPoolExecutor(max_workers=2, thread_name_prefix="job")
-        self.workers = ThreadPoolExecutor(min(os.cpu_count() or 1, 8), thread_name_prefix="piece")
+        self.workers = workers or ThreadPoolExecutor(min(os.cpu_count() or 1, 8), "piece")
         self._jobs: dict[str, Job] = {}
         self._shared: set[str] = set()
         self._lock = threading.Lock()
@@ -85,10 +87,17 @@ class Jobs:
         self.workers.shutdown()
 
     def _add(self, key: str, work: Callable[[Progress], Any]) -> None:
+        if self._unfinished() >= MOST_JOBS:
+            self._drop_abandoned()
+        if self._unfinished() >= MOST_JOBS:
+            raise InputError(f"The server is busy with {MOST_JOBS} jobs. Try again in a minute.")
         finished = [old for old, job in self._jobs.items() if job.future.done()]
         for old in finished[:-_FINISHED_JOBS_KEPT]:
             self._forget(old)
         self._jobs[key] = Job(self._executor, work)
+
+    def _unfinished(self) -> int:
+        return sum(not job.future.done() for job in self._jobs.values())
 
     def _forget(self, key: str) -> None:
         self._jobs.pop(key, None)

@@ -12,12 +12,13 @@ def safe_name(text: str) -> str:
     return re.sub(r"[\W_]+", "-", text)[:50].strip("-")
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes, mode: int = 0o666) -> None:
     """Whoever opens the file sees the old one or the new one, never half of one."""
     draft = path.parent / f".drawdown-{secrets.token_hex(4)}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
+            draft.touch(mode)
             draft.write_bytes(data)
             draft.replace(path)
         finally:

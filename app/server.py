@@ -1,34 +1,37 @@
 """Build the Dash app and serve it."""
 
+import logging
 import socket
-import sys
 import threading
 import webbrowser
 from pathlib import Path
 
 import flask_bootstrap
 from dash import Dash
-from flask import Blueprint, Flask, Response
+from flask import Blueprint, Flask
 from waitress.server import create_server
 
-from app import settings, shell, upload_route
+from app import preparing, settings, shell, upload_route
+from app.access import Access, gate
 from app.demo import offer_demo
 from app.routine.timer import keep_refreshing
-from app.services import open_services, with_services
+from app.services import open_services, services, with_services
 from core.data.reader.limits import MAX_BYTES
 from core.data.yahoo import Yahoo
 from core.errors import InputError
 
 _BOOTSTRAP = Path(flask_bootstrap.__file__).parent / "static" / "bootstrap5" / "css"
-# The browser itself then refuses any request to another host.
-_CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+_CALLBACK_BYTES = 32 * 2**20
 
 
-def create_app(home: Path, yahoo: Yahoo | None = None) -> Dash:
+def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = None) -> Dash:
+    access = access or Access()
     server = Flask("app", static_folder=None)
-    server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES
+    server.config["MAX_CONTENT_LENGTH"] = _CALLBACK_BYTES
     workspace = open_services(server, home, yahoo).workspace
     offer_demo(workspace)
+    workspace.is_read_only = access.read_only
+    gate.install(server, access, home)
     upload_route.install(server)
     server.register_blueprint(
         Blueprint("bootstrap", __name__, static_folder=_BOOTSTRAP, static_url_path="/bootstrap")
@@ -43,11 +46,6 @@ def create_app(home: Path, yahoo: Yahoo | None = None) -> Dash:
             return {"status": "the workspace cannot be read"}, 503
         return {"status": "ok"}, 200
 
-    @server.after_request
-    def stay_local(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = _CONTENT_POLICY
-        return response
-
     app = Dash(
         "app",
         server=server,  # type: ignore[arg-type]
@@ -55,39 +53,55 @@ def create_app(home: Path, yahoo: Yahoo | None = None) -> Dash:
         update_title="",
         assets_folder=str(settings.ASSETS),
         external_stylesheets=[
-            "/bootstrap/bootstrap.min.css",
-            "/bootstrap/font/bootstrap-icons.min.css",
+            f"{access.prefix}/bootstrap/bootstrap.min.css",
+            f"{access.prefix}/bootstrap/font/bootstrap-icons.min.css",
         ],
         suppress_callback_exceptions=True,  # each page's components exist only while it shows
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{access.prefix}/",
         enable_mcp=False,
     )
-    shell.install(app)
+    shell.install(app, access)
     return app
 
 
-def serve(host: str, port: int, *, open_browser: bool) -> None:
+def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> None:
+    host, home = access.host, settings.home()
     listener = _listen(host, port)
-    home = settings.home()
     print(f"Opening the workspace in {home}", flush=True)
-    app = create_app(home)
+    app = create_app(home, access=access)
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
-    if host not in ("127.0.0.1", "::1", "localhost"):
-        print(
-            f"There is no login: whoever can reach {host} can see and change all.", file=sys.stderr
-        )
-    server = create_server(app.server, sockets=[listener], threads=8)
+    address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
+    address += f"{access.prefix}/"
+    # The gate reads a proxy's headers itself, and only from a proxy that it knows.
+    server = create_server(
+        app.server,
+        sockets=[listener],
+        threads=8,
+        clear_untrusted_proxy_headers=False,
+        max_request_body_size=MAX_BYTES + 1,
+    )
+    logging.getLogger("waitress.queue").setLevel(
+        logging.ERROR
+    )  # a page sends many requests at once
     print(f"Drawdown Monitor is at {address} (Ctrl+C stops it)", flush=True)
     if open_browser:  # on a thread, since a text browser would not return
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     stop = threading.Event()
     with app.server.app_context():
-        threading.Thread(target=with_services(keep_refreshing), args=[stop], daemon=True).start()
+        using = services()
+        if not access.read_only:
+            threading.Thread(
+                target=with_services(keep_refreshing), args=[stop], daemon=True
+            ).start()
+    helper = preparing.start(using, home) if prepare else None
     try:
         server.run()
     finally:
         stop.set()
-        app.server.extensions["drawdown"].jobs.close()
+        if helper:
+            helper.terminate()
+        using.jobs.close()
 
 
 def _listen(host: str, port: int) -> socket.socket:

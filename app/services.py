@@ -10,7 +10,9 @@ from flask import Flask, current_app
 
 from app import settings
 from app.cache import ResultCache
+from app.cluster import Cluster
 from app.jobs import Jobs
+from app.shared_cache import SharedCache
 from app.uploads import Uploads
 from app.workspace import Workspace
 from core.data.yahoo import Yahoo
@@ -34,10 +36,13 @@ def services() -> Services:
 
 
 def open_services(server: Flask, home: Path, yahoo: Yahoo | None = None) -> Services:
+    redis, scheduler = settings.variable("REDIS"), settings.variable("SCHEDULER")
     opened = server.extensions["drawdown"] = Services(
         workspace=Workspace(home),
-        cache=ResultCache(server, home / "cache", settings.CACHE_BYTES),
-        jobs=Jobs(),
+        cache=ResultCache(
+            server, home / "cache", settings.CACHE_BYTES, SharedCache(redis) if redis else None
+        ),
+        jobs=Jobs(Cluster(scheduler) if scheduler else None),
         uploads=Uploads(),
         yahoo=yahoo or Yahoo(home / "yahoo"),
     )

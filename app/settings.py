@@ -12,8 +12,9 @@ _PACKAGE = Path(__file__).parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
 
-def webhook() -> str:
-    return os.environ.get("DRAWDOWN_WEBHOOK", "").strip()
+def variable(name: str) -> str:
+    """Addresses come from the environment alone, where no browser can set them."""
+    return os.environ.get(f"DRAWDOWN_{name}", "").strip()
 
 
 def home() -> Path:

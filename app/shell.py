@@ -6,34 +6,43 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
+from app.access import Access
 from app.components import background, controls, ids
 from app.components.blocks import icon, problem
 from app.components.page import Page, guarded
 from app.pages import PAGES
 from app.services import services
 
+_CUT_OFF = "The server did not answer, so figures here may not match your choices. Reload the page."
 
-def install(app: Dash) -> None:
+
+def install(app: Dash, access: Access) -> None:
     app.layout = html.Div(
         [
             dcc.Location(ids.URL),
             dcc.Store(ids.GO_TO),
             dcc.Store(ids.REDRAW),
             dcc.Store(ids.WORKSPACE_CHANGED),
-            _sidebar(),
-            html.Main(id=ids.PAGE),
+            html.Button("Skip to the page", className="skip btn btn-sm btn-primary"),
+            _sidebar(access),
+            html.Main(id=ids.PAGE, tabIndex="-1"),
+            html.Div(problem(_CUT_OFF), className="when-cut-off"),
         ],
-        className="shell",
+        className="shell read-only" if access.read_only else "shell",
     )
+
+    def route(path: str | None, redraw: str | None) -> Any:
+        return _route((path or "").removeprefix(access.prefix), redraw)
+
     causes = Input(ids.URL, "pathname"), Input(ids.REDRAW, "data")
-    app.callback(Output(ids.PAGE, "children"), *causes)(guarded(_route))
+    app.callback(Output(ids.PAGE, "children"), *causes)(guarded(route))
     for page in PAGES:
         page.install(app)
     background.install(app)
     _link_to_url(app)
 
 
-def _sidebar() -> html.Nav:
+def _sidebar(access: Access) -> html.Nav:
     entries: list[Any] = [
         html.Div([icon("graph-down-arrow"), "Drawdown Monitor"], className="brand")
     ]
@@ -42,18 +51,25 @@ def _sidebar() -> html.Nav:
         entries += [
             dcc.Link(
                 [icon(page.icon), html.Span(page.title)],
-                href=page.path,
+                href=access.prefix + page.path,
                 id={"nav": page.path},
                 title=page.title,
             )
             for page in pages
         ]
+    if access.read_only:
+        entries.append(
+            html.Div([icon("lock"), html.Span("Read-only")], className="mode", title="Read-only")
+        )
+    if access.asks_for_password:
+        leave = html.Button([icon("box-arrow-left"), html.Span("Sign out")], title="Sign out")
+        entries.append(html.Form(leave, action=f"{access.prefix}/logout", method="post"))
     return html.Nav(entries, className="sidebar")
 
 
-def _route(path: str | None, redraw: str | None) -> Any:
+def _route(path: str, redraw: str | None) -> Any:
     for page in PAGES:
-        if page.path == "/" + (path or "").strip("/"):
+        if page.path == "/" + path.strip("/"):
             return html.Div([_top_bar(page), page.render()], key=f"{page.path} {redraw}")
     return html.Div(problem("There is no page at this address."), className="page")
 

@@ -18,6 +18,7 @@ from core.portfolio.performance import performance
 from core.portfolio.valuation import growth, growth_warnings
 
 Row = dict[str, Any]
+_PLAIN_FACTS = ("Cells are split", "The series is", "Columns left out", "Each value of")
 
 
 def summarise(path: Path, options: Options, names: list[str] | None) -> tuple[list[Row], list[str]]:
@@ -43,7 +44,10 @@ def chosen_histories(reading: Reading, names: list[str] | None) -> list[History]
     return [histories[name] for name in dict.fromkeys(names or histories)]
 
 
-def as_json(rows: list[Row]) -> str:
+def as_json(rows: list[Row], notes: list[str]) -> str:
+    """The notes on the reading go with each series, except those that assume nothing."""
+    assumed = [note for note in notes if not note.startswith(_PLAIN_FACTS)]
+    rows = [row | {"notes": assumed + row["notes"]} for row in rows]
     return json.dumps(rows, indent=2, allow_nan=False)
 
 

@@ -3,6 +3,7 @@
 from flask import Flask, request
 
 from app.services import services
+from core.data.reader.limits import MAX_BYTES
 
 
 def install(server: Flask) -> None:
@@ -10,4 +11,7 @@ def install(server: Flask) -> None:
 
 
 def _upload() -> dict[str, str]:
+    if services().workspace.is_read_only:
+        return {"problem": "was not taken: this dashboard is read-only."}
+    request.max_content_length = MAX_BYTES
     return {"key": services().uploads.keep(request.get_data(cache=False))}

@@ -11,6 +11,8 @@ from core.errors import InputError
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 Dates = tuple[pd.Timestamp | None, pd.Timestamp | None]  # None leaves a side open
+LONGEST_SPAN = 1_000_000  # of observations, in any control
+_LONGEST_TEXT = 1000
 _ZOOM_YEARS = {"5y": 5, "1y": 1}
 
 
@@ -19,7 +21,10 @@ class View:
     parameters: Mapping[str, object]
 
     def text(self, name: str) -> str:
-        return str(self.parameters.get(name) or "")
+        text = str(self.parameters.get(name) or "")
+        if len(text) > _LONGEST_TEXT:
+            raise InputError(f"The link's {name} is longer than {_LONGEST_TEXT:,} characters.")
+        return text
 
     def choice(self, name: str, allowed: Collection[str], default: str = "") -> str:
         chosen = self.text(name)
@@ -45,11 +50,11 @@ class View:
         except ValueError:
             number = math.nan
         if not lowest <= number <= highest:
-            bounds = f"from {lowest:,} " + ("up" if highest == math.inf else f"to {highest:,}")
+            bounds = f"from {lowest:,} to {highest:,}"
             raise InputError(f"The {name} must be a number {bounds}, not '{text[:40]}'.")
         return number
 
-    def whole(self, name: str, default: int, lowest: int, highest: float = math.inf) -> int:
+    def whole(self, name: str, default: int, lowest: int, highest: float) -> int:
         number = self.number(name, lowest, highest)
         if number is not None and not number.is_integer():
             raise InputError(f"The {name} must be a whole number, not {number:g}.")

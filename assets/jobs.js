@@ -7,7 +7,7 @@
   let redrawnAt = 0;
 
   const bars = () => [...document.querySelectorAll(".job[data-job]")];
-  const ask = async (key, method) => (await fetch(`/_jobs/${key}`, { method })).json();
+  const ask = async (key, method) => (await fetch(`_jobs/${key}`, { method })).json();
 
   function isInSight(bar) {
     const place = bar.parentElement.getBoundingClientRect();

@@ -148,7 +148,7 @@
     },
 
     Action({ data, colDef }) {
-      const href = `/portfolios?${colDef.field.toLowerCase()}=${data.key}`;
+      const href = `portfolios?${colDef.field.toLowerCase()}=${data.key}`;
       return element("a", { href, className: "btn btn-sm quiet go" }, colDef.field);
     },
   };

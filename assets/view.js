@@ -13,7 +13,8 @@
   const current = () => new URLSearchParams(location.search);
   const context = () => window.dash_clientside.callback_context;
   const unchanged = () => window.dash_clientside.no_update;
-  const pagePath = () => location.pathname.replace(/(.)\/+$/, "$1");
+  const { prefix, pageOf } = window.drawdownAddress;
+  const pagePath = () => pageOf(location.pathname);
 
   function theme() {
     const chosen = current().get("theme") || localStorage.getItem("theme");
@@ -42,7 +43,7 @@
       else parameters.set(name, value);
     }
     const query = parameters.toString();
-    return (path || location.pathname) + (query ? "?" + query : "");
+    return prefix + (path || pagePath()) + (query ? "?" + query : "");
   }
 
   function go(target) {
@@ -59,9 +60,10 @@
     const link = event.target.closest("a.go");
     if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      const path = link.getAttribute("href").startsWith("?") ? undefined : link.pathname;
+      const path = link.getAttribute("href").startsWith("?") ? undefined : pageOf(link.pathname);
       go({ path, set: Object.fromEntries(new URLSearchParams(link.search)) });
     }
+    if (event.target.closest(".skip")) document.querySelector("main").focus();
     if (event.target.closest(".theme-switch")) {
       const next = theme() === "dark" ? "light" : "dark";
       localStorage.setItem("theme", next);

@@ -1,7 +1,7 @@
 """Long work in short pieces, so that it can run in parallel, show progress and be stopped."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from multiprocessing import cpu_count
 from typing import TypeVar
 
@@ -9,8 +9,9 @@ from typing import TypeVar
 Progress = Callable[[float, str], None]
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
-# Enough to keep every core busy, and few enough that two jobs on one executor take turns.
-_PIECES_AHEAD = 3 * cpu_count()
+# Enough to keep every thread busy, and few enough that two jobs on one executor take turns.
+_AHEAD_PER_THREAD = 3
+_PATIENCE_SECONDS = 2.0
 
 
 def unwatched(share: float, doing: str) -> None:
@@ -24,7 +25,11 @@ def run_pieces(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """`function` of each piece, in order, whatever the number of workers."""
+    """`function` of each piece, in order, whatever the number of workers.
+
+    An executor on other machines may say how many `threads` it has.
+    """
+    ahead = _AHEAD_PER_THREAD * getattr(executor, "threads", cpu_count())
     futures: list[Future[Result]] = []
     results: list[Result] = []
     try:
@@ -32,8 +37,10 @@ def run_pieces(
             if progress:
                 progress(done / len(pieces), doing)
             if executor:
-                upcoming = pieces[len(futures) : done + _PIECES_AHEAD]
+                upcoming = pieces[len(futures) : done + ahead]
                 futures += [executor.submit(function, each) for each in upcoming]
+                while progress and not wait([futures[done]], _PATIENCE_SECONDS).done:
+                    progress(done / len(pieces), doing)  # so that stalled work can be stopped
             results.append(futures[done].result() if executor else function(piece))
     finally:
         for future in futures:

@@ -34,6 +34,8 @@ def _stay_on_this_machine(monkeypatch, tmp_path):
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     monkeypatch.setattr(curl_cffi.requests.Session, "request", refuse)
     monkeypatch.setenv("DRAWDOWN_HOME", str(tmp_path / "home"))
+    for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD"):
+        monkeypatch.delenv(f"DRAWDOWN_{name}", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -83,9 +85,14 @@ def demo_home(tmp_path_factory):
 
 
 @pytest.fixture
-def app(demo_home, tmp_path, yahoo):
+def access():
+    return None
+
+
+@pytest.fixture
+def app(demo_home, tmp_path, yahoo, access):
     """A dashboard on its own copy of the demo workspace."""
-    app = create_app(shutil.copytree(demo_home, tmp_path / "home"), yahoo)
+    app = create_app(shutil.copytree(demo_home, tmp_path / "home"), yahoo, access)
     yield app
     app.server.extensions["drawdown"].jobs.close()
 

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import strategies as st
+from werkzeug.security import generate_password_hash
 
 from core.data.history import History
+
+PASSWORD = "correct horse"
+CHEAP_HASH = generate_password_hash(PASSWORD, "pbkdf2:sha256:1")
 
 
 def daily(*values, start="2024-01-02", name=None):

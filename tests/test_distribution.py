@@ -20,7 +20,7 @@ def test_the_wheel_serves_the_dashboard_outside_the_checkout(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
-    command = [sys.executable, "-m", "app", "--port", "0", "--no-browser"]
+    command = [sys.executable, "-m", "app", "--port", "0", "--no-browser", "--no-prepare"]
     # Marked, to prove that the wheel's assets are served and not the checkout's.
     with (tmp_path / "site" / "app" / "assets" / "view.js").open("a") as script:
         script.write("// from the wheel")

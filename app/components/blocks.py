@@ -55,6 +55,7 @@ def graph(figure: Any, height: int, id: str) -> dcc.Graph:
 
 def link_button(label: Any, href: str, primary: bool = False) -> html.A:
     """A link inside the app. It keeps the dates and the theme: see assets/view.js."""
+    href = f".{href}" if href.startswith("/") else href  # so that it holds under any prefix
     style = "btn-primary" if primary else "quiet"
     return html.A(label, href=href, className=f"btn btn-sm {style} go")
 

@@ -65,9 +65,10 @@ def field(label: str, box: Any, hint: str = "", **props: Any) -> Any:
     )
 
 
-def button(label: Any, id: Any, style: str = "quiet", **props: Any) -> Any:
-    """`style` is "primary", "danger" or "quiet"."""
-    return dbc.Button(label, id=id, size="sm", color=style, className=style, **props)
+def button(label: Any, id: Any, style: str = "quiet", changes: bool = False, **props: Any) -> Any:
+    """`style` is "primary", "danger" or "quiet". If it `changes` things, read-only hides it."""
+    classes = style + " changes" * changes
+    return dbc.Button(label, id=id, size="sm", color=style, className=classes, **props)
 
 
 def options(labels: Mapping[str, str]) -> list[dict[str, str]]:

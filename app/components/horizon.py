@@ -11,7 +11,7 @@ from app.components.page import Page
 from app.focus import WHOLE, holding_options
 from app.services import services
 from app.universes import universe_options
-from app.view import View
+from app.view import LONGEST_SPAN, View
 from core.errors import InputError
 from core.leadtime.windows import log_prices
 
@@ -36,7 +36,7 @@ def universe_control() -> Any:
 
 def chosen_horizon(view: View, prices: pd.Series, default: int, windows: int = 1) -> int:
     """Checked against the prices first, since their number is the limit that users meet."""
-    horizon = view.whole("horizon", default, 1)
+    horizon = view.whole("horizon", default, 1, LONGEST_SPAN)
     log_prices(prices, horizon, windows)
     if horizon > LONGEST_HORIZON:
         raise InputError(f"This page draws horizons of up to {LONGEST_HORIZON:,} prices.")

@@ -28,6 +28,7 @@ class LiveChart:
         slow: bool = False,
     ) -> None:
         self._id, self._height = page.id(name), height
+        page.parts.append(draw)
 
         def fill(values: dict[str, str] | None, *_: Any) -> tuple[Any, Any, Any]:
             result, progress = page.attempt(name, draw, values), None

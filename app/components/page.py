@@ -31,6 +31,7 @@ class Page:
     ) -> None:
         self.path, self.title, self.icon, self.group, self.bar = path, title, icon, group, bar
         self._layout: Callable[[], Any] = list
+        self.parts: list[Callable[[View], Any]] = []  # all that it draws from a view
         self._stores: list[Any] = []
         self._callbacks: list[tuple[Any, tuple[Any, ...], dict[str, Any]]] = []
 
@@ -94,6 +95,7 @@ class Page:
                 parts = content.so_far if isinstance(content.so_far, list) else [content.so_far]
                 return [content.progress, *parts]
 
+            self.parts.append(function)
             inputs = self.inputs(name, parameters, slow=slow)
             inputs += [Input(ids.WORKSPACE_CHANGED, "data")] if live else []
             self.add_callback(

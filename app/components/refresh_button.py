@@ -23,7 +23,7 @@ class RefreshButton:
 
     def button(self) -> Any:
         title = "Update Yahoo's series, read linked files again, and check limits"
-        return button([icon("arrow-clockwise"), " Refresh"], self._id, title=title)
+        return button([icon("arrow-clockwise"), " Refresh"], self._id, changes=True, title=title)
 
     def render(self) -> html.Div:
         return self._job.render()

@@ -29,7 +29,7 @@ def record(found: Sequence[Status]) -> list[Crossing]:
     with workspace.reading() as contents:
         watched = contents.monitoring.watched()
     behind = [(status, measure) for status in found for measure in _behind(status, watched)]
-    if not behind:
+    if not behind or workspace.is_read_only:
         return []
     # Before the transaction, which would otherwise hold up everyone else.
     paths = [

@@ -29,6 +29,7 @@ class Refreshed:
 
 def refresh(using: Services, progress: Progress) -> Refreshed:
     """A failure stops nothing else, and its series keeps what it had."""
+    using.workspace.check_writable()
     with using.workspace.reading() as contents:
         series, links = contents.series(), contents.links()
     result, done = Refreshed(), []

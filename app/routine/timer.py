@@ -23,7 +23,7 @@ def refresh_and_check(progress: Progress) -> Refreshed:
     with using.workspace.reading() as contents:
         own = [saved for saved in contents.portfolios() if not saved.demo]
     check(own, progress)
-    if address := settings.webhook():
+    if address := settings.variable("WEBHOOK"):
         try:
             post_new(using.workspace, address)
         except InputError as error:

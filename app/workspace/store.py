@@ -45,6 +45,11 @@ class Saved:
     definition: Portfolio
     demo: bool
 
+    @property
+    def version(self) -> str:
+        """Changes with the definition, so that a form can tell that it is out of date."""
+        return hashlib.sha256(json.dumps(asdict(self.definition)).encode()).hexdigest()
+
 
 @dataclass(frozen=True)
 class Link:
@@ -197,9 +202,13 @@ class Workspace:
                 f"The workspace folder {folder} cannot be made: {error.strerror}. "
                 "Set DRAWDOWN_HOME to another."
             ) from None
-        self.path = folder / "workspace.sqlite"
+        self.path, self.is_read_only = folder / "workspace.sqlite", False
         with self.transaction("IMMEDIATE") as database:
             migrate(database, self.path)
+
+    def check_writable(self) -> None:
+        if self.is_read_only:
+            raise InputError("This dashboard is read-only. Nothing was changed.")
 
     @contextmanager
     def reading(self) -> Iterator[Contents]:
@@ -213,15 +222,19 @@ class Workspace:
 
     @contextmanager
     def transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
+        if mode != "DEFERRED":
+            self.check_writable()
         # A connection for each use, since requests come on many threads.
         try:
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as database:
+                database.execute(f"PRAGMA query_only = {int(self.is_read_only)}")
                 database.execute(f"BEGIN {mode}")
                 yield database
                 database.execute("COMMIT")  # closing without it rolls back
         except sqlite3.DatabaseError as error:
+            hint = " Check that the disk is not full." * ("disk" in str(error))
             raise InputError(
-                f"The workspace {self.path} cannot be used: {error}. Nothing was changed."
+                f"The workspace {self.path} cannot be used: {error}. Nothing was changed.{hint}"
             ) from error
 
 

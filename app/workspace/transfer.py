@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from app.saving import write_whole
 from app.workspace.clock import now
 from app.workspace.store import Workspace
 from core.errors import InputError
@@ -36,6 +37,7 @@ def restore(workspace: Workspace, data: bytes, *, trusts_paths: bool) -> Restore
     Only rows are copied, so nothing in the file ever runs. Unless `trusts_paths`, the file cannot
     link a path that is not linked already.
     """
+    workspace.check_writable()
     if not data.startswith(SIGNATURE):
         raise InputError("This is not an exported workspace. Nothing was changed.")
     try:
@@ -72,7 +74,7 @@ def _copy(incoming: Workspace, workspace: Workspace, trusts_paths: bool) -> Rest
     while backup.exists():
         backup = backup.with_stem(f"{backup.stem}+")
     with workspace.transaction("IMMEDIATE") as target, incoming.transaction("DEFERRED") as source:
-        backup.write_bytes(exported(workspace))
+        write_whole(backup, exported(workspace))
         known = set(target.execute("SELECT path, heading, options FROM links"))
         used_ids = target.execute("SELECT seq, name FROM sqlite_sequence").fetchall()
         used_ids += source.execute("SELECT seq, name FROM sqlite_sequence").fetchall()

@@ -36,7 +36,7 @@ def test_keys_see_every_value_label_and_type():
 def test_results_survive_a_restart_but_not_a_change_of_code(open_cache, monkeypatch):
     assert open_cache().remember("key", lambda: None) is None
     assert open_cache().remember("key", lambda: "again") is None
-    monkeypatch.setattr(cache_module, "_code_version", lambda: "next")
+    monkeypatch.setattr(cache_module, "code_version", lambda: "next")
     assert open_cache().remember("key", lambda: "again") == "again"
 
 
@@ -73,6 +73,16 @@ def test_a_damaged_entry_is_computed_again(open_cache, tmp_path, damage):
     (entry,) = (tmp_path / "cache").iterdir()
     entry.write_bytes(damage)
     assert cache.remember("key", lambda: 2) == 2
+
+
+def test_a_flipped_bit_is_never_served_as_a_figure(open_cache, tmp_path):
+    cache = open_cache()
+    cache.remember("key", lambda: np.ones(1000))
+    (entry,) = (tmp_path / "cache").iterdir()
+    content = bytearray(entry.read_bytes())
+    content[4000] ^= 1
+    entry.write_bytes(content)
+    assert cache.remember("key", lambda: "again") == "again"
 
 
 def test_a_reading_with_problems_comes_back_from_the_cache(open_cache):

@@ -49,6 +49,15 @@ def test_a_cached_result_does_not_wait_behind_running_jobs(services):
     assert in_background("kept", endless) == 1
 
 
+def test_the_queue_is_bounded_and_opens_again(services):
+    keys = [services.jobs.start(endless) for _ in range(module.MOST_JOBS)]
+    with pytest.raises(InputError, match="busy with 32 jobs"):
+        in_background("one more", endless)
+    services.jobs.find(keys[-1]).cancel()
+    with pytest.raises(PendingError):
+        in_background("one more", endless)
+
+
 def test_a_failed_or_cancelled_job_is_tried_again(services):
     def refuse(_):
         raise InputError("Too short.")

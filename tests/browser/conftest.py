@@ -31,6 +31,7 @@ def page(browser, app, caplog):
     context = browser.new_context(base_url=address, viewport={"width": 1280, "height": 720})
     page, faults = context.new_page(), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.faults = faults
     page.on("pageerror", lambda error: faults.append(str(error)))
     local = (address, "data:", "blob:")
     page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))

@@ -5,7 +5,7 @@ import pandas as pd
 from app.components.page import Page
 from app.focus import FOCUS
 from app.services import services
-from app.view import View
+from app.view import LONGEST_SPAN, View
 from core.errors import InputError
 from core.leadtime.dating import Dating, lead_time_dating
 from core.leadtime.phases import phase_table
@@ -27,8 +27,8 @@ def chosen_rule(view: View) -> str:
 
 def lengths(view: View) -> tuple[int, int]:
     """The horizon, and the isolation: unless given, a third of it, as the paper advises."""
-    horizon = view.whole("horizon", HORIZON, 1)
-    return horizon, view.whole("isolation", max(round(horizon / 3), 1), 1)
+    horizon = view.whole("horizon", HORIZON, 1, LONGEST_SPAN)
+    return horizon, view.whole("isolation", max(round(horizon / 3), 1), 1, LONGEST_SPAN)
 
 
 def dating(rule: str, prices: pd.Series, view: View) -> Dating:

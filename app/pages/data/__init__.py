@@ -15,7 +15,7 @@ def layout() -> list[Any]:
     return [
         html.Div(transfer.export_button(), className="tools beside"),
         page.slot("finding"),
-        html.Div([upload.layout(), yahoo.layout()], className="columns"),
+        html.Div([upload.layout(), yahoo.layout()], className="columns changes"),
         upload.preview_layout(),
         stored.layout(),
     ]

@@ -36,7 +36,7 @@ _COLUMNS = [
 
 def layout() -> Any:
     delete = dcc.ConfirmDialogProvider(
-        html.Button("Delete ticked", className="btn btn-sm quiet"),
+        html.Button("Delete ticked", className="btn btn-sm quiet changes"),
         id=DELETE,
         message="Delete the ticked series? This cannot be undone.",
     )
@@ -45,9 +45,11 @@ def layout() -> Any:
     timer = [html.Span("Timer"), dropdown(TIMER, INTERVALS, minutes)]
     tools = [
         refreshing.button(),
-        html.Label(timer, className="control", title="Refresh while the dashboard is running"),
-        button("Remove the demo", REMOVE_DEMO),
-        button("Restore the demo", ADD_DEMO),
+        html.Label(
+            timer, className="control changes", title="Refresh while the dashboard is running"
+        ),
+        button("Remove the demo", REMOVE_DEMO, changes=True),
+        button("Restore the demo", ADD_DEMO, changes=True),
         delete,
         download_button("series"),
     ]

@@ -40,7 +40,7 @@ saving = JobPanel(page, "saving", on_done=lambda id: go_to("/drawdown", portfoli
 
 def layout(view: View) -> list[Any]:
     with services().workspace.reading() as contents:
-        series, id = contents.series(), None
+        series, edited = contents.series(), None
         if copied := view.text("copy"):
             form = form_of(contents.portfolio(copied).definition)
             form, title = replace(form, name=f"{form.name} (copy)"), f"Copy {form.name}"
@@ -50,7 +50,7 @@ def layout(view: View) -> list[Any]:
             form, title = _from_file(view.text("file"), series), "Add a portfolio"
         else:
             saved = contents.portfolio(view.text("edit"))
-            form, id = form_of(saved.definition), saved.id
+            form, edited = form_of(saved.definition), [saved.id, saved.version]
             title = f"Edit {form.name}"
     actions = [button("Save portfolio", SAVE, "primary"), link_button("Cancel", "/portfolios")]
     cards = [
@@ -67,7 +67,7 @@ def layout(view: View) -> list[Any]:
             title,
             "Tickers and exchange rates that are not stored yet come from Yahoo when you save.",
         ),
-        dcc.Store(EDITED, data=id),
+        dcc.Store(EDITED, data=edited),
         html.Div(html.Div(cards, className="columns wide-left"), id=SHEET, className=form.method),
     ]
 
@@ -86,7 +86,7 @@ def show_fields_of(method: str) -> str:
     running=[(Output(SAVE, "disabled"), True, False)],
 )
 @guarded
-def save(_: int, id: int | None, names: Any, amounts: Any, tickers: str, *texts: str | None) -> Any:
+def save(_: int, edited: Any, names: Any, amounts: Any, tickers: str, *texts: str | None) -> Any:
     using = services()
     with using.workspace.reading() as contents:
         stored = contents.series()
@@ -96,7 +96,8 @@ def save(_: int, id: int | None, names: Any, amounts: Any, tickers: str, *texts:
     # Tickers that were typed but not yet added count too.
     held = with_tickers(holdings.typed(names, amounts), tickers or "", stored)
     portfolio = portfolio_of(Form(holdings=held, **typed), stored)
-    return saving.start(lambda progress: save_portfolio(using, portfolio, id, progress))
+    id, opened = edited or (None, "")
+    return saving.start(lambda progress: save_portfolio(using, portfolio, id, progress, opened))
 
 
 def _uploaded(key: str) -> Form:

@@ -1,5 +1,7 @@
 """Long tables, in which one column says whose figures each row holds."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -37,8 +39,11 @@ def label_column(table: Table, stamps: Stamps) -> Column | None:
 
 
 def rows_by_label(labels: Column) -> dict[str, Rows]:
-    texts, codes = distinct(labels.cells)
-    check_shape(1, len(texts))
+    spellings, codes = distinct(labels.cells)
+    check_shape(1, len(spellings))
+    tidied = [" ".join(unicodedata.normalize("NFC", text).split()) for text in spellings]
+    places, found = pd.factorize(np.array(tidied, dtype=object))
+    texts, codes = list(found), places[codes]
     names = [name for name in texts if name]
     if len(names) == 1:  # some exports name it on the first row only
         return {names[0]: np.arange(len(codes))}

@@ -50,7 +50,9 @@ def to_history(
         frame = _compound(frame["close"], dates.unique().sort_values())
     closes = frame.to_numpy()[:, 0 if content in RETURNS else list(figures).index("close")]
     if (count := np.count_nonzero(np.isfinite(closes))) < 2:
-        raise InputError(f"Column '{column.name}' needs at least 2 values, and has {count}.")
+        whose = f" for {layout.name!r} ({column.place.lower()} {column.lines[0]})"
+        whose *= layout.name != column.name
+        raise InputError(f"Column '{column.name}' needs at least 2 values{whose}, and has {count}.")
     return History(
         layout.name, frame, _KINDS.get(content or "", "price"), currency
     ), notes + repeats

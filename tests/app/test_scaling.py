@@ -1,0 +1,103 @@
+"""A real Dask scheduler with two workers, and a real Redis, each started here on loopback."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from app import cluster
+from app.services import without_dashboard
+from core.errors import InputError
+from core.risk import rolling_risk
+from core.work import run_pieces
+from tests.helpers import random_prices, unavailable
+
+
+@pytest.fixture
+def start():
+    with ExitStack() as stack:
+
+        def start(*command):
+            root = Path(__file__).parents[2]
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            process = subprocess.Popen(list(map(str, command)), cwd=root, **quiet)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def test_a_cluster_gives_the_same_figures_even_if_a_worker_dies(start, tmp_path, monkeypatch):
+    dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard"]
+    local += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", file := tmp_path / "s.json"]
+    start(*dask, "scheduler", "--port", 0, *local)
+    wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+    monkeypatch.setenv("DRAWDOWN_SCHEDULER", json.loads(file.read_text())["address"])
+    returns = random_prices(5, 3000).pct_change().dropna()
+    models = ["garch_evt", "copula_garch_constant"]
+    expected = rolling_risk(returns, models, window=500, refit=5)
+
+    with without_dashboard(tmp_path) as using:
+        executor = using.jobs.workers
+        with pytest.raises(InputError, match="no workers"):
+            run_pieces(abs, [1], "", executor)
+        workers = [start(*dask, "worker", "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
+        executor._client.wait_for_workers(2, timeout=120)
+
+        def kill_one(share, _):
+            if share > 0.3:
+                workers[0].kill()
+
+        found = rolling_risk(
+            returns, models, window=500, refit=5, executor=executor, progress=kill_one
+        )
+        pd.testing.assert_frame_equal(found, expected, check_exact=True)
+        assert (workers[0].poll() is not None, executor.submit(os.getpid).result()) == (
+            True,
+            workers[1].pid,
+        )
+        monkeypatch.setattr(cluster, "code_version", lambda: "another")
+        with pytest.raises(InputError, match="another version"):
+            run_pieces(abs, [1], "", executor)
+
+
+def test_redis_shares_results_and_its_loss_stops_nothing(start, tmp_path, monkeypatch):
+    if not (program := shutil.which("redis-server")):
+        unavailable("Install redis-server.")
+    port = free_port()
+    redis = start(program, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", tmp_path)
+    wait_until(lambda: is_listening(port))
+    monkeypatch.setenv("DRAWDOWN_REDIS", f"redis://127.0.0.1:{port}/0")
+    with without_dashboard(tmp_path / "one") as one, without_dashboard(tmp_path / "two") as two:
+        assert one.cache.remember("shared", lambda: "first") == "first"
+        assert two.cache.remember("shared", lambda: "second") == "first"
+        redis.kill()
+        redis.wait()
+        assert two.cache.remember("shared", lambda: "third") == "first"
+        assert [one.cache.remember("new", lambda n=n: n) for n in (1, 2)] == [1, 1]
