@@ -9,6 +9,7 @@ from benchmarks import (
     analysis_pages,
     kernels,
     lead_times,
+    load,
     page,
     protection,
     reader,
