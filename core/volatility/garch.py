@@ -1,4 +1,4 @@
-"""GARCH(1,1) by maximum likelihood, on one window after another.
+"""GARCH(1,1) and GJR by maximum likelihood, on one window after another.
 
 The likelihood often has several peaks, and which is highest changes as the window moves. So a few
 are followed from day to day, and fresh starts look for new ones.
@@ -25,8 +25,10 @@ from core.volatility.likelihood import (
     TAIL,
     VARIANCES,
     Sample,
+    gjr_negative_loglik,
     negative_loglik,
     run_filter,
+    run_gjr_filter,
 )
 
 FEWEST_RETURNS = 50
@@ -50,7 +52,7 @@ _POINT, _CURVATURE, _OUTCOME = 0, 1, 1 + SIZE
 class Fits:
     """By day and series, in the returns' own unit. A series that is constant has no volatility."""
 
-    parameters: Floats  # mean, ar, omega, alpha, beta, nu, skew
+    parameters: Floats  # mean, ar or lean, omega, alpha, beta, nu, skew
     mean: Floats  # of the next return
     volatility: Floats
     loglik: Floats
@@ -67,6 +69,7 @@ def fit_windows(
     dist: str = "normal",
     *,
     autoregressive: bool = False,
+    gjr: bool = False,
 ) -> Fits:
     """`windows` is days by series by returns. Fits on the `days` that `refit` divides, and on
     the others filters with the last fit.
@@ -75,13 +78,16 @@ def fit_windows(
     """
     if dist not in _SHAPES:
         raise InputError(f"The distribution must be one of {', '.join(_SHAPES)}, not {dist!r}.")
-    ar = (-0.99, 0.99) if autoregressive else (0.0, 0.0)
+    if gjr and autoregressive:
+        raise ValueError("A GJR has no autoregression.")
+    ar = (-1.0, 1.0) if gjr else (-0.99, 0.99) if autoregressive else (0.0, 0.0)
     limits = [(-np.inf, np.inf), ar, (1e-8, 10.0), (0.0, 1.0), (0.0, 1.0), *_SHAPES[dist]]
     count, series, length = windows.shape
     memory = np.zeros((series, _FOLLOWED + 1, SIZE + 2, SIZE)) if memory is None else memory.copy()
     points, figures = np.zeros((count, series, SIZE)), np.zeros((4, count, series))
     residuals = np.zeros((count, series, length - autoregressive))
-    _fit_all(windows, days, refit, np.array(limits).T.copy(), memory, points, figures, residuals)
+    bounds = np.array(limits).T.copy()
+    _fit_all(windows, days, refit, gjr, bounds, memory, points, figures, residuals)
     points[..., CARRY] *= 1 - points[..., ALPHA]
     tails = points[..., TAIL]
     points[..., TAIL] = np.divide(1, tails, out=np.full_like(tails, np.inf), where=tails > 0)
@@ -93,6 +99,7 @@ def _fit_all(
     windows: Floats,
     days: np.ndarray,
     refit: int,
+    gjr: bool,
     bounds: Floats,
     memory: Floats,
     points: Floats,
@@ -112,28 +119,39 @@ def _fit_all(
                 continue
             returns, lagged = scaled[skipped:], scaled[:length]
             sample = returns, lagged, _first_variance(returns), work
-            _change_unit(peaks, -centre / scale, 1 / scale)
+            _change_unit(peaks, -centre / scale, 1 / scale, gjr)
             best = peaks[0, _POINT]
             is_new = best[OMEGA] == 0
             if days[day] % refit == 0 or is_new:
                 # A large return that has just come or gone can raise a peak anywhere.
                 is_shaken = max(abs(scaled[0]), abs(scaled[-1])) > 5
-                _refit(peaks, sample, bounds, days[day], is_new or is_shaken or refit > 1)
-            variance = run_filter(best, sample)
-            figures[0, day, series] = centre + scale * (best[MEAN] + best[AR] * scaled[-1])
+                _refit(peaks, (sample, gjr), bounds, days[day], is_new or is_shaken or refit > 1)
+            variance = run_gjr_filter(best, sample) if gjr else run_filter(best, sample)
+            ar = 0.0 if gjr else best[AR]
+            figures[0, day, series] = centre + scale * (best[MEAN] + ar * scaled[-1])
             figures[1, day, series] = scale * math.sqrt(variance)
             figures[2, day, series] = -peaks[0, _OUTCOME, 0] - length * math.log(scale)
             figures[3, day, series] = peaks[0, _OUTCOME, 1]
             shocks, variances, standard = work[SHOCKS], work[VARIANCES], residuals[day, series]
             for t in range(length):
                 standard[t] = shocks[t] / math.sqrt(variances[t])
-            _change_unit(peaks, centre, scale)
+            _change_unit(peaks, centre, scale, gjr)
             for i in range(SIZE):
                 points[day, series, i] = best[i]
 
 
+@njit(nogil=True, cache=True)
+def _objective(point: Floats, data: tuple[Sample, bool], gradient: Floats) -> float:
+    sample, gjr = data
+    if gjr:
+        return gjr_negative_loglik(point, sample, gradient)
+    return negative_loglik(point, sample, gradient)
+
+
 @njit(nogil=True, cache=True, error_model="numpy")
-def _refit(peaks: Floats, sample: Sample, bounds: Floats, day: int, thorough: bool) -> None:
+def _refit(
+    peaks: Floats, data: tuple[Sample, bool], bounds: Floats, day: int, thorough: bool
+) -> None:
     """Climb each followed peak and some fresh starts; keep the distinct best, highest first."""
     followed = peaks.copy()
     peaks[:] = 0.0
@@ -156,9 +174,7 @@ def _refit(peaks: Floats, sample: Sample, bounds: Floats, day: int, thorough: bo
         for tolerance in (_ROUGH, _TOLERANCE):
             if tolerance == _ROUGH and attempt == 0:
                 continue
-            value, done = minimise(
-                negative_loglik, sample, point, curvature, bounds, tolerance, 200
-            )
+            value, done = minimise(_objective, data, point, curvature, bounds, tolerance, 200)
             peak[_OUTCOME, 0], peak[_OUTCOME, 1] = value, done
             is_behind = peaks[0, _POINT, OMEGA] != 0 and value > peaks[0, _OUTCOME, 0] + 0.5
             if is_behind or _is_known(peaks, peak):
@@ -195,11 +211,11 @@ def _keep(peaks: Floats, new: Floats) -> None:
 
 
 @njit(nogil=True, cache=True)
-def _change_unit(peaks: Floats, shift: float, factor: float) -> None:
+def _change_unit(peaks: Floats, shift: float, factor: float, gjr: bool) -> None:
     """Restate the points for the returns `shift + factor * return`."""
     for peak in peaks:
         point = peak[_POINT]
-        point[MEAN] = shift * (1 - point[AR]) + factor * point[MEAN]
+        point[MEAN] = shift * (1.0 if gjr else 1 - point[AR]) + factor * point[MEAN]
         point[OMEGA] *= factor**2
 
 

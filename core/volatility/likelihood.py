@@ -6,6 +6,9 @@
 A point holds `mean, ar, omega, alpha, carry, 1 / nu, skew`, with `beta = (1 - alpha) * carry`. So
 `alpha + beta <= 1` is the plain bound `carry <= 1`. A `1 / nu` of 0 means normal shocks, and the
 skewed t is Hansen's (1994), with unit variance.
+
+A GJR (Glosten, Jagannathan and Runkle, 1993) has no `ar`, and its `lean` takes that place. Alpha is
+then `alpha * (1 + lean)` after a fall and `alpha * (1 - lean)` after a rise.
 """
 
 import math
@@ -16,6 +19,7 @@ from core.data.checks import Floats
 from core.numerics import FAST, sum_of_logs
 
 MEAN, AR, OMEGA, ALPHA, CARRY, TAIL, SKEW = range(7)
+LEAN = AR
 SIZE = 7
 # The returns, those before them, the variance before the first, and five rows of working space.
 Sample = tuple[Floats, Floats, float, Floats]
@@ -59,6 +63,45 @@ def negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
         by_alpha += onward[t] * shocks[t] ** 2
         by_beta += onward[t] * variances[t]
     gradient[MEAN], gradient[AR], gradient[OMEGA] = by_mean, by_ar, by_omega
+    gradient[ALPHA], gradient[CARRY] = by_alpha - point[CARRY] * by_beta, (1 - alpha) * by_beta
+    return value + sum_of_logs(variances) / 2
+
+
+@njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
+def run_gjr_filter(point: Floats, sample: Sample) -> float:
+    returns, _, start, work = sample
+    shocks, variances = work[SHOCKS], work[VARIANCES]
+    mean, lean, omega, alpha = point[MEAN], point[LEAN], point[OMEGA], point[ALPHA]
+    beta = (1 - alpha) * point[CARRY]
+    variance = omega + (alpha + beta) * start
+    for t in range(len(returns)):
+        shock = returns[t] - mean
+        shocks[t], variances[t] = shock, variance
+        variance = omega + alpha * shock * (shock - lean * abs(shock)) + beta * variance
+    return float(variance)
+
+
+@njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
+def gjr_negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
+    """Apart from `negative_loglik`, so that the daily refits of the risk models pay nothing."""
+    run_gjr_filter(point, sample)
+    start, work = sample[2:]
+    value = _normal(work) if point[TAIL] == 0 else _skewed_t(point, work, gradient)
+    shocks, variances = work[SHOCKS], work[VARIANCES]
+    by_shock, by_variance = work[_BY_SHOCK], work[_BY_VARIANCE]
+    lean, alpha, beta = point[LEAN], point[ALPHA], (1 - point[ALPHA]) * point[CARRY]
+    effect = by_mean = by_lean = by_omega = by_alpha = by_beta = 0.0
+    for t in range(len(shocks) - 1, -1, -1):
+        shock = shocks[t]
+        leaning = shock - lean * abs(shock)
+        by_mean -= by_shock[t] + 2 * alpha * leaning * effect
+        by_lean -= effect * shock * abs(shock)
+        by_omega += effect
+        by_alpha += effect * shock * leaning
+        by_beta += effect * variances[t]
+        effect = by_variance[t] + beta * effect
+    by_alpha, by_beta = by_alpha + effect * start, by_beta + effect * start
+    gradient[MEAN], gradient[LEAN], gradient[OMEGA] = by_mean, alpha * by_lean, by_omega + effect
     gradient[ALPHA], gradient[CARRY] = by_alpha - point[CARRY] * by_beta, (1 - alpha) * by_beta
     return value + sum_of_logs(variances) / 2
 

@@ -11,7 +11,7 @@ from scipy.special import expit
 from core.errors import InputError
 from core.volatility import rolling_garch, skewt
 from core.volatility.garch import fit_windows
-from core.volatility.likelihood import negative_loglik
+from core.volatility.likelihood import gjr_negative_loglik, negative_loglik
 from tests.helpers import garch_returns
 
 DISTRIBUTIONS = ["normal", "t", "skewt"]
@@ -22,16 +22,17 @@ def returns(sp500):
     return 100 * sp500.pct_change().dropna()
 
 
+@pytest.mark.parametrize("objective", [negative_loglik, gjr_negative_loglik])
 @pytest.mark.parametrize("shape", [(0, 0), (1 / 5, 0), (1 / 3, -0.3), (1 / 200, 0.6)])
-def test_the_gradient_is_that_of_the_likelihood(returns, shape):
+def test_the_gradient_is_that_of_the_likelihood(returns, shape, objective):
     values = returns.to_numpy()[:501].copy()
     sample = values[1:], values[:-1], 1.3, np.empty((5, 500))
     point, gradient = np.array([0.03, -0.1, 0.06, 0.09, 0.93, *shape]), np.zeros(7)
-    negative_loglik(point, sample, gradient)
+    objective(point, sample, gradient)
     used = 7 if shape[0] else 5
 
     def value(part):
-        return negative_loglik(np.append(part, point[used:]), sample, np.zeros(7))
+        return objective(np.append(part, point[used:]), sample, np.zeros(7))
 
     steps = np.eye(used) * 1e-5
     slopes = [(value(point[:used] + step) - value(point[:used] - step)) / 2e-5 for step in steps]
@@ -112,3 +113,17 @@ def test_the_skewed_t_is_archs(shape):
     quantiles = skewt.quantile(chances, *np.array(shape))
     assert quantiles == approx(SkewStudent().ppf(chances, shape))
     assert expit(skewt.log_odds(quantiles, *np.array(shape))) == approx(chances)
+
+
+@pytest.mark.parametrize("dist", ["normal", "t"])
+def test_the_gjr_is_archs(returns, dist):
+    for window in (returns[:1500], returns[-4000:], -returns[2000:3000]):
+        fits = fit_windows(np.array(window)[None, None], np.zeros(1, int), 1, None, dist, gjr=True)
+        mean, lean, omega, alpha, beta, nu, _ = fits.parameters[0, 0]
+        own = [mean, omega, alpha * (1 - lean), 2 * alpha * lean, beta, nu]
+        model = arch_model(window, o=1, dist=dist)
+        fixed = model.fix(own if dist == "t" else own[:-1])
+        assert fits.loglik[0, 0] == approx(fixed.loglikelihood, abs=1e-6)
+        assert fits.mean[0, 0] == approx(mean)
+        assert fits.volatility[0, 0] ** 2 == approx(fixed.forecast().variance.iloc[-1, 0])
+        assert fits.loglik[0, 0] > model.fit(disp="off").loglikelihood - 1e-3
