@@ -1,0 +1,207 @@
+"""The MSM by maximum likelihood on one sample, and the choice of its number of components."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.data.checks import Floats, kernel_array, observed_returns
+from core.errors import InputError
+from core.volatility.mixture import Mixtures
+from core.volatility.msm import search
+from core.volatility.msm.likelihood import (
+    LOG_B,
+    LOG_SIGMA,
+    MOST_COMPONENTS,
+    SIZE,
+    Sample,
+    flip_chances,
+    level_variances,
+    negative_loglik,
+    run_filter,
+    sample_of,
+)
+from core.volatility.msm.model import Msm, by_level, check_components, high_components, point_of
+from core.work import Progress, run_pieces
+
+FEWEST_RETURNS = 100
+NAMES = ["m0", "sigma", "b", "gamma_k"]
+_MOST_VALUES = 50_000_000  # dates times states, all of which a fit keeps: 400 MB
+_ROUGH, _TOLERANCE, _NEAR = 0.02, 1e-6, 0.3
+
+
+@dataclass(frozen=True)
+class Filtered(Msm):
+    """The model after the last of some returns, and what it made of each."""
+
+    loglik: float
+    volatility: pd.Series = field(repr=False)  # forecast for each date from the earlier ones
+    uniforms: pd.Series = field(repr=False)  # that forecast's probability below the return
+    components: pd.DataFrame = field(repr=False)  # their means, given the date's return too
+
+
+@dataclass(frozen=True)
+class MsmFit(Filtered):
+    params: pd.Series = field(repr=False)  # without b if k is 1
+    std_errors: pd.Series = field(repr=False)  # blank for one on its bound, or with no effect
+    aic: float
+    bic: float
+    converged: bool
+
+
+def msm_loglik(
+    returns: pd.Series, k: int, m0: float, sigma: float, b: float, gamma_k: float
+) -> float:
+    """The log-likelihood of centred returns, in their own unit, from equally likely states."""
+    k, values = check_components(k), kernel_array(_checked(returns, 1))
+    return float(run_filter(point_of(k, m0, sigma, b, gamma_k), sample_of(values, k, False)))
+
+
+def msm_filter(
+    returns: pd.Series, k: int, m0: float, sigma: float, b: float, gamma_k: float
+) -> Filtered:
+    k, returns = check_components(k), _checked(returns, 1)
+    point, sample = point_of(k, m0, sigma, b, gamma_k), _sample(returns, k)
+    loglik = run_filter(point, sample)
+    values, _, _, predicted, totals = sample
+    predicted = predicted.reshape(len(totals), -1)[:, : 1 << k]
+    predicted /= totals[:, None]
+    deviations = np.tile(np.sqrt(level_variances(point, k)), (len(values), 1))
+    laws = Mixtures(predicted[:-1] @ by_level(k), deviations)
+    below = laws.evaluate(values, np.arange(len(values)))[0]
+    # A date's own probabilities are the next one's predicted ones, with the step undone.
+    flips = np.minimum(flip_chances(point, k)[:k], 0.5 - 1e-9)
+    high = np.clip((predicted[1:] @ high_components(k) - flips) / (1 - 2 * flips), 0, 1)
+    return Filtered(
+        *(k, m0, sigma, b, gamma_k, predicted[-1].copy(), float(loglik)),
+        pd.Series(laws.volatility(), returns.index, name="volatility"),
+        pd.Series(np.minimum(below, 1 - 2**-53), returns.index, name=returns.name),
+        pd.DataFrame(m0 + 2 * (1 - m0) * high, returns.index, pd.RangeIndex(1, k + 1)),
+    )
+
+
+def fit_msm(
+    returns: pd.Series,
+    k: int = 5,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> MsmFit:
+    """The highest of the peaks that 12 starts reach, for returns that are already centred.
+
+    Has the parameters by name and as `params`, their `std_errors` from the likelihood's curvature,
+    `loglik`, `aic` and `bic`; the filtered `volatility`, `components` and `uniforms` by date; and
+    forecasts from the last date: `cdf`, `pdf`, `quantile`, `forecast_volatility` and `simulate`.
+    """
+    k, returns = check_components(k), _checked(returns, FEWEST_RETURNS)
+    scale = math.sqrt((returns**2).mean())
+    if returns.std() <= 1e-9 * scale:
+        raise InputError("Every return is the same, so there is no volatility to model.")
+    scaled, doing = returns / scale, f"Fitting MSM({k})"
+    peaks = run_pieces(partial(_climb, scaled, k), range(search.STARTS), doing, executor, progress)
+    best, sample = _highest(peaks), _sample(scaled, k)
+    for peak in peaks:  # only these may still overtake
+        if peak[search.OUTCOME, 0] < best[search.OUTCOME, 0] + _NEAR:
+            search.climb(peak, sample, _TOLERANCE)
+    best = _highest(peaks)
+    errors = _standard_errors(best[search.POINT], sample)
+    del sample
+    m0, sigma, b, gamma_k = values = natural(best[search.POINT], scale).tolist()
+    slopes = [1, sigma, b, -(1 - gamma_k) * math.log1p(-gamma_k)]
+    filtered = msm_filter(returns, k, m0, sigma, b, gamma_k)
+    names = [name for name in NAMES if k > 1 or name != "b"]
+    return MsmFit(
+        **vars(filtered),
+        params=pd.Series(values, NAMES, name="estimate")[names],
+        std_errors=pd.Series(errors * slopes, NAMES, name="std_error")[names],
+        aic=2 * len(names) - 2 * filtered.loglik,
+        bic=math.log(len(returns)) * len(names) - 2 * filtered.loglik,
+        converged=bool(best[search.OUTCOME, 1]),
+    )
+
+
+def choose_msm(
+    returns: pd.Series,
+    ks: Iterable[int] = range(1, MOST_COMPONENTS + 1),
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each k: the parameters, their errors as `m0_error` and so on, `loglik`, `aic`,
+    `bic`, `converged`, and whether it is `chosen`.
+
+    A further component costs no parameter, so the likelihood alone may prefer it by a hair. The
+    chosen k is the least whose BIC is within 2 of the best.
+    """
+    ks = sorted({check_components(k) for k in ks})
+    if not ks:
+        raise InputError("Name at least one k.")
+    whole = sum(2**k for k in ks)
+    rows: dict[int, dict[Any, Any]] = {}
+    for k in ks:
+
+        def report(share: float, doing: str, k: int = k) -> None:
+            if progress:
+                progress((sum(2**each for each in rows) + share * 2**k) / whole, doing)
+
+        fit = fit_msm(returns, k, executor=executor, progress=report)
+        figures = {name: getattr(fit, name) for name in ("loglik", "aic", "bic", "converged")}
+        errors = fit.std_errors.reindex(NAMES).add_suffix("_error")
+        rows[k] = fit.params.reindex(NAMES).to_dict() | errors.to_dict() | figures
+    table = pd.DataFrame(list(rows.values()), pd.Index(ks, name="k"))
+    return table.assign(chosen=table.index == (table["bic"] <= table["bic"].min() + 2).idxmax())
+
+
+def natural(points: Floats, scales: Floats | float) -> Floats:
+    """`NAMES` from points, along the last axis, that were fitted to returns over `scales`."""
+    values = np.exp(points)
+    values[..., 0], values[..., 3] = points[..., 0], -np.expm1(-values[..., 3])
+    values[..., LOG_SIGMA] *= scales
+    return np.asarray(values)
+
+
+def _checked(returns: pd.Series, fewest: int) -> pd.Series:
+    is_plain = isinstance(returns, np.ndarray | list) and np.ndim(returns) == 1
+    returns = observed_returns(pd.Series(returns) if is_plain else returns)
+    if len(returns) < fewest:
+        raise InputError(f"An MSM needs at least {fewest} returns, and there are {len(returns)}.")
+    return returns
+
+
+def _sample(returns: pd.Series, k: int) -> Sample:
+    if len(returns) << k > _MOST_VALUES:
+        raise InputError(
+            f"With k = {k}, at most {_MOST_VALUES >> k:,} returns fit in memory, and there are "
+            f"{len(returns):,}: use fewer, or a smaller k."
+        )
+    return sample_of(kernel_array(returns), k, True)
+
+
+def _climb(scaled: pd.Series, k: int, number: int) -> Floats:
+    peak: Floats = search.start(number, k)
+    search.climb(peak, _sample(scaled, k), _ROUGH)
+    return peak
+
+
+def _highest(peaks: list[Floats]) -> Floats:
+    return min(peaks, key=lambda peak: peak[search.OUTCOME, 0]).copy()
+
+
+def _standard_errors(point: Floats, sample: Sample) -> Floats:
+    """From the inverse Hessian, by differences of the exact gradient, of the free parameters."""
+    gradients = np.empty((2, SIZE, SIZE))
+    for side, nudge in enumerate((1e-5, -1e-5)):
+        for i in range(SIZE):
+            negative_loglik(point + nudge * np.eye(SIZE)[i], sample, gradients[side, i])
+    hessian, errors = (gradients[0] - gradients[1]) / 2e-5, np.full(SIZE, np.nan)
+    is_free = (point > search.BOUNDS[0]) & (point < search.BOUNDS[1]) & (np.diag(hessian) > 1e-3)
+    is_free[LOG_B] &= sample[1] > 1
+    block = ((hessian + hessian.T) / 2)[np.ix_(is_free, is_free)]
+    if (np.linalg.eigvalsh(block) > 0).all():
+        errors[is_free] = np.sqrt(np.diag(np.linalg.inv(block)))
+    return errors

@@ -1,0 +1,76 @@
+"""Climb the MSM's likelihood, which has many peaks, from several starts.
+
+A component too slow to flip within the sample only rescales sigma, so each way of freezing some,
+high or low, is a peak of its own. Returns here have unit variance.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from core.data.checks import Floats
+from core.optimise import minimise
+from core.volatility.msm.likelihood import (
+    LOG_B,
+    LOG_RATE,
+    LOG_SIGMA,
+    M0,
+    SIZE,
+    Sample,
+    negative_loglik,
+)
+
+# m0 stays off zero, where unchanged prices would make the likelihood unbounded. b is at most 50,
+# and gamma_k between 0.0001 and 0.999.
+BOUNDS = np.array(
+    [
+        [0.05, math.log(0.05), 0.0, math.log(1e-4)],
+        [1.0, math.log(20), math.log(50), math.log(-math.log(0.001))],
+    ]
+)
+# A peak's rows: its point, its curvature, and (value, converged). A value of 0 marks no peak.
+POINT, CURVATURE, OUTCOME = 0, 1, 1 + SIZE
+PEAK = SIZE + 2, SIZE
+# Of each start: b, or else the fastest component's rate over the slowest one's; the fastest rate;
+# and log(sigma). In this order each added most to those before it, on 40 stocks and k from 1 to 9.
+_STARTS = np.array(
+    [
+        [0, 16, 0.15, 0.0],
+        [20, 0, 2.5, 0.4],
+        [6, 0, 1.0, -0.4],
+        [6, 0, 1.0, 0.8],
+        [6, 0, 1.0, 0.4],
+        [0, 16, 0.15, -0.4],
+        [0, 2, 1.0, 0.8],
+        [0, 300, 2.5, -0.4],
+        [0, 2, 1.0, 0.0],
+        [20, 0, 2.5, 0.0],
+        [12, 0, 0.12, 0.4],
+        [20, 0, 2.5, -0.8],
+    ]
+)
+STARTS = len(_STARTS)
+
+
+@njit(nogil=True, cache=True)
+def start(number: int, k: int) -> Floats:
+    b, span, rate, log_sigma = _STARTS[number]
+    peak = np.zeros(PEAK)
+    peak[POINT, M0] = 0.45 if b else max(1 - 0.8 / math.sqrt(k), 0.35)
+    peak[POINT, LOG_B] = math.log(b) if b else math.log(span) / max(k - 1, 1)
+    peak[POINT, LOG_SIGMA], peak[POINT, LOG_RATE] = log_sigma, math.log(rate)
+    return peak
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def climb(peak: Floats, sample: Sample, tolerance: float) -> None:
+    """Move `peak` up until a further step promises less than `tolerance`."""
+    bounds, point = BOUNDS.copy(), peak[POINT]
+    if sample[1] == 1:  # one component has no use for b
+        bounds[1, LOG_B] = 0.0
+    for i in range(SIZE):
+        point[i] = min(max(point[i], bounds[0, i]), bounds[1, i])
+    peak[OUTCOME, 0], peak[OUTCOME, 1] = minimise(
+        negative_loglik, sample, point, peak[CURVATURE:OUTCOME], bounds, tolerance, 200
+    )
