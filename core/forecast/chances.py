@@ -1,0 +1,135 @@
+"""The chance of a breach, the time to recover, and forward DaR and CED, all from the same paths."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.data.calendar import frequency
+from core.data.checks import Floats, check_count, check_level, observed_prices
+from core.drawdown.kernels import TOLERANCE
+from core.drawdown.measures import quantile, tail_mean
+from core.errors import InputError
+from core.forecast.falls import follow, log_depth
+from core.forecast.models import DEFAULT
+from core.forecast.simulation import PATHS, WINDOW, Drift, Simulation, simulator
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Drawdowns are fractions below the all-time peak. Errors are Monte Carlo standard errors.
+
+    `chances` has, by step, those of a `breach` and of a `recovery` up to and on it. `horizons` adds
+    `dar` and `ced` of the deepest drawdown within 5, 22, 65 and 250 steps, and `fresh_dar` and
+    `fresh_ced`, which count today as the peak. Each column has its `_error` beside it.
+    """
+
+    drawdown: float  # today's
+    level: float
+    chances: pd.DataFrame
+    horizons: pd.DataFrame
+    median_recovery: int | None  # in steps; 0 at a peak, and None beyond the last step
+    median_recovery_range: tuple[int | None, int | None]  # two errors either side
+    model: str
+    fallback: str  # why a random walk stands in for the model asked for; blank if none does
+    drift: float  # compound, a year
+    past_growth: float  # the same, over the window
+    volatility: float  # of the next return, a year
+    window: int  # the returns used
+    paths: int
+
+    @property
+    def is_breached(self) -> bool:
+        return -math.log1p(-self.drawdown) >= log_depth(self.level)
+
+
+def outlook(
+    prices: pd.Series,
+    level: float,
+    steps: int = 250,
+    seed: int = 0,
+    *,
+    model: str = DEFAULT,
+    drift: Drift = "shrunk",
+    window: int = WINDOW,
+    paths: int = PATHS,
+    confidence: float = 0.95,
+) -> Outlook:
+    """Simulate `steps` prices beyond the last, and follow their drawdown from the all-time peak.
+
+    A breach is a price at or beyond the drawdown `level`, such as 0.2, today's included. The model
+    is fitted to the last `window` returns; with under 500, a random walk stands in.
+
+    `drift` is a compound rate a year, such as 0.05; or the "mean" of those n log returns; or that
+    mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
+    """
+    if not isinstance(level, float | np.floating) or not 0 < level < 1:
+        raise InputError(
+            f"The level is a drawdown between 0 and 1, such as 0.2 for 20%, not {level!r}."
+        )
+    steps, confidence = check_count(steps, "number of steps"), check_level(confidence)
+    prices = observed_prices(prices, at_least=1)
+    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest()
+    per_year, depth = frequency(prices.index).per_year, origin.logs.max() - origin.logs[-1]
+    falls, index = follow(origin, steps, log_depth(level)), pd.RangeIndex(1, steps + 1, name="step")
+    is_breached, is_at_peak = depth >= log_depth(level), depth <= TOLERANCE
+    chances = pd.DataFrame(
+        {
+            "breach": falls.breached,
+            "breach_error": 0.0 if is_breached else _share_error(falls.breached, paths),
+            "recovery": falls.regained,
+            "recovery_error": 0.0 if is_at_peak else _share_error(falls.regained, paths),
+        },
+        index,
+    )
+    names = [f"{a}{b}{c}" for a in ("", "fresh_") for b in ("dar", "ced") for c in ("", "_error")]
+    tails = [
+        [*_tail(deepest, confidence), *_tail(fresh, confidence)]
+        for deepest, fresh in zip(falls.deepest, falls.fresh, strict=True)
+    ]
+    margin = 1 / math.sqrt(paths)  # two errors of a share of one half
+    sooner, median, later = (
+        0 if is_at_peak else _first_step(falls.regained >= share)
+        for share in (0.5 - margin, 0.5, 0.5 + margin)
+    )
+    return Outlook(
+        drawdown=0.0 if is_at_peak else -math.expm1(-depth),
+        level=float(level),
+        chances=chances,
+        horizons=chances.loc[falls.horizons].join(pd.DataFrame(tails, falls.horizons, names)),
+        median_recovery=median,
+        median_recovery_range=(sooner, later),
+        model=origin.model,
+        fallback=origin.fallback,
+        drift=_compounded(origin.drift, per_year),
+        past_growth=_compounded(np.diff(origin.logs[-origin.window - 1 :]).mean(), per_year),
+        volatility=origin.process.volatility * math.sqrt(per_year),
+        window=origin.window,
+        paths=paths,
+    )
+
+
+def _compounded(log_return: float, times: float) -> float:
+    return math.expm1(min(log_return * times, 700))  # which minute bars could overflow
+
+
+def _share_error(shares: Floats, paths: int) -> Floats:
+    """With one more path counted each way, so that an event that no path met is not certain."""
+    padded = (shares * paths + 1) / (paths + 2)
+    return np.asarray(np.sqrt(padded * (1 - padded) / paths))
+
+
+def _first_step(is_reached: np.ndarray) -> int | None:
+    return int(is_reached.argmax()) + 1 if is_reached.any() else None
+
+
+def _tail(depths: Floats, confidence: float) -> tuple[float, float, float, float]:
+    """DaR and CED, each with its error. DaR's is a quarter of the gap between the order statistics
+    two binomial errors either side; CED's is that of the mean excess over DaR."""
+    losses, count = -np.expm1(-np.sort(depths)), len(depths)
+    at_risk, spread = quantile(losses, confidence), math.sqrt(confidence * (1 - confidence) * count)
+    ranks = np.clip(np.round(confidence * count + np.array([-2, 2]) * spread), 1, count).astype(int)
+    low, high = losses[ranks - 1]
+    excess_error = np.maximum(losses - at_risk, 0).std() / (1 - confidence) / math.sqrt(count)
+    return at_risk, float(high - low) / 4, tail_mean(losses, confidence), float(excess_error)

@@ -1,0 +1,143 @@
+"""The rolling experiment of Proietti (2024), Table 4: refit on every date, forecast, compare."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from core.data.checks import Floats, check_count
+from core.drawdown.kernels import TOLERANCE
+from core.errors import InputError
+from core.forecast.direct import DIRECT
+from core.forecast.fan import COLUMNS, fan
+from core.forecast.scores import diebold_mariano
+from core.forecast.simulation import FEWEST_FOR_A_MODEL, Simulation, Simulator, simulator
+from core.leadtime.windows import from_extreme, log_prices
+from core.work import Progress, run_pieces
+
+PARTICLES = 1000
+PAPER = Simulation("garch", "fitted")
+FEWEST_ORIGINS = 100
+_BLOCK = 63  # origins that share their fits' memory
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Each table is by origin and step, in log units."""
+
+    actual: pd.DataFrame
+    means: dict[str, Floats]
+    fans: dict[str, Floats]  # of the simulations, with `fan.COLUMNS` along a third axis
+    fallbacks: dict[str, int]  # origins on which a random walk stood in
+    window: int
+
+    def beside(self, other: "Experiment") -> "Experiment":
+        """With the predictors of another run on the same sample."""
+        means, fans = self.means | other.means, self.fans | other.fans
+        return replace(self, means=means, fans=fans, fallbacks=self.fallbacks | other.fallbacks)
+
+    def rmse(self) -> pd.DataFrame:
+        """By step and predictor."""
+        return pd.DataFrame(
+            {name: ((self.actual - mean) ** 2).mean() ** 0.5 for name, mean in self.means.items()}
+        )
+
+    def p_values(self, reference: str) -> pd.DataFrame:
+        """By step: Diebold-Mariano tests that each other predictor is as good as `reference`."""
+        errors = {name: self.actual - mean for name, mean in self.means.items()}
+        base = errors.pop(reference)
+        tests = {
+            name: [
+                diebold_mariano(own[step].to_numpy(), base[step].to_numpy(), step)[1]
+                for step in range(1, base.shape[1] + 1)
+            ]
+            for name, own in errors.items()
+        }
+        return pd.DataFrame(tests, self.actual.columns)
+
+    def coverage(self, name: str) -> pd.DataFrame:
+        """By step, the shares `within_95` and `within_50`, ends included; `above_95`, the quantile;
+        and `from_zero`, of 95% intervals that start at zero and so can miss on one side only."""
+        edge = dict(zip(COLUMNS, np.moveaxis(self.fans[name], 2, 0), strict=True))
+        high, low = self.actual + TOLERANCE, self.actual - TOLERANCE
+        shares = {
+            "within_95": ((high >= edge["q025"]) & (low <= edge["q975"])).mean(),
+            "within_50": ((high >= edge["q25"]) & (low <= edge["q75"])).mean(),
+            "above_95": (low > edge["q95"]).mean(),
+            "from_zero": (edge["q025"] <= TOLERANCE).mean(axis=0),
+        }
+        return pd.DataFrame(shares)
+
+
+def rolling_experiment(
+    prices: pd.Series,
+    simulations: Mapping[str, Simulation],
+    direct: Sequence[str] = tuple(DIRECT),
+    horizon: int = 22,
+    steps: int = 22,
+    window: int = 4000,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Experiment:
+    """Every date with `window` returns behind it and `steps` ahead is an origin. Each simulation
+    takes that window and the paper's 1,000 particles."""
+    logs, steps = log_prices(prices, horizon), check_count(steps, "number of steps")
+    if check_count(window, "window") < max(FEWEST_FOR_A_MODEL, horizon):
+        raise InputError(
+            f"The experiment needs a window of at least {max(FEWEST_FOR_A_MODEL, horizon)} returns."
+        )
+    if len(logs) < (needed := window + steps + max(FEWEST_ORIGINS, 2 * steps)):
+        raise InputError(
+            f"The experiment needs at least {needed:,} prices, and there are {len(logs):,}."
+        )
+    values, rows = np.array(logs), range(window, len(logs) - steps)
+    sources = {
+        name: simulator(prices, replace(settings, window=window, paths=PARTICLES))
+        for name, settings in simulations.items()
+    }
+    blocks = [rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK)]
+    work = partial(_block, values, sources, direct, horizon, steps, window)
+    found = run_pieces(work, blocks, "Refitting on every date", executor, progress)
+    tables = {name: np.concatenate([each[name] for each, _ in found]) for name in found[0][0]}
+    ahead = sliding_window_view(from_extreme(values, horizon)[0][window + 1 - horizon :], steps)
+    return Experiment(
+        pd.DataFrame(ahead, logs.index[window:-steps], pd.RangeIndex(1, steps + 1, name="step")),
+        {name: table[..., 0] if name in sources else table for name, table in tables.items()},
+        {name: tables[name] for name in sources},
+        {name: sum(each[name] for _, each in found) for name in sources},
+        window,
+    )
+
+
+def sample_for(prices: pd.Series, window: int, most: int = 2000) -> tuple[pd.Series, int]:
+    """The latest prices, and a window, that give up to `most` origins. The window shrinks to two
+    thirds of a short history."""
+    window = max(min(window, 2 * len(prices) // 3), FEWEST_FOR_A_MODEL)
+    return prices.iloc[-(window + most + 22) :], window
+
+
+def _block(
+    logs: Floats,
+    sources: Mapping[str, Simulator],
+    direct: Sequence[str],
+    horizon: int,
+    steps: int,
+    window: int,
+    rows: range,
+) -> tuple[dict[str, Floats], dict[str, int]]:
+    tables, fallbacks = {}, {}
+    for name, source in sources.items():
+        origins = list(source.origins(rows))
+        tables[name] = np.array([fan(origin, horizon, steps) for origin in origins])
+        fallbacks[name] = sum(bool(origin.fallback) for origin in origins)
+    for name in direct:
+        tables[name], memory = np.empty((len(rows), steps)), None
+        for place, row in enumerate(rows):
+            known = logs[row - window : row + 1]
+            tables[name][place], memory = DIRECT[name].predict(known, horizon, steps, memory)
+    return tables, fallbacks

@@ -1,0 +1,69 @@
+"""Follow simulated paths under their all-time peak, keeping a few figures for each."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from core.data.checks import Floats
+from core.drawdown.kernels import TOLERANCE
+from core.forecast.simulation import HORIZONS, Origin
+from core.numerics import FAST
+
+_DEPTH, _DEEPEST, _FRESH_DEPTH, _FRESH_DEEPEST, _SHALLOWEST = range(5)
+
+
+@dataclass(frozen=True)
+class Falls:
+    """Drawdowns are in log units. Today's own counts towards the deepest."""
+
+    horizons: list[int]
+    deepest: Floats  # by horizon and path
+    fresh: Floats  # the same, as if today were the peak
+    breached: Floats  # by step: the share of paths that have touched the level
+    regained: Floats  # and the share that have been back at today's peak
+
+
+def log_depth(drawdown: float) -> float:
+    """The least log drawdown that touches `drawdown`, with room for rounding."""
+    return -math.log1p(-drawdown) - TOLERANCE
+
+
+def follow(origin: Origin, steps: int, depth: float = math.inf) -> Falls:
+    """`depth` is the level, in log units. A drawdown moves by `d = max(d - return, 0)`."""
+    horizons = [each for each in HORIZONS if each <= steps]
+    state, counts = np.zeros((5, origin.paths)), np.empty((steps, 2))
+    state[[_DEPTH, _DEEPEST, _SHALLOWEST]] = origin.logs.max() - origin.logs[-1]
+    deepest, fresh = np.empty((2, len(horizons), origin.paths))
+    done = 0
+    for shocks in origin.shocks(steps):
+        _advance(shocks, origin.drift, depth, state, counts[done:])
+        done += len(shocks)
+        if done in horizons:
+            row = horizons.index(done)
+            deepest[row], fresh[row] = state[_DEEPEST], state[_FRESH_DEEPEST]
+    return Falls(horizons, deepest, fresh, counts[:, 0] / origin.paths, counts[:, 1] / origin.paths)
+
+
+@njit(nogil=True, cache=True, fastmath=FAST)
+def _advance(shocks: Floats, drift: float, level: float, state: Floats, counts: Floats) -> None:
+    for step in range(len(shocks)):
+        row = shocks[step]
+        _fall(row, drift, state[_DEPTH], state[_DEEPEST])
+        _fall(row, drift, state[_FRESH_DEPTH], state[_FRESH_DEEPEST])
+        depths, deepest, shallowest = state[_DEPTH], state[_DEEPEST], state[_SHALLOWEST]
+        breached = regained = 0
+        for path in range(len(row)):
+            least = min(shallowest[path], depths[path])
+            shallowest[path] = least
+            breached += deepest[path] >= level
+            regained += least <= TOLERANCE
+        counts[step, 0], counts[step, 1] = breached, regained
+
+
+@njit(nogil=True, cache=True, fastmath=FAST)
+def _fall(shocks: Floats, drift: float, depths: Floats, deepest: Floats) -> None:
+    for path in range(len(shocks)):
+        depth = max(depths[path] - drift - shocks[path], 0.0)
+        depths[path], deepest[path] = depth, max(deepest[path], depth)

@@ -1,0 +1,94 @@
+"""The distribution of the drawdown at each step ahead (Proietti, 2024, section 7)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.data.checks import Floats, check_count
+from core.errors import InputError
+from core.forecast.direct import DIRECT
+from core.forecast.models import DEFAULT, MODELS
+from core.forecast.simulation import PATHS, WINDOW, Drift, Origin, Simulation, simulator
+from core.leadtime.windows import log_prices
+
+QUANTILES = {"q025": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95, "q975": 0.975}
+COLUMNS = ["mean", *QUANTILES, "error"]
+
+
+def forecast_drawdown(
+    prices: pd.Series,
+    horizon: int | None = 22,
+    steps: int = 22,
+    seed: int = 0,
+    *,
+    model: str = DEFAULT,
+    drift: Drift = "shrunk",
+    window: int = WINDOW,
+    paths: int = PATHS,
+) -> pd.DataFrame:
+    """The drawdown 1 to `steps` prices after the last, in log units: `max(p) - p[t]` over the last
+    `horizon` + 1 log prices, or over all of them for None.
+
+    A simulation model gives the `mean`, its Monte Carlo `error`, and the quantiles `q025, q25, q50,
+    q75, q95, q975`. A direct predictor gives the `mean` alone. `.attrs["model"]` names the model
+    used, and `.attrs["fallback"]` says why if a random walk stood in. See `outlook` for `drift`.
+    """
+    index = pd.RangeIndex(1, check_count(steps, "number of steps") + 1, name="step")
+    if not isinstance(model, str) or model not in {**MODELS, **DIRECT}:
+        raise InputError(
+            f"The model must be one of {', '.join([*MODELS, *DIRECT])}, not {model!r}."
+        )
+    if horizon is not None:
+        logs = log_prices(prices, horizon).to_numpy()
+    if model in MODELS:
+        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest()
+        table = pd.DataFrame(fan(origin, horizon, steps), index, COLUMNS)
+        table.attrs = {"model": origin.model, "fallback": origin.fallback}
+        return table
+    if horizon is None:
+        raise InputError(f"{DIRECT[model].title} needs a horizon, such as 22.")
+    recent = logs[-check_count(window, "window") - 1 :]
+    table = pd.DataFrame({"mean": DIRECT[model].predict(recent, horizon, steps)[0]}, index)
+    table.attrs = {"model": model, "fallback": ""}
+    return table
+
+
+def fan(origin: Origin, horizon: int | None, steps: int) -> Floats:
+    """Steps by `COLUMNS`. Quantiles are order statistics."""
+    shares = np.array(list(QUANTILES.values()))
+    ranks, rows = np.ceil(np.round(shares * origin.paths, 9)).astype(int) - 1, []
+    for block in drawdowns(origin, horizon, steps):
+        block.sort()
+        error = block.std(axis=1) / np.sqrt(origin.paths - 1)
+        rows.append(np.column_stack([block.mean(axis=1), block[:, ranks], error]))
+    return np.concatenate(rows)
+
+
+def drawdowns(origin: Origin, horizon: int | None, steps: int) -> Iterator[Floats]:
+    """The paths' drawdowns, in blocks of steps by paths.
+
+    Time is cut into stretches of `horizon` steps. A window holds the end of one stretch and the
+    start of the next, so its high is the higher of two running highs.
+    """
+    past = origin.logs - origin.logs[-1]
+    span = horizon or steps
+    earlier = _highs_onward(past[-span:, None]) if horizon else np.full((span, 1), past.max())
+    stretch = np.empty((span if steps > span else 0, origin.paths))
+    price, high, place = np.zeros(origin.paths), np.full(origin.paths, -np.inf), 0
+    for block in origin.shocks(steps):
+        block += origin.drift
+        for row in block:
+            if place == span:
+                earlier, place, high[:] = _highs_onward(stretch), 0, -np.inf
+            price += row
+            np.maximum(high, price, out=high)
+            np.maximum(high, earlier[place], out=row)
+            row -= price
+            stretch[place : place + 1] = price
+            place += 1
+        yield block
+
+
+def _highs_onward(logs: Floats) -> Floats:
+    return np.asarray(np.maximum.accumulate(logs[::-1])[::-1])

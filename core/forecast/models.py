@@ -1,0 +1,61 @@
+"""The models that can be simulated. A new one is a `fit` and a line in `MODELS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from core.data.checks import Floats, kernel_array
+from core.forecast.multifractal import fit_multifractal
+from core.forecast.processes import Garch, Process, RandomWalk
+from core.volatility.garch import fit_windows
+
+# Takes a window of log returns that vary, and the memory that its last call gave, or None. Gives
+# the process, or None if the fit failed, and a memory from which a nearby window is quick to fit.
+Fit = Callable[[Floats, Any], tuple[Process | None, Any]]
+
+
+@dataclass(frozen=True)
+class Model:
+    title: str
+    fit: Fit
+    minds_ties: bool = False  # its likelihood takes many unchanged prices for an absence of risk
+
+
+def _fit_walk(returns: Floats, _: None) -> tuple[Process, None]:
+    return RandomWalk.of(returns), None
+
+
+def _fit_garch(
+    returns: Floats, memory: tuple[Floats, int] | None, *, shocks: str, gjr: bool
+) -> tuple[Process | None, tuple[Floats, int]]:
+    """Resampled residuals come from the normal fit, which is consistent whatever their law."""
+    peaks, turn = memory or (None, 0)
+    window, dist = kernel_array(returns)[None, None], "t" if shocks == "t" else "normal"
+    fits = fit_windows(window, np.array([turn]), 1, peaks, dist, gjr=gjr)
+    memory, volatility = (fits.memory, turn + 1), float(fits.volatility[0, 0])
+    mean, lean, omega, alpha, beta, nu, _ = fits.parameters[0, 0].tolist()
+    if not fits.converged[0, 0] or nu < 2.1:  # such a t keeps its variance where no path goes
+        return None, memory
+    pool = fits.residuals[0, 0]
+    residuals = (pool - pool.mean()) / pool.std() if shocks == "resampled" else None
+    return Garch(mean, volatility, omega, alpha, beta, lean, nu, residuals), memory
+
+
+def _garch(title: str, shocks: str, *, gjr: bool = False) -> Model:
+    return Model(title, partial(_fit_garch, shocks=shocks, gjr=gjr), minds_ties=shocks == "t")
+
+
+DEFAULT, WALK = "gjr_resampled", "random_walk"
+MODELS = {
+    "gjr_resampled": _garch("GJR, resampled", "resampled", gjr=True),
+    "gjr_t": _garch("GJR, Student t", "t", gjr=True),
+    "gjr": _garch("GJR, normal", "normal", gjr=True),
+    "garch_resampled": _garch("GARCH, resampled", "resampled"),
+    "garch_t": _garch("GARCH, Student t", "t"),
+    "garch": _garch("GARCH, normal", "normal"),
+    "msm": Model("Multifractal", fit_multifractal, minds_ties=True),
+    WALK: Model("Random walk", _fit_walk),
+}

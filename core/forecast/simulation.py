@@ -1,0 +1,146 @@
+"""From prices and settings to simulated returns: the fit, the drift, and the seeded draws."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from core.data.calendar import frequency
+from core.data.checks import Floats, check_count, observed_prices
+from core.errors import InputError
+from core.forecast.models import DEFAULT, MODELS, WALK
+from core.forecast.processes import Process, RandomWalk
+
+Drift = float | Literal["shrunk", "mean", "fitted"]
+
+HORIZONS = (5, 22, 65, 250)
+WINDOW, PATHS = 4000, 10_000
+FEWEST_RETURNS = 60
+FEWEST_FOR_A_MODEL = 500
+FEWEST_PATHS = 100
+# A mean return is mostly noise, so it is averaged with this many returns of zero: ten years' worth.
+SHRINKAGE = 2500
+_FROZEN = 22  # after so many equal returns, a model would forecast next to no risk
+_MOST_TIES = 0.2
+_DRAWS_AT_ONCE = 32_000  # few enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`window` is the most returns that are used. `core.forecast.outlook` describes `drift`."""
+
+    model: str = DEFAULT
+    drift: Drift = "shrunk"
+    window: int = WINDOW
+    paths: int = PATHS
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, str) or self.model not in MODELS:
+            raise InputError(f"The model must be one of {', '.join(MODELS)}, not {self.model!r}.")
+        is_rate = isinstance(self.drift, Real) and -1 < float(self.drift) <= 10
+        if not (is_rate or self.drift in ("shrunk", "mean", "fitted")):
+            raise InputError(
+                'The drift must be "shrunk", "mean", "fitted" or a fraction a year above -1 and up '
+                f"to 10, such as 0.05, not {self.drift!r}."
+            )
+        if check_count(self.window, "window") < FEWEST_RETURNS:
+            raise InputError(f"The window must hold at least {FEWEST_RETURNS} returns.")
+        if check_count(self.paths, "number of paths") < FEWEST_PATHS:
+            raise InputError(f"A simulation needs at least {FEWEST_PATHS} paths.")
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """All that is known on the date from which paths start."""
+
+    logs: Floats  # the log prices up to it
+    process: Process
+    drift: float  # the mean log return of a step
+    model: str  # the one in use
+    fallback: str  # why that is not the one asked for; blank if it is
+    window: int
+    paths: int
+    seed: int
+
+    def shocks(self, steps: int) -> Iterator[Floats]:
+        """Steps by paths, in blocks, one of which ends at each of the `HORIZONS`.
+
+        The same seed gives the same first steps, however many follow. Each origin has a stream of
+        its own, so that the errors of a rolling run average out.
+        """
+        most = max(_DRAWS_AT_ONCE // self.paths, 1)
+        ends = sorted({*range(0, steps, most), *(each for each in HORIZONS if each < steps), steps})
+        random = np.random.Generator(np.random.SFC64([self.seed, len(self.logs)]))
+        return self.process.shocks(random, self.paths, np.diff(ends).tolist())
+
+
+@dataclass(frozen=True)
+class Simulator:
+    logs: Floats
+    settings: Simulation
+    stated_drift: float | None  # a step
+
+    def origins(self, rows: Iterable[int]) -> Iterator[Origin]:
+        """Each from the prices up to its row. A fit starts from the one before."""
+        settings, memory = self.settings, None
+        for row in rows:
+            logs = self.logs[: row + 1]
+            returns = np.diff(logs[-settings.window - 1 :])
+            process, fallback = None, _why_unfit(settings.model, returns)
+            if not fallback:
+                process, memory = MODELS[settings.model].fit(returns, memory)
+            if process is None:
+                fallback = fallback or f"The fit of {MODELS[settings.model].title} failed."
+                process = RandomWalk.of(returns)
+            model, drift = WALK if fallback else settings.model, self._drift(returns, process)
+            yield Origin(
+                logs, process, drift, model, fallback, len(returns), settings.paths, settings.seed
+            )
+
+    def latest(self) -> Origin:
+        if _is_constant(np.diff(self.logs[-self.settings.window - 1 :])):
+            raise InputError("Every return is the same, so there is no volatility to simulate.")
+        return next(self.origins([len(self.logs) - 1]))
+
+    def _drift(self, returns: Floats, process: Process) -> float:
+        if self.stated_drift is not None:
+            return self.stated_drift
+        if self.settings.drift == "shrunk":
+            return float(returns.sum()) / (len(returns) + SHRINKAGE)
+        return process.mean if self.settings.drift == "fitted" else float(returns.mean())
+
+
+def simulator(prices: pd.Series, settings: Simulation) -> Simulator:
+    prices = observed_prices(prices, at_least=1)
+    if len(prices) <= FEWEST_RETURNS:
+        raise InputError(
+            f"A forecast needs at least {FEWEST_RETURNS + 1} prices, and there are {len(prices)}."
+        )
+    stated = None
+    if not isinstance(settings.drift, str):
+        stated = math.log1p(settings.drift) / frequency(prices.index).per_year
+    return Simulator(np.log(prices.to_numpy()), settings, stated)
+
+
+def _is_constant(returns: Floats) -> bool:
+    return bool(returns.std() < 1e-12)
+
+
+def _why_unfit(model: str, returns: Floats) -> str:
+    if model == WALK:
+        return ""
+    if len(returns) < FEWEST_FOR_A_MODEL:
+        needs = f"needs {FEWEST_FOR_A_MODEL} returns, and there are {len(returns)}"
+        return f"The model ({MODELS[model].title}) {needs}."
+    if _is_constant(returns[-_FROZEN:]):
+        return f"The last {_FROZEN} returns are all the same: the price may have stopped moving."
+    if MODELS[model].minds_ties and (ties := np.mean(np.abs(returns) < 1e-12)) > _MOST_TIES:
+        return f"{ties:.0%} of the returns are zero, which misleads {MODELS[model].title}."
+    return ""
