@@ -7,6 +7,7 @@ from app.pages import (
     data,
     drawdown,
     lead_times,
+    outlook,
     overview,
     portfolios,
     protection,
@@ -17,6 +18,7 @@ from app.pages import (
 PAGES = [
     overview.page,
     drawdown.page,
+    outlook.page,
     lead_times.page,
     bull_and_bear.page,
     cross_section.page,
