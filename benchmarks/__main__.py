@@ -12,6 +12,8 @@ from benchmarks import (
     lead_times,
     page,
     protection,
+    reader,
+    report,
     risk,
     startup,
 )
@@ -23,6 +25,8 @@ BENCHMARKS = {
     "forecast": forecast.run,
     "kernels": kernels.run,
     "page": page.run,
+    "reader": reader.run,
+    "report": report.run,
     "startup": startup.run,
     "lead_times": lead_times.run,
     "analysis_pages": analysis_pages.run,
@@ -45,4 +49,5 @@ def main(names: list[str]) -> int:
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":  # a spawned process imports this too
+    sys.exit(main(sys.argv[1:]))

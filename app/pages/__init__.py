@@ -7,6 +7,7 @@ from app.pages import (
     data,
     drawdown,
     lead_times,
+    limits,
     outlook,
     overview,
     portfolios,
@@ -17,6 +18,7 @@ from app.pages import (
 # In the sidebar's order. A group shows once it has a page.
 PAGES = [
     overview.page,
+    limits.page,
     drawdown.page,
     outlook.page,
     lead_times.page,
