@@ -31,15 +31,22 @@ def breach_chance(cache: ResultCache, value: pd.Series, level: float) -> BreachC
 
     Raises `InputError` for prices that are too few, constant, or coarser than daily.
     """
-    found = cached_outlook(cache, trading_closes(value), level, Simulation(), YEAR)
+    found = cached_outlook(cache, trading_closes(value), value.max(), level, Simulation(), YEAR)
     chance, error = (float(found.chances[name][DAYS]) for name in ("breach", "breach_error"))
     return BreachChance(chance, error, model_label(found), found.drift, found.is_breached)
 
 
 def cached_outlook(
-    cache: ResultCache, closes: pd.Series, level: float, settings: Simulation, steps: int
+    cache: ResultCache,
+    closes: pd.Series,
+    peak: float,
+    level: float,
+    settings: Simulation,
+    steps: int,
 ) -> Outlook:
-    return cache.call(outlook, closes.rename(None), level, steps, **asdict(settings))
+    """The `peak` may have been within a day, as it may for a limit."""
+    options = {"peak": float(peak), **asdict(settings)}
+    return cache.call(outlook, closes.rename(None), level, steps, **options)
 
 
 def model_label(found: Outlook) -> str:

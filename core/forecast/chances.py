@@ -10,7 +10,6 @@ from core.data.calendar import frequency
 from core.data.checks import Floats, check_count, check_level, observed_prices
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import quantile, tail_mean
-from core.errors import InputError
 from core.forecast.falls import follow, log_depth
 from core.forecast.models import DEFAULT
 from core.forecast.simulation import PATHS, WINDOW, Drift, Simulation, simulator
@@ -27,6 +26,7 @@ class Outlook:
 
     drawdown: float  # today's
     level: float
+    is_breached: bool  # already
     chances: pd.DataFrame
     horizons: pd.DataFrame
     median_recovery: int | None  # in steps; 0 at a peak, and None beyond the last step
@@ -39,10 +39,6 @@ class Outlook:
     window: int  # the returns used
     paths: int
 
-    @property
-    def is_breached(self) -> bool:
-        return -math.log1p(-self.drawdown) >= log_depth(self.level)
-
 
 def outlook(
     prices: pd.Series,
@@ -54,6 +50,7 @@ def outlook(
     drift: Drift = "shrunk",
     window: int = WINDOW,
     paths: int = PATHS,
+    peak: float | None = None,
     confidence: float = 0.95,
 ) -> Outlook:
     """Simulate `steps` prices beyond the last, and follow their drawdown from the all-time peak.
@@ -63,17 +60,15 @@ def outlook(
 
     `drift` is a compound rate a year, such as 0.05; or the "mean" of those n log returns; or that
     mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
+    `peak` is an earlier high that the prices do not show, such as one within a day.
     """
-    if not isinstance(level, float | np.floating) or not 0 < level < 1:
-        raise InputError(
-            f"The level is a drawdown between 0 and 1, such as 0.2 for 20%, not {level!r}."
-        )
+    limit = log_depth(level)
     steps, confidence = check_count(steps, "number of steps"), check_level(confidence)
     prices = observed_prices(prices, at_least=1)
-    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest()
-    per_year, depth = frequency(prices.index).per_year, origin.logs.max() - origin.logs[-1]
-    falls, index = follow(origin, steps, log_depth(level)), pd.RangeIndex(1, steps + 1, name="step")
-    is_breached, is_at_peak = depth >= log_depth(level), depth <= TOLERANCE
+    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak)
+    per_year, depth = frequency(prices.index).per_year, origin.peak - origin.logs[-1]
+    falls, index = follow(origin, steps, limit), pd.RangeIndex(1, steps + 1, name="step")
+    is_breached, is_at_peak = bool(depth >= limit), depth <= TOLERANCE
     chances = pd.DataFrame(
         {
             "breach": falls.breached,
@@ -96,6 +91,7 @@ def outlook(
     return Outlook(
         drawdown=0.0 if is_at_peak else -math.expm1(-depth),
         level=float(level),
+        is_breached=is_breached,
         chances=chances,
         horizons=chances.loc[falls.horizons].join(pd.DataFrame(tails, falls.horizons, names)),
         median_recovery=median,

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numba import njit
 
 from core.data.checks import Floats
 from core.drawdown.kernels import TOLERANCE
+from core.errors import InputError
 from core.forecast.simulation import HORIZONS, Origin
 from core.numerics import FAST
 
@@ -27,14 +29,18 @@ class Falls:
 
 def log_depth(drawdown: float) -> float:
     """The least log drawdown that touches `drawdown`, with room for rounding."""
-    return -math.log1p(-drawdown) - TOLERANCE
+    if not isinstance(drawdown, Real) or not 0 < drawdown <= 1:
+        raise InputError(
+            f"The level is a drawdown above 0 and up to 1, such as 0.2 for 20%, not {drawdown!r}."
+        )
+    return -math.log1p(-drawdown) - TOLERANCE if drawdown < 1 else math.inf
 
 
 def follow(origin: Origin, steps: int, depth: float = math.inf) -> Falls:
     """`depth` is the level, in log units. A drawdown moves by `d = max(d - return, 0)`."""
     horizons = [each for each in HORIZONS if each <= steps]
     state, counts = np.zeros((5, origin.paths)), np.empty((steps, 2))
-    state[[_DEPTH, _DEEPEST, _SHALLOWEST]] = origin.logs.max() - origin.logs[-1]
+    state[[_DEPTH, _DEEPEST, _SHALLOWEST]] = origin.peak - origin.logs[-1]
     deepest, fresh = np.empty((2, len(horizons), origin.paths))
     done = 0
     for shocks in origin.shocks(steps):

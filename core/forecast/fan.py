@@ -26,13 +26,14 @@ def forecast_drawdown(
     drift: Drift = "shrunk",
     window: int = WINDOW,
     paths: int = PATHS,
+    peak: float | None = None,
 ) -> pd.DataFrame:
     """The drawdown 1 to `steps` prices after the last, in log units: `max(p) - p[t]` over the last
     `horizon` + 1 log prices, or over all of them for None.
 
     A simulation model gives the `mean`, its Monte Carlo `error`, and the quantiles `q025, q25, q50,
     q75, q95, q975`. A direct predictor gives the `mean` alone. `.attrs["model"]` names the model
-    used, and `.attrs["fallback"]` says why if a random walk stood in. See `outlook` for `drift`.
+    used, and `.attrs["fallback"]` says why if a random walk stood in. See `outlook` for the rest.
     """
     index = pd.RangeIndex(1, check_count(steps, "number of steps") + 1, name="step")
     if not isinstance(model, str) or model not in {**MODELS, **DIRECT}:
@@ -42,7 +43,7 @@ def forecast_drawdown(
     if horizon is not None:
         logs = log_prices(prices, horizon).to_numpy()
     if model in MODELS:
-        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest()
+        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak)
         table = pd.DataFrame(fan(origin, horizon, steps), index, COLUMNS)
         table.attrs = {"model": origin.model, "fallback": origin.fallback}
         return table
@@ -71,9 +72,9 @@ def drawdowns(origin: Origin, horizon: int | None, steps: int) -> Iterator[Float
     Time is cut into stretches of `horizon` steps. A window holds the end of one stretch and the
     start of the next, so its high is the higher of two running highs.
     """
-    past = origin.logs - origin.logs[-1]
+    past, peak = origin.logs - origin.logs[-1], origin.peak - origin.logs[-1]
     span = horizon or steps
-    earlier = _highs_onward(past[-span:, None]) if horizon else np.full((span, 1), past.max())
+    earlier = _highs_onward(past[-span:, None]) if horizon else np.full((span, 1), peak)
     stretch = np.empty((span if steps > span else 0, origin.paths))
     price, high, place = np.zeros(origin.paths), np.full(origin.paths, -np.inf), 0
     for block in origin.shocks(steps):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.data.checks import Floats, check_count, check_level, observed_prices
+from core.data.checks import Floats, check_count, observed_prices
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
 from core.forecast.falls import follow, log_depth
@@ -33,7 +33,7 @@ class Record:
 
     def breaches(self, level: float, horizon: int) -> pd.DataFrame:
         """`chance` and `happened`, for the origins that were not yet at the level."""
-        depth, ahead = log_depth(check_level(level)), self._ahead(horizon)
+        depth, ahead = log_depth(level), self._ahead(horizon)
         chances = (self.deepest[: len(ahead), HORIZONS.index(horizon)] >= depth).mean(axis=1)
         return self._table(chances, ahead.max(axis=1) >= depth)[ahead[:, 0] < depth]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Literal
 
@@ -61,6 +61,7 @@ class Origin:
     """All that is known on the date from which paths start."""
 
     logs: Floats  # the log prices up to it
+    peak: float  # the highest so far
     process: Process
     drift: float  # the mean log return of a step
     model: str  # the one in use
@@ -101,13 +102,25 @@ class Simulator:
                 process = RandomWalk.of(returns)
             model, drift = WALK if fallback else settings.model, self._drift(returns, process)
             yield Origin(
-                logs, process, drift, model, fallback, len(returns), settings.paths, settings.seed
+                logs,
+                logs.max(),
+                process,
+                drift,
+                model,
+                fallback,
+                len(returns),
+                settings.paths,
+                settings.seed,
             )
 
-    def latest(self) -> Origin:
+    def latest(self, peak: float | None = None) -> Origin:
+        """`peak` is a price that was reached, though the prices may not show it."""
+        if peak is not None and not (isinstance(peak, Real) and 0 < peak < math.inf):
+            raise InputError(f"The peak must be a price above zero, not {peak!r}.")
         if _is_constant(np.diff(self.logs[-self.settings.window - 1 :])):
             raise InputError("Every return is the same, so there is no volatility to simulate.")
-        return next(self.origins([len(self.logs) - 1]))
+        origin = next(self.origins([len(self.logs) - 1]))
+        return replace(origin, peak=max(origin.peak, np.log(peak))) if peak else origin
 
     def _drift(self, returns: Floats, process: Process) -> float:
         if self.stated_drift is not None:

@@ -10,6 +10,7 @@ from app.pages.outlook.common import case_of
 from app.view import View
 from core.errors import InputError
 from core.forecast import record
+from core.portfolio.limits import Limit, Limits
 from tests.app.test_risk_page import finished, view_of, walks
 from tests.helpers import daily
 
@@ -88,6 +89,24 @@ def test_the_overviews_chance_is_the_pages_own(services):
     assert "simpler" in breach_chance(cache, case.focus.prices[:100], 0.1).model
     with pytest.raises(InputError, match="needs daily prices"):
         breach_chance(cache, case.focus.prices.resample("W").last(), 0.1)
+
+
+def test_the_level_is_the_limit_unless_one_is_typed_or_a_holding_chosen(services):
+    with services.workspace.changing() as changes:
+        changes.monitoring.put_limits(1, Limits({"drawdown": Limit(0.125, 0.08)}))
+    assert "touching the 12.5% limit" in finished(headline.headline, View({"portfolio": "1"}))
+    others = {"level": "20"}, {"holding": "KO (demo)"}, {"portfolio": "2"}
+    sources = [case_of(View({"portfolio": "1", **each})).source for each in others]
+    assert sources == ["typed", "default", "default"]
+
+
+def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
+    bars = walks("6h", 400)[["A"]]
+    bars.iloc[41] = 2 * bars["A"].max()
+    view, real = view_of(services, bars, level="45"), 1 - bars["A"].iloc[-1] / bars["A"].max()
+    assert case_of(view).outlook.drawdown == approx(real)
+    assert fan.fan_of(case_of(view), None, 1)["q50"].iloc[0] == approx(real, abs=0.02)
+    assert breach_chance(services.cache, bars["A"], 0.45).is_breached
 
 
 def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500):

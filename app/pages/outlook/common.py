@@ -15,6 +15,7 @@ from app.limits import drawdown_limit
 from app.outlook import YEAR, cached_outlook
 from app.services import services
 from app.view import View, parse_time
+from core.data.align import daily_closes
 from core.data.calendar import position
 from core.drawdown import underwater
 from core.errors import InputError
@@ -38,6 +39,7 @@ class Case:
     view: View
     focus: Focus
     closes: pd.Series  # of all the chosen dates
+    drawdowns: pd.Series  # at those closes, from a peak that may have been within a day
     row: int  # from which the paths start
     settings: Simulation
     level: float
@@ -46,6 +48,10 @@ class Case:
     @property
     def known(self) -> pd.Series:
         return self.closes.iloc[: self.row + 1]
+
+    @cached_property
+    def peak(self) -> float:
+        return float(daily_closes(self.focus.prices.cummax()).iloc[self.row])
 
     @property
     def steps(self) -> int:
@@ -62,7 +68,7 @@ class Case:
     @cached_property
     def afterwards(self) -> pd.Series:
         """The drawdowns that followed a past origin."""
-        return underwater(self.closes).iloc[self.row + 1 : self.row + 1 + self.steps]
+        return self.drawdowns.iloc[self.row + 1 : self.row + 1 + self.steps]
 
     @property
     def level_name(self) -> str:
@@ -71,7 +77,9 @@ class Case:
 
     def varied(self, **changes: Any) -> Outlook:
         settings = replace(self.settings, **changes)
-        return cached_outlook(services().cache, self.known, self.level, settings, self.steps)
+        return cached_outlook(
+            services().cache, self.known, self.peak, self.level, settings, self.steps
+        )
 
     def records(self) -> tuple[Record, Record]:
         """The model's and the random walk's. They serve every level and origin."""
@@ -110,14 +118,14 @@ def case_of(view: View) -> Case:
         view.whole("paths", PATHS, 1000, 100_000),
         view.whole("seed", 0, 0, 10**9),
     )
-    return Case(view, chosen, closes, row, settings, *_level(view, closes.iloc[: row + 1]))
+    drawdowns = daily_closes(underwater(chosen.prices))
+    return Case(view, chosen, closes, drawdowns, row, settings, *_level(view, drawdowns.iloc[row]))
 
 
-def _level(view: View, known: pd.Series) -> tuple[float, str]:
+def _level(view: View, drawdown: float) -> tuple[float, str]:
     if (typed := view.number("level", 0.01, 99.9)) is not None:
         return typed / 100, "typed"
     if view.text("holding") in ("", WHOLE) and (limit := drawdown_limit(view)):
         return limit, "limit"
-    drawdown = float(underwater(known).iloc[-1])
     rounded = math.ceil((drawdown + 0.03) * 20) / 20
     return rounded if rounded < 1 else (1 + drawdown) / 2, "default"

@@ -108,7 +108,7 @@ def experiment_table(view: View) -> Any:
         short = title.removesuffix("(0,1,1)")
         columns += [
             column(name, f"{short} ratio", "fine", 72),
-            column(f"{name}_p", f"{short} p-value", "chance", 74, **marked),
+            column(f"{name}_p", f"{short} p", "chance", 74, **marked),
         ]
     return table("experiment", columns, rows_of(figures), height=270, row_height=26)
 

@@ -15,7 +15,6 @@ from app.figures.theme import palette
 from app.pages.outlook.common import HIGHS, OUTLOOK, Case, case_of, page
 from app.services import services
 from app.view import View
-from core.drawdown import underwater
 from core.errors import InputError
 from core.forecast import forecast_drawdown
 from core.forecast.direct import DIRECT
@@ -40,7 +39,7 @@ def layout() -> Any:
 def fan_of(case: Case, horizon: int | None, steps: int) -> pd.DataFrame:
     """By date; in fractions from the all-time peak, and in logs from a moving high."""
     cache, settings = services().cache, asdict(case.settings)
-    fan = cache.call(forecast_drawdown, case.known, horizon, steps, **settings)
+    fan = cache.call(forecast_drawdown, case.known, horizon, steps, peak=case.peak, **settings)
     fan = fan.set_axis(case.dates[:steps])
     return fan if horizon else fan.drop(columns=["mean", "error"]).apply(lambda x: -np.expm1(-x))
 
@@ -59,7 +58,7 @@ def chart(view: View) -> Drawing:
                 )
                 others[predictor.title] = made["mean"].set_axis(fan.index)
     else:
-        real = underwater(case.closes)
+        real = case.drawdowns
     past, actual = real[real.index <= origin], real[real.index > origin].iloc[:steps]
     level = None if horizon else case.level
     return fan_chart(

@@ -90,7 +90,7 @@ def _notes(case: Case) -> list[str]:
     if case.source == "default":
         notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
     if len(case.closes) < len(case.focus.prices):
-        notes.append("Only each day's last bar counts, for the peak too.")
+        notes.append("Paths move from one day's last bar to the next.")
     if case.view.text("from"):
         notes.append("Peaks before the From date are left out.")
     return [*notes, *case.focus.notes]

@@ -118,7 +118,7 @@ def test_each_drift_is_the_one_stated(prices):
 
 
 def test_at_the_peak_beyond_the_level_and_beyond_the_horizon(sp500):
-    top = outlook(sp500[:"2018-09-20"], 0.99, 5)
+    top = outlook(sp500[:"2018-09-20"], 1, 5)
     assert (top.drawdown, top.median_recovery, top.is_breached) == (0, 0, False)
     assert list(top.horizons.loc[5, ["breach", "recovery", "recovery_error"]]) == [0, 1, 0]
     assert top.horizons["breach_error"][5] > 0
@@ -159,6 +159,7 @@ def test_a_price_that_seldom_moves_is_not_taken_for_safe(prices, model):
         (lambda p: outlook(p, 0.2, drift=float("nan")), "The drift must be"),
         (lambda p: outlook(p, 0.2, model="d_har"), "must be one of gjr_resampled"),
         (lambda p: outlook(p, 0.2, paths=5), "at least 100 paths"),
+        (lambda p: outlook(p, 0.2, peak=-1), "The peak must be"),
         (lambda p: outlook(p.to_frame(), 0.2), "pick a column"),
         (lambda p: forecast_drawdown(p, seed=-1), "The seed must be"),
         (lambda p: forecast_drawdown(p, 0), "horizon must be a whole number"),
