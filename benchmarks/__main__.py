@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     analysis_pages,
+    forecast,
     kernels,
     lead_times,
     load,
@@ -22,6 +23,7 @@ BENCHMARKS = {
     "risk": risk.run,
     "each_model": risk.each_model,
     "protection": protection.run,
+    "forecast": forecast.run,
     "kernels": kernels.run,
     "page": page.run,
     "reader": reader.run,
