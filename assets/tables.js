@@ -104,6 +104,11 @@
       return element("span", { className: `state ${data.state}` }, mark, value);
     },
 
+    Chance({ data }) {
+      if (!data.chance_text) return "–";
+      return element("a", { href: `outlook?portfolio=${data.key}`, className: "go" }, data.chance_text);
+    },
+
     Gauge({ value, data, colDef }) {
       const gauge = data[`${colDef.field}_gauge`];
       if (!gauge) return "–";

@@ -14,7 +14,7 @@ from app.report import tables
 from app.report.tables import Table
 from app.risk_runs import outcome
 from app.routine.crossings import check
-from app.routine.status import STATES, Status
+from app.routine.status import STATES, Status, with_chance
 from app.services import services
 from app.workspace import Saved
 from core.data.calendar import frequency
@@ -78,6 +78,7 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
         "Contributions": _contributions(status, ledger),
         "Phases": _phases(value),
         "Performance": tables.figures(value, valued.cash_rate),
+        "Outlook": tables.outlook(with_chance(status)),
         "Risk": _risk(status, progress),
     }
     return Chapter(

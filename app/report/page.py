@@ -6,6 +6,7 @@ import jinja2
 import pandas as pd
 
 from app import words
+from app.outlook import chance_text
 from app.report import chart
 from app.report.content import Report
 from app.report.tables import Styled
@@ -15,6 +16,7 @@ _FORMATS: dict[str, Any] = {
     "date": words.day,
     "percent": lambda value: words.number(100 * value) + "%",
     "share": lambda value: ("−" if value < 0 else "") + words.share(abs(value)),
+    "chance": lambda value: "100%" if value == 1 else chance_text(value),
     "points": words.points,
     "count": lambda value: words.number(value, 0),
     "ratio": words.number,

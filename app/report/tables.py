@@ -32,7 +32,7 @@ class Styled:
 
 @dataclass(frozen=True)
 class Table:
-    """Styles are text, state, date, percent, share, points, count, ratio and number."""
+    """Styles are text, state, date, percent, share, chance, points, count, ratio and number."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     rows: Sequence[Sequence[Any]] = ()
@@ -101,6 +101,21 @@ def phases(found: pd.DataFrame, note: str) -> Table:
     named = found.assign(is_bear=found["is_bear"].map({True: "Bear", False: "Bull"}))
     columns = {"Phase": "text", "From": "date", "To": "date", "Move": "percent"}
     return Table(columns, _rows(named[["is_bear", "start", "end", "move"]].iloc[::-1]), note, 3)
+
+
+def outlook(status: Status) -> Table:
+    if (found := status.chance) is None:
+        return Table(
+            note="The chance of a breach needs a drawdown limit and 61 days of moving prices."
+        )
+    columns = {"Chance of a breach in 22 trading days": "chance", "Monte Carlo error": "percent"}
+    row = [
+        found.chance,
+        found.error,
+        found.drift,
+        "Already in breach" if found.is_breached else found.model,
+    ]
+    return Table(columns | {"Drift assumed, a year": "percent", "From": "text"}, [row])
 
 
 def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:

@@ -16,6 +16,7 @@ _FORMATS = {
     "date": "yyyy-mm-dd",
     "time": "yyyy-mm-dd hh:mm",
     "percent": "0.00%",
+    "chance": "0.0%",
     "share": "0%",
     "points": "+0.00%;-0.00%;0.00%",
     "count": "#,##0",

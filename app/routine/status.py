@@ -1,6 +1,7 @@
 """Where each portfolio stands against its limits, and whether its prices can be trusted."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,6 +12,7 @@ from app import words
 from app.analysis import content_key, valuation
 from app.editing import inputs_of
 from app.limits import shortfall_setup
+from app.outlook import BreachChance, breach_chance
 from app.risk_runs import outcome
 from app.services import services
 from app.workspace import Saved, SeriesInfo
@@ -54,6 +56,7 @@ class Status:
     gauges: dict[str, Gauge] = field(default_factory=dict)
     stale: str = ""  # why the prices are too old
     error: str = ""  # why a figure is missing or in doubt
+    chance: BreachChance | None = None  # of its drawdown limit
 
     @property
     def name(self) -> str:
@@ -117,6 +120,17 @@ def with_shortfall(status: Status, progress: Progress) -> Status:
     except InputError as error:
         return replace(status, error=status.error or f"Its ES cannot be forecast. {error}")
     return replace(status, gauges=status.gauges | {"shortfall": gauge})
+
+
+def with_chance(status: Status) -> Status:
+    """As it is if it has no drawdown limit, or prices too few or too coarse for an outlook."""
+    if gauge := status.gauges.get("drawdown"):
+        value = valuation(status.saved.definition, status.inputs).ledger.value
+        with suppress(InputError):
+            return replace(
+                status, chance=breach_chance(services().cache, value, gauge.limit.breach)
+            )
+    return status
 
 
 def history(status: Status, measure: str, progress: Progress) -> pd.Series:

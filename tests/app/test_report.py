@@ -11,6 +11,7 @@ from pytest import approx
 from app.workspace import Workspace
 from app.workspace.transfer import exported, restore
 from core.errors import InputError
+from core.forecast import outlook
 from core.portfolio.limits import Limit
 
 NAMES = ["=1+1", "<b>x</b>", "../../a:b*[c]?'", "{{ 7 * 7 }}", "<r><t>x</t></r>"]
@@ -42,6 +43,14 @@ def test_both_files_have_the_agreed_sp500_figures(desk, sp500):
     assert (deepest, len(others)) == (["Index", approx(-0.56775388), *dates, 1997], 128)
     history = sheet_rows(book, "1 Index")
     assert (len(history), history[-1][1]) == (5032, approx(sp500.iloc[-1]))
+
+
+def test_the_chance_of_a_breach_is_the_outlooks(desk, sp500):
+    desk.start(*sp500.iloc[-900:], drawdown=Limit(0.2))
+    desk.run("report", "--output", book := desk.folder / "report.xlsx")
+    expected = outlook(sp500.iloc[-900:], 0.2).horizons["breach"][22]
+    assert 0.01 < expected < 0.99
+    assert sheet_rows(book, "Outlook")[1][1] == approx(expected, abs=0.002)
 
 
 @pytest.mark.parametrize("name", NAMES)

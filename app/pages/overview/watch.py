@@ -10,7 +10,7 @@ from app.components.blocks import card, link_button, remark
 from app.components.tables import Row, column, download_button, table
 from app.pages.overview.common import page
 from app.routine.crossings import record
-from app.routine.status import STATES, Status, statuses, with_shortfall
+from app.routine.status import STATES, Status, statuses, with_chance, with_shortfall
 from app.routine.wording import against_limit, amount, since_yesterday, state_name
 from app.services import services, with_services
 from app.view import View
@@ -21,7 +21,9 @@ _HOW = (
     "Each bar is the share of the breach level that is used, and its notch is the warning level. "
     "Stale means that a holding's last price is older than its usual rhythm allows, so the figures "
     "beside it are not today's. Bad data means a figure is missing, or the last prices jump as a "
-    "split or a change of unit would. Pick a row for its limits and its log."
+    "split or a change of unit would. Breach in 22 days is the simulated chance of touching the drawdown "
+    "limit within that many trading days; the Outlook has its model, drift and track record. Pick a "
+    "row for its limits and its log."
 )
 _COLUMNS = [
     column("name", "Portfolio", width=165, cellRenderer="PortfolioName", tooltipField="name"),
@@ -31,7 +33,8 @@ _COLUMNS = [
         | {"tooltipField": f"{measure}_words"}
         for measure, name in MEASURES.items()
     ),
-    column("news", "Since the day before", width=200, tooltipField="news", cellClass="wrapped"),
+    column("chance", "Breach in 22 days", width=92, cellRenderer="Chance", type="rightAligned"),
+    column("news", "Since the day before", width=190, tooltipField="news", cellClass="wrapped"),
 ]
 
 
@@ -45,9 +48,13 @@ def limits(view: View) -> Any:
     found = statuses(saved)
 
     def forecast(progress: Progress) -> list[Status]:
-        return [with_shortfall(each, progress) for each in found]
+        done = []
+        for each in found:
+            progress(len(done) / len(found), "Forecasting risk and the chance of a breach")
+            done.append(with_chance(with_shortfall(each, progress)))
+        return done
 
-    if any("shortfall" in each.limits.levels for each in found):
+    if any(each.limits.levels for each in found):
         key = (
             "shortfalls",
             [(each.saved, each.key, each.stale, each.error) for each in found],
@@ -109,6 +116,8 @@ def _row(status: Status, waiting: int) -> Row:
         or ("" if status.saved.demo else status.stale)
         or since_yesterday(status),
     }
+    if chance := status.chance:
+        row |= {"chance": chance.chance, "chance_text": chance.text}
     for measure, gauge in status.gauges.items():
         limit = gauge.limit
         value, breach = (amount(measure, each).split()[0] for each in (gauge.value, limit.breach))
