@@ -26,7 +26,7 @@ def install(app: Dash, access: Access) -> None:
             html.Button("Skip to the page", className="skip btn btn-sm btn-primary"),
             _sidebar(access),
             html.Main(id=ids.PAGE, tabIndex="-1"),
-            html.Div(problem(_CUT_OFF), className="when-cut-off"),
+            html.Div(_CUT_OFF, className="when-cut-off", role="alert"),
         ],
         className="shell read-only" if access.read_only else "shell",
     )

@@ -3,7 +3,7 @@
   const EVERYWHERE = ["portfolio", "holding", "from", "to", "theme"];
   // What a change of each parameter makes meaningless.
   const OUTDATES = {
-    portfolio: ["episode", "zoom", "holding", "member", "level"],
+    portfolio: ["episode", "zoom", "holding", "member"],
     from: ["episode", "zoom"],
     to: ["episode", "zoom"],
     universe: ["member"],
@@ -38,6 +38,8 @@
     for (const [name, outdated] of Object.entries(OUTDATES)) {
       if (name in set) outdated.forEach((each) => parameters.delete(each));
     }
+    // A level that was typed for one portfolio would hide the next one's limit.
+    if ("portfolio" in set && pagePath() === "/outlook") parameters.delete("level");
     for (const [name, value] of Object.entries(set)) {
       if (value === "") parameters.delete(name);
       else parameters.set(name, value);

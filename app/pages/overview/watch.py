@@ -21,9 +21,9 @@ _HOW = (
     "Each bar is the share of the breach level that is used, and its notch is the warning level. "
     "Stale means that a holding's last price is older than its usual rhythm allows, so the figures "
     "beside it are not today's. Bad data means a figure is missing, or the last prices jump as a "
-    "split or a change of unit would. Breach in 22 days is the simulated chance of touching the drawdown "
-    "limit within that many trading days; the Outlook has its model, drift and track record. Pick a "
-    "row for its limits and its log."
+    "split or a change of unit would. Breach in 22 days is the simulated chance of touching the "
+    "drawdown limit within that many trading days; the Outlook has its model, drift and track "
+    "record. Pick a row for its limits and its log."
 )
 _COLUMNS = [
     column("name", "Portfolio", width=165, cellRenderer="PortfolioName", tooltipField="name"),
@@ -48,7 +48,7 @@ def limits(view: View) -> Any:
     found = statuses(saved)
 
     def forecast(progress: Progress) -> list[Status]:
-        done = []
+        done: list[Status] = []
         for each in found:
             progress(len(done) / len(found), "Forecasting risk and the chance of a breach")
             done.append(with_chance(with_shortfall(each, progress)))
