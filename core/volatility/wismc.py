@@ -1,0 +1,217 @@
+"""The weighted-indexed semi-Markov chain (WISMC) of D'Amico, Di Basilio and Petroni (2021).
+
+Returns are rounded to a symmetric grid of states. The index is an exponentially weighted mean of
+their squares, `index = memory * index + (1 - memory) * state ** 2`, cut into levels. How long a
+state lasts, and which comes next, depend on the state and on the index's level when it was entered.
+
+The kernel is held as the law of the next bar given the level, the state and its age. That is the
+same process as drawing a successor and then a sojourn, and it lets a copula drive each bar.
+"""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from core.data.checks import Floats, check_count, kernel_array, observed_returns
+from core.errors import InputError
+from core.volatility.wismc_kernels import Integers, sojourns, walk
+
+STATES, MEMORY, LEVELS = 5, 0.97, 5  # those of Masala and Petroni (2022)
+DRAWS = ("real", "grid")
+FEWEST_RETURNS = 250
+_THIN = 30  # fewer observations than this are pooled with their neighbours
+_OLDEST = 100  # from this age on, at the latest, a sojourn's end is geometric
+_WARM_UP = 2000
+
+
+@dataclass(frozen=True)
+class Wismc:
+    """Arrays run over the index's levels, calmest first, and over the states, lowest first."""
+
+    grid: Floats  # each state's return
+    memory: float
+    edges: Floats  # of the index, between its levels
+    moves: Floats  # [level, state, age, state of the next bar]: a probability
+    visits: Integers  # [level, state]: the sojourns seen, before any pooling
+    index: float  # its mean
+    pool: Floats  # the returns to draw from
+    spans: Integers  # [level, state]: where its sorted returns start in the pool, and their number
+
+    @property
+    def pooled(self) -> np.ndarray:
+        return self.visits < _THIN
+
+    def kernel(self, longest: int) -> Floats:
+        """`[level, i, j, t - 1]`: the chance that state i lasts exactly t bars and gives way to j.
+        Its sums up to t are the papers' `Q[i, j](level; t)`."""
+        leaving, lasting = self._by_age(longest)
+        return np.moveaxis(leaving * lasting[..., None], 2, 3)
+
+    @property
+    def transition(self) -> Floats:
+        """`[level, i, j]`: the chance that j follows i, however long that takes."""
+        leaving, weights = self._to_the_end()
+        return np.asarray((leaving * weights[..., None]).sum(axis=2))
+
+    @property
+    def mean_sojourn(self) -> Floats:
+        """`[level, state]`, in bars."""
+        return np.asarray(self._to_the_end()[1].sum(axis=2))
+
+    def simulate(self, length: int, seed: int = 0) -> Floats:
+        """That many returns, after a warm-up."""
+        uniforms = np.random.default_rng(seed).random(check_count(length, "length") + _WARM_UP)
+        return self.returns_from(uniforms)[_WARM_UP:]
+
+    def returns_from(self, uniforms: Floats) -> Floats:
+        """Each return is that quantile of its law, given those before it."""
+        start = self.index, int(self.visits.sum(axis=0).argmax())
+        chain = self._cumulative(), self.edges, self.grid**2, self.memory
+        return walk(kernel_array(uniforms), *chain, *start, self.pool, self.spans)
+
+    def uniforms_of(self, returns: Floats) -> Floats:
+        """The reverse of `returns_from`, with the middle of the range that gives each return."""
+        states = discretise(returns, self.grid)
+        entered, ages = sojourns(states, self.grid**2, self.memory, self.index)
+        before = np.maximum(np.arange(len(states)) - 1, 0)
+        levels = np.searchsorted(self.edges, entered[before])
+        rest = np.empty(len(states))
+        for level, state in np.ndindex(self.visits.shape):
+            rows, (first, size) = (levels == level) & (states == state), self.spans[level, state]
+            own = self.pool[first : first + size]
+            ranks = own.searchsorted(returns[rows]) + own.searchsorted(returns[rows], "right")
+            rest[rows] = (ranks + 1) / (2 * size + 2)
+        cell = levels, states[before], np.minimum(ages[before], self.moves.shape[2] - 1), states
+        return np.asarray(self._cumulative()[cell] + rest * self.moves[cell])
+
+    def _cumulative(self) -> Floats:
+        return np.pad(self.moves.cumsum(axis=3), [(0, 0)] * 3 + [(1, 0)])
+
+    def _by_age(self, longest: int) -> tuple[Floats, Floats]:
+        """The chances of leaving for each state at each age, and of reaching that age."""
+        moves = self.moves[:, :, np.minimum(np.arange(longest), self.moves.shape[2] - 1)]
+        leaving = moves * (1 - np.eye(len(self.grid)))[:, None]
+        staying = np.cumprod(1 - leaving.sum(axis=3), axis=2)
+        return leaving, np.pad(staying[..., :-1], [(0, 0), (0, 0), (1, 0)], constant_values=1)
+
+    def _to_the_end(self) -> tuple[Floats, Floats]:
+        leaving, lasting = self._by_age(self.moves.shape[2])
+        lasting[..., -1] /= leaving[:, :, -1].sum(axis=2).clip(1e-12)  # the geometric tail
+        return leaving, lasting
+
+
+def fit_wismc(
+    returns: pd.Series,
+    states: int = STATES,
+    memory: float = MEMORY,
+    levels: int = LEVELS,
+    step: float | None = None,
+    draws: str = "real",
+) -> Wismc:
+    """Estimate the kernel by counting. `returns` are log returns in any unit.
+
+    The grid's `step` defaults to putting the outer states two deviations from zero. With
+    `draws="real"`, a simulated return is one of the real ones of its state and level; with `"grid"`
+    it is the state's own value, as in the papers, which loses much of the variance.
+    """
+    return estimate(kernel_array(observed_returns(returns)), states, memory, levels, step, draws)
+
+
+def estimate(
+    returns: Floats,
+    states: int = STATES,
+    memory: float = MEMORY,
+    levels: int = LEVELS,
+    step: float | None = None,
+    draws: str = "real",
+) -> Wismc:
+    """`fit_wismc` of finite returns."""
+    _check(returns, states, memory, levels, step, draws)
+    grid = (np.arange(states) - states // 2) * float(step or 4 * returns.std() / (states - 1))
+    path = discretise(returns, grid)
+    if (path == path[0]).all():
+        raise InputError("All returns fall into one state: choose a smaller step, or more states.")
+    index = float(np.mean(grid[path] ** 2))
+    entered, ages = sojourns(path, grid**2, float(memory), index)
+    edges = _level_edges(entered, levels)
+    level = np.searchsorted(edges, entered[:-1])
+    shape = levels, states, min(int(ages.max()), _OLDEST) + 1, states
+    cells = np.ravel_multi_index((level, path[:-1], ages[:-1], path[1:]), shape, mode="clip")
+    counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
+    visits, moves = counts[:, :, 0].sum(axis=2), np.empty(shape)
+    spans, pools = np.empty((levels, states, 2), np.int64), []
+    for state in range(states):
+        own = path[1:] == state
+        values, at = returns[1:][own], level[own]
+        sizes = np.bincount(at, minlength=levels)
+        for each in range(levels):
+            near = counts[_neighbours(visits[:, state], each), state].sum(axis=0)
+            moves[each, state] = _next_bar(near, state, counts.sum(axis=(0, 1, 2)))
+            drawn = np.sort(values[_neighbours(sizes, each)[at]])
+            pools.append(drawn if draws == "real" and len(drawn) else grid[[state]])
+            spans[each, state] = sum(map(len, pools[:-1])), len(pools[-1])
+    return Wismc(grid, float(memory), edges, moves, visits, index, np.concatenate(pools), spans)
+
+
+def discretise(returns: Floats, grid: Floats) -> Integers:
+    """Each return's nearest state; the lower one on a boundary."""
+    return np.searchsorted((grid[1:] + grid[:-1]) / 2, returns).astype(np.int64, copy=False)
+
+
+def _level_edges(index: Floats, levels: int) -> Floats:
+    """By k-means on `index ** (2 / 3)`. Levels of equal size would lump a crisis together with
+    every lively day, and a simulation that got there would stay: with twice the real variance."""
+    values = np.sort(index)
+    powers, cuts = values ** (2 / 3), np.arange(1, levels) * len(values) // levels
+    sums = np.append(0, powers.cumsum())
+    for _ in range(200):
+        bounds = np.concatenate([[0], cuts, [len(values)]])
+        sizes, firsts = np.diff(bounds), powers[bounds[:-1]]
+        means = np.divide(np.diff(sums[bounds]), sizes, out=firsts, where=sizes > 0)
+        cuts = np.searchsorted(powers[:-1], (means[1:] + means[:-1]) / 2)
+        if np.array_equal(cuts, bounds[1:-1]):
+            break
+    return np.asarray(values[np.maximum(cuts - 1, 0)])
+
+
+def _neighbours(sizes: Integers, level: int) -> np.ndarray:
+    """The level, and as many on each side as it takes not to be thin."""
+    distances = np.abs(np.arange(len(sizes)) - level)
+    reach = np.searchsorted(np.bincount(distances, sizes).cumsum(), _THIN)
+    return np.asarray(distances <= reach)
+
+
+def _next_bar(counts: Integers, state: int, overall: Integers) -> Floats:
+    """Shares by age. The oldest ages are pooled until they hold enough ends of a sojourn."""
+    ends = (counts.sum(axis=1) - counts[:, state])[::-1].cumsum()[::-1]
+    tail = max(int((ends >= _THIN).sum()) - 1, 0)
+    pooled = counts.astype(np.float64)
+    pooled[tail:] = counts[tail:].sum(axis=0) if ends[0] else overall  # a state never left
+    return np.asarray(pooled / pooled.sum(axis=1, keepdims=True))
+
+
+def _check(
+    returns: Floats, states: int, memory: float, levels: int, step: float | None, draws: str
+) -> None:
+    if not isinstance(states, Integral) or states not in range(3, 22, 2):
+        raise InputError(f"The number of states must be odd, from 3 to 21, not {states!r}.")
+    if not isinstance(memory, Real) or not 0 < memory < 1:
+        raise InputError(f"The memory must lie between 0 and 1, such as 0.97, not {memory!r}.")
+    if check_count(levels, "number of levels") > 20:
+        raise InputError(f"The index can have up to 20 levels, not {levels}.")
+    if step is not None and not (isinstance(step, Real) and 0 < step < np.inf):
+        raise InputError(f"The grid's step must be above zero, not {step!r}.")
+    if draws not in DRAWS:
+        raise InputError(f"The draws must be one of {', '.join(DRAWS)}, not {draws!r}.")
+    check_sample(returns)
+
+
+def check_sample(returns: Floats) -> None:
+    if len(returns) < FEWEST_RETURNS:
+        raise InputError(
+            f"A model needs at least {FEWEST_RETURNS} returns, and there are {len(returns)}."
+        )
+    if not returns.std() > 1e-9 * abs(returns.mean()):
+        raise InputError("The returns never vary, so there is nothing to model.")
