@@ -1,18 +1,23 @@
 """The demo portfolios: adding them to a workspace and taking them out again."""
 
 from app.workspace import Workspace
-from core.data.demo import demo_histories, demo_name
+from core.data.demo import demo_histories, demo_name, simulated_histories
+from core.data.history import History
 from core.portfolio.definition import Portfolio
 
-_OFFERED = "demo offered"
+_OFFERED, _BARS_OFFERED = "demo offered", "simulated bars offered"
 
 
 def offer_demo(workspace: Workspace) -> None:
-    """Add the demo to a workspace that has never had it."""
+    """Add the demo to a workspace that has never had it. One that has a demo from before the
+    simulated bars gets those, once; one whose user removed it gets nothing."""
     with workspace.reading() as contents:
-        offered = contents.has_flag(_OFFERED)
+        offered, bars_offered = contents.has_flag(_OFFERED), contents.has_flag(_BARS_OFFERED)
+        has_demo = any(saved.demo for saved in contents.portfolios())
     if not offered:
         add_demo(workspace)
+    elif has_demo and not bars_offered:
+        _add(workspace, *_simulated())
 
 
 def add_demo(workspace: Workspace) -> None:
@@ -21,16 +26,8 @@ def add_demo(workspace: Workspace) -> None:
     stocks = [
         each.name for each in histories if each.source == "skfolio" and "S&P" not in each.name
     ]
-    with workspace.changing() as changes:
-        series = changes.series()
-        names = {saved.definition.name for saved in changes.portfolios()}
-        for history in histories:
-            if history.name not in series:
-                changes.put_series(history)
-        for portfolio in _portfolios(stocks):
-            if portfolio.name not in names:
-                changes.put_portfolio(portfolio, demo=True)
-        changes.set_flag(_OFFERED)
+    bars, intraday = _simulated()
+    _add(workspace, histories + bars, _portfolios(stocks) + intraday)
 
 
 def remove_demo(workspace: Workspace) -> list[str]:
@@ -44,6 +41,26 @@ def remove_demo(workspace: Workspace) -> list[str]:
         for name in set(demo) - set(kept):
             changes.delete_series(name)
     return kept
+
+
+def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfolio]) -> None:
+    with workspace.changing() as changes:
+        series = changes.series()
+        names = {saved.definition.name for saved in changes.portfolios()}
+        for history in histories:
+            if history.name not in series:
+                changes.put_series(history)
+        for portfolio in portfolios:
+            if portfolio.name not in names:
+                changes.put_portfolio(portfolio, demo=True)
+        changes.set_flag(_OFFERED)
+        changes.set_flag(_BARS_OFFERED)
+
+
+def _simulated() -> tuple[list[History], list[Portfolio]]:
+    bars = simulated_histories()
+    weights = {each.name: weight for each, weight in zip(bars, (0.4, 0.35, 0.25), strict=True)}
+    return bars, [Portfolio("Simulated minute bars", holdings=weights, rebalance="daily")]
 
 
 def _portfolios(stocks: list[str]) -> list[Portfolio]:
