@@ -1,0 +1,188 @@
+"""Four laws for a censored time, their fits, and the divergence between two of them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import log_ndtr, ndtri
+
+from core.crash.survival import Durations, durations
+from core.data.checks import Floats
+from core.errors import InputError
+
+POSITIVE_LAWS = ("exponential", "weibull", "lognormal")
+LAWS = (*POSITIVE_LAWS, "extreme_value")
+FEWEST_ENDED = 5
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+# Where each standard law, and its product with any exponential met here, has all of its mass.
+_NORMAL_GRID, _GUMBEL_GRID = np.linspace(-40, 40, 1601), np.linspace(-45, 6, 2041)
+
+
+@dataclass(frozen=True)
+class Law:
+    """`location + scale * z` is the log of the time, or for `extreme_value` the time itself.
+
+    z is normal for `lognormal`, and otherwise the Gumbel law of minima, `1 - exp(-exp(z))`. So a
+    Weibull's own scale is `exp(location)` and its shape `1 / scale`; an exponential's shape is 1.
+    """
+
+    name: str
+    location: float
+    scale: float
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """As the papers print them."""
+        if self.name == "exponential":
+            return {"mean": _exp(self.location)}
+        if self.name == "weibull":
+            return {"scale": _exp(self.location), "shape": 1 / self.scale}
+        names = ("mu", "sigma") if self.name == "lognormal" else ("location", "scale")
+        return dict(zip(names, (self.location, self.scale), strict=True))
+
+    @property
+    def below_zero(self) -> float:
+        """The share of its mass that lies on negative times."""
+        return (
+            0.0 if self.name in POSITIVE_LAWS else -math.expm1(-_exp(-self.location / self.scale))
+        )
+
+    def density(self, times: Floats) -> Floats:
+        values, slope = (np.log(times), 1 / times) if self.name in POSITIVE_LAWS else (times, 1.0)
+        return np.asarray(np.exp(self._log_density(values)) * slope)
+
+    def speed_density(self, speeds: Floats, distance: float) -> Floats:
+        """Of `distance / time`: `density(distance / speed) * distance / speed ** 2`."""
+        return self.density(distance / speeds) * distance / speeds**2
+
+    def quantile(self, share: float) -> float:
+        z = ndtri(share) if self.name == "lognormal" else math.log(-math.log1p(-share))
+        value = self.location + self.scale * float(z)
+        return _exp(value) if self.name in POSITIVE_LAWS else value
+
+    def describe(self) -> dict[str, float]:
+        """The figures of the 2021 paper's Table 5."""
+        location, scale = self.location, self.scale
+        if self.name == "extreme_value":
+            mean, deviation = location - np.euler_gamma * scale, math.pi * scale / math.sqrt(6)
+        else:
+            first, second = (  # the logs of the moments of exp(scale * z)
+                power**2 / 2 if self.name == "lognormal" else math.lgamma(1 + power)
+                for power in (scale, 2 * scale)
+            )
+            mean = _exp(location + first)
+            deviation = mean * math.sqrt(_exp(second - 2 * first) - 1)
+        return {
+            "lower_quartile": self.quantile(0.25),
+            "median": self.quantile(0.5),
+            "upper_quartile": self.quantile(0.75),
+            "mean": mean,
+            "deviation": deviation,
+            "asymmetry": 3 * (mean - self.quantile(0.5)) / deviation,
+        }
+
+    def _log_density(self, values: Floats) -> Floats:
+        z = (values - self.location) / self.scale
+        return np.asarray(_terms(z, self.name)[0][0] - math.log(self.scale))
+
+
+def divergence(law: Law, reference: Law) -> float:
+    """Kullback and Leibler's `integral of p log2(p / q)`, in bits, with p the density of `law`.
+
+    It is the same for the speeds as for the times.
+    """
+    if (law.name in POSITIVE_LAWS) != (reference.name in POSITIVE_LAWS):
+        raise InputError("The extreme value law allows negative times: compare it with its like.")
+    z = _NORMAL_GRID if law.name == "lognormal" else _GUMBEL_GRID
+    values = law.location + law.scale * z
+    own = law._log_density(values)
+    nats = np.exp(own) @ (own - reference._log_density(values)) * law.scale * (z[1] - z[0])
+    return max(float(nats), 0.0) / math.log(2)
+
+
+def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFrame:
+    """Each law's censored maximum likelihood fit to a column of `crash_times`, lowest AIC first.
+
+    Has `parameters`, `loglik`, `aic`, `bic`, the law's quartiles, `mean`, `deviation` and
+    `asymmetry`, and `below_zero`: the mass that it puts on negative times.
+    """
+    return ranked(durations(times, measure)).drop(columns="law")
+
+
+def ranked(spells: Durations, names: Iterable[str] = LAWS) -> pd.DataFrame:
+    rows = {}
+    for name in names:
+        law, loglik = fit_law(spells, name)
+        size = len(law.parameters)
+        rows[name] = {
+            "law": law,
+            "parameters": law.parameters,
+            "loglik": loglik,
+            "aic": 2 * size - 2 * loglik,
+            "bic": size * math.log(spells.count) - 2 * loglik,
+            **law.describe(),
+            "below_zero": law.below_zero,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").sort_values("aic")
+
+
+def best_law(spells: Durations, names: Iterable[str] = POSITIVE_LAWS) -> Law:
+    """By AIC."""
+    fits = [fit_law(spells, name) for name in names]
+    return min(fits, key=lambda fit: len(fit[0].parameters) - fit[1])[0]
+
+
+def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
+    """The law and its log-likelihood, by Newton's method. With `z = b * value - a`, the likelihood
+    is concave in a and b, so its one peak is found from anywhere."""
+    count = spells.ended.sum()
+    if count < FEWEST_ENDED or np.count_nonzero(spells.ended) < 2:
+        raise InputError(
+            f"A fit needs at least {FEWEST_ENDED} uncensored times that are not all alike. "
+            f"There are {count:.0f}: choose other levels, or a longer history."
+        )
+    known = spells.times > 0  # a crash on the last bar says nothing of its recovery
+    times, weights = spells.times[known], np.array([spells.ended[known], spells.censored[known]])
+    values = np.log(times) if name in POSITIVE_LAWS else times
+    jacobian = weights[0] @ values if name in POSITIVE_LAWS else 0.0
+    centre, spread = values.mean(), np.ptp(values)
+    design = np.array([-np.ones(len(values)), (values - centre) / spread])
+
+    def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
+        value, slope, bend = (_terms(point @ design, name) * weights).sum(axis=1)
+        gradient = design @ slope + [0, count / point[1]]
+        hessian = design * bend @ design.T - np.diag([0, count / point[1] ** 2])
+        return value.sum() + count * math.log(point[1] / spread) - jacobian, gradient, hessian
+
+    if name == "exponential":
+        location = math.log(weights.sum(axis=0) @ times / count)
+        return Law(name, location, 1.0), float(-count * (location + 1))
+    point = np.array([0.0, 2.0])
+    for _ in range(100):
+        loglik, gradient, hessian = evaluate(point)
+        step = -np.linalg.solve(hessian, gradient)
+        if gradient @ step < 1e-11 * count:
+            break
+        while (point + step)[1] <= 0 or evaluate(point + step)[0] < loglik:
+            step /= 2
+        point += step
+    scale = spread / point[1]
+    return Law(name, float(centre + point[0] * scale), float(scale)), float(loglik)
+
+
+def _terms(z: Floats, name: str) -> Any:
+    """The log density and the log survival at z; then their slopes; then their curvatures."""
+    if name == "lognormal":
+        density, survival = -(z**2) / 2 - _LOG_ROOT_TWO_PI, log_ndtr(-z)
+        hazard = np.exp(density - survival)
+        bends = [-np.ones(len(z)), hazard * (z - hazard)]
+        return np.array([[density, survival], [-z, -hazard], bends])
+    grown = np.exp(np.minimum(z, 600))
+    return np.array([[z - grown, -grown], [1 - grown, -grown], [-grown, -grown]])
+
+
+def _exp(power: float) -> float:
+    return math.exp(min(power, 300))

@@ -1,0 +1,125 @@
+"""The semi-Markov chain and its rivals, fitted to each holding and joined by a t copula."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from core.crash.joining import Joining, fit_joining, matched
+from core.crash.market import Market
+from core.data.checks import Floats
+from core.errors import InputError
+from core.volatility.calibration import MEMORIES, STATE_COUNTS, calibrate
+from core.volatility.rivals import ORDERS, Rival, fit_rivals
+from core.volatility.time_of_day import FLAT, Pattern, fit_pattern
+from core.volatility.wismc import Wismc, check_sample, estimate
+from core.work import Progress, run_pieces
+
+MODELS = ("wismc", *ORDERS)
+_WARM_UP = 2000
+
+
+@dataclass(frozen=True)
+class Settings:
+    states: int | None = None  # None is calibrated
+    memory: float | None = None
+    draws: str = "real"
+    time_of_day: bool = False
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Margins:
+    """One holding's models. They are of its returns over the `pattern`."""
+
+    pattern: Pattern
+    chain: Wismc
+    calibration: pd.DataFrame | None
+    rivals: dict[str, list[Rival]]  # by family, lowest AIC first
+
+    def of(self, model: str) -> Wismc | Rival:
+        return self.chain if model == "wismc" else self.rivals[model][0]
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    margins: dict[str, Margins]  # by holding
+    joinings: dict[str, Joining]  # by model
+
+    def simulate(self, model: str, calendar: Market, seed: int) -> Floats:
+        """Each holding's log return on each of the calendar's moves."""
+        times = calendar.times_and_periods()[0]
+        uniforms = self.joinings[model].sample(len(times) + _WARM_UP, seed)
+        returns = np.empty((len(times), len(self.margins)), order="F")
+        for column, each in enumerate(self.margins.values()):
+            plain = each.of(model).returns_from(uniforms[:, column])[_WARM_UP:]
+            returns[:, column] = plain * each.pattern.at(times)
+        return returns
+
+
+def fit_ensemble(
+    market: Market,
+    settings: Settings,
+    like: Ensemble | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Ensemble:
+    """With `like`, its orders, states and memory are kept, and only the estimates are new."""
+    if settings.time_of_day and market.sessions.period != "day":
+        raise InputError("A time-of-day pattern needs intraday bars, timed by the day.")
+    returns, (times, days) = market.returns[market.moves], market.times_and_periods()
+    pieces = [
+        (name, returns[:, column].copy(), like.margins[name] if like else None)
+        for column, name in enumerate(market.names)
+    ]
+    fit = partial(_fit_margins, settings, times, days)
+    fitted = run_pieces(fit, pieces, "Fitting the models", executor, stage(progress, 0, 0.5))
+    margins = dict(zip(market.names, fitted, strict=True))
+    if len(margins) == 1:
+        return Ensemble(margins, dict.fromkeys(MODELS, Joining(None)))
+    factors = np.column_stack([each.pattern.at(times) for each in fitted])
+    join, later = partial(_join, margins, returns, factors, settings), stage(progress, 0.5, 1)
+    joinings = run_pieces(join, MODELS, "Joining the holdings", executor, later)
+    return Ensemble(margins, dict(zip(MODELS, joinings, strict=True)))
+
+
+def stage(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """The progress of a step that makes up that stretch of the whole."""
+    return progress and (lambda share, doing: progress(start + share * (end - start), doing))
+
+
+def _join(
+    margins: dict[str, Margins], returns: Floats, factors: Floats, settings: Settings, model: str
+) -> Joining:
+    """The rivals, and chains that draw grid values, keep the papers' most likely copula."""
+    columns = zip(margins.items(), (returns / factors).T, strict=True)
+    uniforms = {name: each.of(model).uniforms_of(own.copy()) for (name, each), own in columns}
+    joining = fit_joining(pd.DataFrame(uniforms))
+    if model != "wismc" or settings.draws != "real":
+        return joining
+    return matched(joining, [each.chain for each in margins.values()], returns, factors)
+
+
+def _fit_margins(
+    settings: Settings, times: Floats, days: np.ndarray, piece: tuple[str, Floats, Margins | None]
+) -> Margins:
+    name, returns, like = piece
+    try:
+        check_sample(returns)
+        pattern = fit_pattern(returns, times, days) if settings.time_of_day else FLAT
+        plain, errors = returns / pattern.at(times), None
+        if like:
+            chain = estimate(plain, len(like.chain.grid), like.chain.memory, draws=settings.draws)
+        else:
+            states = STATE_COUNTS if settings.states is None else [settings.states]
+            memories = MEMORIES if settings.memory is None else [settings.memory]
+            chain, errors = calibrate(plain, states, memories, settings.draws, settings.seed)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    rivals = {
+        family: fit_rivals(plain, family, [like.rivals[family][0].order] if like else ())
+        for family in ORDERS
+    }
+    return Margins(pattern, chain, errors, rivals)

@@ -1,0 +1,144 @@
+"""The five measures of D'Amico, Di Basilio and Petroni (2021), section 2, on relative drawdowns."""
+
+import math
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numba import njit
+
+from core.crash.sessions import Positions, Sessions, cut
+from core.data.checks import Floats
+from core.drawdown.kernels import TOLERANCE
+from core.errors import InputError
+
+CENSORING = ("remaining", "papers")
+SUGGESTED_SHARES = (0.9, 0.75, 0.5, 0.25)  # of the periods, that reach each suggested level
+
+
+def crash_times(
+    prices: pd.Series,
+    level: float,
+    recovery_level: float,
+    period: str | None = None,
+    censoring: str = "remaining",
+) -> pd.DataFrame:
+    """A row for each trading day of intraday prices, or each month, quarter or year of others.
+
+    Drawdown starts afresh at each period's first price, which is time 0. Times are in bars.
+
+        first_passage   until the drawdown first reaches `level`: the crash
+        time_to_crash   from the last bar at the peak to the crash
+        recovery_time   from the crash until the drawdown is back within `recovery_level`
+        crash_speed     level / time_to_crash
+        recovery_speed  (level - recovery_level) / recovery_time
+
+    Where `crashed` is false, the first two are censored at the period's `length`, and there is no
+    recovery time. Where only `recovered` is false, it is censored at the bars left. With
+    `censoring="papers"`, it is censored at the length in both cases. A censored time has no speed.
+    `deepest` is the period's maximum drawdown. If no period reaches the level, `.attrs["notes"]`
+    says so.
+    """
+    sessions = cut(prices, period)
+    table = measure(sessions, level, recovery_level, censoring)
+    is_reached = table["crashed"].any()
+    table.attrs["notes"] = [] if is_reached else [never_reached(table, level, sessions.period)]
+    return table
+
+
+def measure(
+    sessions: Sessions, level: float, recovery_level: float, censoring: str = "remaining"
+) -> pd.DataFrame:
+    """`crash_times` of prices that are already cut."""
+    if censoring not in CENSORING:
+        raise InputError(f"Censoring must be one of {', '.join(CENSORING)}, not {censoring!r}.")
+    rows, depths = moments(sessions, level, recovery_level)
+    clock, starts = sessions.clock, sessions.starts
+    opened, closed = clock[starts[:-1]], clock[starts[1:] - 1]
+    peak, crash, recovery = clock[rows]
+    crashed, recovered, length = rows[1] >= 0, rows[2] >= 0, closed - opened
+    unrecovered = length if censoring == "papers" else np.where(crashed, closed - crash, np.nan)
+    falling = np.where(crashed, crash - peak, length)
+    rising = np.where(recovered, recovery - crash, unrecovered)
+    columns = {
+        "first_passage": np.where(crashed, crash - opened, length),
+        "time_to_crash": falling,
+        "recovery_time": rising,
+        "crashed": crashed,
+        "recovered": recovered,
+        "crash_speed": level / np.where(crashed, falling, np.nan),
+        "recovery_speed": (level - recovery_level) / np.where(recovered, rising, np.nan),
+        "length": length,
+        "deepest": depths,
+    }
+    return pd.DataFrame(columns, sessions.labels.rename(sessions.period))
+
+
+def moments(sessions: Sessions, level: float, recovery_level: float) -> tuple[Positions, Floats]:
+    """The rows of each period's last peak, crash and recovery, or -1; and its maximum drawdown."""
+    check_levels(level, recovery_level)
+    return _scan(sessions.prices, sessions.starts, float(level), float(recovery_level))
+
+
+def deepest(sessions: Sessions) -> Floats:
+    return _scan(sessions.prices, sessions.starts, 2.0, 0.0)[1]
+
+
+def check_levels(level: float, recovery_level: float) -> None:
+    if not isinstance(level, Real) or not 1e-9 <= level < 1:
+        raise InputError(
+            f"The crash level must lie between 0 and 1, such as 0.005 for 0.5%, not {level!r}."
+        )
+    if not isinstance(recovery_level, Real) or not recovery_level >= 0:
+        raise InputError(f"The recovery level must be a number from 0 up, not {recovery_level!r}.")
+    if recovery_level >= level:
+        raise InputError(
+            f"The recovery level, {percent(recovery_level)}, must be below the crash level, "
+            f"{percent(level)}: it is how near its peak the price must come again."
+        )
+
+
+def never_reached(table: pd.DataFrame, level: float, period: str) -> str:
+    return (
+        f"No {period} fell by {percent(level)}. The deepest fall within one was "
+        f"{100 * table['deepest'].max():.3g}%: choose a lower crash level."
+    )
+
+
+def suggest_levels(depths: Floats) -> list[float]:
+    """Levels of two digits, each reached by at least its share in `SUGGESTED_SHARES`, or else by
+    every period that fell at all."""
+    if not (depths >= 1e-6).any():
+        raise InputError("These prices never fall within a period, so there is nothing to time.")
+    exact = np.quantile(depths, 1 - np.array(SUGGESTED_SHARES), method="lower")
+    levels = []
+    for each in np.maximum(exact, depths[depths >= 1e-6].min()).tolist():
+        places = 1 - math.floor(math.log10(each))
+        levels.append(round(math.floor(each * 10**places + 1e-10) / 10**places, places))
+    return levels
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.6g}%"
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _scan(
+    prices: Floats, starts: Positions, level: float, recovery_level: float
+) -> tuple[Positions, Floats]:
+    rows, depths = np.empty((3, len(starts) - 1), np.int64), np.empty(len(starts) - 1)
+    for k in range(len(depths)):
+        peak, at_peak, crash, recovery, depth = 0.0, -1, -1, -1, 0.0
+        for t in range(starts[k], starts[k + 1]):
+            peak = max(peak, prices[t])
+            drawdown = 1 - prices[t] / peak
+            depth = max(depth, drawdown)
+            if crash < 0:
+                at_peak = t if drawdown <= TOLERANCE else at_peak
+                if drawdown >= level - TOLERANCE:
+                    crash = t
+            elif recovery < 0 and drawdown <= recovery_level + TOLERANCE:
+                recovery = t
+        rows[0, k], rows[1, k], rows[2, k] = at_peak if crash >= 0 else -1, crash, recovery
+        depths[k] = depth if depth > TOLERANCE else 0.0
+    return rows, depths
