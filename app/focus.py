@@ -44,8 +44,15 @@ def focus(view: View) -> Focus:
         if holding not in definition.held or holding not in series:
             raise InputError(f"{definition.name} does not hold '{holding[:80]}': choose again.")
         return stored_focus(series[holding], holding_dates(definition, view))
-    key = "focus", content_key(definition, inputs_of(definition, series)), view.dates
-    return services().cache.remember(key, lambda: _portfolio(view))
+    return services().cache.remember(focus_key(view), lambda: _portfolio(view))
+
+
+def focus_key(view: View) -> object:
+    """All that `focus(view)` depends on, without loading any prices."""
+    definition, series = chosen_portfolio(view)
+    content = content_key(definition, inputs_of(definition, series))
+    holding = "" if view.text("holding") == WHOLE else view.text("holding")
+    return "focus", content, holding, view.dates
 
 
 def stored_focus(info: SeriesInfo, dates: Dates) -> Focus:

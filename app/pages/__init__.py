@@ -3,6 +3,7 @@
 from app.pages import (
     allocation,
     bull_and_bear,
+    crash_clock,
     cross_section,
     data,
     drawdown,
@@ -20,6 +21,7 @@ PAGES = [
     lead_times.page,
     bull_and_bear.page,
     cross_section.page,
+    crash_clock.page,
     risk_models.page,
     protection.page,
     allocation.page,
