@@ -60,7 +60,7 @@ def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfo
 def _simulated() -> tuple[list[History], list[Portfolio]]:
     bars = simulated_histories()
     weights = {each.name: weight for each, weight in zip(bars, (0.4, 0.35, 0.25), strict=True)}
-    return bars, [Portfolio("Simulated minute bars", holdings=weights, rebalance="daily")]
+    return bars, [Portfolio("Simulated intraday bars", holdings=weights, rebalance="daily")]
 
 
 def _portfolios(stocks: list[str]) -> list[Portfolio]:

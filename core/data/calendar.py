@@ -56,7 +56,8 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
 
 
 def is_intraday(index: pd.Index) -> bool:
-    return bool(wall_clock(index).normalize().has_duplicates)
+    # The first rows nearly always tell, and bars come in millions.
+    return any(wall_clock(rows).normalize().has_duplicates for rows in (index[:16], index))
 
 
 def days_between(index: pd.Index) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""For examples only: real prices that ship inside arch and skfolio, and simulated minute bars."""
+"""For examples only: real prices that ship inside arch and skfolio, and simulated bars."""
 
 from importlib import import_module
 from importlib.metadata import distribution
@@ -11,7 +11,9 @@ from core.data.history import PRICE_COLUMNS, History
 
 # Each simulated stock's first price, its volatility a day, and its correlation with the market.
 _SIMULATED = {"A": (120.0, 0.010, 0.8), "B": (64.0, 0.013, 0.7), "C": (210.0, 0.017, 0.6)}
-_MINUTES = 390
+_MINUTES = np.arange(0, 390, 5)  # since the open
+_HOLIDAYS = ["2021-07-05", "2021-11-25", "2021-12-24", "2022-07-04", "2022-11-24", "2022-12-26"]
+_HALF_DAYS = ["2021-11-26", "2022-11-25"]
 
 
 def demo_name(name: str) -> str:
@@ -33,29 +35,27 @@ def demo_histories() -> list[History]:
 
 
 def simulated_histories(seed: int = 0) -> list[History]:
-    """Half a year of minute bars on New York's calendar, for three stocks that do not exist.
+    """Two years of five-minute bars in New York's hours, for three stocks that do not exist.
 
     Volatility is highest after the open, and wanders over minutes and over days. The process is
     none of the models that the Crash clock compares, so it favours none by design.
     """
-    holidays = ["2022-09-05", "2022-11-24", "2022-12-26"]
-    days = pd.bdate_range("2022-07-05", "2022-12-28", freq="C", holidays=holidays)
-    random, shape = np.random.default_rng(seed), (len(days), _MINUTES)
+    days = pd.bdate_range("2021-01-04", "2022-12-28", freq="C", holidays=_HOLIDAYS)
+    random, shape = np.random.default_rng(seed), (len(days), len(_MINUTES))
 
     def wandering(length: int, memory: float) -> np.ndarray:
         weights = memory ** np.arange(round(5 / (1 - memory)))
         noise = random.standard_normal(length + len(weights) - 1)
         return np.convolve(noise, weights / np.sqrt(weights @ weights), "valid")
 
-    minutes = np.arange(_MINUTES)
-    pattern = 0.75 + 1.3 * np.exp(-minutes / 30) + 0.4 * np.exp((minutes - _MINUTES) / 20)
+    pattern = 0.75 + 1.3 * np.exp(-_MINUTES / 30) + 0.4 * np.exp((_MINUTES - 390) / 20)
     mood = 0.25 * wandering(len(days), 0.9)[:, None]
-    mood = mood + 0.25 * wandering(len(days) * _MINUTES, 0.97).reshape(shape)
+    mood = mood + 0.25 * wandering(len(days) * len(_MINUTES), 0.9).reshape(shape)
     scale = pattern * np.exp(mood) / np.sqrt(random.chisquare(10, shape) / 8)
-    scale /= np.sqrt(np.mean(scale**2) * _MINUTES)
+    scale /= np.sqrt(np.mean(scale**2) * len(_MINUTES))
     scale[:, 0] = 0.4  # the night
-    is_open = (days != "2022-11-25")[:, None] | (minutes < 210)  # a half day
-    clock = days.to_numpy()[:, None] + (570 + minutes) * np.timedelta64(1, "m")
+    is_open = ~days.isin(pd.to_datetime(_HALF_DAYS))[:, None] | (_MINUTES < 210)
+    clock = days.to_numpy()[:, None] + (570 + _MINUTES) * np.timedelta64(1, "m")
     stamps = pd.DatetimeIndex(clock[is_open]).tz_localize("America/New_York")
     market, histories = random.standard_normal(shape), []
     for letter, (price, volatility, correlation) in _SIMULATED.items():

@@ -1,6 +1,7 @@
 """From the view to the fitted models, their comparison and their backtest, as background jobs."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -109,7 +110,7 @@ def market_of(view: View) -> tuple[Market, list[str]]:
     rows = sessions.starts[-1] - _MOST_VALUES // len(market.names)
     if first := min(int(np.searchsorted(sessions.starts, rows)), len(sessions) - 1):
         notes.append(f"The models get the latest {len(sessions) - first:,} {sessions.period}s.")
-    return market.part(first, len(sessions)), notes
+    return deepcopy(market.part(first, len(sessions))), notes  # a view would keep all of it alive
 
 
 def _market_key(view: View) -> object:
@@ -123,7 +124,9 @@ def _job(view: View, key: object, work: Callable[[Market, list[str], Progress], 
     def run(progress: Progress) -> Result:
         progress(0.0, "Reading prices")
         with context:
-            market, notes = market_of(view)
+            market, notes = services().cache.remember(
+                ("crash market", _market_key(view)), lambda: market_of(view)
+            )
         try:
             return work(market, notes, progress)
         except DependenceError as error:
