@@ -1,6 +1,6 @@
 """GARCH, EGARCH and GJR with normal shocks, at the orders that the crash papers try.
 
-    h[t] = omega + sum over k of (alpha[k] * size[t - k] + gamma[k] * sign[t - k] + beta[k] * h[t - k])
+    h[t] = omega + sum(alpha[k] * size[t - k] + gamma[k] * sign[t - k] + beta[k] * h[t - k])
 
 For GARCH and GJR, h is the variance, `size` the squared shock, and `sign` the same after a fall
 only. For EGARCH, h is the log variance, `sign` the standardised shock z, and `size` is
@@ -63,7 +63,10 @@ def fit_rivals(returns: Floats, family: str, orders: Sequence[Order] = ()) -> li
         # From the best of the models that it contains, so that it can only be more likely.
         inner = [fit for fit in fits if fit.order[0] <= order[0] and fit.order[1] <= order[1]]
         start = max(inner, key=lambda fit: fit.loglik).point if inner else None
-        fits.append(_fit(returns, family, order, start))
+        tried = [_fit(returns, family, order, start)]
+        if inner and order == (2, 2):  # which often has a second peak, with weight on both lags
+            tried.append(_fit(returns, family, order, None))
+        fits.append(max(tried, key=lambda fit: fit.loglik))
     return sorted(fits, key=lambda fit: fit.aic)
 
 
@@ -75,14 +78,16 @@ def _fit(returns: Floats, family: str, order: Order, start: Floats | None) -> Ri
     has_sign, two_betas, two_alphas = family != "garch", order[0] == 2, order[1] == 2
     free = np.array([True, True, two_alphas, has_sign, has_sign and two_alphas, True, two_betas])
     if in_logs:
-        lowest, starts = [-2, -2, -2, -1, -1, 0, 0], [[0, 0.15, 0, 0, 0, 0.98, 0]]
+        lowest, usual = [-2.0, -2, -2, -1, -1, 0, 0], [0, 0.15, 0, 0, 0, 0.98, 0]
         limits = np.array([[0, 0, 0, 0, 0, -1, -1.0]])
     else:
-        lowest, starts = [1e-8, 0, 0, -1, 0, 0, 0], [[0.02, 0.08, 0, 0, 0, 0.9, 0]]
+        lowest, usual = [1e-8, 0, 0, -1, 0, 0, 0], [0.02, 0.08, 0, 0, 0, 0.9, 0]
         # The variance must neither explode nor turn negative after a fall.
         limits = np.array([[0, -1, -1, -0.5, -0.5, -1, -1], [0, 1, 0, 1, 0, 0, 0]])
     rows, slack = limits[:, free], np.array([_MOST_PERSISTENT, 0])[: len(limits)]
-    best = np.array(starts[0], dtype=np.float64) if start is None else start.copy()
+    best = kernel_array(usual if start is None else start)
+    if start is None and order == (2, 2):
+        best[1:3], best[5:] = best[1] / 2, best[5] / 2
     point, least = best.copy(), np.inf
 
     def objective(values: Floats) -> tuple[float, Floats]:

@@ -129,7 +129,8 @@ def estimate(
 ) -> Wismc:
     """`fit_wismc` of finite returns."""
     _check(returns, states, memory, levels, step, draws)
-    grid = (np.arange(states) - states // 2) * float(step or 4 * returns.std() / (states - 1))
+    step = step or 4 * float(returns.std()) / (states - 1)
+    grid = kernel_array((np.arange(states) - states // 2) * step)
     path = discretise(returns, grid)
     if (path == path[0]).all():
         raise InputError("All returns fall into one state: choose a smaller step, or more states.")

@@ -36,7 +36,7 @@ _CLUSTERING_HOW = (
 )
 _CHOICE_HOW = (
     "Each rival's order, as (lags of variance, lags of shocks), is that with the lowest AIC. The "
-    "chain has the lowest error in autocorrelation among those that keep the variance within 6%, "
+    "chain has the lowest error in autocorrelation among those sure to keep the variance to 8%, "
     "or else the nearest variance."
 )
 _member = page.varying_select(
