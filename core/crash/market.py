@@ -99,7 +99,7 @@ def joint(
     value: pd.Series, prices: pd.DataFrame, weights: pd.DataFrame, period: str | None = None
 ) -> Market:
     """A portfolio's holdings, on the bars that all of them have, so that no carried price is a
-    zero return. `weights` are by day, held from its close."""
+    zero return. `weights` are by day, held from its close; the first also serve before it."""
     if prices.shape[1] > MOST_HOLDINGS:
         raise InputError(
             f"Up to {MOST_HOLDINGS} holdings can be modelled one by one, and there are "

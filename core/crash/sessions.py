@@ -17,7 +17,9 @@ PERIODS = {"day": "D", "month": "M", "quarter": "Q", "year": "Y"}
 _SHORTEST_PERIOD = {None: "month", "W": "quarter", "M": "year"}  # by `Frequency.period`
 _SHORTEST_CLOSURE = pd.Timedelta(minutes=30)
 _DAYS_TO_KNOW_THE_HOURS = 5
-_SAMPLED = 8000
+_SAMPLED = 4000
+# Even steps would meet the same times each day.
+_SPREAD = (np.arange(_SAMPLED) + np.random.default_rng(0).random(_SAMPLED)) / _SAMPLED
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def cut(prices: pd.Series, period: str | None = None) -> Sessions:
     bar = _bar(prices.index)
     if bar is not None and period in (None, "day"):
         return _without_lone_prices(_trading_days(prices, bar))
-    closes = daily_closes(prices)
+    if len(closes := daily_closes(prices)) < 2:
+        raise InputError(f"One day's bars cannot be timed by the {period}: choose the day.")
     found = frequency(closes.index)
     if (shortest := _SHORTEST_PERIOD.get(found.period)) is None:
         raise InputError(f"These prices are {found.name}: crash times need monthly or finer ones.")
@@ -95,12 +98,13 @@ def _trading_days(prices: pd.Series, bar: pd.Timedelta) -> Sessions:
     is_open = np.diff(starts) > 0
     clock = _elapsed(ticks, float(bar / pd.Timedelta(1, stamps.unit)))
     for shut, reopened in closures:
-        length = (reopened - shut) / bar - 1
-        rows = np.flatnonzero(np.diff(clock) > length + 0.5)
+        gaps, length = np.diff(clock), (reopened - shut) / bar
+        rows = np.flatnonzero(gaps > 0.9 * length)  # a sample may miss the very last second
         before = wall_clock(stamps[rows])
-        due = before + (reopened - (before - before.normalize())) % DAY
+        middle = before + ((shut + reopened) / 2 - (before - before.normalize())) % DAY
+        rows = rows[wall_clock(stamps[rows + 1]) > middle]
         skipped = np.zeros(len(clock))
-        skipped[rows[wall_clock(stamps[rows + 1]) >= due] + 1] = length
+        skipped[rows + 1] = np.minimum(gaps[rows], length) - 1
         clock -= skipped.cumsum()
     labels = (eves[is_open] + DAY / 2).normalize().as_unit(stamps.unit)
     starts = np.append(starts[:-1][is_open], len(ticks))
@@ -132,15 +136,15 @@ def _closures(
 
 
 def _sample(length: int) -> Positions:
-    """All rows, or enough to know the hours by. Even steps would meet the same times each day."""
+    """All rows, or enough to know the hours by."""
     if length <= _SAMPLED:
         return np.arange(length)
-    return np.sort(np.random.default_rng(0).integers(0, length, _SAMPLED))
+    return (_SPREAD * length).astype(np.int64)
 
 
 def _ticks(stamps: pd.DatetimeIndex) -> Positions:
     """In the stamps' own unit, and in UTC if they have a zone."""
-    return np.asarray(stamps.values).view(np.int64)
+    return (stamps if stamps.tz is None else stamps.tz_convert(None)).to_numpy().view(np.int64)
 
 
 def _without_lone_prices(found: Sessions) -> Sessions:

@@ -110,7 +110,7 @@ def suggest_levels(depths: Floats) -> list[float]:
     every period that fell at all."""
     if not (depths >= 1e-6).any():
         raise InputError("These prices never fall within a period, so there is nothing to time.")
-    exact = np.quantile(depths, 1 - np.array(SUGGESTED_SHARES), method="lower")
+    exact = np.quantile(depths, (1 - np.array(SUGGESTED_SHARES)).round(9), method="lower")
     levels = []
     for each in np.maximum(exact, depths[depths >= 1e-6].min()).tolist():
         places = 1 - math.floor(math.log10(each))
