@@ -5,12 +5,13 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import analysis_pages, kernels, lead_times, page, protection, risk, startup
+from benchmarks import analysis_pages, crash, kernels, lead_times, page, protection, risk, startup
 
 BENCHMARKS = {
     "risk": risk.run,
     "each_model": risk.each_model,
     "protection": protection.run,
+    "crash": crash.run,
     "kernels": kernels.run,
     "page": page.run,
     "startup": startup.run,
