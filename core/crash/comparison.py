@@ -65,7 +65,7 @@ class Contest:
                         rows[key][name] = divergence(own, real)
         if not rows:
             raise InputError(
-                f"These {len(self.labels)} periods hold too few crashes to compare the models on."
+                "There are too few crashes to compare the models on: add more history."
             )
         return self._table(rows)
 

@@ -139,11 +139,13 @@ def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
     """The law and its log-likelihood, by Newton's method. With `z = b * value - a`, the likelihood
     is concave in a and b, so its one peak is found from anywhere."""
     count = spells.ended.sum()
-    if count < FEWEST_ENDED or np.count_nonzero(spells.ended) < 2:
+    if count < FEWEST_ENDED:
         raise InputError(
-            f"A fit needs at least {FEWEST_ENDED} uncensored times that are not all alike. "
-            f"There are {count:.0f}: choose other levels, or a longer history."
+            f"A fit needs at least {FEWEST_ENDED} uncensored times, and there are {count:.0f}: "
+            "choose other levels, or a longer history."
         )
+    if np.count_nonzero(spells.ended) < 2:
+        raise InputError("The uncensored times are all alike, so no law fits: choose other levels.")
     known = spells.times > 0  # a crash on the last bar says nothing of its recovery
     times, weights = spells.times[known], np.array([spells.ended[known], spells.censored[known]])
     values = np.log(times) if name in POSITIVE_LAWS else times

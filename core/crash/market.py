@@ -110,6 +110,8 @@ def joint(
         raise InputError(
             f"The holdings all have a price on only {len(shared):,} of {len(value):,} bars."
         )
+    if len(still := shared.columns[shared.min() == shared.max()]):
+        raise InputError(f"{still[0]} never moves, so it cannot have a model of its own.")
     sessions = cut(value[shared.index], period)
     if sessions.period != "day":
         shared = pd.DataFrame({name: daily_closes(each) for name, each in shared.items()})

@@ -128,17 +128,19 @@ def _scan(
 ) -> tuple[Positions, Floats]:
     rows, depths = np.empty((3, len(starts) - 1), np.int64), np.empty(len(starts) - 1)
     for k in range(len(depths)):
-        peak, at_peak, crash, recovery, depth = 0.0, -1, -1, -1, 0.0
-        for t in range(starts[k], starts[k + 1]):
-            peak = max(peak, prices[t])
-            drawdown = 1 - prices[t] / peak
-            depth = max(depth, drawdown)
+        day = prices[starts[k] : starts[k + 1]]
+        peak, at_peak, crash, recovery, lowest = 0.0, 0, -1, -1, 1.0
+        for t in range(len(day)):
+            peak = max(peak, day[t])
+            share = day[t] / peak
+            lowest = min(lowest, share)
             if crash < 0:
-                at_peak = t if drawdown <= TOLERANCE else at_peak
-                if drawdown >= level - TOLERANCE:
+                at_peak = t if share >= 1 - TOLERANCE else at_peak
+                if share <= 1 - level + TOLERANCE:
                     crash = t
-            elif recovery < 0 and drawdown <= recovery_level + TOLERANCE:
+            elif recovery < 0 and share >= 1 - recovery_level - TOLERANCE:
                 recovery = t
-        rows[0, k], rows[1, k], rows[2, k] = at_peak if crash >= 0 else -1, crash, recovery
-        depths[k] = depth if depth > TOLERANCE else 0.0
+        for place, row in enumerate((at_peak if crash >= 0 else -1, crash, recovery)):
+            rows[place, k] = starts[k] + row if row >= 0 else -1
+        depths[k] = 1 - lowest if lowest < 1 - TOLERANCE else 0.0
     return rows, depths

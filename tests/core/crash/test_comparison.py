@@ -160,6 +160,7 @@ PRICES = random_prices(1, 400)
         (PRICES["A"], {"weights": {"A": 1}}, "need a table"),
         (PRICES["A"][:99], {}, "A: A model needs at least 250 returns"),
         (PRICES, {}, "needs weights"),
+        (PRICES.assign(B=3.0), {"weights": {"A": 0.5, "B": 0.5}}, "B never moves"),
         (PRICES.assign(B=PRICES["A"]), {"weights": {"A": 0.5, "B": 0.5}}, "perfectly dependent"),
     ],
 )
