@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     analysis_pages,
+    crash,
     forecast,
     kernels,
     lead_times,
@@ -24,6 +25,7 @@ BENCHMARKS = {
     "each_model": risk.each_model,
     "protection": protection.run,
     "forecast": forecast.run,
+    "crash": crash.run,
     "kernels": kernels.run,
     "page": page.run,
     "reader": reader.run,

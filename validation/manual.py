@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from validation import forecast, lead_times, protection, risk
+from validation import crash, forecast, lead_times, protection, risk
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 PAPERS = {
@@ -12,6 +12,7 @@ PAPERS = {
     "risk": risk.TABLES,
     "protection": protection.TABLES,
     "forecast": forecast.TABLES,
+    "crash": crash.TABLES,
 }
 
 
