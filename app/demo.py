@@ -4,8 +4,14 @@ from app.workspace import Workspace
 from core.data.demo import demo_histories, demo_name, simulated_histories
 from core.data.history import History
 from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit, Limits
 
 _OFFERED, _BARS_OFFERED = "demo offered", "simulated bars offered"
+_LIMITS = {
+    "Twenty US stocks": {"drawdown": Limit(0.12, 0.08), "days": Limit(365, 180)},
+    "Technology and retail": {"drawdown": Limit(0.35, 0.25), "shortfall": Limit(0.08, 0.06)},
+    "Defensive, 10% cash": {"drawdown": Limit(0.08, 0.05), "days": Limit(365, 180)},
+}
 
 
 def offer_demo(workspace: Workspace) -> None:
@@ -52,7 +58,9 @@ def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfo
                 changes.put_series(history)
         for portfolio in portfolios:
             if portfolio.name not in names:
-                changes.put_portfolio(portfolio, demo=True)
+                id = changes.put_portfolio(portfolio, demo=True)
+                if portfolio.name in _LIMITS:
+                    changes.monitoring.put_limits(id, Limits(_LIMITS[portfolio.name]))
         changes.set_flag(_OFFERED)
         changes.set_flag(_BARS_OFFERED)
 

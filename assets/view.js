@@ -3,7 +3,7 @@
   const EVERYWHERE = ["portfolio", "holding", "from", "to", "theme"];
   // What a change of each parameter makes meaningless.
   const OUTDATES = {
-    portfolio: ["episode", "zoom", "holding", "member"],
+    portfolio: ["episode", "zoom", "holding", "member", "day"],
     from: ["episode", "zoom"],
     to: ["episode", "zoom"],
     universe: ["member"],

@@ -1,13 +1,16 @@
 """A real Dask scheduler with two workers, and a real Redis, each started here on loopback."""
 
 import json
+import multiprocessing
 import os
 import shutil
 import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -61,7 +64,11 @@ def test_a_cluster_gives_the_same_figures_even_if_a_worker_dies(start, tmp_path,
     monkeypatch.setenv("DRAWDOWN_SCHEDULER", json.loads(file.read_text())["address"])
     returns = random_prices(5, 3000).pct_change().dropna()
     models = ["garch_evt", "copula_garch_constant"]
-    expected = rolling_risk(returns, models, window=500, refit=5)
+    forecast = partial(rolling_risk, returns, models, window=500, refit=5)
+    # The process that compiles a kernel rounds otherwise than those that load it, as workers do.
+    rolling_risk(returns.iloc[:520], models, window=500, refit=5)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as alone:
+        expected = alone.submit(forecast).result()
 
     with without_dashboard(tmp_path) as using:
         executor = using.jobs.workers
@@ -74,9 +81,7 @@ def test_a_cluster_gives_the_same_figures_even_if_a_worker_dies(start, tmp_path,
             if share > 0.3:
                 workers[0].kill()
 
-        found = rolling_risk(
-            returns, models, window=500, refit=5, executor=executor, progress=kill_one
-        )
+        found = forecast(executor=executor, progress=kill_one)
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
         assert (workers[0].poll() is not None, executor.submit(os.getpid).result()) == (
             True,

@@ -140,7 +140,7 @@ def test_copy_edit_and_delete(page):
     expect(tile(page, "Maximum drawdown")).to_have_text("−77.9%")
     act("Delete", "S&P 500 (copy)")
     press(page, "Delete it")
-    expect(page.locator(".finding")).to_have_text("No portfolios of your own, and 6 in the demo.")
+    expect(page.locator(".finding")).to_have_text("No portfolios of your own, and 7 in the demo.")
     page.get_by_role("link", name="Drawdown").click()
     expect(page.locator(".finding")).to_contain_text("Down")
 

@@ -159,4 +159,4 @@ def _demo_remark() -> Any:
     with services().workspace.reading() as contents:
         series = contents.series()
     link = html.A("Remove it on the Data page.", href="data", className="go")
-    return remark([f"The demo holds real but old prices: {words.demo_dates(series)}. ", link])
+    return remark([f"The demo holds old or simulated prices: {words.demo_dates(series)}. ", link])
