@@ -4,10 +4,15 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from validation import lead_times, protection, risk
+from validation import lead_times, multifractal, protection, risk
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
-PAPERS = {"lead_times": lead_times.TABLES, "risk": risk.TABLES, "protection": protection.TABLES}
+PAPERS = {
+    "lead_times": lead_times.TABLES,
+    "risk": risk.TABLES,
+    "protection": protection.TABLES,
+    "multifractal": multifractal.TABLES,
+}
 
 
 def with_tables(text: str, papers: Iterable[str]) -> str:

@@ -69,7 +69,7 @@ class SymmetrisedJoeClayton(Family):
     """The mean of a Joe-Clayton copula and of the rotated one with its tails swapped (Patton,
     2006). Its parameters are its two tail dependences."""
 
-    title = "Symmetrised Joe-Clayton"
+    title = "SJC"
     bounds: Mapping[str, Range] = {"tau_upper": (1e-6, 0.998), "tau_lower": (1e-6, 0.998)}
     extends = False
 

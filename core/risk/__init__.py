@@ -6,6 +6,8 @@ uses only earlier returns.
 
 from core.risk.backtests import backtest
 from core.risk.comparison import compare_models
+from core.risk.models.copula_msm import copula_model
 from core.risk.rolling import risk_run, rolling_risk
+from core.risk.study import copula_study
 
-__all__ = ["backtest", "compare_models", "risk_run", "rolling_risk"]
+__all__ = ["backtest", "compare_models", "copula_model", "copula_study", "risk_run", "rolling_risk"]

@@ -18,19 +18,19 @@ Days = NDArray[np.int64]
 
 
 def duration_tests(
-    days: Days, length: int, tail: float, seed: int
+    days: Days, length: int, tail: float, seed: int, moments: int = GMM_MOMENTS
 ) -> dict[str, tuple[float, float]]:
     """Each test's statistic and p-value, for exceedances on `days` out of `length`.
 
     The tests of independence are compared with the same number of exceedances on random days, and
     those of coverage with a chance of `tail` on each day.
     """
-    random, found = np.random.default_rng(seed), _statistics(days, length, tail)
+    random, found = np.random.default_rng(seed), _statistics(days, length, tail, moments, True)
     # Drawn given that there are enough for a test, as there were here.
     counts = random.binomial(length, tail, 20 * SIMULATIONS)
     counts = np.resize(counts[counts >= 2] if (counts >= 2).any() else 2, SIMULATIONS)
     placed, independent = (
-        _simulate(each, length, tail, random.random(each.sum()), with_weibull)
+        _simulate(each, length, tail, moments, random.random(each.sum()), with_weibull)
         for each, with_weibull in ((np.full(SIMULATIONS, len(days)), True), (counts, False))
     )
     names = ["duration", "gmm_independence", "gmm_coverage", "gmm_conditional_coverage"]
@@ -87,20 +87,20 @@ def _negative_loglik(log_shape: float, gaps: tuple[np.ndarray, float, int]) -> f
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def _statistics(
-    days: Days, length: int, tail: float, with_weibull: bool = True
+    days: Days, length: int, tail: float, moments: int, with_weibull: bool
 ) -> tuple[float, float, float, float]:
     rate = min(len(days) / (days[-1] + 1), 1 - 1e-9)
     return (
         weibull_ratio(days, length) if with_weibull else 0.0,
-        gmm_statistic(days, rate, GMM_MOMENTS),
+        gmm_statistic(days, rate, moments),
         gmm_statistic(days, tail, 1),
-        gmm_statistic(days, tail, GMM_MOMENTS),
+        gmm_statistic(days, tail, moments),
     )
 
 
 @njit(nogil=True, cache=True)
 def _simulate(
-    counts: Days, length: int, tail: float, uniforms: np.ndarray, with_weibull: bool
+    counts: Days, length: int, tail: float, moments: int, uniforms: np.ndarray, with_weibull: bool
 ) -> np.ndarray:
     statistics, pool, used = np.empty((len(counts), 4)), np.arange(length), 0
     for row, count in enumerate(counts):
@@ -108,6 +108,7 @@ def _simulate(
             other = k + int(uniforms[used + k] * (length - k))
             pool[k], pool[other] = pool[other], pool[k]
         used += count
-        for at, value in enumerate(_statistics(np.sort(pool[:count]), length, tail, with_weibull)):
+        days = np.sort(pool[:count])
+        for at, value in enumerate(_statistics(days, length, tail, moments, with_weibull)):
             statistics[row, at] = value
     return statistics

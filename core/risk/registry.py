@@ -2,7 +2,16 @@
 
 from core.errors import InputError
 from core.risk.model import Model
-from core.risk.models import caviar, ccc, copula_garch, cornish_fisher, evt, riskmetrics, simple
+from core.risk.models import (
+    caviar,
+    ccc,
+    copula_garch,
+    copula_msm,
+    cornish_fisher,
+    evt,
+    riskmetrics,
+    simple,
+)
 
 MODELS: dict[str, Model] = {
     "historical": simple.HISTORICAL,
@@ -17,10 +26,13 @@ MODELS: dict[str, Model] = {
     "copula_garch_constant": copula_garch.CONSTANT,
     "copula_garch_dcc": copula_garch.SCALAR,
     "copula_garch": copula_garch.GENERALISED,
+    "copula_msm": copula_msm.COPULA_MSM,
 }
 
 
 def find_model(name: object) -> Model:
+    if isinstance(name, Model):
+        return name
     if not isinstance(name, str) or name not in MODELS:
         raise InputError(f"There is no model {name!r}: choose from {', '.join(MODELS)}.")
     return MODELS[name]

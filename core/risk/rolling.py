@@ -10,9 +10,11 @@ import pandas as pd
 from core.errors import InputError
 from core.risk.engine import FIGURES, FLAGS, Record, realised_returns, run_model
 from core.risk.inputs import Inputs, Weights, check_model, check_settings, prepare
+from core.risk.model import Model
 from core.risk.registry import find_model
 from core.work import Progress
 
+Models = str | Model | Sequence[str | Model]
 Closes = Mapping[Any, float] | pd.Series | None
 
 
@@ -28,7 +30,7 @@ class RiskRun:
 
 def rolling_risk(
     returns: pd.Series | pd.DataFrame,
-    model: str | Sequence[str],
+    model: Models,
     weights: Weights = None,
     tail: float = 0.01,
     window: int = 1000,
@@ -42,6 +44,7 @@ def rolling_risk(
 ) -> pd.DataFrame:
     """Each date's forecast from the `window` returns before it. Several models give their average.
 
+    A model is a name, or comes from `copula_model`.
     `weights` maps columns to shares of the value, equal by default; or is a table of those held
     from each date's close on. Fits are repeated every `refit` days, and a copula's every
     `dependence_refit`: 21, or `refit` if that is more. `closes` maps columns to their hours of
@@ -59,7 +62,7 @@ def rolling_risk(
 
 def risk_run(
     returns: pd.Series | pd.DataFrame,
-    model: str | Sequence[str],
+    model: Models,
     weights: Weights = None,
     tail: float = 0.01,
     window: int = 1000,
@@ -83,7 +86,7 @@ def risk_run(
 
 
 def run_models(
-    names: str | Sequence[str],
+    names: Models,
     inputs: Inputs,
     previous: RiskRun | None = None,
     executor: Executor | None = None,

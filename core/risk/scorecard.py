@@ -5,10 +5,9 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
-from core.leadtime.statistics import autocorrelations
 from core.risk.backtests import backtest
+from core.volatility.diagnostics import ljung_box_test
 
 SIGNIFICANCE = 0.05
 FEWEST_EXPECTED = 2.5  # exceedances: a year's at 1%. With fewer, hardly any model could fail
@@ -57,12 +56,8 @@ def score(forecasts: pd.DataFrame, tail: float) -> Score | None:
 
 
 def ljung_box(values: pd.Series) -> float:
-    """The p-value of `n * (n + 2) * sum(autocorrelation(k) ** 2 / (n - k))` over 10 lags."""
-    if (count := len(values)) <= _LAGS:
-        return np.nan
-    memory = autocorrelations(values.to_frame(), _LAGS).iloc[:, 0]
-    terms = memory**2 / (count - memory.index)
-    return float(chdtrc(_LAGS, count * (count + 2) * terms.sum(skipna=False)))
+    """The p-value over 10 lags."""
+    return ljung_box_test(values, _LAGS)[1] if len(values) > _LAGS else np.nan
 
 
 def leader(scores: dict[str, Score | None]) -> str:

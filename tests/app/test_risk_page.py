@@ -63,7 +63,7 @@ def walks(step, length):
         (
             walks("B", 520).assign(A=lambda t: t["B"], D=1.0),
             {"model": "copula_garch"},
-            "9 models",
+            "10 models",
         ),
         (
             walks("ME", 210)[["A"]],

@@ -10,21 +10,25 @@ from core.risk.models.simple import euler_contributions, normal_multiples
 from core.volatility.garch import FEWEST_RETURNS, Fits, fit_windows
 
 
+def mean_by_size(values: dict[str, Floats], weights: Floats) -> dict[str, Floats]:
+    """Each day's mean over the holdings, by size of position; blank on a day without any."""
+    sizes = np.abs(weights)
+    total = np.where(sizes.any(axis=1), sizes.sum(axis=1), np.nan)
+    return {
+        f"mean {name}": np.nansum(sizes * each, axis=1) / total for name, each in values.items()
+    }
+
+
 def margin_figures(fits: Fits, weights: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Each day's parameters, averaged by size of position; and the last day's by holding."""
     columns = {"alpha": 3, "beta": 4}
     if np.isfinite(fits.parameters[..., 5]).any():
         columns |= {"degrees of freedom": 5, "skew": 6}
     varies = fits.volatility > 0
-    sizes = np.abs(weights) * varies
-    total = np.where(sizes.any(axis=1), sizes.sum(axis=1), np.nan)
     values = {
         name: np.where(varies, fits.parameters[..., at], np.nan) for name, at in columns.items()
     }
-    by_day = {
-        f"mean {name}": np.nansum(sizes * values[name], axis=1) / total
-        for name in ("alpha", "beta")
-    }
+    by_day = mean_by_size({name: values[name] for name in ("alpha", "beta")}, weights * varies)
     last = {name: each[-1] for name, each in values.items()}
     return by_day, {"volatility": fits.volatility[-1], **last}
 

@@ -27,6 +27,7 @@ from core.volatility.msm.likelihood import (
     sample_of,
 )
 from core.volatility.msm.model import Msm, by_level, check_components, high_components, point_of
+from core.volatility.progress import within
 from core.work import Progress, run_pieces
 
 FEWEST_RETURNS = 100
@@ -144,11 +145,7 @@ def choose_msm(
     whole = sum(2**k for k in ks)
     rows: dict[int, dict[Any, Any]] = {}
     for k in ks:
-
-        def report(share: float, doing: str, k: int = k) -> None:
-            if progress:
-                progress((sum(2**each for each in rows) + share * 2**k) / whole, doing)
-
+        report = within(progress, sum(2**each for each in rows) / whole, 2**k / whole)
         fit = fit_msm(returns, k, executor=executor, progress=report)
         figures = {name: getattr(fit, name) for name in ("loglik", "aic", "bic", "converged")}
         errors = fit.std_errors.reindex(NAMES).add_suffix("_error")

@@ -68,6 +68,11 @@ class Msm:
         return np.asarray(flip_chances(self._point(), self.k)[: self.k])
 
     @property
+    def spells(self) -> Floats:
+        """The mean number of dates for which each component lasts before it is drawn afresh."""
+        return np.asarray(1 / (2 * self.flips))
+
+    @property
     def deviations(self) -> Floats:
         """Of a return, by state."""
         return np.asarray(self._level_deviations()[LEVELS[: 1 << self.k]])

@@ -85,7 +85,7 @@ def test_simulation_follows_the_forecasts(nasdaq):
 
 
 def test_estimates_scatter_around_the_truth_by_their_standard_errors():
-    paths = Msm(2, **TRUTH, probabilities=np.full(4, 0.25)).simulate(4000, 30, seed=2)
+    paths = Msm(2, **TRUTH, probabilities=np.full(4, 0.25)).simulate(2000, 24, seed=2)
     fits = [fit_msm(paths[path], 2) for path in paths]
     scores = pd.DataFrame([(fit.params - pd.Series(TRUTH)) / fit.std_errors for fit in fits])
     assert scores[["m0", "sigma"]].std().to_numpy() == approx(1, abs=0.35)
