@@ -108,7 +108,7 @@ class Frank(Family):
     `1 - exp(-theta)`. A negative theta, for a pair only, is the same with u turned over."""
 
     title = "Frank"
-    bounds: Mapping[str, Range] = {"theta": (-700.0, 700.0)}
+    bounds: Mapping[str, Range] = {"theta": (-500.0, 500.0)}  # exp(-theta) must not underflow
 
     def log_density(self, columns: Columns, *params: Any) -> Floats:
         (u, theta), count = self._positive(columns[0], params[0]), len(columns)

@@ -146,6 +146,10 @@ def test_nothing_overflows_at_the_edges_of_the_square_or_of_the_parameters(famil
         assert np.isfinite(copula.log_density(EXTREMES)).all()
         for figures in (copula.conditional(EXTREMES), copula.cdf(EXTREMES)):
             assert (np.diff(figures.reshape(6, 6)) >= -1e-9).all()
+        near = np.array([[0.002, 0.002], [0.998, 0.998], [0.002, 0.998]])
+        ends = [copula.cdf(near + nudge * np.eye(2)[0]) for nudge in (-1e-8, 1e-8)]
+        assert copula.conditional(near) == approx((ends[1] - ends[0]) / 2e-8, abs=1e-3)
+        assert copula.cdf(near[1]) >= copula.cdf(near[2]) + 0.994 - 1e-9
         assert copula.cdf([[0, 0.3], [1, 0.3], [1, 1]]) == approx([0, 0.3, 1])
         assert stats.kstest(copula.sample(500)[1], "uniform").pvalue > 0.001
 
