@@ -38,7 +38,7 @@ def layout() -> list[Any]:
         copulas.layout(),
         crashes.layout(),
         *volatility.layout(),
-        diagnostics.layout(),
+        *diagnostics.layout(),
         *study.layout(),
     ]
     return [

@@ -62,10 +62,10 @@ def ranking(view: View) -> Any:
         )
     columns = [
         column("title", "Copula", width=134, cellClass="strong"),
-        column("params", "Parameters", width=114, tooltipField="params"),
-        column("loglik", "Log-likelihood", "count", 80),
-        column("aic", "AIC", "count", 60),
-        column("bic", "BIC", "count", 60),
+        column("params", "Parameters", width=112, tooltipField="params"),
+        column("loglik", "Log L", "count", 60, headerTooltip="Log-likelihood"),
+        column("aic", "AIC", "count", 68),
+        column("bic", "BIC", "count", 68),
         column("lower", "Lower tail", "whole", 54),
         column("upper", "Upper tail", "whole", 52),
     ]

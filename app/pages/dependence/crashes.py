@@ -63,7 +63,7 @@ def headline(view: View) -> Any:
         f"{seen['first']}, {seen['second']} had one of its worst too; chance alone would give "
         f"{_BAD:.0%}. {_outlook(fit)}"
     )
-    notes = [f"The last {len(pair.returns):,} returns that both have; the worst are {_BAD:.0%}."]
+    notes = [f"The last {len(pair.returns):,} returns of both; 'worst' is the lowest {_BAD:.0%}."]
     if pair.outsiders:
         notes.append(f"The portfolio does not hold {words.listed(pair.outsiders)}.")
     counted = f"of the {days:,} {{}} {pair.periods}"

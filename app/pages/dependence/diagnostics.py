@@ -3,23 +3,23 @@
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from app.components.blocks import card
-from app.components.tables import Row, column, download_button, table
+from app.components.tables import column, download_button, rows_of, table
 from app.pages.dependence.common import FITS, MARGINS, MARKED, fitted, page
 from app.view import View
 from core.volatility.diagnostics import ARCH_LAGS, LJUNG_BOX_LAGS, diagnose
 
 _FIGURES = {
-    "mean": ("Mean", "signed"),
-    "deviation": ("Standard deviation", "percent"),
-    "skewness": ("Skewness", "ratio"),
-    "kurtosis": ("Kurtosis", "ratio"),
-    "hurst": ("Hurst exponent", "ratio"),
-    "hurst_of_sizes": ("Hurst exponent of the sizes", "ratio"),
-    "tail_index": ("Tail index", "ratio"),
+    "mean": ("Mean", "signed", 72),
+    "deviation": ("Deviation", "percent", 78),
+    "skewness": ("Skew", "ratio", 56),
+    "kurtosis": ("Kurtosis", "ratio", 68),
+    "hurst": ("Hurst", "ratio", 54),
+    "hurst_of_sizes": ("Hurst, of sizes", "ratio", 64),
+    "tail_index": ("Tail index", "ratio", 54),
 }
+_UNITS = [1e4, 1, 1]  # omega is a variance, and is shown in squared percent
 _TESTS = {
     **{f"arch_{lags}": f"No spells: ARCH({lags})" for lags in ARCH_LAGS},
     **{f"ljung_box_{lags}": f"No memory: Ljung-Box({lags})" for lags in LJUNG_BOX_LAGS},
@@ -42,36 +42,25 @@ _CARDS = {
 }
 
 
-def layout() -> Any:
-    cards = [
-        card(title, page.slot(name), tools=[download_button(name)], how=how)
+def layout() -> list[Any]:
+    return [
+        card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
         for name, (title, how) in _CARDS.items()
     ]
-    return html.Div(cards, className="columns")
 
 
 @page.section("facts", FITS, slow=True)
 def facts(view: View) -> Any:
-    fit = fitted(view)
-    found = [diagnose(each)["statistic"] for _, each in fit.pair.returns.items()]
-    rows = [
-        _row(title, style, [each[key] for each in found])
-        for key, (title, style) in _FIGURES.items()
-    ]
-    garch = list(fit.found.garch.values())
-    for key, title, unit in (
-        ("omega", "omega × 10,000", 1e4),
-        ("alpha", "alpha", 1),
-        ("beta", "beta", 1),
-    ):
-        rows.append(_row(f"GARCH {title}", "fine", [unit * each.params[key] for each in garch]))
-        rows.append(_row(f"± {key}", "fine", [unit * each.std_errors[key] for each in garch]))
-    columns = [column("key", "Figure", width=190)]
-    columns += [
-        column(side, name, "figure", 100)
-        for side, name in zip("ab", fit.pair.returns.columns, strict=True)
-    ]
-    return table("facts", columns, rows, row_height=26)
+    fit, found = fitted(view), {}
+    for name, garch in fit.found.garch.items():
+        figures = diagnose(fit.pair.returns[name])["statistic"][list(_FIGURES)]
+        fits = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
+        found[name] = pd.concat([figures, *fits])
+    columns = [column("key", "Series", width=130, tooltipField="key", cellClass="strong")]
+    columns += [column(key, *look) for key, look in _FIGURES.items()]
+    for key, title in (("omega", "Omega, in %²"), ("alpha", "Alpha"), ("beta", "Beta")):
+        columns += [column(key, title, "fine", 64), column(f"{key}_error", f"± {key}", "fine", 60)]
+    return table("facts", columns, rows_of(pd.DataFrame(found).T), row_height=28)
 
 
 @page.section("tests", FITS, slow=True)
@@ -92,14 +81,10 @@ def tests(view: View) -> Any:
             for key, title in _TESTS.items()
         ]
     columns = [
-        column("name", "Series", width=76, tooltipField="name"),
-        column("test", "Claim: test", width=168),
-        column("statistic", "Statistic", "short", 68),
-        column("p_value", "p-value", "chance", 62, **MARKED),
-        *(column(key, f"After {name}", "chance", 62, **MARKED) for key, name in MARGINS.items()),
+        column("name", "Series", width=150, tooltipField="name", cellClass="strong"),
+        column("test", "Claim: test", width=200),
+        column("statistic", "Statistic", "ratio", 84),
+        column("p_value", "p-value", "chance", 84, **MARKED),
+        *(column(key, f"After {name}", "chance", 84, **MARKED) for key, name in MARGINS.items()),
     ]
-    return table("tests", columns, rows, height=374, row_height=26)
-
-
-def _row(title: str, style: str, values: list[float]) -> Row:
-    return {"key": title, "style": style, "a": values[0], "b": values[1]}
+    return table("tests", columns, rows, row_height=26)

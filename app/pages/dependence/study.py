@@ -37,7 +37,7 @@ _DURATIONS_HOW = (
     "as the number in brackets. P-values are simulated. A dash needs more exceedances."
 )
 _FORECASTS_HOW = "A dot is a loss beyond the VaR that the model gave the evening before."
-_MODEL = column("title", "Model", width=250, pinned="left", cellClass="strong")
+_MODEL = column("title", "Model", width=262, pinned="left", cellClass="strong")
 
 
 def layout() -> list[Any]:
@@ -72,14 +72,14 @@ def models(view: View) -> Any:
         column("share", "Share", "month", 58),
         *(column(key, name, "chance", 68, **MARKED) for key, name in tests.items()),
         column("quantile", "Quantile loss", "fine", 74),
-        column("spa_quantile", "SPA", "chance", 62, **MARKED),
+        column("spa_quantile", "SPA", "chance", 70, **MARKED),
         column("spa_smoothed", "SPA, smoothed", "chance", 82, **MARKED),
         column("fallbacks", "Failed fits", "count", 56),
     ]
     passing = (found[list(tests)].min(axis=1) >= SIGNIFICANCE).sum()
     verdict = (
-        f"{passing} of the {len(found)} pass all three tests. The lowest loss is that of "
-        f"{found['title'].iloc[found['quantile'].argmin()]}."
+        f"All three tests are passed by {passing or 'none'} of the {len(found)}. The lowest "
+        f"loss is that of {found['title'].iloc[found['quantile'].argmin()]}."
     )
     is_short = len(study.forecasts["normal"]) * _tail(view) < FEWEST_EXPECTED
     return [

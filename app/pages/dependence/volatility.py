@@ -69,7 +69,7 @@ def components(view: View) -> Drawing:
         + (
             f"{spell:,.{int(spell < 10)}f} {fit.pair.periods}"
             if spell < len(returns)
-            else "outlasts all"
+            else "hardly flips"
         )
         for at, spell in enumerate(msm.spells, 1)
     ]
@@ -91,7 +91,7 @@ def outlook(view: View) -> Any:
         for margin, each in found.items():
             model = str(margin).upper()
             rows.append({"key": f"{name} {model}", "name": name, "model": model, **each.to_dict()})
-    columns = [column("name", "Series", width=150, cellClass="strong"), column("model", "Model")]
+    columns = [column("name", "Series", width=220, cellClass="strong"), column("model", "Model")]
     columns += [
         column(
             step,
@@ -116,7 +116,7 @@ def estimates(view: View) -> Any:
     found = pd.concat(tables, names=["name", "k"]).reset_index()
     rows = [row | {"go": {"set": {"k": str(row["k"])}}} for row in rows_of(found)]
     columns = [
-        column("name", "Series", width=130, cellClass="strong"),
+        column("name", "Series", width=130, cellClass="strong", tooltipField="name"),
         column("k", "k", "count", 40),
     ]
     for key, title, style in (

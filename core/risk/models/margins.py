@@ -57,7 +57,7 @@ def msm_margins(k: int, batch: Batch, memory: Any, wanted: Flags) -> Margins:
         centred = batch.windows[day] - fits.mean[day, :, None]
         below, above, _ = laws.evaluate(centred, np.arange(count * length).reshape(count, length))
         uniforms[day] = Uniform.of(below, above, RAREST)
-    columns = {"m0": 0, "b": 2, "gamma_k": 3} if k > 1 else {"m0": 0, "gamma_k": 3}
+    columns = {"m0": 0, "b": 2, "gamma": 3} if k > 1 else {"m0": 0, "gamma": 3}
     values = {
         name: np.where(varies, fits.parameters[..., at], np.nan) for name, at in columns.items()
     }
