@@ -5,12 +5,22 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import analysis_pages, kernels, lead_times, page, protection, risk, startup
+from benchmarks import (
+    analysis_pages,
+    kernels,
+    lead_times,
+    multifractal,
+    page,
+    protection,
+    risk,
+    startup,
+)
 
 BENCHMARKS = {
     "risk": risk.run,
     "each_model": risk.each_model,
     "protection": protection.run,
+    "multifractal": multifractal.run,
     "kernels": kernels.run,
     "page": page.run,
     "startup": startup.run,
