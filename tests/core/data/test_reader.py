@@ -42,7 +42,7 @@ def by_date(history):
         PLAIN.encode("utf-16"),
         PLAIN.encode("utf-16-be"),
         PLAIN.replace("Fund", "Café").encode("cp1252"),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         PLAIN.replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
         PLAIN.replace(",", "\t"),
@@ -243,7 +243,7 @@ def test_what_the_file_cannot_decide_is_asked(content, option, answer, expected)
         ("name,price\nA,1\nB,2\n", "No column of dates"),
         (" \n", "empty"),
         (b"PK\x03\x04\x00\x00", "Excel workbook"),
-        (gzip.compress(PLAIN.encode())[:-9], "damaged"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "damaged"),
         (bytes(range(256)), "not a text file"),
     ],
 )
