@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from app.components.background import PendingError, keep_running
-from app.risk_runs import AVERAGE, Outcome, RiskSetup, cached_outcome, outcome
+from app.risk_runs import Outcome, RiskSetup, cached_outcome, outcome
 from app.services import Services, services
 from core.errors import InputError
 from core.risk.registry import MODELS
@@ -15,10 +15,6 @@ from core.work import Progress
 Wanted = Mapping[Any, tuple[str, RiskSetup, tuple[str, ...]]]
 CHOSEN = [name for name, model in MODELS.items() if not model.is_variant]
 AVERAGED = ["riskmetrics", "garch_evt", "caviar", "copula_garch"]
-
-
-def title(name: str) -> str:
-    return "Average" if name == AVERAGE else MODELS[name].title
 
 
 def as_they_finish(wanted: Wanted, draw: Callable[[dict[Any, Outcome]], Any]) -> Any:

@@ -18,6 +18,11 @@ def unwatched(share: float, doing: str) -> None:
     """The `Progress` of work that nobody follows."""
 
 
+def stage(progress: Progress | None, start: float, end: float) -> Progress:
+    """The progress of a step that makes up that stretch of the whole."""
+    return lambda share, doing: (progress or unwatched)(start + share * (end - start), doing)
+
+
 def run_pieces(
     function: Callable[[Piece], Result],
     pieces: Sequence[Piece],

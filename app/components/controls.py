@@ -47,6 +47,10 @@ def segments(parameter: str, labels: Mapping[str, str], default: str | None = No
     )
 
 
+def zoom() -> Any:
+    return segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"})
+
+
 def checklist(parameter: str, label: str, labels: Mapping[str, str], default: list[str]) -> Any:
     id = ids.control(parameter, ",".join(sorted(default)), "list")
     boxes = dbc.Checklist(options(labels), default, id=id)

@@ -1,4 +1,4 @@
-"""The lines under a page's finding: where the data came from, and reasons to doubt it."""
+"""The lines under a page's finding: reasons to doubt the data."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,9 +7,6 @@ from dash import html
 
 from app import words
 from app.components.blocks import caution
-from app.words import provenance
-
-__all__ = ["data_warnings", "left_out_note", "provenance"]
 
 _WARNINGS_SHOWN = 2
 

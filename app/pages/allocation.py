@@ -11,7 +11,7 @@ from app.analysis import chosen_portfolio, exposure_of
 from app.components.background import PendingError, in_background
 from app.components.blocks import card, caution, finding
 from app.components.controls import button
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.components.live_chart import Drawing, LiveChart
 from app.components.page import Page, go_to, guarded
 from app.components.tables import column, download_button, rows_of, table
@@ -63,7 +63,7 @@ def headline(view: View) -> Any:
     sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     return [
-        finding(sentence, provenance(exposure.returns.index, inputs_of(definition, series))),
+        finding(sentence, words.provenance(exposure.returns.index, inputs_of(definition, series))),
         caution(_WARNING),
         data_warnings(exposure.warnings),
     ]

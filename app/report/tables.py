@@ -8,9 +8,8 @@ import pandas as pd
 
 from app import words
 from app.findings import Fall
-from app.pages.risk_models.tomorrow import verdict
-from app.risk_progress import title
 from app.risk_runs import Outcome, RiskSetup
+from app.risk_words import title, verdict
 from app.routine.status import Status
 from app.routine.wording import crossing_text, since_yesterday, state_name
 from app.workspace import Crossing

@@ -11,14 +11,14 @@ import pandas as pd
 
 from core.crash.laws import LAWS, POSITIVE_LAWS, best_law, divergence
 from core.crash.market import Market
-from core.crash.models import MODELS, Ensemble, Settings, fit_ensemble, stage
+from core.crash.models import MODELS, Ensemble, Settings, fit_ensemble
 from core.crash.survival import MEASURES, Durations, durations
 from core.crash.tails import tail_risk
 from core.crash.times import check_levels, measure
 from core.data.checks import Floats
 from core.errors import InputError
 from core.volatility.calibration import squared_autocorrelation
-from core.work import Progress, run_pieces
+from core.work import Progress, run_pieces, stage
 
 Levels = Sequence[tuple[float, float]]  # each crash level, with its recovery level
 REAL, HISTORY = "real", "history"

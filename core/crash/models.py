@@ -15,7 +15,7 @@ from core.volatility.calibration import MEMORIES, STATE_COUNTS, calibrate
 from core.volatility.rivals import ORDERS, Rival, fit_rivals
 from core.volatility.time_of_day import FLAT, Pattern, fit_pattern
 from core.volatility.wismc import Wismc, check_sample, estimate
-from core.work import Progress, run_pieces
+from core.work import Progress, run_pieces, stage
 
 MODELS = ("wismc", *ORDERS)
 _WARM_UP = 2000
@@ -83,11 +83,6 @@ def fit_ensemble(
     join, later = partial(_join, margins, returns, factors, settings), stage(progress, 0.5, 1)
     joinings = run_pieces(join, MODELS, "Joining the holdings", executor, later)
     return Ensemble(margins, dict(zip(MODELS, joinings, strict=True)))
-
-
-def stage(progress: Progress | None, start: float, end: float) -> Progress | None:
-    """The progress of a step that makes up that stretch of the whole."""
-    return progress and (lambda share, doing: progress(start + share * (end - start), doing))
 
 
 def _join(

@@ -9,13 +9,13 @@ import pandas as pd
 
 from core.crash.comparison import HELD_OUT, IN_SAMPLE, contests, fit_both
 from core.crash.market import Market, joint, single
-from core.crash.models import Settings, stage
+from core.crash.models import Settings
 from core.crash.sessions import cut
 from core.crash.times import measure, never_reached
 from core.data.checks import check_prices
 from core.errors import InputError
 from core.portfolio import value
-from core.work import Progress
+from core.work import Progress, stage
 
 
 def compare_models(

@@ -8,13 +8,12 @@ import pandas as pd
 from core.data.calendar import label
 from core.data.checks import Floats, check_returns, observed_returns
 from core.errors import InputError
-from core.risk.durations import duration_tests
+from core.risk.durations import DURATION_TESTS, duration_tests
 from core.risk.inputs import check_tail
 
 BASEL_DAYS = 250
 _FEWEST_FOR_GAPS, _FEWEST_FOR_SHORTFALL = 2, 4
 _RESAMPLES = 9999
-_DURATION_TESTS = ["duration", "gmm_independence", "gmm_coverage", "gmm_conditional_coverage"]
 Outcome = tuple[float, float, str]
 
 
@@ -50,9 +49,9 @@ def backtest(
     }
     if len(days) >= _FEWEST_FOR_GAPS:
         tests = duration_tests(days, len(table), tail, seed)
-        rows |= {name: (*tests[name], "") for name in _DURATION_TESTS}
+        rows |= {name: (*tests[name], "") for name in DURATION_TESTS}
     else:
-        rows |= dict.fromkeys(_DURATION_TESTS, _needs(_FEWEST_FOR_GAPS, len(days)))
+        rows |= dict.fromkeys(DURATION_TESTS, _needs(_FEWEST_FOR_GAPS, len(days)))
     rows["mcneil_frey"] = _mcneil_frey(table.iloc[days], seed)
     if len(table) >= BASEL_DAYS:
         light = peer.traffic_light(realised, at_risk, tail, BASEL_DAYS)

@@ -15,8 +15,7 @@ from core.risk.models.margins import RAREST
 from core.risk.models.simple import tail_count
 from core.volatility.garch import fit_windows
 from core.volatility.msm.fit import MsmFit, fit_msm
-from core.volatility.progress import within
-from core.work import Progress
+from core.work import Progress, stage
 
 HORIZONS = (1, 5, 22, 66)
 
@@ -56,7 +55,7 @@ def fit_dependence(returns: pd.DataFrame, k: int, progress: Progress | None = No
     check_dependence(list(returns.columns), returns.to_numpy().T)
     centred, share = returns - returns.mean(), 0.5 / returns.shape[1]
     msm = {
-        name: fit_msm(centred[name], k, progress=within(progress, at * share, share))
+        name: fit_msm(centred[name], k, progress=stage(progress, at * share, (at + 1) * share))
         for at, name in enumerate(returns)
     }
     garch = {name: fit_garch(each) for name, each in centred.items()}

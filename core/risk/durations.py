@@ -14,6 +14,7 @@ from core.optimise import golden_section
 
 SIMULATIONS = 1999
 GMM_MOMENTS = 3
+DURATION_TESTS = ["duration", "gmm_independence", "gmm_coverage", "gmm_conditional_coverage"]
 Days = NDArray[np.int64]
 
 
@@ -33,10 +34,9 @@ def duration_tests(
         _simulate(each, length, tail, moments, random.random(each.sum()), with_weibull)
         for each, with_weibull in ((np.full(SIMULATIONS, len(days)), True), (counts, False))
     )
-    names = ["duration", "gmm_independence", "gmm_coverage", "gmm_conditional_coverage"]
     simulated = np.hstack([placed[:, :2], independent[:, 2:]])
     p_values = (1 + (simulated >= np.array(found) - 1e-9).sum(axis=0)) / (SIMULATIONS + 1)
-    return {name: (found[at], float(p_values[at])) for at, name in enumerate(names)}
+    return {name: (found[at], float(p_values[at])) for at, name in enumerate(DURATION_TESTS)}
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.risk.backtests import backtest
+from core.risk.comparison import daily_losses
 from core.volatility.diagnostics import ljung_box_test
 
 SIGNIFICANCE = 0.05
@@ -49,7 +50,7 @@ def score(forecasts: pd.DataFrame, tail: float) -> Score | None:
         tests,
         [fault for fault, is_found in found.items() if is_found],
         -realised[exceeds].sum() / shortfall if shortfall > 0 else np.nan,
-        float(((tail - exceeds) * (realised + at_risk)).mean()),
+        float(daily_losses(forecasts, tail)["quantile"].mean()),
         ljung_box((realised / forecasts["volatility"])[forecasts["volatility"] > 0] ** 2),
         exceeds.groupby(pd.DatetimeIndex(exceeds.index).year).sum(),
     )

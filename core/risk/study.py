@@ -17,8 +17,7 @@ from core.risk.model import Model
 from core.risk.models.copula_msm import COMPONENTS, MARGINS, copula_model
 from core.risk.registry import MODELS
 from core.risk.rolling import Closes, run_models
-from core.volatility.progress import within
-from core.work import Progress
+from core.work import Progress, stage
 
 BENCHMARKS = ["historical", "riskmetrics_normal", "normal", "ccc_garch"]
 MOMENTS = (2, 3, 4)
@@ -68,9 +67,10 @@ def copula_study(
     inputs, models = prepare(returns, weights, closes, settings, FEWEST_DAYS + 1), contestants(k)
     if inputs.returns.shape[1] == 2:
         check_dependence(list(inputs.returns.columns), inputs.returns.to_numpy().T)
+    running, comparing = stage(progress, 0, _RUNNING), stage(progress, _RUNNING, 1)
     rows, forecasts, tested = {}, {}, {}
     for at, (name, model) in enumerate(models.items()):
-        report = within(progress, _RUNNING * at / len(models), _RUNNING / len(models))
+        report = stage(running, at / len(models), (at + 1) / len(models))
         run = run_models(model, inputs, None, executor, report)
         tomorrow = run.tomorrow[["value_at_risk", "expected_shortfall"]].to_dict()
         forecasts[name] = run.forecasts
@@ -82,7 +82,7 @@ def copula_study(
         rows[name] = own | tomorrow | tested[exceeded]
     table, realised = pd.DataFrame(list(rows.values()), list(rows)), run.forecasts["realised"]
     for at, loss in enumerate(("quantile", "smoothed")):
-        report = within(progress, _RUNNING + (1 - _RUNNING) * at / 2, (1 - _RUNNING) / 2)
+        report = stage(comparing, at / 2, (at + 1) / 2)
         found = compare_models(realised, forecasts, tail, loss, seed=seed, progress=report)
         table[loss], table[f"spa_{loss}"] = found[loss], found["spa"]
     return CopulaStudy(table.rename_axis("model"), forecasts)

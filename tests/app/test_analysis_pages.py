@@ -11,8 +11,8 @@ from app.pages import bull_and_bear, cross_section, lead_times
 from app.universes import members
 from app.view import View
 from core.errors import InputError
-from core.portfolio.definition import Portfolio
-from tests.helpers import daily, history, random_prices
+from tests.app.steps import view_of
+from tests.helpers import daily, random_prices
 
 PARTS = {
     "lead times": [
@@ -55,14 +55,6 @@ def _wait_for_jobs(monkeypatch):
 def walks(step, length, **options):
     dates = pd.date_range("2001-01-31", periods=length, freq=step, **options)
     return random_prices(7, length).set_axis(dates)
-
-
-def view_of(services, table, **parameters):
-    with services.workspace.changing() as changes:
-        for name, prices in table.items():
-            changes.put_series(history(name, prices.dropna()))
-        portfolio = Portfolio("P", holdings=dict.fromkeys(table, 1 / table.shape[1]))
-        return View({"portfolio": changes.put_portfolio(portfolio), **parameters})
 
 
 def shown(parts, view):

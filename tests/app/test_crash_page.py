@@ -7,7 +7,7 @@ from app.pages.crash_clock.common import clock
 from app.view import View
 from core.crash import backtest, comparison
 from core.errors import InputError
-from tests.app.test_risk_page import finished, view_of, walks
+from tests.app.steps import finished, view_of, walks
 
 REAL = [
     headline.headline,

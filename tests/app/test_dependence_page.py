@@ -7,7 +7,7 @@ from app.pages.dependence.common import pair_of
 from app.view import View
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from tests.app.test_risk_page import finished, view_of, walks
+from tests.app.steps import finished, view_of, walks
 
 PARTS = [
     crashes.headline,

@@ -11,7 +11,7 @@ from app.view import View
 from core.errors import InputError
 from core.forecast import record
 from core.portfolio.limits import Limit, Limits
-from tests.app.test_risk_page import finished, view_of, walks
+from tests.app.steps import finished, view_of, walks
 from tests.helpers import daily
 
 PARTS = [

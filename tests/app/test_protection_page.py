@@ -4,7 +4,7 @@ from app.pages.protection import across, headline, instruction, path
 from app.view import View
 from core.errors import InputError
 from core.risk import rolling
-from tests.app.test_risk_page import finished, view_of, walks
+from tests.app.steps import finished, view_of, walks
 
 PARTS = [
     headline.headline,

@@ -1,23 +1,20 @@
-import time
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from plotly.io.json import to_json_plotly
 from pytest import approx
 
 from app.closing_times import state_closing_time
-from app.components.background import PendingError
 from app.pages.risk_models import detail, headline, scorecard, synchronising, tomorrow
 from app.risk_runs import outcome, risk_setup
-from app.view import View
+from app.risk_words import verdict
 from core.errors import InputError
-from core.portfolio.definition import Portfolio
 from core.risk import rolling_risk
 from core.risk.registry import MODELS
 from core.risk.scorecard import leader, ljung_box, score
-from tests.helpers import daily, history, random_prices
+from tests.app.steps import finished, stored, view_of, walks
+from tests.helpers import daily, random_prices
 from validation.backtest_rates import TAIL, forecasts, simulated
 
 PARTS = [
@@ -29,31 +26,6 @@ PARTS = [
     synchronising.closes,
     synchronising.before_and_after,
 ]
-
-
-def finished(part, view):
-    while True:
-        try:
-            return to_json_plotly(part(view))
-        except PendingError:
-            time.sleep(0.05)
-
-
-def stored(services, table, **details):
-    with services.workspace.changing() as changes:
-        for name, prices in table.items():
-            changes.put_series(history(name, prices.dropna(), **details))
-
-
-def view_of(services, table, **parameters):
-    stored(services, table)
-    with services.workspace.changing() as changes:
-        portfolio = Portfolio("P", holdings=dict.fromkeys(table, 1 / table.shape[1]))
-        return View({"portfolio": changes.put_portfolio(portfolio), **parameters})
-
-
-def walks(step, length):
-    return random_prices(7, length).set_axis(pd.date_range("1990-01-31", periods=length, freq=step))
 
 
 @pytest.mark.parametrize(
@@ -135,7 +107,7 @@ def test_the_verdict_names_each_kind_of_fault():
     for case in ("VaR a fifth too low", "Ignores volatility", "ES a fifth too low", "Right"):
         table = forecasts(case, returns, volatility).assign(realised=returns).set_axis(dates)
         scores[case] = score(table, TAIL)
-    assert [tomorrow.verdict(each)[:27] for each in scores.values()] == [
+    assert [verdict(each)[:27] for each in scores.values()] == [
         "Fails: exceeded too often (",
         "Fails: exceedances come in ",
         "Fails: losses beyond the Va",

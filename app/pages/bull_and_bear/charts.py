@@ -42,7 +42,7 @@ _DIFFUSION_HOW = (
 
 
 def phases_layout() -> Any:
-    zoom = controls.segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"})
+    zoom = controls.zoom()
     body = _PHASES.render()
     return card("Phases", body, tools=[zoom], how=_PHASES_HOW, id=page.id("chart"))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from app import words
 from app.components.blocks import finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.findings import phase_sentence
 from app.focus import Focus, focus
 from app.pages.bull_and_bear.common import DATING, chosen_rule, dating, lengths, page
@@ -34,7 +34,7 @@ def headline(view: View) -> Any:
     return [
         finding(
             phase_sentence(phases),
-            provenance(chosen.prices.index, chosen.inputs, *notes),
+            words.provenance(chosen.prices.index, chosen.inputs, *notes),
         ),
         data_warnings(chosen.warnings),
         tiles(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from app import words
-from app.components.headline import provenance
 from app.components.page import Page
 from app.focus import FOCUS, focus, focus_key
 from app.services import services
@@ -109,7 +108,7 @@ def record_of(view: View) -> Record:
         note = f"Drawdown restarts each {sessions.period}."
         if sessions.period != "day" and is_intraday(chosen.prices.index):
             note += " Each day's last bar is used."
-        source = provenance(chosen.prices.index, chosen.inputs, *chosen.notes, note)
+        source = words.provenance(chosen.prices.index, chosen.inputs, *chosen.notes, note)
         suggested = suggest_levels(deepest(sessions))
         return Record(chosen.name, sessions.period, unit, bars, suggested, source, chosen.warnings)
 

@@ -19,10 +19,10 @@ from core.crash.backtest import Backtest, backtest_dar
 from core.crash.comparison import IN_SAMPLE, Contest, contests, fit_both
 from core.crash.joining import DependenceError
 from core.crash.market import Market, holdings_of, joint, single
-from core.crash.models import Ensemble, Settings, stage
+from core.crash.models import Ensemble, Settings
 from core.crash.sessions import cut
 from core.errors import InputError
-from core.work import Progress
+from core.work import Progress, stage
 
 Result = TypeVar("Result")
 MODELLING = [*LEVELS, "join", "pattern", "states", "memory", "draws", "seed"]

@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.leadtime.association import Associations, associations
 from core.leadtime.features import Features, features
 from core.leadtime.surface import Factorisation, factorise
-from core.work import Progress
+from core.work import Progress, stage
 
 page = Page("/cross-section", "Cross-section", "grid-3x3", "Analyse", bar=["portfolio", "dates"])
 
@@ -49,24 +49,20 @@ def cross_section(view: View) -> CrossSection:
     workspace, workers = services().workspace, services().jobs.workers
 
     def work(progress: Progress) -> CrossSection:
-        universe = chosen.load(workspace, _stage(progress, 0, 0.15))
+        universe = chosen.load(workspace, stage(progress, 0, 0.15))
         universe = universe.complete() if only_complete else universe
-        table = features(universe, length, _stage(progress, 0.15, 0.35))
+        table = features(universe, length, stage(progress, 0.15, 0.35))
         pairs: Associations | str
         factors: Factorisation | str
         try:
-            pairs = associations(universe, length, workers, _stage(progress, 0.35, 0.85))
+            pairs = associations(universe, length, workers, stage(progress, 0.35, 0.85))
         except InputError as error:
             pairs = str(error)
         try:
-            factors = factorise(universe, workers, _stage(progress, 0.85, 1))
+            factors = factorise(universe, workers, stage(progress, 0.85, 1))
         except InputError as error:
             factors = str(error)
         warnings = [note for prices in universe.prices.values() for note in quality_notes(prices)]
         return CrossSection(table, pairs, factors, universe.step, warnings)
 
     return in_background(("cross-section", chosen, only_complete, length), work)
-
-
-def _stage(progress: Progress, start: float, end: float) -> Progress:
-    return lambda share, doing: progress(start + share * (end - start), doing)

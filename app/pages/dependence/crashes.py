@@ -7,7 +7,7 @@ from dash import html
 from app import words
 from app.analysis import chosen_portfolio, exposure_of
 from app.components.blocks import card, finding, remark, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.components.tables import Row, column, download_button, rows_of, table
 from app.pages.dependence.common import (
     FEWEST_RETURNS,
@@ -68,7 +68,7 @@ def headline(view: View) -> Any:
         notes.append(f"The portfolio does not hold {words.listed(pair.outsiders)}.")
     counted = f"of the {days:,} {{}} {pair.periods}"
     return [
-        finding(sentence, provenance(pair.returns.index, pair.sources, *notes)),
+        finding(sentence, words.provenance(pair.returns.index, pair.sources, *notes)),
         data_warnings(_cautions(fit)),
         tiles(
             *(

@@ -17,8 +17,7 @@ from app.pages.dependence.common import FITS, fitted, page
 from app.services import services
 from app.view import View
 from core.volatility import choose_msm
-from core.volatility.progress import within
-from core.work import Progress
+from core.work import Progress, stage
 
 _SIDES = {"first": "First", "second": "Second"}
 _COMPONENTS_HOW = (
@@ -138,7 +137,7 @@ def _by_k(view: View) -> dict[str, pd.DataFrame]:
             name: choose_msm(
                 returns[name] - returns[name].mean(),
                 executor=workers,
-                progress=within(progress, at / 2, 0.5),
+                progress=stage(progress, at / 2, (at + 1) / 2),
             )
             for at, name in enumerate(returns.columns)
         }

@@ -44,7 +44,7 @@ def layout() -> Any:
         controls.select("peak", "Peak", _PEAKS),
         controls.select("benchmark", "Benchmark", benchmarks),
         controls.segments("scale", _SCALES),
-        controls.segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"}),
+        controls.zoom(),
     ]
     return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW, id=page.id("chart"))
 

@@ -5,7 +5,7 @@ from typing import Any
 from app import words
 from app.analysis import subject
 from app.components.blocks import finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.findings import standing_sentence
 from app.limits import drawdown_limit
 from app.pages.drawdown.common import SUBJECT, page
@@ -30,7 +30,7 @@ def headline(view: View) -> Any:
         notes = ["Peaks before the From date are left out."]
     under_water = words.count(today.observations_under_water, "observation")
     return [
-        finding(sentence, provenance(chosen.value.index, chosen.inputs, *notes)),
+        finding(sentence, words.provenance(chosen.value.index, chosen.inputs, *notes)),
         data_warnings(chosen.valuation.warnings),
         tiles(
             ("Drawdown", words.percent(-today.drawdown), f"peak on {words.day(today.peak)}"),

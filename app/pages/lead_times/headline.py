@@ -5,7 +5,7 @@ from typing import Any
 
 from app import words
 from app.components.blocks import finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.pages.lead_times.common import CHAIN, Study, page, study
 from app.view import View
 
@@ -32,7 +32,9 @@ def headline(view: View) -> Any:
     ]
     fall, rise = -today["drawdown"], today["drawup"]
     return [
-        finding(f"{sentence} {outlook}", provenance(chosen.prices.index, chosen.inputs, *notes)),
+        finding(
+            f"{sentence} {outlook}", words.provenance(chosen.prices.index, chosen.inputs, *notes)
+        ),
         data_warnings(chosen.warnings),
         tiles(
             ("Drawdown (log)", words.percent(fall), f"{words.percent(math.expm1(fall))} in price"),

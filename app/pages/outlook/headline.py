@@ -4,7 +4,7 @@ from typing import Any
 
 from app import words
 from app.components.blocks import caution, finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.outlook import DAYS, chance_text, model_label
 from app.pages.outlook.common import OUTLOOK, REACHES, Case, case_of, page
 from app.view import View
@@ -37,7 +37,7 @@ def headline(view: View) -> Any:
     return [
         finding(
             sentence[0].upper() + sentence[1:] + _recovery_sentence(case),
-            provenance(case.known.index, case.focus.inputs, *_notes(case)),
+            words.provenance(case.known.index, case.focus.inputs, *_notes(case)),
         ),
         caution(simpler) if found.fallback else None,
         data_warnings(case.focus.warnings),

@@ -7,8 +7,8 @@ from dash import html
 from app.components import controls
 from app.pages.protection import across, headline, instruction, path
 from app.pages.protection.common import KINDS, MEASURES, MODEL, RESETS, page
-from app.risk_progress import title
 from app.risk_runs import AVERAGE, SYNCHRONISING, TAILS
+from app.risk_words import title
 from core.risk.registry import MODELS
 
 __all__ = ["page"]

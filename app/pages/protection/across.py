@@ -22,8 +22,9 @@ from app.pages.protection.common import (
     recipe_of,
     with_forecasts,
 )
-from app.risk_progress import CHOSEN, as_they_finish, title
+from app.risk_progress import CHOSEN, as_they_finish
 from app.risk_runs import risk_setup
+from app.risk_words import title
 from app.services import services
 from app.view import View
 from core.errors import InputError

@@ -9,8 +9,9 @@ import pandas as pd
 
 from app.analysis import NO_BENCHMARK, Subject, subject
 from app.components.page import Page
-from app.risk_progress import AVERAGED, as_they_finish, title
+from app.risk_progress import AVERAGED, as_they_finish
 from app.risk_runs import AVERAGE, RISK, Outcome, RiskSetup, risk_setup
+from app.risk_words import title
 from app.view import View
 from core.data.align import daily_closes
 from core.errors import InputError

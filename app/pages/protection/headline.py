@@ -4,9 +4,9 @@ from typing import Any
 
 from app import words
 from app.components.blocks import finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.pages.protection.common import MEASURES, RESETS, STRATEGY, Trial, chosen_model, page, tried
-from app.risk_progress import title
+from app.risk_words import title
 from core.errors import InputError
 from core.protection.evaluation import incidents, path_figures, unprotected
 
@@ -50,7 +50,9 @@ def headline(trial: Trial) -> Any:
             ("Cash locks", f"{len(locks):,}", f"{locked} of the time"),
         ]
     return [
-        finding(sentence, provenance(trial.ledger.index, trial.subject.inputs, *_notes(trial))),
+        finding(
+            sentence, words.provenance(trial.ledger.index, trial.subject.inputs, *_notes(trial))
+        ),
         data_warnings(trial.subject.valuation.warnings),
         tiles(*figures),
     ]

@@ -49,7 +49,7 @@ _YEARS_HOW = (
 
 def layout() -> Any:
     tools = [
-        controls.segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"}),
+        controls.zoom(),
         controls.button([icon("download"), " Ledger"], page.id("save"), title="Download ledger"),
         dcc.Download(page.id("file")),
     ]

@@ -7,7 +7,7 @@ from typing import Any
 
 from app import words
 from app.components.page import Page
-from app.risk_progress import AVERAGED, CHOSEN, as_they_finish, title
+from app.risk_progress import AVERAGED, CHOSEN, as_they_finish
 from app.risk_runs import (
     AVERAGE,
     RISK,
@@ -16,6 +16,7 @@ from app.risk_runs import (
     amount_of,
     risk_setup,
 )
+from app.risk_words import title
 from app.view import View
 from core.data.calendar import frequency
 from core.errors import InputError

@@ -14,8 +14,8 @@ from app.components.tables import column, download_button, rows_of, table
 from app.figures.risk import forecast_chart, parameter_chart
 from app.figures.theme import palette
 from app.pages.risk_models.common import STUDY, Study, page, so_far
-from app.risk_progress import title
 from app.risk_runs import AVERAGE
+from app.risk_words import title
 from app.view import View
 from core.errors import InputError
 from core.risk.registry import MODELS
@@ -38,7 +38,7 @@ _PARAMETERS_HOW = (
 def forecasts_layout() -> Any:
     label = [icon("download"), " CSV"]
     tools = [
-        controls.segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"}),
+        controls.zoom(),
         controls.button(label, page.id("save"), title="Download forecasts"),
         dcc.Download(page.id("file")),
     ]

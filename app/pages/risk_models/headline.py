@@ -4,9 +4,9 @@ from typing import Any
 
 from app import words
 from app.components.blocks import caution, finding, tiles
-from app.components.headline import data_warnings, provenance
+from app.components.headline import data_warnings
 from app.pages.risk_models.common import STUDY, Study, page, so_far
-from app.risk_progress import title
+from app.risk_words import title
 
 _FEWEST_IN_TAIL = 5
 
@@ -36,7 +36,9 @@ def headline(found: Study) -> Any:
         cautions.append("Today's fit is in doubt: compare it with the other models below.")
     fell_back = caution("A fit failed today, and historical simulation stands in for it.")
     return [
-        finding(sentence, provenance(setup.exposure.returns.index, setup.sources, *_notes(found))),
+        finding(
+            sentence, words.provenance(setup.exposure.returns.index, setup.sources, *_notes(found))
+        ),
         fell_back if best.run.tomorrow["fallback"] else None,
         data_warnings(cautions),
         tiles(

@@ -10,7 +10,7 @@ from app.components.background import in_background
 from app.components.blocks import card, remark
 from app.components.tables import Row, column, download_button, rows_of, table
 from app.pages.risk_models.common import STUDY, Study, page, so_far
-from app.risk_progress import title
+from app.risk_words import title
 from core.data.calendar import wall_clock
 from core.risk import compare_models
 from core.risk.scorecard import FEWEST_EXPECTED, Score

@@ -10,10 +10,9 @@ from app import words
 from app.components.blocks import card, remark
 from app.components.tables import column, download_button, rows_of, table
 from app.pages.risk_models.common import STUDY, Study, page, so_far
-from app.risk_progress import title
 from app.risk_runs import AVERAGE
+from app.risk_words import title, verdict
 from core.risk.rolling import RiskRun
-from core.risk.scorecard import Score
 
 _TOMORROW_HOW = (
     "Value at risk (VaR) is the loss that is passed with the tail's chance. Expected shortfall "
@@ -97,23 +96,6 @@ def shares(found: Study) -> Any:
         html.P(caption, className="detail"),
         table("shares", columns, rows, height=height, row_height=28),
     ]
-
-
-def verdict(score: Score | None) -> str:
-    if score is None:
-        return "Untested: too few forecasts."
-    counted = f"{words.count(score.exceedances, 'time')}, against {score.expected:,.0f} expected"
-    reasons = {
-        "too many": f"exceeded too often ({counted})",
-        "too few": f"too cautious (exceeded {counted})",
-        "clustered": "exceedances come in clusters",
-        "shallow": f"losses beyond the VaR ran {score.depth - 1:.0%} above its ES"
-        if score.depth >= 1.005
-        else "losses beyond the VaR ran above its ES in calm times",
-    }
-    if not score.faults:
-        return f"Holds up: exceeded {counted}."
-    return f"Fails: {'; '.join(reasons[fault] for fault in score.faults)}."
 
 
 def _caveats(run: RiskRun) -> str:

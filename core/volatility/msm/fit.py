@@ -27,8 +27,7 @@ from core.volatility.msm.likelihood import (
     sample_of,
 )
 from core.volatility.msm.model import Msm, by_level, check_components, high_components, point_of
-from core.volatility.progress import within
-from core.work import Progress, run_pieces
+from core.work import Progress, run_pieces, stage
 
 FEWEST_RETURNS = 100
 NAMES = ["m0", "sigma", "b", "gamma_k"]
@@ -145,7 +144,8 @@ def choose_msm(
     whole = sum(2**k for k in ks)
     rows: dict[int, dict[Any, Any]] = {}
     for k in ks:
-        report = within(progress, sum(2**each for each in rows) / whole, 2**k / whole)
+        done = sum(2**each for each in rows)
+        report = stage(progress, done / whole, (done + 2**k) / whole)
         fit = fit_msm(returns, k, executor=executor, progress=report)
         figures = {name: getattr(fit, name) for name in ("loglik", "aic", "bic", "converged")}
         errors = fit.std_errors.reindex(NAMES).add_suffix("_error")
