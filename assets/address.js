@@ -18,8 +18,11 @@
       if (String(request[0]).includes("_dash-update")) document.body.classList.add("cut-off");
       throw error;
     });
-    if (response.status === 401) location.reload();
-    else if (response.status === 403 || response.status >= 500) document.body.classList.add("cut-off");
+    if (response.status === 401) {
+      location.reload();
+      return new Promise(() => {}); // the login page is on its way, so Dash need not hear of it
+    }
+    if (response.status === 403 || response.status >= 500) document.body.classList.add("cut-off");
     return response;
   };
 

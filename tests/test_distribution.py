@@ -40,7 +40,7 @@ def test_the_wheel_serves_the_dashboard_outside_the_checkout(tmp_path):
 
 
 def test_the_python_examples_run_and_print_what_they_say(capsys):
-    text = (ROOT / "docs" / "library.md").read_text("utf-8")
+    text = "".join(page.read_text("utf-8") for page in PAGES)
     code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     exec(code, {})
     promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)

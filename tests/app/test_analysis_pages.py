@@ -113,7 +113,7 @@ def test_any_horizon_fills_every_part_of_the_lead_times_page(services, horizon):
     ("parameters", "message"),
     [
         ({"horizon": 9000}, "A horizon of 9000 needs at least 9002 prices, and there are 7554"),
-        ({"horizon": "0"}, "from 1 up"),
+        ({"horizon": "0"}, "from 1 to 1,000,000"),
         ({"horizon": "2.5"}, "whole number"),
         ({"horizon": "nan"}, "not 'nan'"),
         ({"drift": "9"}, "from -2.5 to 2.5"),

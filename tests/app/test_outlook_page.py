@@ -95,7 +95,7 @@ def test_the_level_is_the_limit_unless_one_is_typed_or_a_holding_chosen(services
     with services.workspace.changing() as changes:
         changes.monitoring.put_limits(1, Limits({"drawdown": Limit(0.125, 0.08)}))
     assert "touching the 12.5% limit" in finished(headline.headline, View({"portfolio": "1"}))
-    others = {"level": "20"}, {"holding": "KO (demo)"}, {"portfolio": "2"}
+    others = {"level": "20"}, {"holding": "KO (demo)"}, {"portfolio": "4"}
     sources = [case_of(View({"portfolio": "1", **each})).source for each in others]
     assert sources == ["typed", "default", "default"]
 

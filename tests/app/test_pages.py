@@ -15,6 +15,7 @@ from core.drawdown import episodes as find_episodes
 from core.drawdown import underwater
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
+from tests.app.steps import finished
 from tests.helpers import daily, history, random_prices
 
 PARTS = [
@@ -65,7 +66,7 @@ def test_every_part_shows_or_says_why_not(services, prices, refusals):
     view, messages = view_of(services, prices), []
     for part in PARTS:
         try:
-            to_json_plotly(part(view))
+            finished(part, view)
         except InputError as error:
             messages.append(str(error))
     assert messages == refusals

@@ -61,7 +61,11 @@ def headline(view: View) -> Any:
 
 @page.section("portfolios", ["from", "to"], live=True)
 def portfolios(view: View) -> Any:
-    (start, end), (found, problems) = view.dates, _standings(view)
+    try:
+        start, end = view.dates
+    except InputError:  # the finding says why
+        return None
+    found, problems = _standings(view)
     add = link_button([icon("plus-lg"), " Add a portfolio"], "/portfolios?edit=new", primary=True)
     if not found:
         return problems or add

@@ -40,7 +40,7 @@ _COLUMNS = [
 
 @page.section("watch", ["from", "to"], live=True, slow=True)
 def limits(view: View) -> Any:
-    if any(view.dates):
+    if view.text("from") or view.text("to"):
         return remark("Limits are judged on the whole history: clear the dates to see them.")
     using = services()
     with using.workspace.reading() as contents:
