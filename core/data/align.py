@@ -8,11 +8,11 @@ import pandas as pd
 from core.data.calendar import (
     between,
     days_between,
+    days_of,
     frequency,
     is_intraday,
     label,
     period_ends,
-    wall_clock,
 )
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
@@ -47,7 +47,7 @@ def combine(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[str]]:
 def daily_closes(prices: pd.Series) -> pd.Series:
     """The last value of each day, on bare dates."""
     closes = prices[period_ends(prices.index, "D")]
-    return closes.set_axis(wall_clock(closes.index).normalize())
+    return closes.set_axis(days_of(closes.index))
 
 
 def common_history(
@@ -87,14 +87,14 @@ def common_history(
 def as_of(series: pd.Series, dates: pd.Index, *, same_day: bool = True) -> pd.Series:
     """The latest value of a daily series on each of `dates`; blank before it starts."""
     daily = daily_closes(series)
-    days = wall_clock(dates).normalize()
+    days = days_of(dates)
     rows = daily.index.searchsorted(days, side="right" if same_day else "left") - 1
     return pd.Series(np.where(rows >= 0, daily.to_numpy()[rows], np.nan), index=dates)
 
 
 def staleness_notes(series: pd.Series, dates: pd.Index) -> list[str]:
     """Flag an exchange or interest rate that `as_of` had to carry for longer than it should."""
-    known, days = daily_closes(series).index, wall_clock(dates).normalize()
+    known, days = daily_closes(series).index, days_of(dates)
     rows = known.searchsorted(days, side="right") - 1
     ages = np.where(rows >= 0, pd.TimedeltaIndex(days - known[rows]).days, 0)
     usual = 0 if len(known) < 2 else float(np.median(days_between(known)))

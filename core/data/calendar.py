@@ -55,9 +55,14 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
     return index if index.tz is None else index.tz_localize(None)
 
 
+def days_of(index: pd.Index) -> pd.DatetimeIndex:
+    """Each row's day at the market. `normalize` also infers a frequency, at ten times the cost."""
+    return wall_clock(index).floor("D")
+
+
 def is_intraday(index: pd.Index) -> bool:
     # The first rows nearly always tell, and bars come in millions.
-    return any(wall_clock(rows).normalize().has_duplicates for rows in (index[:16], index))
+    return any(days_of(rows).has_duplicates for rows in (index[:16], index))
 
 
 def days_between(index: pd.Index) -> NDArray[np.float64]:
@@ -92,7 +97,7 @@ def frequency(index: pd.Index) -> Frequency:
 
 def returns_in(span: str, index: pd.Index) -> int:
     """How many returns make up one of `SPANS` at these dates' frequency: 21 for a daily month."""
-    found, days = frequency(index), wall_clock(index).normalize().unique()
+    found, days = frequency(index), days_of(index).unique()
     if span in ("1d", "1w") and not found.period:
         days_a_year = _trading_days_a_year(days)
         years = (1 if span == "1d" else 7 if days_a_year == 365 else 5) / days_a_year
@@ -127,7 +132,7 @@ def position(index: pd.Index, when: Any) -> int:
 
 def between(index: pd.Index, start: Any = None, end: Any = None) -> NDArray[np.bool_]:
     """Mark the rows from the day of `start` through the day of `end`; None leaves a side open."""
-    days = wall_clock(index).normalize()
+    days = days_of(index)
     inside = np.ones(len(days), dtype=bool)
     if start is not None:
         inside &= days >= timestamp(start).tz_localize(None).normalize()

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import frequency, wall_clock
+from core.data.calendar import days_of, frequency
 
 # Calendar days: the period itself, and the time that an administrator takes to publish.
 _COARSE_DAYS = {"W": 7 + 5, "M": 31 + 21, "Q": 92 + 45, "Y": 366 + 90}
@@ -30,7 +30,7 @@ class Rhythm:
 
 
 def rhythm(index: pd.Index) -> Rhythm:
-    days = wall_clock(index).normalize().unique()[-60:]
+    days = days_of(index).unique()[-60:]
     last = days[-1].date()
     if len(days) < 2:
         return Rhythm(last, None)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from core.data.align import combine
-from core.data.calendar import period_ends, wall_clock
+from core.data.calendar import days_of, period_ends
 from core.data.checks import observed_prices
 from core.drawdown.curve import underwater
 from core.errors import InputError
@@ -33,5 +33,5 @@ def shared_dates(prices: pd.Series, benchmark: pd.Series) -> pd.DataFrame:
     if both.index.isin(prices.index).all():
         return both
     closes = prices.index[period_ends(prices.index, "D")]
-    rows = wall_clock(closes).normalize().searchsorted(both.index, side="right") - 1
+    rows = days_of(closes).searchsorted(both.index, side="right") - 1
     return both.set_axis(closes[rows])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from core.data.calendar import wall_clock
+from core.data.calendar import days_of
 from core.data.checks import observed_prices
 from core.drawdown.curve import underwater
 from core.drawdown.kernels import TOLERANCE
@@ -27,7 +27,7 @@ class Standing:
 
 def standing(prices: pd.Series) -> Standing:
     curve = underwater(observed_prices(prices))
-    values, days = curve.to_numpy(), wall_clock(curve.index).normalize()
+    values, days = curve.to_numpy(), days_of(curve.index)
     today = float(values[-1])
     at_peak = int((values == 0).nonzero()[0][-1])
     previous = max(int((days < days[-1]).sum()) - 1, 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import DAY, wall_clock
+from core.data.calendar import DAY, days_of
 from core.errors import InputError
 from core.leadtime.dating import Dating, lead_time_dating
 from core.leadtime.universe import Universe
@@ -45,7 +45,7 @@ def phase_table(dating: Dating) -> pd.DataFrame:
     turns = [turn for turn in dating.turns if turn.row > 0]  # the first price is no turn
     starts = np.array([0, *(turn.row for turn in turns)])
     known = np.array([0, *(turn.known for turn in turns)])
-    ends, days = np.append(starts[1:], len(dates) - 1), wall_clock(dates).normalize()
+    ends, days = np.append(starts[1:], len(dates) - 1), days_of(dates)
     return pd.DataFrame(
         {
             "is_bear": is_bear[-len(starts) :],

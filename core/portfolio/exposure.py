@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.data.align import combine
-from core.data.calendar import between, is_intraday, next_date, period_ends, wall_clock
+from core.data.calendar import between, days_of, is_intraday, next_date, period_ends, wall_clock
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
@@ -51,7 +51,7 @@ def exposure(portfolio: Portfolio, histories: Mapping[str, History]) -> Exposure
     if len(traded) < 3:
         raise InputError("The holdings all have a price on fewer than three dates.")
     rows = traded[period_ends(traded, "D")]
-    days, money = wall_clock(rows).normalize(), None
+    days, money = days_of(rows), None
     if portfolio.method != "weights":
         sizes = value if portfolio.method == "units" else held[0].close
         money = sizes.reindex(rows).set_axis(days).iloc[1:]
@@ -60,7 +60,7 @@ def exposure(portfolio: Portfolio, histories: Mapping[str, History]) -> Exposure
         _weights(portfolio, prices, value).loc[rows].set_axis(days).iloc[1:],
         money,
         valuation.currency,
-        wall_clock(prices.index).normalize().unique().difference(days),
+        days_of(prices.index).unique().difference(days),
         is_intraday(prices.index),
         valuation.warnings,
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.data.align import daily_closes
-from core.data.calendar import DAY, wall_clock
+from core.data.calendar import DAY, days_of
 from core.drawdown import underwater
 from core.errors import InputError
 
@@ -58,7 +58,7 @@ class Limits:
 
 def closing_measures(value: pd.Series) -> dict[str, pd.Series]:
     """Drawdown and calendar days since the peak, at each day's last price."""
-    curve, days = underwater(value), wall_clock(value.index).normalize()
+    curve, days = underwater(value), days_of(value.index)
     at_peak = np.maximum.accumulate(np.where(curve.to_numpy() == 0, np.arange(len(curve)), 0))
     since = pd.Series((days - days[at_peak]) / DAY, value.index)
     return {"drawdown": daily_closes(curve), "days": daily_closes(since)}

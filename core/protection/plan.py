@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import DAY, date_before, label, wall_clock
+from core.data.calendar import DAY, date_before, days_of, label
 from core.data.checks import Floats, kernel_array, observed_returns
 from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_returns, known_rates
@@ -83,7 +83,7 @@ class Plan:
         count, period = len(self.returns), RESETS[self.reset]
         if period is None or not self.floor or not isinstance(closes, pd.DatetimeIndex):
             return np.zeros(count, dtype=bool), np.ones((2, count))
-        days = wall_clock(closes).normalize()
+        days = days_of(closes)
         periods = days[1:].to_period(period)
         ends, rates = (
             periods.to_timestamp(how="end").normalize(),

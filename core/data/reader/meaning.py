@@ -35,15 +35,16 @@ def check_levels(
 
 
 def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
-    if np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)):
+    negatives = np.count_nonzero(values < 0)
+    if negatives and negatives > 0.05 * np.count_nonzero(~np.isnan(values)):
         return column.about(int((values < 0).argmax()), _NO_PRICE)
     if column.key in vocabulary.RETURN or "%" in column.name[-2:]:
         return f"Column '{column.name}' is headed as returns or percentages, not prices."
     if vocabulary.RATE.fullmatch(column.key):
         return f"Column '{column.name}' is headed as an interest rate, not a price."
     # Returns and rates that are all above zero are small, and jump about as no price does.
-    rows = np.flatnonzero(values[:2000] > 0)
-    if len(rows) < _FEWEST_TO_JUDGE or values[rows].max() > 25:
+    first = values[:2000]
+    if (first > 25).any() or len(rows := np.flatnonzero(first > 0)) < _FEWEST_TO_JUDGE:
         return ""
     ordered = rows[dates.to_numpy()[rows].argsort(kind="stable")]
     is_daily = np.median(np.diff(dates.to_numpy()[ordered])) < np.timedelta64(4, "D")

@@ -93,7 +93,9 @@ def parse_numbers(column: Column, mark: str) -> Numbers:
     cells = column.cells
     if mark == "point":
         with suppress(pa.ArrowInvalid):
-            if not _is_extreme(values := _floats(cells)).any():
+            values = _floats(cells)
+            are_ordinary = len(values) and 1 / LARGEST <= values.min() <= values.max() <= LARGEST
+            if are_ordinary or not _is_extreme(values).any():
                 return Numbers(values, {})
     is_plain, values = matching(cells, _PLAIN[mark]), np.empty(len(cells))
     values[is_plain] = _floats(pc.replace_substring(cells.filter(is_plain), ",", "."))
