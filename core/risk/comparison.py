@@ -1,6 +1,8 @@
 """Which of several models forecasts best: loss functions, and tests of their differences."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,7 @@ def compare_models(
     loss: str = "quantile",
     *,
     seed: int = 0,
+    executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row a model: its mean `quantile`, `smoothed` and `joint` loss, and two p-values on `loss`.
@@ -77,23 +80,28 @@ def compare_models(
         int((np.abs(values.T - own).max(axis=1) <= 1e-9 * spread).argmax()) for own in values.T
     ]
     distinct, places = np.unique(twins, return_inverse=True)
-    spa, mcs = _p_values(values[:, distinct] / spread, seed, progress)
+    spa, mcs = _p_values(values[:, distinct] / spread, seed, executor, progress)
     return result.assign(spa=spa[places], mcs=mcs[places])
 
 
-def _p_values(losses: np.ndarray, seed: int, progress: Progress | None) -> np.ndarray:
-    from arch.bootstrap import MCS, SPA  # arch takes a second to import
+def _p_values(
+    losses: np.ndarray, seed: int, executor: Executor | None, progress: Progress | None
+) -> np.ndarray:
+    from arch.bootstrap import MCS  # arch takes a second to import
 
     if losses.shape[1] == 1:
         return np.ones((2, 1))
     options: Any = {"reps": _RESAMPLES, "block_size": round(len(losses) ** (1 / 3)), "seed": seed}
-
-    def superior(model: int) -> float:
-        test = SPA(losses[:, model], np.delete(losses, model, axis=1), **options)
-        test.compute()
-        return float(test.pvalues["consistent"])
-
-    spa = run_pieces(superior, range(losses.shape[1]), "Comparing the models", progress=progress)
+    test, models = partial(_spa, losses, options), range(losses.shape[1])
+    spa = run_pieces(test, models, "Comparing the models", executor, progress)
     confidence_set = MCS(losses, 0.1, **options)
     confidence_set.compute()
     return np.array([spa, confidence_set.pvalues["Pvalue"].sort_index()])
+
+
+def _spa(losses: np.ndarray, options: Any, model: int) -> float:
+    from arch.bootstrap import SPA
+
+    test = SPA(losses[:, model], np.delete(losses, model, axis=1), **options)
+    test.compute()
+    return float(test.pvalues["consistent"])

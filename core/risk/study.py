@@ -83,7 +83,9 @@ def copula_study(
     table, realised = pd.DataFrame(list(rows.values()), list(rows)), run.forecasts["realised"]
     for at, loss in enumerate(("quantile", "smoothed")):
         report = stage(comparing, at / 2, (at + 1) / 2)
-        found = compare_models(realised, forecasts, tail, loss, seed=seed, progress=report)
+        found = compare_models(
+            realised, forecasts, tail, loss, seed=seed, executor=executor, progress=report
+        )
         table[loss], table[f"spa_{loss}"] = found[loss], found["spa"]
     return CopulaStudy(table.rename_axis("model"), forecasts)
 

@@ -92,7 +92,7 @@ def layout() -> list[Any]:
 def by_model(view: View) -> Any:
     def draw(markets: dict[str, Market]) -> Any:
         recipe, first = recipe_of(view), next(iter(markets.values()))
-        found = survey(recipe, markets, _in_years(view))
+        found = services().cache.call(survey, recipe, markets, _in_years(view))
         found["max_drawdown"] *= -1
         columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
         columns += [
@@ -133,7 +133,7 @@ def grid(view: View) -> Any:
         rows, notes = {}, list(left_out)
         for name, (each, own) in cases.items():
             try:
-                rows[name] = survey(each, own, in_years)[shown].drop(CASH)
+                rows[name] = services().cache.call(survey, each, own, in_years)[shown].drop(CASH)
             except InputError as error:
                 notes.append(f"{name}: {error}")
         found = pd.DataFrame(rows).T * (-1 if shown == "max_drawdown" else 1)
@@ -164,7 +164,8 @@ def trade_off(view: View) -> Any:
     def draw(markets: dict[str, dict[str, Market]]) -> Any:
         recipe = recipe_of(view)
         chosen = FIXED if recipe.kind == "cppi" else title(chosen_model(view))
-        return trade_off_chart(trade_offs(recipe, markets[""]), chosen, palette(view.is_dark))
+        found = services().cache.call(trade_offs, recipe, markets[""])
+        return trade_off_chart(found, chosen, palette(view.is_dark))
 
     return _with_markets({"": view}, draw)
 

@@ -11,6 +11,7 @@ from app.components.blocks import card, remark
 from app.components.tables import Row, column, download_button, rows_of, table
 from app.pages.risk_models.common import STUDY, Study, page, so_far
 from app.risk_words import title
+from app.services import services
 from core.data.calendar import wall_clock
 from core.risk import compare_models
 from core.risk.scorecard import FEWEST_EXPECTED, Score
@@ -110,9 +111,12 @@ def comparison(found: Study) -> Any:
     loss, setup = found.view.choice("loss", _LOSSES, "quantile"), found.setup
     forecasts = {name: each.run.forecasts for name, each in found.outcomes.items()}
     realised, tail = forecasts[found.leader]["realised"], setup.settings.tail
+    workers = services().jobs.workers
     result = in_background(
         ("comparison", setup.key(()), found.wanted, loss),
-        lambda progress: compare_models(realised, forecasts, tail, loss, progress=progress),
+        lambda progress: compare_models(
+            realised, forecasts, tail, loss, executor=workers, progress=progress
+        ),
     ).sort_values(loss)
     result = result.assign(
         model=result.index.map(title),

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,7 +121,8 @@ def test_the_comparison_keeps_the_right_model_and_drops_a_poor_one_in_any_unit()
     assert (result[["spa", "mcs"]][:2] > 0.5).all(axis=None)
     assert (result[["spa", "mcs"]][2:] < 0.05).all(axis=None)
     scaled = {name: each / 100 for name, each in models.items()}
-    again = compare_models(pd.Series(returns) / 100, scaled, TAIL)
+    with ThreadPoolExecutor(2) as pool:
+        again = compare_models(pd.Series(returns) / 100, scaled, TAIL, executor=pool)
     assert again[["spa", "mcs"]].equals(result[["spa", "mcs"]])
 
 
