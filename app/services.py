@@ -40,7 +40,7 @@ def open_services(server: Flask, home: Path, yahoo: Yahoo | None = None) -> Serv
     opened = server.extensions["drawdown"] = Services(
         workspace=Workspace(home),
         cache=ResultCache(
-            server, home / "cache", settings.CACHE_BYTES, SharedCache(redis) if redis else None
+            server, home / "cache", settings.cache_bytes(), SharedCache(redis) if redis else None
         ),
         jobs=Jobs(Cluster(scheduler) if scheduler else None),
         uploads=Uploads(),

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import platformdirs
 
-CACHE_BYTES = 256 * 2**20
+from core.errors import InputError
+
+_CACHE_MEGABYTES = 1000  # the prepared demo takes a quarter of it
 
 _PACKAGE = Path(__file__).parent
 # A wheel has the assets inside the package; a checkout has them beside it.
@@ -15,6 +17,13 @@ ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.par
 def variable(name: str) -> str:
     """Addresses come from the environment alone, where no browser can set them."""
     return os.environ.get(f"DRAWDOWN_{name}", "").strip()
+
+
+def cache_bytes() -> int:
+    text = variable("CACHE_MB") or str(_CACHE_MEGABYTES)
+    if not text.isdecimal() or int(text) < 50:
+        raise InputError(f"DRAWDOWN_CACHE_MB must be a whole number from 50 up, not '{text}'.")
+    return int(text) * 10**6
 
 
 def home() -> Path:

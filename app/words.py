@@ -82,11 +82,11 @@ def sources(inputs: Sequence[SeriesInfo]) -> str:
 
 def demo_dates(series: Mapping[str, SeriesInfo]) -> str:
     spans = {
-        f"{day(info.first)} to {day(info.last)} from {info.source}"
+        f"{day(info.first[:10])} to {day(info.last[:10])} from {info.source}"
         for info in series.values()
         if info.origin == "demo"
     }
-    return ", and ".join(sorted(spans))
+    return listed(sorted(spans))
 
 
 def provenance(dates: pd.Index, inputs: Sequence[SeriesInfo], *notes: str) -> str:

@@ -34,7 +34,7 @@ def _stay_on_this_machine(monkeypatch, tmp_path):
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     monkeypatch.setattr(curl_cffi.requests.Session, "request", refuse)
     monkeypatch.setenv("DRAWDOWN_HOME", str(tmp_path / "home"))
-    for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD"):
+    for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD", "CACHE_MB"):
         monkeypatch.delenv(f"DRAWDOWN_{name}", raising=False)
 
 

@@ -68,6 +68,7 @@ def import_file(using: Services, path: Path, options: Options, wishes: Wishes) -
 
 def _add_portfolio(changes: Changes, stored: list[History], wishes: Wishes) -> None:
     name = check_name(wishes.portfolio, "portfolio")
+    stored = [each for each in stored if each.kind != "fx"] or stored  # rates are not holdings
     if len(stored) == 1 and stored[0].kind == "account":
         portfolio = Portfolio(name, "account", account=stored[0].name)
     else:

@@ -11,6 +11,11 @@ from core.errors import InputError
 Kind = Literal["price", "account", "fx", "rate"]
 Origin = Literal["file", "yahoo", "demo"]
 
+_USUAL_CURRENCIES = {
+    *("USD", "EUR", "JPY", "GBP", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "PLN", "CZK"),
+    *("HUF", "RON", "TRY", "ILS", "AED", "SAR", "ZAR", "CNY", "CNH", "HKD", "SGD", "KRW", "TWD"),
+    *("INR", "IDR", "MYR", "THB", "PHP", "BRL", "MXN", "CLP", "COP"),
+}
 # Subunits in which exchanges quote; each is a hundredth of its currency.
 SUBUNITS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS", "USX": "USD"}
 PRICE_COLUMNS = ["open", "high", "low", "close"]
@@ -75,6 +80,14 @@ def currency_pair(name: str) -> tuple[str, str]:
             f"'{name}' does not name two currencies. Call it EURUSD if it is dollars for one euro."
         )
     return found[1], found[2]
+
+
+def is_usual_pair(name: str) -> bool:
+    """Whether both halves are much-traded currencies, which those of "NASDAQ" are not."""
+    try:
+        return set(currency_pair(name)) <= _USUAL_CURRENCIES
+    except InputError:
+        return False
 
 
 def splice(stored: pd.DataFrame, fresh: pd.DataFrame, *, rescale: bool) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import socket
 import pytest
 from pytest import approx
 
+from app import settings
 from app.cli import main
 
 
@@ -83,3 +84,11 @@ def test_a_port_in_use_is_reported(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["--port", str(taken.getsockname()[1]), "--no-browser"]) == 2
     assert "choose another --port" in capsys.readouterr().err
+
+
+def test_the_size_of_the_cache_comes_from_the_environment(desk, monkeypatch):
+    monkeypatch.setenv("DRAWDOWN_CACHE_MB", "4000")
+    assert settings.cache_bytes() == 4 * 10**9
+    monkeypatch.setenv("DRAWDOWN_CACHE_MB", "4 GB")
+    status, said = desk.run("check")
+    assert (status, "DRAWDOWN_CACHE_MB must be a whole number" in said) == (2, True)

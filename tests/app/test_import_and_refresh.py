@@ -158,3 +158,15 @@ def test_the_timer_refreshes_when_due_and_then_rests(desk, services, monkeypatch
 
     timer.keep_refreshing(OneRound())
     assert (desk.closes(), timer.is_due()) == ([1, 2, 3], False)
+
+
+def test_a_pair_of_currencies_is_an_exchange_rate_unless_said_to_be_a_price(desk):
+    desk.write(NASDAQ=[100, 90], **{"eur/usd": [1.1, 1.2]})
+    for flags, kind in (
+        (["--portfolio", "P"], "fx"),
+        (["--holds", "prices", "--replace"], "price"),
+    ):
+        status, said = desk.run("import", desk.file, *flags)
+        with desk.workspace.reading() as contents:
+            kinds = [contents.series()[name].kind for name in ("NASDAQ", "eur/usd")]
+        assert (status, kinds, "exchange rate" in said) == (0, ["price", kind], kind == "fx")

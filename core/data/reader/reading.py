@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from core.data.history import History
+from core.data.history import History, is_usual_pair
 from core.data.options import CHOICES, HOLDINGS, Options
 from core.data.reader.dates import parse_dates
 from core.data.reader.files import open_sheets
@@ -20,6 +20,11 @@ from core.data.reader.sheet import Sheet
 from core.data.reader.table import NoTableError, Table, find_tables
 from core.data.reader.vocabulary import is_generic
 from core.errors import InputError, UndecidedError
+
+_READ_AS_RATES = (
+    "A series that is named after two currencies is read as their exchange rate. To hold one in a "
+    "portfolio, say that the file holds prices."
+)
 
 
 @dataclass
@@ -67,7 +72,11 @@ def read(data: bytes, file_name: str, options: Options | None = None) -> Reading
         raise InputError("No sheet has a column of dates with figures beside it.")
     for name, outcome in _by_name(found).items():
         if isinstance(outcome, History):
-            reading.histories.append(replace(outcome, name=name, source=file_name))
+            history = replace(outcome, name=name, source=file_name)
+            if options.content is None and history.kind == "price" and is_usual_pair(name):
+                history = replace(history, kind="fx")
+                reading.notes.append(_READ_AS_RATES)
+            reading.histories.append(history)
         else:
             reading.problems[name] = outcome
     reading.notes = list(dict.fromkeys(reading.notes))
