@@ -41,8 +41,13 @@ _WARNING = (
 
 @page.layout
 def layout() -> list[Any]:
-    name = dbc.Input(id=page.id("name"), size="sm", placeholder="Name of the new portfolio")
-    saving = [html.Div([name, button("Save", page.id("save"), "primary")], className="joined")]
+    hint = "Name of the new portfolio"
+    name = dbc.Input(id=page.id("name"), size="sm", placeholder=hint)
+    label = html.Label(hint, htmlFor=page.id("name"), className="visually-hidden")
+    saving = [
+        label,
+        html.Div([name, button("Save", page.id("save"), "primary")], className="joined"),
+    ]
     weights = page.slot("weights"), *saving, html.Div(id=page.id("saved"))
     cards = [
         card("Efficient frontier", _CHART.render(), how=_FRONTIER_HOW),

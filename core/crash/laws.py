@@ -141,7 +141,7 @@ def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
     count = spells.ended.sum()
     if count < FEWEST_ENDED:
         raise InputError(
-            f"A fit needs at least {FEWEST_ENDED} uncensored times, and there are {count:.0f}: "
+            f"A fit needs at least {FEWEST_ENDED} uncensored times, and has {count:.0f}: "
             "choose other levels, or a longer history."
         )
     if np.count_nonzero(spells.ended) < 2:

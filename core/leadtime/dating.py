@@ -78,7 +78,7 @@ def _find_turns(logs: Floats, horizon: int, isolation: int) -> list[Turn]:
     if len(logs) < (needed := horizon + 2 * isolation + 1):
         raise InputError(
             f"A horizon of {horizon} with an isolation of {isolation} needs at least {needed} "
-            f"prices, and there are {len(logs)}."
+            f"prices, and there are {len(logs)}. Choose a shorter one, or a longer history."
         )
     if isolation > horizon:
         raise InputError(

@@ -44,7 +44,8 @@ def log_prices(prices: pd.Series, horizon: int, windows: int = 1) -> pd.Series:
     prices, needed = observed_prices(prices, at_least=1), check_count(horizon, "horizon") + windows
     if len(prices) < needed:
         raise InputError(
-            f"A horizon of {horizon} needs at least {needed} prices, and there are {len(prices)}."
+            f"A horizon of {horizon} needs at least {needed} prices, and there are {len(prices)}. "
+            "Choose a shorter one, or a longer history."
         )
     return pd.Series(np.log(prices.to_numpy()), index=prices.index, name=prices.name, copy=False)
 

@@ -38,11 +38,12 @@ def allocations(
     count, report = returns.shape[1], progress or (lambda *_: None)
     if not 2 <= count <= MOST_HOLDINGS:
         raise InputError(
-            f"Allocating needs from 2 to {MOST_HOLDINGS} holdings, and there are {count}."
+            f"Allocating needs from 2 to {MOST_HOLDINGS} holdings, and this portfolio has {count}."
         )
     if len(returns) < (needed := max(30, _RETURNS_A_HOLDING * count)):
         raise InputError(
-            f"{count} holdings need at least {needed} returns, and there are {len(returns)}."
+            f"{count} holdings need at least {needed} returns, and there are {len(returns)}. "
+            "Choose wider dates, or a longer history."
         )
     if (flat := returns.columns[returns.std() < 1e-12]).size:
         raise InputError(f"{flat[0]} never moves, so it would be the whole answer. Leave it out.")

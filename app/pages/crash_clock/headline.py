@@ -25,11 +25,11 @@ def headline(view: View) -> Any:
     record, times = found.record, found.times()
     figures, crashes, recoveries = summary(times), times["crashed"].sum(), times["recovered"].sum()
     medians, period = figures["median"], record.period
-    back = f"{recoveries:,}" if recoveries else "none"
+    back = words.count(int(recoveries), "was", "were") if recoveries else "none were"
     sentence = (
         f"A fall of {percent(found.level)} came {'on' if period == 'day' else 'in'} {crashes:,} of "
         f"{words.count(len(times), period)}, typically {record.lasting(medians['time_to_crash'])} "
-        f"from the peak. Of those, {back} were back within {percent(found.recovery)} that {period}"
+        f"from the peak. Of those, {back} back within {percent(found.recovery)} that {period}"
     )
     if recoveries:
         sentence += f", typically in {record.lasting(medians['recovery_time'])}"

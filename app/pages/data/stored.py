@@ -24,7 +24,7 @@ ADD_DEMO, REMOVE_DEMO = page.id("add-demo"), page.id("remove-demo")
 TIMER, refreshing = page.id("timer"), RefreshButton(page)
 _COLUMNS = [
     column("name", "Series", width=190, tooltipField="name"),
-    column("kind", "Kind", width=110),
+    column("kind", "Kind", width=128),
     column("currency", "Currency", width=88),
     column("first", "From", "date", 110),
     column("last", "To", "date", 110),

@@ -56,7 +56,7 @@ def crossings(view: View) -> Any:
     with services().workspace.reading() as contents:
         log = contents.monitoring.crossings(None if view.choice("log", _WHOSE) == "all" else id)
     if not log:
-        return remark("Nothing has been crossed since the limits were set.")
+        return remark("No level has been crossed yet.")
     rows, height = [_row(each) for each in log], min(32 * len(log) + 52, 340)
     return table("crossings", _COLUMNS, rows, height=height, rowSelection={"mode": "multiRow"})
 

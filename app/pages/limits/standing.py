@@ -32,7 +32,9 @@ def headline(view: View) -> Any:
     status = checked(view)
     if status.today is None:
         return problem(status.error)
-    sentence = f"No limits are set. It is down {words.percent(status.today.drawdown)}."
+    depth = status.today.drawdown
+    place = f"down {words.percent(depth)}" if depth else "at its peak"
+    sentence = f"No limits are set. It is {place}."
     if status.tightest:
         sentence = f"{state_name(status)}. {against_limit(status.tightest)}."
     others = [f"{against_limit(g)}." for g in status.gauges.values() if g is not status.tightest]

@@ -52,7 +52,12 @@ def forecasts(found: Study) -> Any:
         column("at_risk_money", f"VaR, {currency}", "count", 88),
         column("shortfall_money", f"ES, {currency}", "count", 88),
         column("verdict", "Verdict", width=510, wrapText=True, autoHeight=True)
-        | {"cellRenderer": "Verdict", "cellClass": "indented", "headerClass": "indented"},
+        | {
+            "minWidth": 220,
+            "cellRenderer": "Verdict",
+            "cellClass": "indented",
+            "headerClass": "indented",
+        },
     ]
     rows = []
     for name, each in found.outcomes.items():

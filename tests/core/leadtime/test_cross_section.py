@@ -76,7 +76,8 @@ def test_pairs_without_shared_dates_are_blank_and_useless_series_are_named():
     assert found.pairs()[["first", "second"]].to_numpy().tolist() == [["A", "C"], ["B", "C"]]
     assert found.left_out == {
         "flat": "Its time since the high never changes.",
-        "new": "A horizon of 22 needs at least 88 prices, and there are 50.",
+        "new": "A horizon of 22 needs at least 88 prices, and there are 50. Choose a shorter "
+        "one, or a longer history.",
     }
     assert clustered(found.tables["gamma"]).shape == (3, 3)
     with pytest.raises(InputError, match="at least two series"):
