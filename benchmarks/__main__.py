@@ -36,6 +36,7 @@ BENCHMARKS = {
     "overview": load.overview,
     "nightly": load.nightly,
     "startup": startup.run,
+    "prepared": startup.prepared,
     "lead_times": lead_times.run,
     "analysis_pages": analysis_pages.run,
 }

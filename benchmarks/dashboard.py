@@ -73,10 +73,11 @@ class Dashboard:
 
 
 @contextmanager
-def running(home: Path) -> Iterator[Dashboard]:
+def running(home: Path, *, prepare: bool = False) -> Iterator[Dashboard]:
     """Serve the workspace in `home`, which also gets the compiled kernels."""
     environment = {"DRAWDOWN_HOME": str(home), "NUMBA_CACHE_DIR": str(home / "numba")}
-    command = [sys.executable, "-m", "app", "--port", "0", "--no-browser", "--no-prepare"]
+    command = [sys.executable, "-m", "app", "--port", "0", "--no-browser"]
+    command += [] if prepare else ["--no-prepare"]
     with subprocess.Popen(
         command, env=os.environ | environment, stdout=subprocess.PIPE, text=True
     ) as server:

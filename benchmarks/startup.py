@@ -4,7 +4,10 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from app.pages import PAGES
 from benchmarks.dashboard import running
@@ -35,6 +38,32 @@ def run() -> Iterator[Result]:
         for pages, memory in peaks.items():
             name, target = f"Memory on the demo, {start}, {pages}", f"under {_MOST_MEGABYTES} MB"
             yield Result(name, f"{memory:.0f} MB", target=target, met=memory < _MOST_MEGABYTES)
+
+
+def prepared() -> Iterator[Result]:
+    """The demo as it is by default: prepared after a first start, and shown after a later one."""
+    with tempfile.TemporaryDirectory() as folder:
+        home = Path(folder)
+        with running(home, prepare=True) as server:
+            start, peak = time.perf_counter(), 0
+            while not (helpers := psutil.Process(server.process_id).children()):
+                time.sleep(0.1)
+            with suppress(psutil.NoSuchProcess):
+                while helpers[-1].status() != psutil.STATUS_ZOMBIE:
+                    peak = max(peak, helpers[-1].memory_info().rss)
+                    time.sleep(0.5)
+            yield Result("Prepare the demo, first start", duration(time.perf_counter() - start))
+            yield Result("Memory of the process that does it", f"{peak / 1e6:,.0f} MB")
+        with running(home, prepare=True) as server:
+            seconds = {}
+            for page in PAGES:
+                start = time.perf_counter()
+                server.load(page.path, portfolio="1")
+                seconds[page.title] = time.perf_counter() - start
+            slowest, memory = max(seconds, key=seconds.get), server.peak_megabytes
+    yield Result(f"Slowest first visit, once prepared: {slowest}", duration(seconds[slowest]))
+    name, target = "Memory on the prepared demo, every page", f"under {_MOST_MEGABYTES} MB"
+    yield Result(name, f"{memory:.0f} MB", target=target, met=memory < _MOST_MEGABYTES)
 
 
 def _session(home: Path) -> tuple[float, dict[str, float]]:
