@@ -109,7 +109,7 @@ def test_divergence_against_quadrature(law, reference):
 @pytest.mark.parametrize(
     ("table", "measure", "message"),
     [
-        (table_of([9] * 20, [False] * 20), "first_passage", "there are 0"),
+        (table_of([9] * 20, [False] * 20), "first_passage", "and has 0"),
         (table_of([1] * 20, [True] * 20), "first_passage", "all alike"),
         (table_of([1], [True]), "speed", "must be one of"),
         (pd.DataFrame({"a": [1]}), "first_passage", "that crash_times returns"),
