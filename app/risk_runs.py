@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from app.analysis import chosen_portfolio, content_key, exposure_of
 from app.closing_times import closing_hour
 from app.editing import inputs_of
@@ -10,6 +12,7 @@ from app.services import Services, services
 from app.view import View
 from app.workspace import SeriesInfo
 from core.data.calendar import frequency
+from core.data.checks import Floats
 from core.errors import InputError
 from core.portfolio.exposure import Exposure
 from core.risk.inputs import Inputs, check_settings, prepare
@@ -97,18 +100,36 @@ def outcome(
     )
 
 
+def shortfalls(using: Services, setup: RiskSetup, model: str, progress: Progress) -> Floats:
+    """Each day's ES, and then the next day's. A limit needs no backtest, whose libraries take a
+    second to load."""
+
+    def compute() -> Floats:
+        run = _continued(using, setup, (model,), progress)
+        return np.append(run.forecasts["expected_shortfall"], run.tomorrow["expected_shortfall"])
+
+    return using.cache.remember(("shortfalls", setup.key((model,))), compute)
+
+
 def _compute(
     using: Services, setup: RiskSetup, models: tuple[str, ...], progress: Progress
 ) -> Outcome:
     if len(models) > 1:
         run = average([outcome(using, setup, (name,), progress).run for name in models])
     else:
-        latest = "latest risk run", setup.lineage, models
-        (previous,) = using.cache.lookup(latest) or (None,)
-        run = run_models(models, setup.inputs(), previous, using.jobs.workers, progress)
-        if previous is None or len(run.forecasts) >= len(previous.forecasts):
-            using.cache.put(latest, run)
+        run = _continued(using, setup, models, progress)
     return Outcome(run, score(run.forecasts, setup.settings.tail))
+
+
+def _continued(
+    using: Services, setup: RiskSetup, models: tuple[str, ...], progress: Progress
+) -> RiskRun:
+    latest = "latest risk run", setup.lineage, models
+    (previous,) = using.cache.lookup(latest) or (None,)
+    run = run_models(models, setup.inputs(), previous, using.jobs.workers, progress)
+    if previous is None or len(run.forecasts) >= len(previous.forecasts):
+        using.cache.put(latest, run)
+    return run
 
 
 def _settings(view: View, returns: int) -> Settings:

@@ -1,9 +1,11 @@
 """Build the Dash app and serve it."""
 
+import ctypes
 import logging
 import socket
 import threading
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 
 import flask_bootstrap
@@ -22,6 +24,7 @@ from core.errors import InputError
 
 _BOOTSTRAP = Path(flask_bootstrap.__file__).parent / "static" / "bootstrap5" / "css"
 _CALLBACK_BYTES = 32 * 2**20
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = None) -> Dash:
@@ -68,6 +71,7 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
 def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> None:
     host, home = access.host, settings.home()
     listener = _listen(host, port)
+    _share_one_heap()
     print(f"Opening the workspace in {home}", flush=True)
     app = create_app(home, access=access)
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -81,9 +85,8 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
         clear_untrusted_proxy_headers=False,
         max_request_body_size=MAX_BYTES + 1,
     )
-    logging.getLogger("waitress.queue").setLevel(
-        logging.ERROR
-    )  # a page sends many requests at once
+    # A page sends many requests at once, which waitress would warn of.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     print(f"Drawdown Monitor is at {address} (Ctrl+C stops it)", flush=True)
     if open_browser:  # on a thread, since a text browser would not return
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -102,6 +105,12 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
         if helper:
             helper.terminate()
         using.jobs.close()
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap that keeps what it once held: an eighth more memory in all."""
+    with suppress(OSError):  # other systems have no such library
+        ctypes.CDLL("libc.so.6").mallopt(_M_ARENA_MAX, 1)
 
 
 def _listen(host: str, port: int) -> socket.socket:

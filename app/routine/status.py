@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from app import words
@@ -13,7 +12,7 @@ from app.analysis import content_key, valuation
 from app.editing import inputs_of
 from app.limits import shortfall_setup
 from app.outlook import BreachChance, breach_chance
-from app.risk_runs import outcome
+from app.risk_runs import shortfalls
 from app.services import services
 from app.workspace import Saved, SeriesInfo
 from core.data.freshness import Rhythm, rhythm
@@ -139,8 +138,7 @@ def history(status: Status, measure: str, progress: Progress) -> pd.Series:
         value = valuation(status.saved.definition, status.inputs).ledger.value
         return closing_measures(value)[measure]
     setup = shortfall_setup(status.saved.id, status.limits)
-    run = outcome(services(), setup, (status.limits.model,), progress).run
-    values = np.append(run.forecasts["expected_shortfall"], run.tomorrow["expected_shortfall"])
+    values = shortfalls(services(), setup, status.limits.model, progress)
     return pd.Series(values, setup.exposure.returns.index[-len(values) :])
 
 

@@ -45,6 +45,8 @@ def check_prices(prices: Table) -> Table:
     """`check_numbers`, and every column has a price, each finite and above zero."""
     prices = check_numbers(prices)
     values = prices.to_numpy().reshape(len(prices), -1)
+    if values.min() > 0 and values.max() < np.inf:  # as is usual, and false with any blank
+        return prices
     bad = (values <= 0) | np.isinf(values)
     if bad.any():
         row, column = np.argwhere(bad)[0]
