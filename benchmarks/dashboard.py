@@ -36,7 +36,7 @@ class Dashboard:
                 answers.append(self._call(callback, path))
             elif '"watcher"' in first and json.loads(first)["page"] == path:
                 while '"className":"job"' in (answer := self._call(callback, parameters)):
-                    time.sleep(0.5)
+                    self._wait_for(dict(re.findall(r'"data-(job|stage)":"([^"]*)"', answer)))
                 answers.append(answer)
         text = "".join(answers)
         if "message problem" in text or len(answers) < 2:
@@ -52,6 +52,15 @@ class Dashboard:
                 resident = sum(each.memory_info().rss for each in family) / 1e6
                 self.peak_megabytes = max(self.peak_megabytes, resident)
                 time.sleep(0.05)
+
+    def _wait_for(self, bar: dict[str, str]) -> None:
+        """As assets/jobs.js does: until the job is over, or has more to show."""
+        while True:
+            time.sleep(0.3)
+            with _DIRECT.open(f"{self.address}_jobs/{bar['job']}") as answer:
+                job = json.load(answer)
+            if job["state"] != "running" or bar["stage"] not in ("", job["message"]):
+                return
 
     def _call(self, callback: dict[str, Any], value: object) -> str:
         names = [name.rpartition(".") for name in callback["output"].strip(".").split("...")]
