@@ -85,17 +85,21 @@ def overview() -> Iterator[Result]:
         with running(home) as server:
             for size in (20, 200):
                 _fill(home, prices, size)
-
-                def uncached() -> None:
-                    shutil.rmtree(home / "cache")
-                    server.load("/")
-
-                rounds = median_seconds(uncached, lambda: server.load("/"), rounds=1)
-                seconds[size] = dict(zip(("uncached", "cached"), rounds, strict=True))
+                server.load("/")
+                uncached = statistics.median(_uncached(server, home) for _ in range(3))
+                (cached,) = median_seconds(lambda: server.load("/"), rounds=15)
+                seconds[size] = {"uncached": uncached, "cached": cached}
     for state, many in seconds[200].items():
         yield at_most(
             f"Overview of 200 portfolios against 20, {state}", many, seconds[20][state], 10
         )
+
+
+def _uncached(server: Dashboard, home: Path) -> float:
+    shutil.rmtree(home / "cache")  # which is no part of the page's time
+    start = time.perf_counter()
+    server.load("/")
+    return time.perf_counter() - start
 
 
 def nightly() -> Iterator[Result]:
