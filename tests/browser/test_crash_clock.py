@@ -28,8 +28,11 @@ def test_timing_the_simulated_bars(page, monkeypatch):
     expect(headline).to_contain_text(f"0.8% came on {expected['crashed'].sum()} of 40 days")
     page.locator("#crash-clock-periods").scroll_into_view_if_needed()
     expect(cell_at(page, "summary", 0, "level")).to_have_text("0.80%")
-    last = f"{5 * expected['first_passage'].iloc[-1]:.0f}"
-    expect(cell(page, "periods", "2022-12-28", "first_passage")).to_have_text(last)
+    # The last day reads the same at the earlier level, so it alone would not show the new table.
+    for day, times in expected.iloc[[-1, -7]].iterrows():
+        for measure in ("first_passage", "time_to_crash"):
+            shown = cell(page, "periods", f"{day:%Y-%m-%d}", measure)
+            expect(shown).to_have_text(f"{5 * times[measure]:.0f}")
     table = pd.read_csv(io.StringIO(downloaded(page, "periods")))
     assert list(table["Time to crash, minutes"][::-1]) == pytest.approx(
         list(5 * expected["time_to_crash"])
