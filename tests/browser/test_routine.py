@@ -6,7 +6,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from app.cli import main
-from tests.browser.steps import cell, press, upload
+from tests.browser.steps import cell, cell_at, press, upload
 
 
 def prices(*closes):
@@ -51,10 +51,10 @@ def test_from_limits_to_an_acknowledged_breach_and_its_report(page, tmp_path):
     expect(row).to_contain_text("<b>Fund</b>1 to acknowledgeBreach120%")
     expect(row).to_contain_text("Drawdown breached its limit.")
     row.click()
-    cell(page, "crossings", 1, "ag-Grid-SelectionColumn").locator("input").check()
+    cell_at(page, "crossings", 0, "ag-Grid-SelectionColumn").locator("input").check()
     page.get_by_label("Note").fill("=Hedged")
     press(page, "Acknowledge ticked")
-    expect(cell(page, "crossings", 1, "note")).to_have_text("=Hedged")
+    expect(cell_at(page, "crossings", 0, "note")).to_have_text("=Hedged")
 
     saved(page, "Excel").save_as(book := tmp_path / "report.xlsx")
     assert openpyxl.load_workbook(book)["Status"]["F2"].value == 1.2
