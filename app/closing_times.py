@@ -3,7 +3,10 @@
 import re
 from collections.abc import Mapping
 
+import pandas as pd
+
 from app.workspace import SeriesInfo, Workspace
+from core.data.calendar import frequency
 from core.errors import InputError
 
 _AMERICAS = 21.0
@@ -16,6 +19,11 @@ _BY_CURRENCY = {
         ["CHF", "CZK", "DKK", "EUR", "GBP", "HUF", "ILS", "NOK", "PLN", "SEK", "TRY", "ZAR"], 16.5
     ),
 }
+
+
+def closes_differ(dates: pd.Index, was_intraday: bool, hours: Mapping[str, float]) -> bool:
+    """Whether it matters that markets close at different times, as it does for daily closes."""
+    return frequency(dates).period is None and not was_intraday and len(set(hours.values())) > 1
 
 
 def closing_hour(info: SeriesInfo, stated: Mapping[str, float]) -> float:

@@ -6,12 +6,11 @@ from functools import partial
 import numpy as np
 
 from app.analysis import chosen_portfolio, content_key, exposure_of
-from app.closing_times import closing_hour
+from app.closing_times import closes_differ, closing_hour
 from app.editing import inputs_of
 from app.services import Services, services
 from app.view import View
 from app.workspace import SeriesInfo
-from core.data.calendar import frequency
 from core.data.checks import Floats
 from core.errors import InputError
 from core.portfolio.exposure import Exposure
@@ -50,8 +49,7 @@ class RiskSetup:
 
     @property
     def closes_differ(self) -> bool:
-        is_daily = frequency(self.exposure.returns.index).period is None
-        return is_daily and not self.exposure.was_intraday and len(set(self.hours.values())) > 1
+        return closes_differ(self.exposure.returns.index, self.exposure.was_intraday, self.hours)
 
     def inputs(self) -> Inputs:
         closes = self.hours if self.is_synchronised else None

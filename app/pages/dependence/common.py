@@ -7,7 +7,7 @@ import pandas as pd
 
 from app import words
 from app.analysis import chosen_portfolio, exposure_of
-from app.closing_times import closing_hour
+from app.closing_times import closes_differ, closing_hour
 from app.components.background import in_background
 from app.components.page import Page
 from app.editing import inputs_of
@@ -97,11 +97,10 @@ def pair_of(view: View) -> Pair:
     with services().workspace.reading() as contents:
         stated = contents.closing_hours()
     hours = {name: closing_hour(series[name], stated) for name in names}
-    is_daily = frequency(returns.index).period is None and not exposure.was_intraday
     return Pair(
         returns,
         inputs_of(both, series),
-        hours if is_daily and len(set(hours.values())) > 1 else None,
+        hours if closes_differ(returns.index, exposure.was_intraday, hours) else None,
         [name for name in names if name not in definition.held],
         exposure.warnings,
     )
