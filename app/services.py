@@ -9,11 +9,11 @@ from typing import ParamSpec, TypeVar
 from flask import Flask, current_app
 
 from app import settings
-from app.cache import ResultCache
-from app.cluster import Cluster
-from app.jobs import Jobs
-from app.shared_cache import SharedCache
-from app.uploads import Uploads
+from app.runtime.cache import ResultCache
+from app.runtime.cluster import Cluster
+from app.runtime.jobs import Jobs
+from app.runtime.shared_cache import SharedCache
+from app.runtime.uploads import Uploads
 from app.workspace import Workspace
 from core.data.yahoo import Yahoo
 

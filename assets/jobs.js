@@ -1,4 +1,4 @@
-// Follows the progress bars of app/components/background.py. One plain request serves all the
+// Follows the progress bars of app/web/components/background.py. One plain request serves all the
 // parts that wait for a job: a Dash timer for each would keep the browser too busy to draw.
 (function () {
   const POLL_MILLISECONDS = 300;
@@ -26,7 +26,7 @@
     if ((job.state === "over" || hasMore) && !told.has(nonce)) {
       told.add(nonce);
       redrawnAt = Date.now();
-      window.dash_clientside.set_props(ready, { data: nonce });
+      window.dash_clientside.set_props(ready, { data: { job: bar.dataset.job, nonce } });
     }
   }
 

@@ -1,4 +1,4 @@
-// Formats, cell renderers and CSV export for the tables of app/components/tables.py.
+// Formats, cell renderers and CSV export for the tables of app/web/components/tables.py.
 (function () {
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const DRAWN_ONLY = ["spark", "bar", "Edit", "Copy", "Delete"];
@@ -61,6 +61,10 @@
       const link = event.target.closest(".ag-cell")?.querySelector("a");
       if (link && event.type === "keydown") link.click();
       else if (data.go && !link) window.drawdownView.go(data.go);
+    },
+
+    pressRow({ data, event }) {
+      if (data.go && !event.target.closest("a")) window.drawdownView.press(event, data.go);
     },
 
     tableTheme: (base) =>

@@ -58,12 +58,34 @@
     if (target.reveal) document.getElementById(target.reveal).scrollIntoView();
   }
 
+  function targetOf(link) {
+    const path = link.getAttribute("href").startsWith("?") ? undefined : pageOf(link.pathname);
+    return { path, set: Object.fromEntries(new URLSearchParams(link.search)) };
+  }
+
+  const isPlain = (event) => !(event.button || event.ctrlKey || event.metaKey || event.shiftKey);
+
+  // A browser fires no click on what was moved or drawn again between the press and the release.
+  let pressed;
+  function press(event, target) {
+    pressed = isPlain(event) ? { target, on: event.target, x: event.clientX, y: event.clientY } : null;
+  }
+  document.addEventListener("mousedown", (event) => {
+    const link = event.target.closest("a.go");
+    press(event, link && targetOf(link));
+  }, true);
+  document.addEventListener("mouseup", (event) => {
+    const { target, on, x, y } = pressed ?? {};
+    const isStill = Math.hypot(event.clientX - x, event.clientY - y) < 4;
+    pressed = null;
+    if (target && isStill && event.target !== on) go(target);
+  }, true);
+
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a.go");
-    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+    if (link && isPlain(event)) {
       event.preventDefault();
-      const path = link.getAttribute("href").startsWith("?") ? undefined : pageOf(link.pathname);
-      go({ path, set: Object.fromEntries(new URLSearchParams(link.search)) });
+      go(targetOf(link));
     }
     if (event.target.closest(".skip")) document.querySelector("main").focus();
     if (event.target.closest(".theme-switch")) {
@@ -175,6 +197,6 @@
   };
 
   window.dash_clientside = Object.assign(window.dash_clientside || {}, { view });
-  window.drawdownView = { go };
+  window.drawdownView = { go, press };
   showTheme();
 })();

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from app.demo import add_demo
+from app.editing.demo import add_demo
 from app.report import write_report
 from app.services import without_dashboard
 from benchmarks.measure import Result, median_seconds, speed_up

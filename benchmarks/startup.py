@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from app.pages import PAGES
+from app.web.pages import PAGES
 from benchmarks.dashboard import running
 from benchmarks.measure import Result, duration
 

@@ -9,11 +9,12 @@ import pytest
 import yfinance
 from hypothesis import settings
 
-from app.server import create_app
+from app.web.server import create_app
 from core.data.yahoo import Yahoo
 from tests.fake_yahoo import FakeYahoo
 from tests.helpers import unavailable
 
+pytest.register_assert_rewrite("tests.app.steps")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -34,6 +35,7 @@ def _stay_on_this_machine(monkeypatch, tmp_path):
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     monkeypatch.setattr(curl_cffi.requests.Session, "request", refuse)
     monkeypatch.setenv("DRAWDOWN_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("DRAWDOWN_OFFLINE", "1")  # which also binds the processes that tests start
     for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD", "CACHE_MB"):
         monkeypatch.delenv(f"DRAWDOWN_{name}", raising=False)
 
@@ -61,7 +63,8 @@ def sp500():
 
 
 @pytest.fixture
-def fake_yahoo():
+def fake_yahoo(_stay_on_this_machine, monkeypatch):
+    monkeypatch.delenv("DRAWDOWN_OFFLINE")
     yfinance.data.SingletonMeta._instances.clear()
     return FakeYahoo()
 

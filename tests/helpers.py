@@ -1,6 +1,7 @@
 """Small builders that many tests share."""
 
 import os
+import time
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,15 @@ price_series = st.lists(
     min_size=2,
     max_size=60,
 ).map(lambda values: daily(*values))
+
+
+def until(condition, seconds=300):
+    """Its first true result. The deadline allows for compiling kernels on a busy machine."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting after {seconds} s"
+        time.sleep(0.02)
+    return result
 
 
 def unavailable(reason):

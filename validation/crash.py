@@ -12,7 +12,7 @@ from core.crash.comparison import (
     HISTORY,
     IN_SAMPLE,
     REAL,
-    Contest,
+    Comparison,
     contests,
     fit_both,
     wins,
@@ -214,7 +214,7 @@ def _fits(data: str, timed: bool) -> dict[str, Ensemble]:
 
 
 @cache
-def _contests(data: str, timed: bool) -> dict[str, Contest]:
+def _contests(data: str, timed: bool) -> dict[str, Comparison]:
     levels = suggest_levels(deepest(_market(data).sessions))
     return contests(_market(data), _fits(data, timed), [(each, each / 2) for each in levels])
 

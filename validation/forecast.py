@@ -10,9 +10,9 @@ from benchmarks.measure import reference_prices
 from core.forecast.direct import DIRECT
 from core.forecast.experiment import PAPER, Experiment, rolling_experiment
 from core.forecast.models import MODELS, WALK
-from core.forecast.record import Record, track_record
 from core.forecast.scores import brier_skill
 from core.forecast.simulation import HORIZONS, Simulation
+from core.forecast.track_record import TrackRecord, track_record
 from validation.forecast_samples import EVERY, LEVELS, choosing, judging
 from validation.lead_times import Table, beside
 from validation.proietti import index_closes
@@ -90,23 +90,23 @@ def coverage() -> Table:
 
 def _records(
     series: dict[str, pd.Series], settings: Simulation, every: int = EVERY
-) -> list[Record]:
+) -> list[TrackRecord]:
     with ThreadPoolExecutor(2) as workers:
         return [track_record(each, settings, every, executor=workers) for each in series.values()]
 
 
-def _forecasts(records: list[Record], event: str, days: int) -> pd.DataFrame:
+def _forecasts(records: list[TrackRecord], event: str, days: int) -> pd.DataFrame:
     if event == "Recovery":
         return pd.concat([each.recoveries(days) for each in records])
     return pd.concat([each.breaches(level, days) for each in records for level in LEVELS])
 
 
-def _brier(records: list[Record], event: str, days: int) -> float:
+def _brier(records: list[TrackRecord], event: str, days: int) -> float:
     table = _forecasts(records, event, days)
     return float(((table["chance"] - table["happened"]) ** 2).mean())
 
 
-def _dar_exceeded(records: list[Record], days: int) -> str:
+def _dar_exceeded(records: list[TrackRecord], days: int) -> str:
     return f"{pd.concat([each.beyond_dar(days) for each in records]).mean():.1%}"
 
 
@@ -129,7 +129,7 @@ def choice() -> Table:
     return rows
 
 
-def _skills(ours: list[Record], walk: list[Record], event: str) -> list[str]:
+def _skills(ours: list[TrackRecord], walk: list[TrackRecord], event: str) -> list[str]:
     found = (
         brier_skill(
             *(_forecasts(each, event, days) for each in (ours, walk)), ours[0].overlap(days)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.measure import reference_prices
-from core.protection.recipe import Market, Recipe
+from core.protection.strategy import Market, Strategy
 from core.protection.survey import CASH, survey
 from validation.lead_times import Table, beside
 from validation.multi_asset import SIX, WEIGHTS, forecasts, returns
@@ -40,14 +40,14 @@ _YEARS_6 = {
 
 
 def table_4() -> Table:
-    return _table("Table 4", Recipe("target", 0.015), _TABLE_4, _YEARS_4)
+    return _table("Table 4", Strategy("target", 0.015), _TABLE_4, _YEARS_4)
 
 
 def table_6() -> Table:
-    return _table("Table 6", Recipe("dppi", 0.95), _TABLE_6, _YEARS_6)
+    return _table("Table 6", Strategy("dppi", 0.95), _TABLE_6, _YEARS_6)
 
 
-def _table(name: str, recipe: Recipe, on_path: dict, in_years: dict) -> Table:
+def _table(name: str, recipe: Strategy, on_path: dict, in_years: dict) -> Table:
     rows = []
     for prefix, printed in (("", on_path), ("Rolling years: ", in_years)):
         ours = survey(recipe, _markets(), in_years=bool(prefix)).drop(CASH)

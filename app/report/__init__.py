@@ -7,8 +7,8 @@ from pathlib import Path
 from app.report.content import gather
 from app.report.page import as_html
 from app.report.workbook import as_workbook
-from app.saving import safe_name, write_whole
 from app.workspace import Saved
+from app.workspace.saving import safe_name, write_whole
 from core.work import Progress, unwatched
 
 FORMATS = {".html": as_html, ".xlsx": as_workbook}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from app import words
-from app.figures.thinning import thin
+from app.analysis.thinning import thin
+from app.runtime import words
 from core.data.calendar import is_intraday, wall_clock
 from core.portfolio.limits import Limit
 

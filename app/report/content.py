@@ -6,15 +6,13 @@ from datetime import datetime
 
 import pandas as pd
 
-from app import words
-from app.analysis import valuation
-from app.findings import fall_of, phase_sentence, standing_sentence
-from app.limits import usual_setup
+from app.analysis.findings import fall_of, phase_sentence, standing_sentence
+from app.analysis.risk import outcome
+from app.monitoring.crossings import check
+from app.monitoring.status import STATES, Status, with_chance
 from app.report import tables
 from app.report.tables import Table
-from app.risk_runs import outcome
-from app.routine.crossings import check
-from app.routine.status import STATES, Status, with_chance
+from app.runtime import words
 from app.services import services
 from app.workspace import Saved
 from core.data.calendar import frequency
@@ -69,7 +67,7 @@ def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
 def _chapter(status: Status, progress: Progress) -> Chapter:
     if status.today is None:
         return Chapter(status)
-    valued = valuation(status.saved.definition, status.inputs)
+    valued = status.basis.valuation()
     ledger, value = valued.ledger, valued.ledger.value
     limit = status.limits.levels.get("drawdown")
     found = {
@@ -93,7 +91,7 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
 
 
 def _contributions(status: Status, ledger: Ledger) -> Table:
-    if status.saved.definition.method == "account":
+    if not status.saved.definition.kind.has_holdings:
         return Table(note="An account's value series has no holdings.")
     if (fall := fall_of(ledger.value)) is None:
         return Table(note="There is no fall to explain.")
@@ -118,9 +116,9 @@ def _phases(value: pd.Series) -> Table:
 
 def _risk(status: Status, progress: Progress) -> Table:
     limits = status.limits
-    models = dict.fromkeys([*_MODELS, *[limits.model] * ("shortfall" in limits.levels)])
+    models = dict.fromkeys([*_MODELS, *[limits.model] * limits.has_forecast])
     try:
-        setup = usual_setup(status.saved.id, limits.tail)
-        return tables.risk(setup, {n: outcome(services(), setup, (n,), progress) for n in models})
+        setup = status.evidence().risk_setup()
+        return tables.risk(setup, {n: outcome(setup.case, (n,), progress) for n in models})
     except InputError as error:
         return Table(note=f"There is no forecast. {error}")

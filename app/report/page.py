@@ -5,12 +5,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from app import words
-from app.outlook import chance_text
+from app.analysis.outlook import chance_text
+from app.monitoring.wording import state_name
 from app.report import chart
 from app.report.content import Report
 from app.report.tables import Styled
-from app.routine.wording import state_name
+from app.runtime import words
 
 _FORMATS: dict[str, Any] = {
     "date": words.day,

@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from app import words
-from app.findings import Fall
-from app.risk_runs import Outcome, RiskSetup
-from app.risk_words import title, verdict
-from app.routine.status import Status
-from app.routine.wording import crossing_text, since_yesterday, state_name
+from app.analysis.findings import Fall
+from app.analysis.risk import Outcome, RiskSetup
+from app.analysis.risk_words import title, verdict
+from app.monitoring.status import Status
+from app.monitoring.wording import crossing_text, since_yesterday, state_name
+from app.runtime import words
 from app.workspace import Crossing
 from core.data.calendar import frequency
 from core.drawdown import cdar
 from core.drawdown.measures import max_drawdown
 from core.portfolio.cash import CashRate
-from core.portfolio.limits import MEASURES
+from core.portfolio.measures import MEASURES, PERCENT
 from core.portfolio.performance import performance
 
 
@@ -73,8 +73,9 @@ def crossings(log: list[Crossing]) -> Table:
 def gauges(status: Status) -> Table:
     rows = []
     for each in status.gauges.values():
-        style = "count" if each.measure == "days" else "percent"
-        name = MEASURES[each.measure] + ", days" * (each.measure == "days")
+        record = MEASURES[each.measure]
+        style = "percent" if record.unit is PERCENT else "count"
+        name = record.title + ("" if record.unit is PERCENT else f", {record.unit.name}")
         levels = each.value, each.previous, each.limit.warning, each.limit.breach
         rows.append([name, *(v if v is None else Styled(v, style) for v in levels), each.used])
     columns = dict.fromkeys(["Now", "The day before", "Warning", "Breach"], "percent")

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from app.report.content import Chapter, Report
 from app.report.tables import Styled, Table
-from app.saving import safe_name
+from app.workspace.saving import safe_name
 from core.data.align import daily_closes
 
 _FORMATS = {

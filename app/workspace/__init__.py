@@ -1,6 +1,15 @@
 """What users store: series, portfolios, limits and their log, in one SQLite file."""
 
 from app.workspace.monitoring import Crossing
-from app.workspace.store import Changes, Contents, Link, Saved, SeriesInfo, Workspace
+from app.workspace.store import Changes, Contents, Link, Saved, SeriesInfo, SeriesRef, Workspace
 
-__all__ = ["Changes", "Contents", "Crossing", "Link", "Saved", "SeriesInfo", "Workspace"]
+__all__ = [
+    "Changes",
+    "Contents",
+    "Crossing",
+    "Link",
+    "Saved",
+    "SeriesInfo",
+    "SeriesRef",
+    "Workspace",
+]

@@ -8,6 +8,7 @@ from dataclasses import asdict, astuple, dataclass, fields, replace
 from app.workspace.clock import now
 from core.errors import InputError
 from core.portfolio.limits import Limit, Limits
+from core.portfolio.measures import MEASURES
 
 _LONGEST_NOTE = 2000
 _POSTING_SECONDS = 600  # after which a post that never finished is tried again
@@ -17,7 +18,7 @@ _POSTING_SECONDS = 600  # after which a post that never finished is tried again
 class Crossing:
     portfolio: int
     name: str  # the portfolio's, at the time
-    measure: str  # one of core.portfolio.limits.MEASURES, or "data"
+    measure: str  # one of `MEASURES`, or "data"
     level: str  # ok, warning or breach; for data, ok, stale or error
     previous: str
     as_of: str  # the date of the price that crossed
@@ -56,7 +57,7 @@ class Monitoring:
             if measure not in limits.levels:
                 self._database.execute(f"DELETE FROM watched {where[0]}", where[1])
             elif old.levels[measure] != limits.levels[measure] or (
-                measure == "shortfall" and has_new_model
+                MEASURES[measure].is_forecast and has_new_model
             ):
                 self._database.execute(f"UPDATE watched SET seen = '' {where[0]}", where[1])
         text = json.dumps(asdict(limits))

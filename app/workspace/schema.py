@@ -1,7 +1,7 @@
 """The workspace's format, and the steps that bring any released format up to it.
 
 To change the format, append a step to `MIGRATIONS` and add a sample workspace of the new format
-to tests/app/workspaces. Never edit a step that has been released.
+to tests/app/workspace/formats. Never edit a step that has been released.
 """
 
 import sqlite3

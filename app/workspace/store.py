@@ -3,8 +3,9 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, astuple, dataclass, fields
 from pathlib import Path
 from typing import Any, cast
@@ -20,6 +21,29 @@ from core.data.history import History, Kind, Origin
 from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
+
+_is_sealed = ContextVar("is_sealed", default=False)
+
+
+@contextmanager
+def sealed() -> Iterator[None]:
+    """Inside, only `Workspace.load` answers. A cached result is computed so, which is why its
+    arguments are all that it can depend on."""
+    token = _is_sealed.set(True)
+    try:
+        yield
+    finally:
+        _is_sealed.reset(token)
+
+
+@dataclass(frozen=True)
+class SeriesRef:
+    """A stored series by its content, which makes it fit for a cache key."""
+
+    name: str
+    kind: Kind
+    currency: str
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -37,6 +61,10 @@ class SeriesInfo:
     observations: int
     updated: str
     digest: str
+
+    @property
+    def ref(self) -> SeriesRef:
+        return SeriesRef(self.name, self.kind, self.currency, self.digest)
 
 
 @dataclass(frozen=True)
@@ -74,17 +102,20 @@ class Contents:
         return {row[0]: SeriesInfo(*row) for row in rows}
 
     def history(self, info: SeriesInfo) -> History:
-        """The figures that `info` describes, never newer ones: results are cached by digest."""
-        row = self._database.execute(
-            "SELECT zone, columns, stamps, figures FROM series WHERE name = ? AND digest = ?",
-            (info.name, info.digest),
-        ).fetchone()
-        if row is None:
-            raise InputError(f"{info.name} has just been changed: reload the page.")
-        frame = _unpack(*row)
+        frame = self.frame(info.ref)
         return History(
             info.name, frame, info.kind, info.currency, info.origin, info.source, info.interval
         )
+
+    def frame(self, ref: SeriesRef) -> pd.DataFrame:
+        """The figures that `ref` describes, never newer ones."""
+        row = self._database.execute(
+            "SELECT zone, columns, stamps, figures FROM series WHERE name = ? AND digest = ?",
+            (ref.name, ref.digest),
+        ).fetchone()
+        if row is None:
+            raise InputError(f"{ref.name} has just been changed: try again.")
+        return _unpack(*row)
 
     def portfolios(self) -> list[Saved]:
         """The user's own first, then the demo's."""
@@ -220,8 +251,19 @@ class Workspace:
         with self.transaction("IMMEDIATE") as database:
             yield Changes(database)
 
+    def load(self, refs: Iterable[SeriesRef]) -> dict[str, History]:
+        """By name, and without saying where they came from."""
+        with self._connected("DEFERRED") as database:
+            frame = Contents(database).frame
+            return {ref.name: History(ref.name, frame(ref), ref.kind, ref.currency) for ref in refs}
+
+    def transaction(self, mode: str) -> AbstractContextManager[sqlite3.Connection]:
+        if _is_sealed.get():
+            raise RuntimeError("A cached function read the workspace: pass it what it needs.")
+        return self._connected(mode)
+
     @contextmanager
-    def transaction(self, mode: str) -> Iterator[sqlite3.Connection]:
+    def _connected(self, mode: str) -> Iterator[sqlite3.Connection]:
         if mode != "DEFERRED":
             self.check_writable()
         # A connection for each use, since requests come on many threads.

@@ -6,8 +6,8 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from app.saving import write_whole
 from app.workspace.clock import now
+from app.workspace.saving import write_whole
 from app.workspace.store import Workspace
 from core.errors import InputError
 

@@ -41,7 +41,7 @@ class Behaviour:
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     """`paths` has the `REAL` one and each model's. On held-out periods it also has `HISTORY`, the
     periods that the models were fitted to, which a model must beat to be of any use."""
 
@@ -137,7 +137,7 @@ def contests(
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> dict[str, Contest]:
+) -> dict[str, Comparison]:
     for pair in levels:
         check_levels(*pair)
     split, found = _split(market), {}
@@ -149,7 +149,7 @@ def contests(
         paths = {REAL: _real(judged, levels, censoring)} | dict(zip(MODELS, simulated, strict=True))
         if sample == HELD_OUT:
             paths[HISTORY] = _real(market.part(0, split), levels, censoring)
-        found[sample] = Contest(judged.sessions.labels, paths)
+        found[sample] = Comparison(judged.sessions.labels, paths)
     return found
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.crash.joining import Joining, fit_joining, matched
+from core.crash.dependence import Joining, fit_joining, matched
 from core.crash.market import Market
 from core.data.checks import Floats
 from core.errors import InputError

@@ -1,6 +1,7 @@
 """Adjusted prices from Yahoo Finance, through yfinance, one symbol at a time."""
 
 import json
+import os
 import re
 import time
 from collections.abc import Callable, Iterable
@@ -36,6 +37,12 @@ def check_symbol(symbol: str) -> str:
     return symbol.upper()
 
 
+def is_offline() -> bool:
+    """`DRAWDOWN_OFFLINE`. Any value that does not clearly say no means yes."""
+    said = os.environ.get("DRAWDOWN_OFFLINE", "").strip().lower()
+    return said not in ("", "0", "false", "no", "off")
+
+
 def series_name(symbol: str, interval: str) -> str:
     return symbol if interval == "1d" else f"{symbol} {interval}"
 
@@ -67,6 +74,8 @@ class Yahoo:
                 report(share, message)
 
             try:
+                if is_offline():
+                    raise InputError("Not downloaded, since DRAWDOWN_OFFLINE is set.")
                 if outage:
                     raise InputError(f"Not tried. {outage}")
                 result.histories.append(self._with_back_off(symbol, interval, say))

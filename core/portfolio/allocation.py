@@ -33,7 +33,7 @@ def allocations(
     """Markowitz's frontier, and the weights of least CDaR (Chekhlov, Uryasev and Zabarankin, 2005).
 
     Weights are held constant. skfolio minimises the CDaR of summed returns, which is a linear
-    programme; the figures shown are of compounded values, as on the other pages.
+    programme; the figures shown are of compounded values, as everywhere else.
     """
     count, report = returns.shape[1], progress or (lambda *_: None)
     if not 2 <= count <= MOST_HOLDINGS:

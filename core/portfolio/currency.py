@@ -38,8 +38,9 @@ def exchange_rate(
     legs = route(source, target, pairs)
     if legs is None:
         raise InputError(
-            f"There is no exchange rate from {source} to {target}. On the Data page, download "
-            f"{source}{target}=X or upload a column named {source}{target}."
+            f"There is no exchange rate from {source} to {target}. It needs Yahoo's "
+            f"{source}{target}=X, or a file's column named {source}{target}.",
+            remedy="series",
         )
     rate, notes = pd.Series(1.0, index=dates), []
     for name, power in legs:

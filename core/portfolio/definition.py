@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
 
 from core.data.calendar import timestamp
 from core.data.history import check_name, major_unit
 from core.errors import InputError
 from core.portfolio.cash import check_rate
-
-Method = Literal["weights", "units", "account"]
+from core.portfolio.kinds import find_kind
+from core.portfolio.kinds.kind import PortfolioKind
 
 
 @dataclass(frozen=True)
 class Portfolio:
     name: str
-    method: Method = "weights"
+    method: str = "weights"  # one of `KINDS`
     holdings: dict[str, float] = field(default_factory=dict)  # weights as fractions, or units
     account: str = ""  # the value series of an "account" portfolio
     rebalance: str = "monthly"  # for weights
@@ -27,14 +26,8 @@ class Portfolio:
 
     def __post_init__(self) -> None:
         check_name(self.name, "portfolio")
-        if self.method not in ("weights", "units", "account"):
-            raise InputError(f"A portfolio is weights, units or an account, not {self.method!r}.")
         if not self.held:
-            raise InputError(
-                "Choose the account's value series."
-                if self.method == "account"
-                else "Add at least one holding with an amount other than zero."
-            )
+            raise InputError(self.kind.when_empty)
         for name, amount in [*self.holdings.items(), ("cash", self.cash)]:
             if not math.isfinite(amount):
                 raise InputError(f"The amount of {name} must be a finite number.")
@@ -46,11 +39,13 @@ class Portfolio:
             timestamp(self.start)
 
     @property
+    def kind(self) -> PortfolioKind:
+        return find_kind(self.method)
+
+    @property
     def held(self) -> list[str]:
         """The series that make up the value."""
-        if self.method == "account":
-            return [self.account] if self.account else []
-        return [name for name, amount in self.holdings.items() if amount != 0]
+        return self.kind.held(self)
 
     @property
     def series_names(self) -> list[str]:

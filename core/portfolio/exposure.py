@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from core.data.align import combine
-from core.data.calendar import between, days_of, is_intraday, next_date, period_ends, wall_clock
+from core.data.calendar import between, days_of, is_intraday, period_ends
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.ledger import REBALANCING
 from core.portfolio.valuation import evaluate, gapless_prices, growth
 
 
@@ -51,31 +49,13 @@ def exposure(portfolio: Portfolio, histories: Mapping[str, History]) -> Exposure
     if len(traded) < 3:
         raise InputError("The holdings all have a price on fewer than three dates.")
     rows = traded[period_ends(traded, "D")]
-    days, money = days_of(rows), None
-    if portfolio.method != "weights":
-        sizes = value if portfolio.method == "units" else held[0].close
-        money = sizes.reindex(rows).set_axis(days).iloc[1:]
+    days, money = days_of(rows), portfolio.kind.money(value, held)
     return Exposure(
         prices.loc[rows].set_axis(days).pct_change().iloc[1:],
-        _weights(portfolio, prices, value).loc[rows].set_axis(days).iloc[1:],
-        money,
+        portfolio.kind.weights(portfolio, prices, value).loc[rows].set_axis(days).iloc[1:],
+        None if money is None else money.reindex(rows).set_axis(days).iloc[1:],
         valuation.currency,
         days_of(prices.index).unique().difference(days),
         is_intraday(prices.index),
         valuation.warnings,
     )
-
-
-def _weights(portfolio: Portfolio, prices: pd.DataFrame, value: pd.Series) -> pd.DataFrame:
-    """Target weights drift with prices until the next rebalancing."""
-    amounts = np.array([portfolio.holdings.get(name, 1.0) for name in prices.columns])
-    relative = prices.div(value, axis=0)
-    if portfolio.method == "units":
-        return relative * amounts
-    trades = np.zeros(len(prices), dtype=bool)
-    if period := REBALANCING[portfolio.rebalance]:
-        # The last date is no month end just because it is the last.
-        dates = wall_clock(prices.index)
-        trades = period_ends(dates.insert(len(dates), next_date(dates)), period)[:-1]
-    last_trade = np.maximum.accumulate(np.where(trades, np.arange(len(prices)), 0))
-    return relative.div(relative.to_numpy()[last_trade]).mul(amounts)

@@ -6,16 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from core.data.align import daily_closes
-from core.data.calendar import DAY, days_of
-from core.drawdown import underwater
 from core.errors import InputError
+from core.portfolio.measures import DAYS, MEASURES
 
-# Drawdown and one-day ES are positive fractions; time under water is in calendar days.
-MEASURES = {"drawdown": "Drawdown", "days": "Time under water", "shortfall": "One-day ES"}
 LEVELS = ("ok", "warning", "breach")
 _ROUNDING = 1e-12  # 1 - 90 / 100 falls short of 0.1 by this much at most
-_MOST_DAYS = 36_500
 
 
 @dataclass(frozen=True)
@@ -44,24 +39,20 @@ class Limits:
     tail: float = 0.01
     stale_days: int | None = None  # None goes by the prices' frequency
 
+    @property
+    def has_forecast(self) -> bool:
+        return any(MEASURES[name].is_forecast for name in self.levels)
+
     def __post_init__(self) -> None:
         for measure, limit in self.levels.items():
-            name, is_days = MEASURES[measure], measure == "days"
-            if not 0 < limit.breach <= (_MOST_DAYS if is_days else 1):
-                most = f"{_MOST_DAYS:,} days" if is_days else "100%"
+            name, unit = MEASURES[measure].title, MEASURES[measure].unit
+            if not 0 < limit.breach <= unit.most:
+                most = unit.text(unit.most)
                 raise InputError(f"{name}: the breach level must be above 0, and {most} at most.")
             if limit.warning is not None and not 0 < limit.warning < limit.breach:
                 raise InputError(f"{name}: the warning must be above 0 and below the breach level.")
-        if not 0 < (1 if self.stale_days is None else self.stale_days) <= _MOST_DAYS:
-            raise InputError(f"Prices can go stale after 1 to {_MOST_DAYS:,} days.")
-
-
-def closing_measures(value: pd.Series) -> dict[str, pd.Series]:
-    """Drawdown and calendar days since the peak, at each day's last price."""
-    curve, days = underwater(value), days_of(value.index)
-    at_peak = np.maximum.accumulate(np.where(curve.to_numpy() == 0, np.arange(len(curve)), 0))
-    since = pd.Series((days - days[at_peak]) / DAY, value.index)
-    return {"drawdown": daily_closes(curve), "days": daily_closes(since)}
+        if not 0 < (1 if self.stale_days is None else self.stale_days) <= DAYS.most:
+            raise InputError(f"Prices can go stale after 1 to {DAYS.most:,} days.")
 
 
 def level_changes(

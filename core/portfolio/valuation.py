@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
-import numpy as np
 import pandas as pd
 
 from core.data.align import combine, common_history
@@ -18,7 +17,7 @@ from core.portfolio.cash import CashRate, cash_notes
 from core.portfolio.cashflows import flow_notes, time_weighted
 from core.portfolio.currency import exchange_rate, route
 from core.portfolio.definition import Portfolio
-from core.portfolio.ledger import Ledger, units_ledger, weighted_ledger
+from core.portfolio.ledger import Ledger
 
 _KIND_NAMES = {
     "price": "a price",
@@ -26,6 +25,16 @@ _KIND_NAMES = {
     "fx": "an exchange rate",
     "rate": "an interest rate",
 }
+
+
+class Described(Protocol):
+    """A series, with or without its figures."""
+
+    @property
+    def kind(self) -> Kind: ...
+
+    @property
+    def currency(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -58,23 +67,12 @@ class Valuation:
 
 def evaluate(portfolio: Portfolio, histories: Mapping[str, History]) -> Valuation:
     """Value `portfolio`. `histories` holds the series that it names and any exchange rates."""
-    kind: Kind = "account" if portfolio.method == "account" else "price"
-    held = [find_history(name, kind, histories) for name in portfolio.held]
+    held = [find_history(name, portfolio.kind.series_kind, histories) for name in portfolio.held]
     currency = base_currency(portfolio, {each.name: each.currency for each in held})
     rate = portfolio.cash_rate
     cash_rate = find_history(rate, "rate", histories).close if isinstance(rate, str) else rate
     prices, notes, warnings = gapless_prices(held, currency, histories, portfolio.start or None)
-
-    amounts = np.array([portfolio.holdings.get(name, 1.0) for name in prices.columns])
-    if portfolio.method == "units":
-        ledger = units_ledger(prices, amounts, portfolio.cash, cash_rate)
-        unit = f"Value, {currency}" if currency else "Value"
-    elif kind == "price" and amounts.tolist() == [1.0]:
-        ledger = units_ledger(prices, amounts, 0.0, cash_rate)  # one asset keeps its own price
-        unit = f"Price, {currency}" if currency else "Price"
-    else:
-        ledger = weighted_ledger(prices, amounts, portfolio.rebalance, cash_rate, opening=100)
-        unit = f"Value of 100 {currency}".strip()
+    ledger, unit = portfolio.kind.ledger(portfolio, prices, cash_rate, currency)
     warnings += cash_notes(prices.index, cash_rate)
 
     benchmark = None
@@ -106,6 +104,15 @@ def pairs_used(portfolio: Portfolio, currencies: Mapping[str, str], pairs: list[
     return list(dict.fromkeys(name for legs in routes for name, _ in legs))
 
 
+def missing_pairs(portfolio: Portfolio, known: Mapping[str, Described]) -> list[str]:
+    """Yahoo's symbols for the exchange rates that it needs, and that `known` cannot make."""
+    currencies = {name: known[name].currency for name in portfolio.series_names if name in known}
+    base = base_currency(portfolio, currencies)
+    pairs = [name for name, each in known.items() if each.kind == "fx"]
+    foreign = sorted(set(currencies.values()) - {""}) if base else []
+    return [f"{code}{base}=X" for code in foreign if route(code, base, pairs) is None]
+
+
 def growth(history: History) -> pd.Series:
     """The series whose drawdown counts: a price, or an account's value without its flows."""
     if history.kind == "account":
@@ -128,7 +135,7 @@ def _left_out(error: InputError) -> str:
 
 def find_history(name: str, kind: Kind, histories: Mapping[str, History]) -> History:
     if name not in histories:
-        raise InputError(f"No series named '{name}' is stored. Add it on the Data page.")
+        raise InputError(f"No series named '{name}' is stored.", remedy="series")
     if histories[name].kind != kind:
         found = _KIND_NAMES[histories[name].kind]
         raise InputError(f"'{name}' is {found}, and {_KIND_NAMES[kind]} is needed here.")

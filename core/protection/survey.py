@@ -10,13 +10,13 @@ import pandas as pd
 from core.errors import InputError
 from core.protection.evaluation import path_figures, rolling_years, unprotected, year_figures
 from core.protection.plan import Plan
-from core.protection.recipe import Market, Recipe
+from core.protection.strategy import Market, Strategy
 
 PLAIN, CASH, FIXED, MIX = "Unprotected", "Cash", "CPPI", "Fixed share in cash"
 _FLOOR_STEPS, _TARGET_STEPS = (1.4, 1.2, 1, 0.8, 0.6), (4 / 6, 5 / 6, 1, 7 / 6, 8 / 6)
 
 
-def survey(recipe: Recipe, markets: Mapping[str, Market], in_years: bool = False) -> pd.DataFrame:
+def survey(recipe: Strategy, markets: Mapping[str, Market], in_years: bool = False) -> pd.DataFrame:
     """A row of figures for the plain portfolio, for cash, and for each of `_plans`."""
     plans = _plans(recipe, markets)
     first = next(iter(plans.values()))
@@ -31,7 +31,7 @@ def survey(recipe: Recipe, markets: Mapping[str, Market], in_years: bool = False
     return table
 
 
-def levels_around(recipe: Recipe) -> list[Recipe]:
+def levels_around(recipe: Strategy) -> list[Strategy]:
     """Five levels: at the paper's defaults, its floors of 93% to 97% and targets of 1% to 2%."""
     if recipe.kind == "target":
         return [replace(recipe, level=recipe.level * step) for step in _TARGET_STEPS]
@@ -40,7 +40,7 @@ def levels_around(recipe: Recipe) -> list[Recipe]:
     return [replace(recipe, level=level) for level in levels if level > 0]
 
 
-def trade_offs(recipe: Recipe, markets: Mapping[str, Market]) -> pd.DataFrame:
+def trade_offs(recipe: Strategy, markets: Mapping[str, Market]) -> pd.DataFrame:
     """For each model and level, the maximum drawdown `avoided` and the annual return `given_up`."""
     first = next(iter(_plans(recipe, markets).values()))
     points = [
@@ -59,7 +59,7 @@ def trade_offs(recipe: Recipe, markets: Mapping[str, Market]) -> pd.DataFrame:
     return labels.assign(avoided=gaps["max_drawdown"], given_up=gaps["annual_return"])
 
 
-def _plans(recipe: Recipe, markets: Mapping[str, Market]) -> dict[str, Plan]:
+def _plans(recipe: Strategy, markets: Mapping[str, Market]) -> dict[str, Plan]:
     """By model; and with a floor, CPPI first, as in the paper's Table 6."""
     if recipe.kind == "target":
         return {name: recipe.plan(market) for name, market in markets.items()}

@@ -38,9 +38,6 @@ def wait_for_chart(page, condition, chart="drawdown-graph"):
 
 def open_portfolio(page, name):
     page.goto("/")
-    # The rows move until the limits above them are complete.
-    expect(page.locator("#overview-watch .panel")).to_be_visible()
-    expect(page.locator(".job[data-job]")).to_have_count(0)
     page.locator(".table-overview").get_by_text(name, exact=True).click()
     expect(page.locator("h1")).to_have_text("Drawdown")
     wait_for_chart(page, "true")

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from app.pages.cross_section import common
+from app.web.pages.cross_section import common
 from tests.browser.steps import cell, cell_at, downloaded, press, tile, upload, wait_for_chart
 from tests.helpers import random_prices
 

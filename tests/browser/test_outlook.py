@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from app.outlook import chance_text
+from app.analysis.outlook import chance_text
 from core.forecast import outlook
 from tests.browser.steps import cell, downloaded, tile, wait_for_chart
 

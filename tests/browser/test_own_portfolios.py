@@ -5,7 +5,7 @@ import threading
 
 from playwright.sync_api import expect
 
-from app.pages.data import upload as upload_page
+from app.web.pages.data import upload as upload_page
 from tests.browser.steps import (
     cell,
     cell_at,
@@ -35,6 +35,28 @@ def start_a_portfolio(page, name, tickers):
     page.get_by_label("Tickers").fill(tickers)
 
 
+def save_and_send(page):
+    press(page, "Save portfolio")
+    press(page, "Send to Yahoo")
+
+
+def test_a_stored_near_match_is_offered_before_any_name_is_sent(page, fake_yahoo, monkeypatch):
+    monkeypatch.setenv("DRAWDOWN_OFFLINE", "1")
+    start_a_portfolio(page, "Mine", "aapl 60, msft 40")
+    page.get_by_label("Benchmark").fill("ko")
+    press(page, "Save portfolio")
+    expect(page.get_by_role("alert")).to_contain_text("AAPL, MSFT and KO. DRAWDOWN_OFFLINE is set")
+    expect(page.get_by_role("button", name="Send to Yahoo")).to_have_count(0)
+    monkeypatch.delenv("DRAWDOWN_OFFLINE")
+    for name, left in (("AAPL", "MSFT and KO"), ("KO", "MSFT,")):
+        press(page, f"Use {name} (demo) for {name}")
+        expect(page.locator(".caution")).to_contain_text(f"ask Yahoo for {left}")
+    expect(page.get_by_role("textbox", name="AAPL (demo)")).to_have_value("60")
+    press(page, "Use MSFT (demo) for MSFT")
+    expect(page.locator(".legend")).to_contain_text("KO (demo)")
+    assert fake_yahoo.charts == []
+
+
 def test_from_a_file_to_the_holdings_that_did_it(page):
     build_from_file(page, "funds.csv", TWO_FUNDS)
     page.get_by_role("textbox", name="Alpha").fill("60")
@@ -56,13 +78,16 @@ def test_from_tickers_in_two_currencies(page, fake_yahoo):
     page.get_by_label("Defined by").select_option("units")
     press(page, "Add")
     press(page, "Save portfolio")
+    expect(page.locator(".caution")).to_contain_text("ask Yahoo for AAPL, VOD.L and NOPE")
+    assert fake_yahoo.charts == []
+    press(page, "Send to Yahoo")
     expect(page.get_by_role("alert")).to_contain_text("NOPE: Yahoo has no prices")
     page.get_by_title("Remove NOPE").click()
     expect(page.get_by_label("NOPE")).to_have_count(0)
-    press(page, "Save portfolio")
+    save_and_send(page)
     expect(page.get_by_role("alert")).to_contain_text("GBP and USD: choose a base currency")
     page.get_by_label("Base currency").fill("usd")
-    press(page, "Save portfolio")
+    save_and_send(page)
     # 1,000 in each, and then 900 and 960.
     expect(tile(page, "Drawdown")).to_have_text("−7.0%")
     expect(cell(page, "contributions", "VOD.L", "part")).to_have_text("−2.00 pts")
@@ -181,12 +206,12 @@ def test_a_slow_download_shows_progress_and_can_be_cancelled(page, fake_yahoo, y
     fake_yahoo.rate_limited = 1000
     yahoo._sleep = threading.Event().wait  # real seconds
     start_a_portfolio(page, "Mine", "AAPL")
-    press(page, "Save portfolio")
+    save_and_send(page)
     expect(page.locator(".job")).to_contain_text("Yahoo is limiting requests")
     press(page, "Cancel")
     expect(page.get_by_role("note")).to_contain_text("Nothing was changed")
     fake_yahoo.rate_limited = 2
-    press(page, "Save portfolio")
+    save_and_send(page)
     expect(tile(page, "Drawdown")).to_have_text("−5.0%")
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.access import Access
+from app.web.access import Access
 from tests.browser.steps import press, upload, wait_for_chart
 from tests.helpers import CHEAP_HASH, PASSWORD
 

@@ -36,6 +36,17 @@ class Reading:
     sheets: list[str] = field(default_factory=list)  # of a workbook
     date_orders: set[str] = field(default_factory=set)  # those that its dates showed
 
+    def chosen(self, names: list[str] | None) -> list[History]:
+        """Those named, or all. A series that cannot be read is never passed over in silence."""
+        histories = {history.name: history for history in self.histories}
+        for name in names or self.problems:
+            if name in self.problems:
+                raise self.problems[name]
+            if name not in histories:
+                known = ", ".join([*histories, *self.problems][:30])
+                raise InputError(f"The file has no series '{name}'. It has {known}.")
+        return [histories[name] for name in dict.fromkeys(names or histories)]
+
 
 @dataclass(frozen=True)
 class _Series:
@@ -96,7 +107,7 @@ def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_S
     for table in tables:
         outcomes = list(_read_table(sheet, table, options, reading))
         # Among returns, a column that happens to stay above zero is no price either.
-        asked = [o for _, o in outcomes if isinstance(o, UndecidedError) and o.option == "returns"]
+        asked = [o for _, o in outcomes if isinstance(o, UndecidedError) and o.remedy == "returns"]
         owner = table.title if len(tables) > 1 and table.title else sheet.name
         for name, outcome in outcomes:
             is_sound = isinstance(outcome, History | UndecidedError)

@@ -216,7 +216,7 @@ def test_a_column_of_times_joins_the_dates():
 def test_what_the_file_cannot_decide_is_asked(content, option, answer, expected):
     with pytest.raises(UndecidedError) as raised:
         one(content)
-    assert raised.value.option == option
+    assert raised.value.remedy == option
     assert expected.items() <= by_date(one(content, **answer)).items()
 
 

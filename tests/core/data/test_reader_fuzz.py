@@ -82,8 +82,8 @@ def test_a_table_in_any_style_is_read_exactly_or_asked_about(batch):
                 found = read(data, "file", Options(**given_answers))
                 break
             except UndecidedError as question:
-                assert question.option not in given_answers  # noqa: PT017
-                given_answers[question.option] = answers[question.option]
+                assert question.remedy not in given_answers  # noqa: PT017
+                given_answers[question.remedy] = answers[question.remedy]
         asked += bool(given_answers)
         assert found.problems == {}, seed
         assert sorted(each.name for each in found.histories) == sorted(truth), seed

@@ -245,7 +245,7 @@ JUMPY = "d,p\n" + "".join(f"2023-{m:02},{0.2 + m % 3}\n" for m in range(1, 13))
 def test_what_the_file_cannot_decide_is_asked(text, option, answer, expected):
     with pytest.raises(UndecidedError) as raised:
         series(text)
-    assert raised.value.option == option
+    assert raised.value.remedy == option
     (history,) = reading(text, **answer).histories
     assert history.frame.to_numpy().ravel().tolist() == approx(expected, nan_ok=True)
 
@@ -254,7 +254,7 @@ def test_rates_and_returns_never_pass_for_prices(reference):
     for name in ("fred_DTB3_dot.csv", "french_F-F_Research_Data_Factors.CSV"):
         found = reading((reference / "exports" / name).read_bytes())
         assert found.histories == []
-        assert {error.option for error in found.problems.values()} == {"returns"}
+        assert {error.remedy for error in found.problems.values()} == {"returns"}
 
 
 def test_real_prices_are_never_doubted(reference):

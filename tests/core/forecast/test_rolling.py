@@ -14,9 +14,9 @@ from core.errors import InputError
 from core.forecast import forecast_drawdown, outlook
 from core.forecast.direct import DIRECT
 from core.forecast.experiment import PAPER, rolling_experiment
-from core.forecast.record import track_record
 from core.forecast.scores import brier_skill, diebold_mariano, reliability
 from core.forecast.simulation import Simulation
+from core.forecast.track_record import track_record
 from core.leadtime import lead_times
 from validation.forecast import TABLE_4
 from validation.forecast_samples import choosing, judging

@@ -1,4 +1,5 @@
 from datetime import date
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -7,7 +8,8 @@ from pytest import approx
 
 from core.data.freshness import rhythm
 from core.errors import InputError
-from core.portfolio.limits import Limit, Limits, closing_measures, level_changes
+from core.portfolio.limits import Limit, Limits, level_changes
+from core.portfolio.measures import MEASURES
 from tests.helpers import daily, price_series
 
 LIMIT = Limit(breach=0.1, warning=0.05)
@@ -18,6 +20,11 @@ def test_a_level_counts_when_it_is_reached_whatever_the_rounding():
     assert falls.iloc[-1] < 0.1
     assert [LIMIT.level(each) for each in falls] == ["ok", "ok", "warning", "warning", "breach"]
     assert [Limit(0.1).level(each) for each in falls] == [*["ok"] * 4, "breach"]
+
+
+def closing_measures(value):
+    known = SimpleNamespace(value=lambda: value)
+    return {name: each.path(known) for name, each in MEASURES.items() if not each.is_forecast}
 
 
 @given(price_series)

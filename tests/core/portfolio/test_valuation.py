@@ -147,7 +147,7 @@ def test_the_start_date_sets_the_weights_but_the_chosen_dates_do_not():
         ({"holdings": {"Z": 1}}, "No series named 'Z'"),
         ({"holdings": {"A": 0}}, "at least one holding"),
         ({"holdings": {"A": 0.5, "B": 0.5}}, "in EUR and USD: choose a base currency"),
-        ({"holdings": {"A": 1}, "currency": "JPY"}, "download USDJPY=X"),
+        ({"holdings": {"A": 1}, "currency": "JPY"}, "USDJPY=X"),
         ({"holdings": {"A": 1}, "currency": "dollars"}, "not a currency"),
         (
             {"holdings": {"A": 1}, "cash_rate": "B"},

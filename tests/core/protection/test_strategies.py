@@ -17,7 +17,7 @@ from core.protection.evaluation import (
     year_figures,
 )
 from core.protection.plan import Trading, dppi_plan, target_plan
-from core.protection.recipe import Market, Recipe
+from core.protection.strategy import Market, Strategy
 from core.protection.survey import CASH, MIX, PLAIN, levels_around, survey, trade_offs
 from tests.helpers import daily, dated
 
@@ -194,9 +194,9 @@ def market(returns, risk):
 @pytest.mark.parametrize(
     "recipe",
     [
-        Recipe("dppi", 0.95),
-        Recipe("cppi", 0.9, reset="peak", multiplier=5),
-        Recipe("target", 0.1, "volatility"),
+        Strategy("dppi", 0.95),
+        Strategy("cppi", 0.9, reset="peak", multiplier=5),
+        Strategy("target", 0.1, "volatility"),
     ],
 )
 def test_todays_instruction_is_what_the_backtest_then_does(market, recipe, last):
@@ -209,13 +209,13 @@ def test_todays_instruction_is_what_the_backtest_then_does(market, recipe, last)
 
 
 def test_an_instruction_from_ones_own_floor_and_exposure(market):
-    found = Recipe("cppi", 0.95, multiplier=8).instruction(market, floor=0.96, held=0.5)
+    found = Strategy("cppi", 0.95, multiplier=8).instruction(market, floor=0.96, held=0.5)
     assert (found.wanted, found.exposure) == approx((0.32, 0.32))
-    assert Recipe("cppi", 0.95, multiplier=8).instruction(market, 0.96, 0.31).exposure == 0.31
+    assert Strategy("cppi", 0.95, multiplier=8).instruction(market, 0.96, 0.31).exposure == 0.31
 
 
 def test_the_survey_has_the_public_strategies_and_the_papers_levels(market, returns, risk):
-    recipe = Recipe("dppi", 0.95)
+    recipe = Strategy("dppi", 0.95)
     assert recipe.plan(market).ledger().equals(dppi(returns[:-1], risk[1:], cash_rate=0.02))
     table = survey(recipe, {"M": market})
     assert table.index.tolist() == [PLAIN, CASH, "CPPI", "M"]

@@ -1,5 +1,0 @@
-"""Who may reach the dashboard. One check, in `gate`, stands before every route."""
-
-from app.access.policy import Access
-
-__all__ = ["Access"]

@@ -1,0 +1,60 @@
+"""What the Drawdown page and the report both say about a portfolio's fall."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from app.runtime import words
+from core.data.calendar import frequency, label
+from core.drawdown import episodes
+from core.drawdown.standing import Standing
+from core.errors import InputError
+from core.portfolio.ledger import Ledger
+
+
+@dataclass(frozen=True)
+class Fall:
+    """The stretch that the contributions explain and the chart shades."""
+
+    name: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+
+
+def fall_of(value: pd.Series, picked: str = "") -> Fall | None:
+    """The episode that peaks on `picked`, to its trough; else the open one; else the latest."""
+    table = episodes(value)
+    if picked:
+        rows = table[table["peak"].map(label) == picked]
+        if rows.empty:
+            raise InputError("The episode that the link names is not in these dates: pick another.")
+        return Fall("Picked episode", rows["peak"].iloc[0], rows["trough"].iloc[0])
+    if table.empty:
+        return None
+    latest = table.sort_values("peak").iloc[-1]
+    if pd.isna(latest["recovery"]):
+        return Fall("Current drawdown", latest["peak"], value.index[-1])
+    return Fall("Latest episode, now recovered", latest["peak"], latest["trough"])
+
+
+def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = None) -> str:
+    if today.drawdown == 0:
+        return f"At its peak on {words.day(today.as_of)}."
+    periods = words.periods(frequency(ledger.value.index).name)
+    used = f", {words.share(today.drawdown / limit)} of the limit" if limit else ""
+    parts = ledger.contributions(today.peak, today.as_of)
+    losers = [str(name) for name in parts[parts < 0].nsmallest(2).index]
+    culprits = f" {words.listed(losers)} cost the most." if len(parts) > 1 and losers else ""
+    return (
+        f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: deeper "
+        f"than on {words.share(today.deeper_than)} of {periods}{used}.{culprits}"
+    )
+
+
+def phase_sentence(phases: pd.DataFrame) -> str:
+    current = phases.iloc[-1]
+    kind, turn = ("bear", "peak") if current["is_bear"] else ("bull", "trough")
+    start = words.day(current["start"])
+    since = f"the {start} {turn}" if len(phases) > 1 else f"the first price, on {start}"
+    move = f"{'down' if current['move'] < 0 else 'up'} {words.percent(abs(current['move']))}"
+    return f"Provisionally in a {kind} phase: {move} since {since}."

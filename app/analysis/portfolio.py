@@ -1,0 +1,119 @@
+"""From a stored portfolio to its cached valuation and exposure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import pandas as pd
+
+from app.services import services
+from app.workspace import Contents, Saved, SeriesInfo, SeriesRef
+from core.data.calendar import timestamp
+from core.errors import InputError
+from core.portfolio.definition import Portfolio
+from core.portfolio.exposure import Exposure, exposure
+from core.portfolio.valuation import Valuation, evaluate, pairs_used
+
+Span = tuple[pd.Timestamp, pd.Timestamp]
+Dates = tuple[pd.Timestamp | None, pd.Timestamp | None]  # None leaves a side open
+ALL_DATES: Dates = None, None
+Stored = TypeVar("Stored", SeriesInfo, SeriesRef)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """All that a portfolio's figures rest on, without any prices: cached functions take this."""
+
+    definition: Portfolio
+    series: tuple[SeriesRef, ...]
+
+    def valuation(self) -> Valuation:
+        return services().cache.call(_valuation, self)
+
+    def exposure(self) -> Exposure:
+        """The holdings' returns and weights."""
+        return services().cache.call(_exposure, self.holdings_only())
+
+    def holdings_only(self) -> "Basis":
+        """Without the name and the benchmark, so that a change of either keeps slow results."""
+        bare = replace(self.definition, name="-", benchmark="")
+        return Basis(bare, tuple(inputs_of(bare, {ref.name: ref for ref in self.series})))
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A portfolio over some dates."""
+
+    definition: Portfolio
+    valuation: Valuation
+    inputs: list[SeriesInfo]
+    is_cut: bool  # the dates leave out earlier history
+
+    @property
+    def value(self) -> pd.Series:
+        return self.valuation.ledger.value
+
+
+def inputs_of(portfolio: Portfolio, series: Mapping[str, Stored]) -> list[Stored]:
+    """The stored series on which a portfolio's figures rest, exchange rates included."""
+    currencies: dict[str, str] = {
+        name: series[name].currency for name in portfolio.series_names if name in series
+    }
+    pairs: list[str] = [name for name, info in series.items() if info.kind == "fx"]
+    return [series[name] for name in [*currencies, *pairs_used(portfolio, currencies, pairs)]]
+
+
+def basis_of(portfolio: Portfolio, inputs: Sequence[SeriesInfo]) -> Basis:
+    return Basis(portfolio, tuple(info.ref for info in inputs))
+
+
+def described(refs: Sequence[SeriesRef]) -> list[SeriesInfo]:
+    """With where each came from, which no cached result holds."""
+    with services().workspace.reading() as contents:
+        series = contents.series()
+    return [series[ref.name] for ref in refs if ref.name in series]
+
+
+def find_saved(contents: Contents, portfolio: int | None) -> Saved:
+    """None is the first portfolio."""
+    if portfolio is not None:
+        return contents.portfolio(portfolio)
+    if not (portfolios := contents.portfolios()):
+        raise InputError("There are no portfolios yet.", remedy="portfolio")
+    return portfolios[0]
+
+
+def find_portfolio(portfolio: int | None) -> tuple[Portfolio, dict[str, SeriesInfo]]:
+    """Its definition, and all the series that are stored."""
+    with services().workspace.reading() as contents:
+        return find_saved(contents, portfolio).definition, contents.series()
+
+
+def holding_dates(definition: Portfolio, dates: Dates) -> Dates:
+    """A holding on its own runs from its first price, unless the portfolio has a start date."""
+    own = timestamp(definition.start).tz_localize(None) if definition.start else None
+    return max(filter(None, (dates[0], own)), default=None), dates[1]
+
+
+def subject(portfolio: int | None, dates: Dates, benchmark: str | None = None) -> Subject:
+    """`benchmark` replaces the portfolio's own; blank is none."""
+    definition, series = find_portfolio(portfolio)
+    if benchmark is not None:
+        definition = replace(definition, benchmark=benchmark)
+    inputs = inputs_of(definition, series)
+    whole = basis_of(definition, inputs).valuation()
+    chosen = whole.during(*dates)
+    is_cut = chosen.ledger.value.index[0] > whole.ledger.value.index[0]
+    return Subject(definition, chosen, inputs, is_cut)
+
+
+def exposure_of(definition: Portfolio, series: Mapping[str, SeriesInfo], dates: Dates) -> Exposure:
+    return basis_of(definition, inputs_of(definition, series)).exposure().during(*dates)
+
+
+def _valuation(basis: Basis) -> Valuation:
+    return evaluate(basis.definition, services().workspace.load(basis.series))
+
+
+def _exposure(basis: Basis) -> Exposure:
+    return exposure(basis.definition, services().workspace.load(basis.series))

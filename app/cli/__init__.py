@@ -1,0 +1,142 @@
+"""The `drawdown` command. Bad input gives one line on stderr and exit status 2."""
+
+import argparse
+import io
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from app.cli import commands
+from core.data.options import CHOICES, RETURNS
+from core.errors import InputError
+
+# By `InputError.remedy`.
+_ADVICE = {
+    "returns": "If these are returns, pass --returns percent or --returns fraction. Otherwise pass "
+    "--holds rate or --holds prices.",
+    "non_positive": "Pass --non-positive skip to leave such rows out. If these are returns, pass "
+    "--returns percent or --returns fraction; if rates, --holds rate.",
+    "dates": "Pass --dates day-first or --dates month-first (or --dates year-first).",
+    "decimal": "Pass --decimal point or --decimal comma.",
+    "duplicates": "Pass --duplicates first or last; or add, for flows or lots.",
+    "holdings": "Pass --holds units, --holds weights-percent or --holds weights-fraction.",
+    "replace": "Pass --replace, or choose another --name.",
+    "column": "Pass --column with --name.",
+    "series": "Store it with drawdown import.",
+    "file": "drawdown import also takes prices from a file.",
+}
+_READING_FLAGS = {
+    "dates": "for 01/02/24",
+    "decimal": "for 1,234",
+    "duplicates": "for rows that share a date or a ticker, and disagree",
+    "non_positive": "for prices of zero or less",
+    "layout": "take each column as a series, whatever its header",
+    "separator": "between cells",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help")):
+        arguments.insert(0, "serve")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode every name
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = _parser().parse_args(arguments)
+        return options.run(options) or 0
+    except InputError as error:
+        advice = _ADVICE.get(error.remedy, "")
+        commands.complain(f"{error} {advice}")
+    except Exception:  # Python's own status would be 1, which a scheduler takes for a breach
+        traceback.print_exc()
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="drawdown", description="How far down a portfolio is, and why.")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[..., int | None], purpose: str) -> argparse.ArgumentParser:
+        added = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    serve = command("serve", commands.serve, "run the dashboard (the default)")
+    serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    serve.add_argument("--port", type=int, default=8050, help="default: 8050; 0 takes a free one")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.add_argument("--no-prepare", action="store_true", help="do not compute the demo ahead")
+    serve.add_argument("--read-only", action="store_true", help="refuse every change")
+    serve.add_argument("--prefix", default="", metavar="PATH", help="serve under, say, /risk")
+    shared = serve.add_argument_group("for a shared dashboard; hosts and addresses may be repeated")
+    shared.add_argument(
+        "--public-host", action="append", metavar="NAME[:PORT]", help="as users type it"
+    )
+    shared.add_argument("--proxy-address", action="append", metavar="IP", help="a reverse proxy's")
+    shared.add_argument(
+        "--proxy-header", default="", metavar="NAME", help="in which it names the user"
+    )
+
+    command("password", commands.password, "set the password of a shared dashboard")
+
+    summary = command("summary", commands.summary, "print the drawdown figures of a file")
+    _add_file(summary)
+    summary.add_argument("--json", action="store_true", help="a list, with an object a series")
+
+    store = command("import", commands.store, "store a file's series, or its table of holdings")
+    _add_file(store)
+    store.add_argument("--name", default="", help="store the one series under this name")
+    store.add_argument("--currency", default="", help="where the file states none; GBp for pence")
+    store.add_argument("--portfolio", default="", help="also make a portfolio of this name")
+    store.add_argument("--replace", action="store_true", help="replace what has the same name")
+    store.add_argument(
+        "--link",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="whether refresh reads the file again (it does by default)",
+    )
+
+    command("refresh", commands.refresh, "update Yahoo's series, and read linked files again")
+
+    check = command("check", commands.check, "check limits: exit 1 on a breach, 2 on bad data")
+    check.add_argument("--json", action="store_true", help="an object with every figure")
+    check.add_argument("--webhook", metavar="URL", help="default: DRAWDOWN_WEBHOOK")
+
+    report = command("report", commands.report, "write the report, as HTML and as a workbook")
+    report.add_argument(
+        "--output",
+        type=Path,
+        default=Path(),
+        help="a folder for both (default: this one), or one file ending in .html or .xlsx",
+    )
+    for each in (check, report):
+        each.add_argument("--portfolio", action="append", help="only this one; may be repeated")
+
+    export = command("export", commands.export, "write the whole workspace to one file")
+    restore = command("restore", commands.restore, "replace the workspace by an exported one")
+    for each in (export, restore):
+        each.add_argument("file", type=Path, metavar="FILE")
+    return parser
+
+
+def _add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="or - for standard input")
+    parser.add_argument("--column", action="append", help="only this series; may be repeated")
+    group = parser.add_argument_group("how to read the file, where it cannot tell")
+    content = group.add_mutually_exclusive_group()
+    content.add_argument("--returns", dest="content", choices=RETURNS, help="it holds returns")
+    others = [each for each in CHOICES["content"] if each not in RETURNS]
+    content.add_argument("--holds", dest="content", choices=others, help="it holds these")
+    for name, purpose in _READING_FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", choices=list(CHOICES[name]), help=purpose)
+    group.add_argument("--encoding", help="such as cp1250")
+    group.add_argument("--sheet", help="only this sheet of a workbook")
+    group.add_argument("--date-column", metavar="HEADER", help="the column of dates")
+    group.add_argument("--header-line", type=int, metavar="N", help="counted from 1")

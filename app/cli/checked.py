@@ -1,0 +1,68 @@
+"""What `drawdown check` prints, and its exit status."""
+
+import json
+from typing import Any
+
+from app.monitoring.status import STATES, Status
+from app.monitoring.webhook import as_message
+from app.monitoring.wording import crossing_text, explanation, since_yesterday, state_name
+from app.runtime import words
+from app.workspace import Crossing
+from core.data.calendar import label
+
+
+def exit_status(found: list[Status]) -> int:
+    """Doubt about the data comes first, since then no answer is complete."""
+    if any(each.data != "ok" for each in found):
+        return 2
+    return int(any(each.level == "breach" for each in found))
+
+
+def as_text(found: list[Status], crossings: list[Crossing]) -> str:
+    lines = []
+    for each in sorted(found, key=lambda status: -STATES.index(status.state)):
+        lines.append(f"{state_name(each).upper()}  {each.name}")
+        if today := each.today:
+            place = f"Down {words.percent(today.drawdown)}" if today.drawdown else "At its peak"
+            lines.append(
+                f"  {place} on {words.day(today.as_of)}, "
+                f"{words.points(-today.change)} since {words.day(today.previous)}. "
+                f"{since_yesterday(each)}".rstrip()
+            )
+        lines += [f"  {explanation(each)}"] * bool(explanation(each))
+    lines += [f"New: {each.name}, {each.as_of}. {crossing_text(each)}" for each in crossings]
+    return "\n".join(lines)
+
+
+def as_json(found: list[Status], crossings: list[Crossing]) -> str:
+    answer = {
+        "status": max((each.state for each in found), key=STATES.index),
+        "portfolios": [_portfolio(each) for each in found],
+        "crossings": [as_message(each) for each in crossings],
+    }
+    return json.dumps(answer, indent=2, allow_nan=False)
+
+
+def _portfolio(status: Status) -> dict[str, Any]:
+    today = status.today
+    return {
+        "name": status.name,
+        "status": status.state,
+        "data": status.data,
+        "message": explanation(status),
+        "as_of": today and label(today.as_of),
+        "drawdown": today and today.drawdown,
+        "change": today and today.change,
+        "days_under_water": today and today.days_under_water,
+        "limits": [
+            {
+                "measure": each.measure,
+                "value": each.value,
+                "warning": each.limit.warning,
+                "breach": each.limit.breach,
+                "used": each.used,
+                "level": each.level,
+            }
+            for each in status.gauges.values()
+        ],
+    }

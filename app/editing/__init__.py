@@ -1,0 +1,1 @@
+"""Checked writes: portfolios, series, imports, refresh and the demo."""

@@ -1,0 +1,1 @@
+"""Limits, each portfolio's status against them, the log, alerts and the timer."""

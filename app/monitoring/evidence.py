@@ -1,0 +1,46 @@
+"""What the measures of a portfolio's limits are computed from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from app.analysis.portfolio import ALL_DATES, Basis
+from app.analysis.risk import RiskOptions, RiskSetup, setup_of, shortfalls
+from core.data.calendar import frequency
+from core.errors import InputError
+from core.portfolio.limits import Limits
+from core.risk.inputs import check_model
+from core.risk.registry import find_model
+from core.work import Progress, unwatched
+
+
+@dataclass(frozen=True)
+class StoredEvidence:
+    """The `Evidence` of a stored portfolio."""
+
+    basis: Basis
+    hours: dict[str, float] = field(default_factory=dict)  # at which its series close
+    limits: Limits = field(default_factory=Limits)
+    progress: Progress = unwatched
+
+    @cached_property
+    def _value(self) -> pd.Series:
+        return self.basis.valuation().ledger.value
+
+    def value(self) -> pd.Series:
+        return self._value
+
+    def expected_shortfall(self) -> pd.Series:
+        return shortfalls(self.shortfall_setup(), self.limits.model, self.progress)
+
+    def risk_setup(self) -> RiskSetup:
+        """With the defaults that the risk models have anywhere, so that all show one figure."""
+        return setup_of(self.basis, self.hours, ALL_DATES, RiskOptions(self.limits.tail))
+
+    def shortfall_setup(self) -> RiskSetup:
+        setup = self.risk_setup()
+        if (found := frequency(setup.exposure.returns.index)).period:
+            raise InputError(f"A one-day ES needs daily prices, and these are {found.name}.")
+        check_model(find_model(self.limits.model), setup.settings)
+        return setup

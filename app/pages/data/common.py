@@ -1,8 +1,0 @@
-"""What the parts of the Data page share."""
-
-from app.components.page import Page
-
-page = Page("/data", "Data", "database", "Set up")
-
-KINDS = {"price": "Prices", "account": "Account values", "fx": "Exchange rate", "rate": "Cash rate"}
-TICK_BOXES = {"mode": "multiRow"}

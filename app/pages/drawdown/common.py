@@ -1,7 +1,0 @@
-"""What the parts of the Drawdown page share."""
-
-from app.components.page import Page
-
-page = Page("/drawdown", "Drawdown", "graph-down", "Monitor", bar=["portfolio", "dates"])
-
-SUBJECT = ["portfolio", "from", "to"]

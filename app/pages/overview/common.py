@@ -1,5 +1,0 @@
-"""What the parts of the Overview share."""
-
-from app.components.page import Page
-
-page = Page("/", "Overview", "speedometer2", "Monitor", bar=["dates"])

@@ -1,0 +1,210 @@
+"""A page: a layout, sections that are functions of the URL, and callbacks."""
+
+import logging
+import secrets
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
+
+from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash.exceptions import PreventUpdate
+
+from app.analysis.risk import SHORTEST_WINDOW
+from app.web.components import controls, ids
+from app.web.components.background import PendingError, waiting
+from app.web.components.blocks import problem
+from app.web.view import View
+from core.errors import InputError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# By `InputError.remedy`.
+_ADVICE = {
+    "portfolio": "Add one on the Portfolios page.",
+    "series": "Add it on the Data page.",
+    "file": "The Data page also takes files.",
+    "window": f"Set a shorter one, of {SHORTEST_WINDOW} or more.",
+    "history": f"The shortest is {SHORTEST_WINDOW}.",
+}
+
+
+class Unfinished(NamedTuple):
+    progress: html.Div
+    so_far: Any
+
+
+class Page:
+    """Collects a page's callbacks, so that any number of apps in a process can install them."""
+
+    def __init__(
+        self,
+        path: str,
+        title: str,
+        icon: str,
+        group: str,
+        bar: Sequence[str] = (),
+        lax: bool = False,
+    ) -> None:
+        self._lax = lax
+        self.path, self.title, self.icon, self.group, self.bar = path, title, icon, group, bar
+        self._layout: Callable[[], Any] = list
+        self.parts: list[Callable[[View], Any]] = []  # all that it draws from a view
+        self._stores: list[Any] = []
+        self._callbacks: list[tuple[Any, tuple[Any, ...], dict[str, Any]]] = []
+
+    def id(self, name: str) -> str:
+        return f"{self.title.lower().replace(' ', '-')}-{name}"
+
+    def layout(self, function: Function) -> Function:
+        self._layout = function
+        return function
+
+    def callback(self, *dependencies: Any, **options: Any) -> Callable[[Function], Function]:
+        """Like Dash's, but it waits for a change unless told otherwise."""
+
+        def add(function: Function) -> Function:
+            self.add_callback(function, *dependencies, **options)
+            return function
+
+        return add
+
+    def add_callback(self, function: Any, *dependencies: Any, **options: Any) -> None:
+        """`function` is Python, or a `ClientsideFunction`."""
+        self._callbacks.append((function, dependencies, {"prevent_initial_call": True, **options}))
+
+    def inputs(self, name: str, parameters: Sequence[str], *, slow: bool = False) -> list[Input]:
+        """The first holds some URL parameters, and fires when one of them changes. If `slow`, a
+        second fires when a result that the part `name` waits for is ready."""
+        stores: list[Any] = [self._watcher(name, parameters)]
+        stores += [self.id(f"{name}-ready")] if slow else []
+        self._stores += stores
+        return [Input(store, "data") for store in stores]
+
+    def state(self, name: str, parameters: Sequence[str]) -> State:
+        """The URL parameters that the part `name` watches, for a callback that only reads them."""
+        return State(self._watcher(name, parameters), "data")
+
+    def _watcher(self, name: str, parameters: Sequence[str]) -> Any:
+        return ids.watcher(self.path, self.id(name), " ".join(parameters))
+
+    def part(self, draw: Callable[[View], Any], parameters: Sequence[str]) -> Callable[[View], Any]:
+        """Add `draw` to the page's parts, able to read those URL parameters and no others."""
+
+        @wraps(draw)
+        def confined(view: View) -> Any:
+            return draw(view if self._lax else view.only(parameters))
+
+        self.parts.append(confined)
+        return confined
+
+    def attempt(self, name: str, draw: Callable[[View], Any], values: dict[str, str] | None) -> Any:
+        """What the part `name` shows: its content, a message, or something `Unfinished`."""
+        if values is None:
+            raise PreventUpdate
+        try:
+            return guarded(draw)(View(values))
+        except PendingError as pending:
+            return Unfinished(waiting(pending, self.id(f"{name}-ready")), pending.so_far)
+
+    def section(
+        self, name: str, parameters: Sequence[str] = (), *, live: bool = False, slow: bool = False
+    ) -> Callable[[Callable[[View], Any]], Callable[[View], Any]]:
+        """Fill `slot(name)` from a function of the view; if `live`, after stored changes too.
+
+        A function that calls `in_background` must be marked `slow`.
+        """
+
+        def add(function: Callable[[View], Any]) -> Callable[[View], Any]:
+            draw = self.part(function, parameters)
+
+            def fill(values: dict[str, str] | None, *_: Any) -> Any:
+                content = self.attempt(name, draw, values)
+                if not isinstance(content, Unfinished):
+                    return content
+                parts = content.so_far if isinstance(content.so_far, list) else [content.so_far]
+                return [content.progress, *parts]
+
+            inputs = self.inputs(name, parameters, slow=slow)
+            inputs += [Input(ids.WORKSPACE_CHANGED, "data")] if live else []
+            self.add_callback(
+                fill, Output(self.id(name), "children"), *inputs, prevent_initial_call=False
+            )
+            return draw
+
+        return add
+
+    def varying_select(
+        self,
+        parameter: str,
+        label: str,
+        first: tuple[str, str],
+        depends_on: Sequence[str],
+        labels: Callable[[View], dict[str, str]],
+    ) -> Callable[[], Any]:
+        """Makes a dropdown that offers `first`, its default, and then the view's `labels`."""
+
+        def fill(values: dict[str, str] | None) -> Any:
+            if values is None:
+                raise PreventUpdate
+            try:
+                return controls.options(
+                    dict([first])
+                    | labels(View(values) if self._lax else View(values).only(depends_on))
+                )
+            except InputError:  # the page's headline says why
+                return controls.options(dict([first]))
+
+        # Dash allows an output once, and several pages may have the same control.
+        output = Output(ids.control(parameter, first[0], self.path), "options")
+        inputs = self.inputs(parameter, depends_on)
+        self.add_callback(fill, output, *inputs, prevent_initial_call=False)
+        return lambda: controls.select(parameter, label, dict([first]), kind=self.path)
+
+    def slot(self, name: str, class_name: str = "") -> html.Div:
+        return html.Div(id=self.id(name), className=f"slot {class_name}")
+
+    def render(self) -> html.Div:
+        return html.Div([*map(dcc.Store, self._stores), *self._layout()], className="page")
+
+    def install(self, app: Dash) -> None:
+        for function, dependencies, options in self._callbacks:
+            if callable(function):
+                app.callback(*dependencies, **options)(function)
+            else:
+                app.clientside_callback(function, *dependencies, **options)
+
+
+def advised(error: InputError) -> str:
+    return f"{error} {_ADVICE.get(error.remedy, '')}".strip()
+
+
+def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a message in place of the content if the function fails, so no stale figure stays."""
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        try:
+            return function(*arguments)
+        except (PreventUpdate, PendingError):
+            raise
+        except InputError as error:
+            return problem(advised(error))
+        except Exception:
+            logging.exception("A fault in %s", function.__name__)
+            return problem("This failed through a fault in the program. The terminal has details.")
+
+    return run
+
+
+def go_to(path: str, **parameters: str | int) -> None:
+    """From a callback, move the browser to another view."""
+    set_props(ids.GO_TO, {"data": {"path": path, "set": parameters, "nonce": secrets.token_hex(4)}})
+
+
+def redraw_page() -> None:
+    """From a callback, build the whole page again, after a change that all of it depends on."""
+    set_props(ids.REDRAW, {"data": secrets.token_hex(4)})
+
+
+def announce_change() -> None:
+    """From a callback, redraw the live sections."""
+    set_props(ids.WORKSPACE_CHANGED, {"data": secrets.token_hex(4)})

@@ -1,0 +1,113 @@
+"""Tables that sort and download. Formats and cell renderers are in assets/tables.js."""
+
+import json
+from typing import Any
+
+import dash_ag_grid as dag
+import pandas as pd
+from dash import html
+
+from app.web.components import ids
+from app.web.components.blocks import icon
+
+Row = dict[str, Any]
+# For a column of p-values: marks those below 5%.
+LOW_P_VALUE: Row = {"cellClassRules": {"rejected": "params.value !== null && params.value < 0.05"}}
+_NUMERIC = {
+    "percent",
+    "signed",
+    "points",
+    "share",
+    "whole",
+    "count",
+    "days",
+    "figure",
+    "price",
+    "month",
+    "ratio",
+    "fine",
+    "chance",
+    "short",
+}
+
+
+def column(field: str, title: str, style: str = "text", width: int = 90, **extra: Any) -> Row:
+    """`style` names a format. `width` is the least, in pixels, and sets the share of the rest."""
+    definition = {"field": field, "headerName": title, "minWidth": width, "flex": width}
+    if extra.get("pinned"):  # which takes no share
+        definition["width"] = width
+    if style != "text":
+        definition["valueFormatter"] = {"function": f"formatCell('{style}', params)"}
+    if style in ("date", "recovery"):
+        definition["cellRenderer"] = "When"
+    if style in _NUMERIC:
+        definition["type"] = "rightAligned"
+    return definition | extra
+
+
+def table(
+    name: str,
+    columns: list[Row],
+    rows: list[Row],
+    *,
+    picks: str | None = None,
+    height: int | None = None,
+    row_height: int = 32,
+    **grid_options: Any,
+) -> dag.AgGrid:
+    """Rows need a unique `key`. A row with `go` opens that view on a click or on Enter.
+
+    With `picks`, the row whose key is that URL parameter is highlighted. Without `height`, the
+    table is as tall as its rows.
+    """
+    if picks:
+        grid_options["rowSelection"] = {"mode": "singleRow", "checkboxes": False}
+    return dag.AgGrid(
+        id=table_id(name, picks),
+        columnDefs=columns,
+        rowData=rows,
+        getRowId="params.data.key",
+        defaultColDef={
+            "cellDataType": False,
+            "resizable": False,
+            "suppressMovable": True,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+        },
+        dashGridOptions={
+            "theme": {"function": "tableTheme(themeQuartz)"},
+            "domLayout": "normal" if height else "autoHeight",
+            "rowHeight": row_height,
+            "animateRows": False,
+            "tooltipShowDelay": 300,
+            "suppressScrollOnNewData": True,
+            **grid_options,
+        },
+        rowClassRules={"opens": "params.data.go"},
+        eventListeners={
+            "rowClicked": ["openRow(params)"],
+            "cellKeyDown": ["openRow(params)"],
+            "cellMouseDown": ["pressRow(params)"],
+        },
+        style={"height": height},
+        className=f"table-{name}",
+    )
+
+
+def rows_of(frame: pd.DataFrame) -> list[Row]:
+    """A row for each of the frame's, with its index as the key."""
+    return [
+        {"key": str(key), **dict(zip(frame.columns, values, strict=True))}
+        for key, *values in frame.itertuples(name=None)
+    ]
+
+
+def table_id(name: str, picks: str | None = None) -> Any:
+    return ids.table(name, picks) if picks else f"table-{name}"
+
+
+def download_button(name: str, picks: str | None = None) -> html.Button:
+    data: Any = {"data-table": json.dumps(table_id(name, picks)), "data-name": name}
+    return html.Button(
+        [icon("download"), " CSV"], className="btn btn-sm quiet", title=f"Download {name}", **data
+    )

@@ -1,0 +1,108 @@
+"""The value over its underwater curve, and the distribution of window maxima."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from app.analysis.portfolio import Span
+from app.analysis.thinning import thin
+from app.runtime import words
+from app.web.figures.theme import Palette, faded, figure, plain
+from app.web.figures.timeline import area, line, loss_axis, stacked, value_axis, visible
+from core.drawdown.profile import WindowRisk
+
+
+@dataclass(frozen=True)
+class Curves:
+    """What the main chart draws."""
+
+    curves: pd.DataFrame  # value, peak, drawdown
+    turns: pd.Index  # the episodes' peaks and troughs, which thinning must keep
+    unit: str
+    peak_name: str
+    comparison: pd.DataFrame | None  # benchmark, relative
+    benchmark_name: str
+
+
+def history_chart(
+    history: Curves, colours: Palette, *, log: bool, zoom: Span | None, marked: Span | None
+) -> go.Figure:
+    """Stacked panels on one time axis. Only the zoomed dates are sent, so a zoom sharpens."""
+    shown = visible(history.curves, zoom)
+    compared = (
+        None if history.comparison is None else visible(history.comparison, zoom, required=False)
+    )
+    # Every line keeps the same dates, so that one hover never mixes two days.
+    keep = history.turns if compared is None else history.turns.append(thin(compared).index)
+    curves = thin(shown, keep)
+    traces = [
+        line(curves["peak"], history.peak_name, colours.muted, "y", dash="dot", width=1.2),
+        line(curves["value"], "Portfolio", colours.value, "y") | {"legendrank": 1},
+        area(0 - curves["drawdown"], "Drawdown", colours.loss, "y2"),
+    ]
+    panels: dict[str, Any] = {
+        "yaxis": value_axis(history.unit, log, (0.42, 1)),
+        "yaxis2": loss_axis("Drawdown", curves["drawdown"], (0, 0.37)),
+    }
+    if compared is not None and len(compared) > 1:
+        compared = compared[compared.index.isin(curves.index) | ~compared.index.isin(shown.index)]
+        start = compared.index[0]
+        rebased = compared["benchmark"] * (
+            history.curves["value"][start] / compared["benchmark"][start]
+        )
+        traces += [
+            line(rebased, plain(history.benchmark_name), colours.benchmark, "y", width=1.1),
+            area(0 - compared["relative"], "Drawdown against benchmark", colours.benchmark, "y3"),
+        ]
+        panels = {
+            "yaxis": value_axis(history.unit, log, (0.53, 1)),
+            "yaxis2": loss_axis("Drawdown", curves["drawdown"], (0.22, 0.49)),
+            "yaxis3": loss_axis("Relative", compared["relative"], (0, 0.17)),
+        }
+    shapes = [_band(marked, colours)] if marked else []
+    return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
+
+
+def window_histogram(risk: WindowRisk, span_name: str, colours: Palette) -> go.Figure:
+    counts, edges = np.histogram(risk.maxima, bins=40, range=(0, max(risk.maxima.max(), 1e-4)))
+    bars = {
+        "type": "bar",
+        "x": -(edges[:-1] + edges[1:]) / 2,
+        "y": counts / counts.sum(),
+        "customdata": np.column_stack([-edges[1:], -edges[:-1]]),
+        "marker": {"color": np.where(edges[1:] > risk.dar, colours.loss, colours.value).tolist()},
+        "hovertemplate": "%{customdata[0]:.1%} to %{customdata[1]:.1%}: %{y:.1%}<extra></extra>",
+    }
+    marks = [("DaR", risk.dar, "dash", 0.84), ("CED", risk.ced, "solid", 0.94)]
+    lines = [
+        {"type": "line", "x0": -loss, "x1": -loss, "y0": 0, "y1": top, "yref": "paper"}
+        | {"line": {"color": colours.text, "width": 1.2, "dash": dash}}
+        for _, loss, dash, top in marks
+    ]
+    labels = [
+        {"x": -loss, "y": top, "yref": "paper", "xanchor": "left", "yanchor": "middle"}
+        | {"text": f"{name} {words.percent(-loss)}", "showarrow": False}
+        | {"font": {"color": colours.text}, "bgcolor": colours.surface, "xshift": 2}
+        for name, loss, _, top in marks
+    ]
+    percent_axis = {"tickformat": ".2~%", "fixedrange": True}
+    return figure(
+        [bars],
+        colours,
+        xaxis={"title": {"text": f"Worst fall within {span_name}"}, "zeroline": False}
+        | percent_axis,
+        yaxis={"title": {"text": "Share of windows"}} | percent_axis,
+        shapes=lines,
+        annotations=labels,
+        bargap=0.08,
+        margin={"t": 8},
+    )
+
+
+def _band(span: Span, colours: Palette) -> dict[str, Any]:
+    start, end = (each.tz_localize(None) for each in span)
+    place = {"x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    return {"type": "rect", "fillcolor": faded(colours.muted, 0.14), "line": {"width": 0}, **place}

@@ -1,0 +1,153 @@
+"""Allocation: the long-only weights that would have been best, and saving some as a portfolio."""
+
+from dataclasses import replace
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ClientsideFunction, Input, Output, State, html
+
+from app.analysis.portfolio import exposure_of, find_portfolio, inputs_of
+from app.editing.portfolios import save_portfolio
+from app.runtime import words
+from app.web.components.background import PendingError, keyed_by_hand
+from app.web.components.blocks import card, caution, finding
+from app.web.components.controls import button
+from app.web.components.headline import data_warnings
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.page import Page, go_to, guarded
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.allocation import frontier_chart
+from app.web.figures.theme import palette
+from app.web.view import View
+from core.data.history import check_name
+from core.errors import InputError
+from core.portfolio.allocation import CURRENT, LEAST_CDAR, Allocations, allocations
+
+page = Page(
+    "/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"], lax=True
+)
+
+SUBJECT = ["portfolio", "from", "to"]
+PICKED = [*SUBJECT, "point"]
+_FRONTIER_HOW = (
+    "Each point of the frontier is the mix of these holdings, without shorts or cash, that had the "
+    "least volatility for its mean return. CDaR is the mean of the worst 5% of drawdowns, and the "
+    "diamond had the least of it. Weights are held constant. Click a point, or a row below."
+)
+_WARNING = (
+    "In sample: these weights were chosen with the whole history known, and will do worse from "
+    "here. Means are the least certain part, so trust the frontier's upper end least."
+)
+
+
+@page.layout
+def layout() -> list[Any]:
+    hint = "Name of the new portfolio"
+    name = dbc.Input(id=page.id("name"), size="sm", placeholder=hint)
+    label = html.Label(hint, htmlFor=page.id("name"), className="visually-hidden")
+    saving = [
+        label,
+        html.Div([name, button("Save", page.id("save"), "primary")], className="joined"),
+    ]
+    weights = page.slot("weights"), *saving, html.Div(id=page.id("saved"))
+    cards = [
+        card("Efficient frontier", _CHART.render(), how=_FRONTIER_HOW),
+        card("Picked weights", *weights, tools=[download_button("weights")]),
+    ]
+    points = card("All points", page.slot("points"), tools=[download_button("points", "point")])
+    details = [html.Div(cards, className="columns wide-left"), points]
+    return [page.slot("headline", "headline"), html.Div(details, className="details")]
+
+
+@page.section("headline", SUBJECT, slow=True)
+def headline(view: View) -> Any:
+    (definition, series), figures = find_portfolio(view.portfolio), _allocations(view).figures
+    exposure, (least, now) = (
+        exposure_of(definition, series, view.dates),
+        figures["cdar"][[LEAST_CDAR, CURRENT]],
+    )
+    sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
+    sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
+    return [
+        finding(sentence, words.provenance(exposure.returns.index, inputs_of(definition, series))),
+        caution(_WARNING),
+        data_warnings(exposure.warnings),
+    ]
+
+
+def frontier(view: View) -> Drawing:
+    found = _allocations(view)
+    return frontier_chart(found, _picked(view, found), palette(view.is_dark))
+
+
+@page.section("weights", PICKED, slow=True)
+def weights(view: View) -> Any:
+    found = _allocations(view)
+    picked = _picked(view, found)
+    shares = found.weights.T.assign(
+        picked=lambda each: each[picked], now=lambda each: each[CURRENT]
+    )
+    columns = [
+        column("key", "Holding", width=140, tooltipField="key"),
+        column("picked", picked, "percent", 100, cellClass="strong ag-right-aligned-cell"),
+        column("now", "Now", "percent"),
+    ]
+    rows = rows_of(shares[["picked", "now"]].sort_values("picked", ascending=False))
+    return table("weights", columns, rows, height=350, row_height=28)
+
+
+@page.section("points", SUBJECT, slow=True)
+def points(view: View) -> Any:
+    found = _allocations(view)
+    columns = [
+        column("key", "Point", width=140),
+        column("mean", "Mean return, a year", "percent", 140),
+        column("volatility", "Volatility", "percent"),
+        column("cdar", "CDaR 95%", "percent"),
+        column("max_drawdown", "Maximum drawdown", "percent", 140),
+        column("held", "Holdings", "count"),
+    ]
+    figures = found.figures.assign(held=(found.weights != 0).sum(axis=1))
+    figures[["cdar", "max_drawdown"]] *= -1
+    rows = [row | {"go": {"set": {"point": row["key"]}}} for row in rows_of(figures[::-1])]
+    return table("points", columns, rows, picks="point", row_height=28)
+
+
+@page.callback(
+    Output(page.id("saved"), "children"),
+    Input(page.id("save"), "n_clicks"),
+    State(page.id("name"), "value"),
+    page.state("weights", PICKED),
+)
+@guarded
+def save(_: int, name: str | None, parameters: dict[str, str]) -> None:
+    view = View(parameters).only(PICKED)
+    try:
+        found = _allocations(view)
+    except PendingError:
+        raise InputError("The weights are being computed again: try in a moment.") from None
+    shares = found.weights.T[_picked(view, found)]
+    portfolio = replace(
+        find_portfolio(view.portfolio)[0],
+        name=check_name(name or "", "portfolio"),
+        method="weights",
+        holdings={str(holding): float(share) for holding, share in shares.items() if share},
+        cash=0.0,
+    )
+    go_to("/drawdown", portfolio=save_portfolio(portfolio, None, lambda *_: None))
+
+
+def _allocations(view: View) -> Allocations:
+    exposure = exposure_of(*find_portfolio(view.portfolio), view.dates)
+    returns, current = exposure.returns, exposure.weights.iloc[-1]
+    return keyed_by_hand(
+        ("allocations", returns, current), lambda progress: allocations(returns, current, progress)
+    )
+
+
+def _picked(view: View, found: Allocations) -> str:
+    return view.choice("point", list(found.weights.index), LEAST_CDAR)
+
+
+_CHART = LiveChart(page, "frontier", PICKED, frontier, 390, slow=True)
+page.add_callback(ClientsideFunction("view", "readPoint"), Input(page.id("frontier"), "clickData"))

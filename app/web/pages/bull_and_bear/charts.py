@@ -1,0 +1,95 @@
+"""The phases over the price, and the bear diffusion index."""
+
+from typing import Any
+
+from app.runtime import words
+from app.web.chosen import focus, members
+from app.web.components import controls
+from app.web.components.background import keyed_by_hand
+from app.web.components.blocks import card
+from app.web.components.headline import left_out_note
+from app.web.components.horizon import universe_control
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.figures.phases import diffusion_chart, phase_chart
+from app.web.figures.theme import palette
+from app.web.pages.bull_and_bear.common import (
+    DATING,
+    LEAD_TIME,
+    RULES,
+    by_each_rule,
+    chosen_rule,
+    lengths,
+    page,
+)
+from app.web.view import View
+from core.leadtime.phases import Diffusion, bear_diffusion
+
+_PHASES_HOW = (
+    "By lead times, a peak is the highest price of the last horizon that then stands for the "
+    "isolation; a trough is the mirror image, and the two alternate. A shorter horizon finds more, "
+    "smaller phases. The 20% rule waits for a fall or a rise of 20%. Pagan and Sossounov's rule "
+    "uses month ends and long cycles, so it can miss a quick crash. The strips show each rule's "
+    "bear phases. All are drawn with hindsight, and the hatched phase is provisional."
+)
+_DIFFUSION_HOW = (
+    "Each series is dated on its own by the lead-time rule, and counts from its first full window "
+    "to its last price. The shading is the bear phases of the series at the top of the page. The "
+    "latest turns cannot be known yet, so the right end will change. A list of today's stocks "
+    "leaves out those that failed, which flatters the past."
+)
+
+
+def phases_layout() -> Any:
+    zoom = controls.zoom()
+    body = _PHASES.render()
+    return card("Phases", body, tools=[zoom], how=_PHASES_HOW, id=page.id("chart"))
+
+
+def diffusion_layout() -> Any:
+    body = _DIFFUSION.render(), page.slot("left-out", "aside")
+    return card(
+        "How many are in a bear phase", *body, tools=[universe_control()], how=_DIFFUSION_HOW
+    )
+
+
+def phases(view: View) -> Drawing:
+    chosen = focus(view)
+    found, _ = by_each_rule(chosen.prices, view)
+    zoom, colours = view.zoom(chosen.prices.index), palette(view.is_dark)
+    return phase_chart(
+        chosen.prices, found, RULES[chosen_rule(view)], chosen.curve.unit, zoom, colours
+    )
+
+
+def diffusion(view: View) -> Drawing:
+    prices, index = focus(view).prices, _diffusion(view).index
+    own = by_each_rule(prices, view)[0].get(RULES[LEAD_TIME])
+    zoom, isolation = view.zoom(index.index), lengths(view)[1]
+    share, counted = index["share"].iloc[-1], int(index["counted"].iloc[-1])
+    caption = (
+        f"{round(share * counted):,} of {counted:,} on {words.day(index.index[-1])}, "
+        f"provisionally, among {members(view).name}."
+    )
+    return diffusion_chart(index, own, isolation, zoom, palette(view.is_dark)), caption
+
+
+@page.section("left-out", [*DATING, "universe"], slow=True)
+def left_out(view: View) -> Any:
+    return left_out_note(_diffusion(view).left_out)
+
+
+def _diffusion(view: View) -> Diffusion:
+    chosen, dates = members(view), focus(view).prices.index
+    horizon, isolation = lengths(view)
+    return keyed_by_hand(
+        ("diffusion", chosen, dates, horizon, isolation),
+        lambda progress: bear_diffusion(
+            chosen.load(progress, like=dates), horizon, isolation, progress
+        ),
+    )
+
+
+_PHASES = LiveChart(page, "phases", [*DATING, "rule"], phases, 380, zooms=True)
+_DIFFUSION = LiveChart(
+    page, "diffusion", [*DATING, "universe"], diffusion, 300, zooms=True, slow=True
+)

@@ -1,0 +1,114 @@
+"""Every phase of the chosen rule, and the three rules side by side."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from app.web.chosen import focus
+from app.web.components.blocks import card
+from app.web.components.tables import Row, column, download_button, table
+from app.web.figures.timeline import zoom_around
+from app.web.pages.bull_and_bear.common import DATING, by_each_rule, chosen_rule, dating, page
+from app.web.view import View
+from core.data.calendar import label
+from core.leadtime.phases import phase_summary, phase_table
+
+_MOST_ROWS = 2000
+_PHASES_HOW = (
+    "A bear phase runs from a peak to the next trough, and its move is the change in price. Known "
+    "is the first date on which the rule showed the turn at its start, and Move by then is how "
+    "much of the phase had gone by: nobody could trade at the turn itself. Pick a row to zoom."
+)
+_RULES_HOW = (
+    "The rules answer different questions, so they differ. Medians are over completed phases: the "
+    "first, which is cut by the start of the prices, and the current one are left out. Days until "
+    "known is the median wait from a turn until the rule showed it."
+)
+
+
+def layout() -> list[Any]:
+    return [
+        card(title, page.slot(slot, style), tools=[download_button(name)], how=how)
+        for title, slot, style, name, how in (
+            ("Phases, latest first", "table", "", "phases", _PHASES_HOW),
+            ("The three rules", "rules", "short", "rules", _RULES_HOW),
+        )
+    ]
+
+
+@page.section("table", [*DATING, "rule"])
+def phases(view: View) -> Any:
+    prices = focus(view).prices
+    found = phase_table(dating(chosen_rule(view), prices, view))
+    columns = [
+        column("phase", "Phase", width=130),
+        column("start", "From", "date", 104),
+        column("end", "To", "date", 104),
+        column("days", "Days", "count", 64),
+        column("observations", "Obs.", "count", 64),
+        column("move", "Move", "signed", 88, cellClass="strong ag-right-aligned-cell"),
+        column("known", "Known", "date", 110, cellClass="indented", headerClass="indented"),
+        column("move_when_known", "Move by then", "signed", 104),
+    ]
+    remarks = {0: ", from the start", len(found) - 1: ", provisional"}
+    rows = [
+        _phase_row(each, remarks, prices.index)
+        for each in found[::-1].head(_MOST_ROWS).itertuples()
+    ]
+    note = f"The latest {_MOST_ROWS:,} of {len(found):,}." if len(found) > _MOST_ROWS else None
+    height = 262 if len(rows) > 7 else None
+    return [html.P(note, className="detail"), table("phases", columns, rows, height=height)]
+
+
+@page.section("rules", DATING)
+def rules(view: View) -> Any:
+    found, reasons = by_each_rule(focus(view).prices, view)
+    columns = [
+        column("key", "Rule", width=130),
+        column("now", "Now, provisionally", width=96),
+        column("since", "Since", "date", 104),
+        column("share", "Time in bear phases", "percent", 96),
+        column("count", "Bear phases completed", "count", 96),
+        column("bear_move", "Median bear move", "signed", 96),
+        column("bear_days", "Median bear days", "count", 88),
+        column("bull_move", "Median bull move", "signed", 96),
+        column("bull_days", "Median bull days", "count", 88),
+        column("wait", "Days until known", "count", 80),
+    ]
+    return [
+        table("rules", columns, [_rule_row(name, each) for name, each in found.items()]),
+        *(html.P(f"{name}: {reason}", className="detail") for name, reason in reasons.items()),
+    ]
+
+
+def _phase_row(phase: Any, remarks: dict[int, str], dates: pd.Index) -> Row:
+    zoom = zoom_around(phase.start, phase.end, dates)
+    return {
+        "key": str(phase.Index),
+        "go": {"set": {"zoom": zoom}, "reveal": page.id("chart")},
+        "phase": ("Bear" if phase.is_bear else "Bull") + remarks.get(phase.Index, ""),
+        "start": label(phase.start),
+        "end": label(phase.end),
+        "days": phase.days,
+        "observations": phase.observations,
+        "move": phase.move,
+        "known": None if pd.isna(phase.known) else label(phase.known),
+        "move_when_known": phase.move_when_known,
+    }
+
+
+def _rule_row(name: str, phases: pd.DataFrame) -> Row:
+    summary, current = phase_summary(phases), phases.iloc[-1]
+    row = {
+        "key": name,
+        "now": "Bear" if current["is_bear"] else "Bull",
+        "since": label(current["start"]),
+        "share": summary.bear_share,
+        "count": summary.bear.count if summary.bear else 0,
+        "wait": summary.days_until_known,
+    }
+    for kind, typical in (("bear", summary.bear), ("bull", summary.bull)):
+        if typical:
+            row |= {f"{kind}_move": typical.move, f"{kind}_days": typical.days}
+    return row

@@ -1,0 +1,166 @@
+"""The real times: their summary, their survival curves, the laws fitted to them, and the speeds."""
+
+from typing import Any
+
+from dash import html
+from plotly.graph_objects import Figure
+
+from app.web.components import controls
+from app.web.components.blocks import card
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.crash import density_chart, survival_chart
+from app.web.figures.theme import palette
+from app.web.pages.crash_clock.common import LAWS, LEVELS, NAMES, TIMES, clock, page
+from app.web.view import View
+from core.crash.laws import Law, ranked
+from core.crash.survival import HEAVY_CENSORING, SPEEDS, Durations, durations, summary
+from core.crash.times import percent
+
+_SUMMARY_HOW = (
+    "Quartiles and moments describe the spells that ended within their period. The overall median "
+    "is Kaplan and Meier's and counts the censored ones too; it is a dash where half never end. "
+    "Asymmetry is 3 (mean − median) / deviation. Censoring above 30% is shaded. At other levels, "
+    "the recovery level keeps its proportion."
+)
+_SURVIVAL_HOW = (
+    "Kaplan-Meier curves: the share still waiting after each time, allowing for periods that ended "
+    "first. A curve that falls sooner means quicker crashes or recoveries. The thick one is the "
+    "chosen level."
+)
+_DENSITY_HOW = (
+    "The bars are the spells that ended, as a share of all, so the censored ones are missing from "
+    "them. The curves are the fitted laws, the best by AIC thickest. A speed is the distance over "
+    "the time, and its density follows from the time's by a change of variable."
+)
+_LAWS_HOW = (
+    "Maximum likelihood, with the censored times. Lower AIC and BIC are better. Quartiles and "
+    "moments are the law's own, and may reach far beyond the period. The extreme value law is "
+    "Gumbel's of minima, and allows negative times: the last column shows how much."
+)
+_STATISTICS = {
+    "overall_median": "Overall median",
+    "lower_quartile": "Lower quartile",
+    "median": "Median",
+    "upper_quartile": "Upper quartile",
+    "mean": "Mean",
+    "deviation": "Deviation",
+}
+SHADED = {"cellClassRules": {"rejected": f"params.value > {HEAVY_CENSORING}"}}
+
+
+def layout() -> list[Any]:
+    summary_tools = [
+        controls.segments("levels", {"chosen": "This level", "all": "All levels"}),
+        download_button("summary"),
+    ]
+    measure = controls.select("timed", "Measure", NAMES, "time_to_crash")
+    charts = [
+        card("Still waiting, by level", _SURVIVAL.render(), tools=[measure], how=_SURVIVAL_HOW),
+        card("Fitted densities", _DENSITY.render(), how=_DENSITY_HOW),
+    ]
+    laws = page.slot("laws", "short")
+    return [
+        card(
+            "The five measures",
+            page.slot("summary", "short"),
+            tools=summary_tools,
+            how=_SUMMARY_HOW,
+        ),
+        html.Div(charts, className="columns"),
+        card("Which law fits", laws, tools=[download_button("laws")], how=_LAWS_HOW),
+    ]
+
+
+def chosen_measure(view: View) -> tuple[str, str]:
+    """The measure, and the time behind it."""
+    name = view.choice("timed", NAMES, "time_to_crash")
+    return name, SPEEDS.get(name, name)
+
+
+@page.section("summary", [*LEVELS, "levels"])
+def summary_table(view: View) -> Any:
+    found = clock(view)
+    record, rows = found.record, []
+    everything = view.choice("levels", ("chosen", "all")) == "all"
+    for pair in found.ladder if everything else [(found.level, found.recovery)]:
+        figures = summary(found.times(pair))
+        figures.loc[list(TIMES), list(_STATISTICS)] *= record.bars
+        figures.loc[list(SPEEDS), list(_STATISTICS)] *= 1e4 / record.bars
+        for row in rows_of(figures):
+            name = row["key"]
+            rows.append(row | {"key": f"{name} {pair[0]}", "name": NAMES[name], "level": pair[0]})
+    columns = [
+        column("name", "Measure", width=154, pinned="left", cellClass="strong"),
+        column("level", "Level", "percent", 62),
+        column("spells", "Spells", "count", 56),
+        column("censoring", "Censored", "whole", 76, **SHADED),
+        *(
+            column(name, title, "ratio", 68 if name != "deviation" else 76)
+            for name, title in _STATISTICS.items()
+        ),
+        *(
+            column(name, name.capitalize(), "ratio", 7 * len(name) + 18)
+            for name in ("asymmetry", "skewness", "kurtosis")
+        ),
+    ]
+    caption = f"Times in {record.units}, and speeds in basis points per {record.unit}."
+    return [html.P(caption, className="detail"), table("summary", columns, rows, row_height=28)]
+
+
+def survival(view: View) -> Drawing:
+    found, (_, time) = clock(view), chosen_measure(view)
+    curves = {}
+    for pair in found.ladder:
+        curve = durations(found.times(pair), time).survival()
+        curves[percent(pair[0])] = curve.set_axis(curve.index * found.record.bars)
+    title = f"{TIMES[time]}, {found.record.units}"
+    return survival_chart(curves, percent(found.level), title, palette(view.is_dark))
+
+
+def densities(view: View) -> Drawing:
+    found, (name, time) = clock(view), chosen_measure(view)
+    spells = durations(found.times(), time)
+    laws = ranked(spells)["law"]
+    return draw_densities(view, name, {LAWS[law.name]: law for law in laws}, spells)
+
+
+def draw_densities(view: View, name: str, laws: dict[str, Law], spells: Durations) -> Figure:
+    found = clock(view)
+    record, is_speed = found.record, name in SPEEDS
+    return density_chart(
+        spells,
+        laws,
+        found.distance(name) if is_speed else None,
+        1e4 / record.bars if is_speed else record.bars,
+        f"{NAMES[name]}, {f'bp per {record.unit}' if is_speed else record.units}",
+        palette(view.is_dark),
+    )
+
+
+@page.section("laws", [*LEVELS, "timed"])
+def law_table(view: View) -> Any:
+    found, (_, time) = clock(view), chosen_measure(view)
+    spells, record = durations(found.times(), time), found.record
+    fits = ranked(spells.scaled(record.bars)).drop(columns="law")
+    fits["parameters"] = [
+        ", ".join(f"{name} {value:.4g}" for name, value in each.items())
+        for each in fits["parameters"]
+    ]
+    columns = [
+        column("key", "Law", width=124, pinned="left", cellClass="strong"),
+        column("parameters", "Parameters", width=184),
+        *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
+        *(column(name, _STATISTICS[name], "short", 72) for name in list(_STATISTICS)[1:]),
+        column("asymmetry", "Asymmetry", "ratio", 82),
+        column("below_zero", "Below zero", "whole", 60),
+    ]
+    by_aic, by_bic = (LAWS[str(fits[name].idxmin())].lower() for name in ("aic", "bic"))
+    caption = f"{TIMES[time]} at {percent(found.level)}, in {record.units}. Best by AIC: {by_aic}"
+    caption += ", and by BIC too." if by_aic == by_bic else f". By BIC: {by_bic}."
+    rows = rows_of(fits.rename(index=LAWS))
+    return [html.P(caption, className="detail"), table("laws", columns, rows, row_height=28)]
+
+
+_SURVIVAL = LiveChart(page, "survival", [*LEVELS, "timed"], survival, 290)
+_DENSITY = LiveChart(page, "density", [*LEVELS, "timed"], densities, 290)

@@ -1,0 +1,113 @@
+"""One period's path with its four moments, and the table of all periods."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from app.web.components import controls
+from app.web.components.blocks import card
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.crash import period_chart
+from app.web.figures.theme import palette
+from app.web.pages.crash_clock.common import LEVELS, TIMES, Clock, clock, page, sessions_of
+from app.web.view import View, parse_time
+from core.crash.times import moments
+
+_MOST_ROWS = 5000
+_CHART_HOW = (
+    "The value under its running peak, and the drawdown. The clock starts at the first "
+    "price. First passage runs from there to the crash, time to crash from the last peak to the "
+    "crash, and recovery time from the crash to the recovery. Without a date, the chart shows the "
+    "latest period that has all four moments."
+)
+_TABLE_HOW = (
+    "Pick a row to chart it. A time is censored where the period ended before the crash or the "
+    "recovery: it then shows how long was waited in vain. Speeds are in basis points."
+)
+
+
+def chart_layout() -> Any:
+    tools = [controls.date("day", "Date")]
+    return card("One period", _CHART.render(), tools=tools, how=_CHART_HOW, id=page.id("one"))
+
+
+def table_layout() -> Any:
+    tools = [download_button("periods", "day")]
+    return card("Every period", page.slot("periods"), tools=tools, how=_TABLE_HOW)
+
+
+def one_period(view: View) -> Drawing:
+    found = clock(view)
+    place, note = _place(found)
+    one = sessions_of(view).part(place, place + 1)
+    peak, crash, recovery = moments(one, found.level, found.recovery)[0][:, 0].tolist()
+    rows = {"Start": 0, "Last peak": peak, "Crash": crash, "Recovery": recovery}
+    chart = period_chart(
+        pd.Series(one.prices, one.stamps),
+        {name: row for name, row in rows.items() if row >= 0},
+        (found.level, found.recovery),
+        palette(view.is_dark),
+    )
+    return chart, f"{note}{found.record.label(one.labels[0])}: {_story(found, place)}"
+
+
+@page.section("periods", LEVELS)
+def periods(view: View) -> Any:
+    found = clock(view)
+    record, times = found.record, found.times()
+    shown = times.iloc[::-1].iloc[:_MOST_ROWS].copy()
+    shown[list(TIMES)] *= record.bars
+    shown[["crash_speed", "recovery_speed"]] *= 1e4 / record.bars
+    shown["deepest"] = 0 - shown["deepest"]
+    shown["outcome"] = np.select(
+        [shown["recovered"], shown["crashed"]], ["Recovered", "Not recovered"], "No crash"
+    )
+    shown = shown.set_axis(pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d"))
+    columns = [
+        column("key", "Day" if record.period == "day" else "From", "date", 104),
+        column("outcome", "Outcome", width=112),
+        column("deepest", "Deepest", "percent", 76),
+        *(column(name, f"{title}, {record.units}", "short", 96) for name, title in TIMES.items()),
+        column("crash_speed", f"Crash, bp per {record.unit}", "ratio", 96),
+        column("recovery_speed", f"Recovery, bp per {record.unit}", "ratio", 100),
+    ]
+    rows = [
+        row | {"go": {"set": {"day": row["key"]}, "reveal": page.id("one")}}
+        for row in rows_of(shown.drop(columns=["crashed", "recovered", "length"]))
+    ]
+    note = f"The latest {_MOST_ROWS:,} of {len(times):,}. Set the To date to reach earlier ones."
+    return [
+        html.P(note, className="detail") if len(times) > _MOST_ROWS else None,
+        table("periods", columns, rows, picks="day", height=300, row_height=28),
+    ]
+
+
+def _place(found: Clock) -> tuple[int, str]:
+    """The number of the period to show, and a note if it is not the one asked for."""
+    times = found.times()
+    if not (text := found.view.text("day")):
+        complete = times["recovered"] if times["recovered"].any() else times["crashed"]
+        return int(np.flatnonzero(complete)[-1]), ""
+    wanted, record = parse_time(text).normalize(), found.record
+    place = max(int((times.index <= wanted).sum()) - 1, 0)
+    is_there = record.label(times.index[place]) == record.label(wanted)
+    return place, "" if is_there else f"There are no prices for {record.label(wanted)}. "
+
+
+def _story(found: Clock, place: int) -> str:
+    record, row = found.record, found.times().iloc[place]
+    if not row["crashed"]:
+        return f"no crash. The deepest fall was {row['deepest']:.2%}."
+    story = (
+        f"crashed {record.lasting(row['first_passage'])} after the start and "
+        f"{record.lasting(row['time_to_crash'])} after the last peak"
+    )
+    if row["recovered"]:
+        return f"{story}, and recovered {record.lasting(row['recovery_time'])} later."
+    return f"{story}, and had not recovered by the last price."
+
+
+_CHART = LiveChart(page, "period", [*LEVELS, "day"], one_period, 340)

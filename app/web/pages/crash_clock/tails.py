@@ -1,0 +1,118 @@
+"""Drawdown at risk and conditional expected drawdown, real against each model, and the backtest."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from app.runtime import words
+from app.web.components import controls
+from app.web.components.blocks import card
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.crash_models import backtest_chart
+from app.web.figures.theme import palette
+from app.web.pages.crash_clock.common import clock, page
+from app.web.pages.crash_clock.contest import JUDGING, chosen_contest
+from app.web.pages.crash_clock.modelling import MODELLING, TITLES, backtest
+from app.web.view import View
+from core.crash.tails import CONFIDENCES
+from core.crash.times import percent
+from core.errors import InputError
+
+_BACKTEST = [*MODELLING, "window", "refit"]
+_FIGURES = {"dar": "DaR", "ced": "CED"}
+_CONFIDENCES = {f"{100 * each:g}": percent(each) for each in CONFIDENCES}
+_TAILS_HOW = (
+    "DaR is a quantile of the maximum drawdown over one to five periods in a row, and CED the "
+    "mean beyond it. Both are on value. Over several days, moves overnight are left out, so the "
+    "real loss can be larger. Orange marks a model below the real figure, and blue one above."
+)
+_BACKTEST_HOW = (
+    "Each model is fitted to a window of earlier periods and simulated, and its one-period DaR is "
+    "set against the drawdown that followed. History is the window's own quantile. An exception is "
+    "a deeper drawdown. The p-value is the chance of at least so many from a right model; under "
+    "0.05 it is shaded. Far fewer than expected means that a model is too cautious."
+)
+
+
+def cards() -> list[Any]:
+    tail_tools = [controls.segments("tail", _FIGURES), download_button("tails")]
+    tools = [controls.segments("confidence", _CONFIDENCES), download_button("exceptions")]
+    tested = [page.slot("exceptions", "short own-bar"), _CHART.render()]
+    return [
+        card(
+            "Worst falls, real and simulated", page.slot("tails"), tools=tail_tools, how=_TAILS_HOW
+        ),
+        card("Backtest of drawdown at risk", *tested, tools=tools, how=_BACKTEST_HOW),
+    ]
+
+
+@page.section("tails", [*JUDGING, "tail"], slow=True)
+def tails(view: View) -> Any:
+    contest, period = chosen_contest(view), clock(view).record.period
+    figure = view.choice("tail", _FIGURES, "dar")
+    found = contest.tails().loc[[figure]].droplevel("figure").reset_index()
+    found["confidence"] = found["confidence"].map(percent)
+    heat = {"function": "heat(params.value / params.data.real - 1, 1)"}
+    columns = [
+        column("horizon", f"{period.capitalize()}s", "count", 70),
+        column("confidence", "Confidence", width=110, cellClass="indented", headerClass="indented"),
+        column("real", "Real", "percent", 78, cellClass=["strong", "ag-right-aligned-cell"]),
+        *(column(name, TITLES[name], "percent", 78, cellStyle=heat) for name in contest.entrants),
+    ]
+    count = len(contest.labels)
+    caption = f"{_FIGURES[figure]}. The real figures rest on {words.count(count, period)}"
+    if thin := [percent(each) for each in CONFIDENCES if count * (1 - each) < 1]:
+        caption += f", so at {words.listed(thin)} they are simply the worst seen"
+    return [
+        html.P(f"{caption}.", className="detail"),
+        table("tails", columns, rows_of(found), row_height=24),
+    ]
+
+
+@page.section("exceptions", _BACKTEST, slow=True)
+def exceptions(view: View) -> Any:
+    record, found = clock(view).record, backtest(view)
+    figures, period = found.exceptions(), record.period
+    rows = {name: {"key": TITLES[name]} for name in figures.index.unique("model")}
+    columns = [column("key", "Model", width=90, pinned="left", cellClass="strong")]
+    shaded = {"rejected": "params.value < 0.05"}
+    for place, confidence in enumerate(CONFIDENCES):
+        for name, row in rows.items():
+            own = figures.loc[name, confidence]
+            row |= {f"{figure}_{place}": own[figure] for figure in ("count", "rate", "p_value")}
+        expected = f"{len(found.realised) * (1 - confidence):.1f} expected"
+        columns += [
+            column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 96),
+            column(f"rate_{place}", "Rate", "month", 62),
+            column(f"p_value_{place}", "p-value", "chance", 66, cellClassRules=shaded),
+        ]
+    often = period if found.refit == 1 else words.count(found.refit, period)
+    caption = (
+        f"Exceptions in {words.count(len(found.realised), period)} from "
+        f"{record.label(found.realised.index[0])}. Fitted every {often} to the "
+        f"{found.window:,} before."
+    )
+    if found.fallbacks:
+        caption += (
+            f" For {found.fallbacks:,} of them no model could be fitted, and History stands in."
+        )
+    return [
+        html.P(caption, className="detail"),
+        table("exceptions", columns, list(rows.values()), row_height=26),
+    ]
+
+
+def forecasts(view: View) -> Drawing | html.Div:
+    confidence = view.choice("confidence", _CONFIDENCES, "95")
+    try:
+        found = backtest(view)
+    except InputError:  # the table above says why
+        return html.Div()
+    chosen = CONFIDENCES[list(_CONFIDENCES).index(confidence)]
+    at_risk = pd.DataFrame(found.forecasts.xs(chosen, axis=1, level="confidence"))
+    return backtest_chart(found.realised, at_risk.rename(columns=TITLES), palette(view.is_dark))
+
+
+_CHART = LiveChart(page, "backtest", [*_BACKTEST, "confidence"], forecasts, 260, slow=True)

@@ -1,0 +1,80 @@
+"""CDaR and CUaR over horizon and level for one series, and the factorisation for all."""
+
+from typing import Any
+
+from dash import html
+
+from app.analysis.focus import stored_focus
+from app.analysis.portfolio import described
+from app.runtime import words
+from app.web.chosen import UNIVERSE, WHOLE, focus, members
+from app.web.components.blocks import card, remark
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.figures.surfaces import contour_chart, factor_chart
+from app.web.figures.theme import palette
+from app.web.pages.cross_section.common import SECTION, cross_section, page
+from app.web.view import View
+from core.errors import InputError
+from core.leadtime.surface import tail_surface
+
+_CONTOURS_HOW = (
+    "At a level of 0 the figure is the mean drawdown within the horizon; at 90% it is the mean of "
+    "the worst tenth. Each line joins equal sizes, and lines that crowd towards the top mean a "
+    "heavy tail. CUaR is the same for rises from the window's low."
+)
+_FACTORS_HOW = (
+    "Each series' CDaR surface is close to one number, its risk factor, times a curve over the "
+    "horizon and a curve over the level. The factor compares overall risk. The horizon profile "
+    "follows a power law: above 0.5, risk grows faster than the square root of time. A level "
+    "profile that ends steeply has its risk in the tail."
+)
+_member = page.varying_select(
+    "member",
+    "Series",
+    (WHOLE, "Whole portfolio"),
+    ["portfolio", "universe"],
+    lambda view: {info.name: info.name for info in members(view).series},
+)
+
+
+def layout() -> list[Any]:
+    title = "Tail risk by horizon and level"
+    return [
+        card(
+            title, _CONTOURS.render(), tools=[_member()], how=_CONTOURS_HOW, id=page.id("surfaces")
+        ),
+        card("One number and two curves", _FACTORS.render(), how=_FACTORS_HOW),
+    ]
+
+
+def contours(view: View) -> Drawing:
+    compared = members(view)
+    infos = {info.name: info for info in described(compared.series)}
+    if (name := view.text("member")) in ("", WHOLE):
+        chosen = focus(view)
+    elif name in infos:
+        chosen = stored_focus(infos[name], compared.dates)
+    else:
+        raise InputError(f"'{name[:80]}' is not among these series: choose again.")
+    down, up = (tail_surface(chosen.prices, drawup=drawup) for drawup in (False, True))
+    dates = chosen.prices.index
+    caption = f"{chosen.name}, {words.day(dates[0])} to {words.day(dates[-1])}."
+    return contour_chart(down, up, chosen.axis_unit, palette(view.is_dark)), caption
+
+
+def factors(view: View) -> Drawing | html.Div:
+    section = cross_section(view)
+    if isinstance(found := section.factors, str):
+        return remark(found)
+    power, fit = found.summary["power"], found.summary["fit"]
+    spread = f" on average, with a deviation of {power.std():.2f}" if len(power) > 1 else ""
+    caption = (
+        f"Risk grows as the horizon to the power {words.number(power.mean())}{spread}. The "
+        f"factorisation explains at least {int(1000 * fit.min()) / 10}% of each surface."
+    )
+    unit = "trading days" if section.step == "daily" else "prices"
+    return factor_chart(found, view.text("member"), unit, palette(view.is_dark)), caption
+
+
+_CONTOURS = LiveChart(page, "contours", [*UNIVERSE, "member"], contours, 330)
+_FACTORS = LiveChart(page, "factors", [*SECTION, "member"], factors, 300, slow=True)

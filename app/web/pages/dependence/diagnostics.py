@@ -1,0 +1,90 @@
+"""What the returns are like, and how much of that each volatility model accounts for."""
+
+from typing import Any
+
+import pandas as pd
+
+from app.web.components.blocks import card
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.pages.dependence.common import FITS, MARGINS, MARKED, fitted, page
+from app.web.view import View
+from core.volatility.diagnostics import ARCH_LAGS, LJUNG_BOX_LAGS, diagnose
+
+_FIGURES = {
+    "mean": ("Mean", "signed", 72),
+    "deviation": ("Deviation", "percent", 78),
+    "skewness": ("Skew", "ratio", 56),
+    "kurtosis": ("Kurtosis", "ratio", 68),
+    "hurst": ("Hurst", "ratio", 54),
+    "hurst_of_sizes": ("Hurst, of sizes", "ratio", 64),
+    "tail_index": ("Tail index", "ratio", 54),
+}
+_UNITS = [1e4, 1, 1]  # omega is a variance, and is shown in squared percent
+_TESTS = {
+    **{f"arch_{lags}": f"No spells: ARCH({lags})" for lags in ARCH_LAGS},
+    **{f"ljung_box_{lags}": f"No memory: Ljung-Box({lags})" for lags in LJUNG_BOX_LAGS},
+    "jarque_bera": "Normal: Jarque-Bera",
+    "adf": "Unit root: Dickey-Fuller",
+}
+_FACTS_HOW = (
+    "A normal law has no skewness and a kurtosis of 3. A tail index near 3 is a heavy tail, and a "
+    "Hurst exponent well above 0.5 is long memory. GARCH's alpha says how strongly news moves its "
+    "variance, and beta how slowly that fades. Each ± is a standard error."
+)
+_TESTS_HOW = (
+    "A p-value is marked where the data reject the test's claim, at 5%. Returns usually fail on "
+    "spells of volatility and on normality. The last two columns test the shocks that each model "
+    "leaves: under a right one, only the unit root is rejected."
+)
+_CARDS = {
+    "facts": ("The returns, and their GARCH", _FACTS_HOW),
+    "tests": ("Diagnostic tests", _TESTS_HOW),
+}
+
+
+def layout() -> list[Any]:
+    return [
+        card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
+        for name, (title, how) in _CARDS.items()
+    ]
+
+
+@page.section("facts", FITS, slow=True)
+def facts(view: View) -> Any:
+    fit, found = fitted(view), {}
+    for name, garch in fit.found.garch.items():
+        figures = diagnose(fit.pair.returns[name])["statistic"][list(_FIGURES)]
+        fits = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
+        found[name] = pd.concat([figures, *fits])
+    columns = [column("key", "Series", width=130, tooltipField="key", cellClass="strong")]
+    columns += [column(key, *look) for key, look in _FIGURES.items()]
+    for key, title in (("omega", "Omega, in %²"), ("alpha", "Alpha"), ("beta", "Beta")):
+        columns += [column(key, title, "fine", 64), column(f"{key}_error", f"± {key}", "fine", 60)]
+    return table("facts", columns, rows_of(pd.DataFrame(found).T), row_height=28)
+
+
+@page.section("tests", FITS, slow=True)
+def tests(view: View) -> Any:
+    fit = fitted(view)
+    rows: list[Any] = []
+    for name, returns in fit.pair.returns.items():
+        found = diagnose(returns)
+        for margin in MARGINS:
+            found[margin] = diagnose(fit.found.shocks(margin)[name])["p_value"]
+        rows += [
+            {
+                "key": f"{name} {key}",
+                "name": name,
+                "test": title,
+                **pd.Series(found.loc[key]).to_dict(),
+            }
+            for key, title in _TESTS.items()
+        ]
+    columns = [
+        column("name", "Series", width=150, tooltipField="name", cellClass="strong"),
+        column("test", "Claim: test", width=200),
+        column("statistic", "Statistic", "ratio", 84),
+        column("p_value", "p-value", "chance", 84, **MARKED),
+        *(column(key, f"After {name}", "chance", 84, **MARKED) for key, name in MARGINS.items()),
+    ]
+    return table("tests", columns, rows, row_height=26)

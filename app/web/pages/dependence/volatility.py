@@ -1,0 +1,149 @@
+"""Each margin: its volatility components through time, its forecasts, and the choice of k."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from app.runtime import words
+from app.services import services
+from app.web.components import controls
+from app.web.components.background import keyed_by_hand
+from app.web.components.blocks import card
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.dependence import likelihood_chart, volatility_chart
+from app.web.figures.theme import palette
+from app.web.pages.dependence.common import FITS, fitted, page
+from app.web.view import View
+from core.volatility import choose_msm
+from core.work import Progress, stage
+
+_SIDES = {"first": "First", "second": "Second"}
+_COMPONENTS_HOW = (
+    "The multifractal model (MSM) multiplies the variance by several components. Each is either "
+    "calm (blue) or wild (orange), and its label says how long it lasts before it is drawn afresh. "
+    "A pale stretch is one in which the data cannot tell, and a component that outlasts the sample "
+    "only sets the level. MSM jumps when a component flips, but has a ceiling; GARCH has none, and "
+    "glides back. Each date uses only the returns so far, with parameters from the whole sample."
+)
+_LIKELIHOOD_HOW = (
+    "More components cost no more parameters, so the likelihood rises and then levels off. The "
+    "large mark is the fewest that do as well as any, by a BIC within 2. A component is m0 or "
+    "2 − m0; sigma is the long-run volatility; the fastest component is redrawn with the chance "
+    "gamma, and each other about b times less often. Each ± is a standard error, and a dash is a "
+    "parameter on its bound or without effect. Pick a row to use its k on this page."
+)
+
+
+def layout() -> list[Any]:
+    tools = [
+        controls.segments("side", _SIDES),
+        controls.segments("zoom", {"all": "All", "1y": "1Y"}),
+    ]
+    by_k = _LIKELIHOOD.render(), page.slot("estimates", "short own-bar")
+    return [
+        card(
+            "Volatility and its components",
+            _COMPONENTS.render(),
+            page.slot("outlook", "short"),
+            tools=tools,
+            how=_COMPONENTS_HOW,
+        ),
+        card(
+            "How many components", *by_k, tools=[download_button("estimates")], how=_LIKELIHOOD_HOW
+        ),
+    ]
+
+
+def components(view: View) -> Drawing:
+    fit = fitted(view)
+    name = fit.pair.returns.columns[int(view.choice("side", _SIDES) == "second")]
+    msm, returns = fit.found.msm[name], fit.pair.returns[name]
+    curves = pd.DataFrame(
+        {"size": returns.abs(), "msm": msm.volatility, "garch": fit.found.garch[name].volatility}
+    )
+    labels = [
+        f"{at}: "
+        + (
+            f"{spell:,.{int(spell < 10)}f} {fit.pair.periods}"
+            if spell < len(returns)
+            else "hardly flips"
+        )
+        for at, spell in enumerate(msm.spells, 1)
+    ]
+    lead = msm.loglik - fit.found.garch[name].loglik
+    caption = (
+        f"{name}. MSM({msm.k}) fits {'better' if lead > 0 else 'worse'} than a normal GARCH, by "
+        f"{words.number(abs(lead), 1)} in log-likelihood."
+    )
+    parts, zoom = msm.components.set_axis(labels, axis=1), view.zoom(curves.index)
+    return volatility_chart(curves, parts, zoom, palette(view.is_dark)), caption
+
+
+@page.section("outlook", FITS, slow=True)
+def outlook(view: View) -> Any:
+    fit = fitted(view)
+    rows: list[Any] = []
+    for name in fit.pair.returns:
+        found = fit.found.outlook(name).rename(index=str)
+        for margin, each in found.items():
+            model = str(margin).upper()
+            rows.append({"key": f"{name} {model}", "name": name, "model": model, **each.to_dict()})
+    columns = [column("name", "Series", width=220, cellClass="strong"), column("model", "Model")]
+    columns += [
+        column(
+            step,
+            f"Next {fit.pair.periods[:-1] if step == '1' else f'{step} {fit.pair.periods}'}",
+            "percent",
+        )
+        for step in found.index
+    ]
+    head = [html.H2("Volatility of the whole return from here"), download_button("outlook")]
+    return [html.Div(head, className="card-head"), table("outlook", columns, rows, row_height=28)]
+
+
+def likelihood(view: View) -> Drawing:
+    tables = _by_k(view)
+    enough = [f"{each['chosen'].idxmax()} for {name}" for name, each in tables.items()]
+    return likelihood_chart(tables, palette(view.is_dark)), f"Enough: {words.listed(enough)}."
+
+
+@page.section("estimates", FITS, slow=True)
+def estimates(view: View) -> Any:
+    tables = _by_k(view)
+    found = pd.concat(tables, names=["name", "k"]).reset_index()
+    rows = [row | {"go": {"set": {"k": str(row["k"])}}} for row in rows_of(found)]
+    columns = [
+        column("name", "Series", width=130, cellClass="strong", tooltipField="name"),
+        column("k", "k", "count", 40),
+    ]
+    for key, title, style in (
+        ("m0", "m0", "fine"),
+        ("sigma", "Sigma", "percent"),
+        ("b", "b", "ratio"),
+        ("gamma_k", "Gamma", "fine"),
+    ):
+        columns += [column(key, title, style, 68), column(f"{key}_error", f"± {title}", style, 74)]
+    columns += [column("loglik", "Log-likelihood", "ratio", 100), column("bic", "BIC", "ratio", 90)]
+    return table("estimates", columns, rows, height=236, row_height=28)
+
+
+def _by_k(view: View) -> dict[str, pd.DataFrame]:
+    returns, workers = fitted(view).pair.returns, services().jobs.workers
+
+    def work(progress: Progress) -> dict[str, pd.DataFrame]:
+        return {
+            name: choose_msm(
+                returns[name] - returns[name].mean(),
+                executor=workers,
+                progress=stage(progress, at / 2, (at + 1) / 2),
+            )
+            for at, name in enumerate(returns.columns)
+        }
+
+    return keyed_by_hand(("likelihood by k", returns), work)
+
+
+_COMPONENTS = LiveChart(page, "components", [*FITS, "side"], components, 400, zooms=True, slow=True)
+_LIKELIHOOD = LiveChart(page, "likelihood", FITS, likelihood, 220, slow=True)

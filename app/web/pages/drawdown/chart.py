@@ -1,0 +1,87 @@
+"""The main chart, with its controls."""
+
+from typing import Any
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from app.analysis.findings import fall_of
+from app.runtime import words
+from app.services import services
+from app.web.chosen import COMPARED, NO_BENCHMARK, OWN_BENCHMARK, compared
+from app.web.components import controls
+from app.web.components.blocks import card
+from app.web.components.live_chart import LiveChart
+from app.web.figures.drawdown import Curves, history_chart
+from app.web.figures.theme import palette
+from app.web.pages.drawdown.common import page
+from app.web.view import View
+from core.data.calendar import SPANS, returns_in
+from core.drawdown import episodes, underwater
+from core.drawdown.curve import running_peak
+from core.drawdown.relative import against_benchmark
+from core.errors import InputError
+
+_PEAKS = {"all": "All-time"} | {span: f"Rolling {name}" for span, (name, _) in SPANS.items()}
+_SCALES = {"linear": "Linear", "log": "Log"}
+_TURNS_KEPT = 2000
+_HOW = (
+    "The top panel is the portfolio's value under its running peak; the gap between them is the "
+    "drawdown, drawn below. The grey band is the fall that the holdings' table explains. The "
+    "benchmark is scaled to meet the portfolio at the left edge, and Relative is the drawdown of "
+    "the portfolio divided by it. A rolling peak forgets older highs, on this chart only. Drag "
+    "to zoom, and double-click to see it all."
+)
+
+
+def layout() -> Any:
+    with services().workspace.reading() as contents:
+        prices = [name for name, info in contents.series().items() if info.kind == "price"]
+    benchmarks = {OWN_BENCHMARK: "As defined", NO_BENCHMARK: "None"} | {
+        name: name for name in prices
+    }
+    tools = [
+        controls.select("peak", "Peak", _PEAKS),
+        controls.select("benchmark", "Benchmark", benchmarks),
+        controls.segments("scale", _SCALES),
+        controls.zoom(),
+    ]
+    return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW, id=page.id("chart"))
+
+
+def figure(view: View) -> Figure:
+    chosen = compared(view)
+    value, benchmark = chosen.value, chosen.valuation.benchmark
+    span = view.choice("peak", _PEAKS, "all")
+    window = None if span == "all" else returns_in(span, value.index)
+    drawdown = underwater(value, window=window)
+    peak_name = "Running peak"
+    if window:
+        peak_name = f"Peak of {SPANS[span][0]} (now {words.percent(-drawdown.iloc[-1])})"
+    deepest = episodes(value, top=_TURNS_KEPT)
+    curves = Curves(
+        pd.DataFrame(
+            {"value": value, "peak": running_peak(value, window=window), "drawdown": drawdown}
+        ),
+        turns=pd.Index(pd.concat([deepest["peak"], deepest["trough"]])),
+        unit=chosen.valuation.unit,
+        peak_name=peak_name,
+        comparison=None
+        if benchmark is None
+        else against_benchmark(value, benchmark, window=window),
+        benchmark_name=chosen.definition.benchmark,
+    )
+    try:
+        fall = fall_of(value, view.text("episode"))
+    except InputError:  # the holdings' card says so
+        fall = None
+    return history_chart(
+        curves,
+        palette(view.is_dark),
+        log=view.choice("scale", _SCALES) == "log",
+        zoom=view.zoom(value.index),
+        marked=(fall.start, fall.end) if fall else None,
+    )
+
+
+_CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 372, zooms=True)

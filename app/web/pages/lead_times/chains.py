@@ -1,0 +1,132 @@
+"""The chosen chain in five charts, each beside the random walk where that applies."""
+
+from typing import Any
+
+from dash import html
+
+from app.runtime import words
+from app.web.components import controls
+from app.web.components.blocks import card, remark
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.figures import chains as figures
+from app.web.figures.theme import Palette, palette
+from app.web.pages.lead_times.common import CHAIN, SIDES, WINDOWS, WITHIN, Study, page, study
+from app.web.view import View
+from core.leadtime.bootstrap import DRAWS, FEWEST_BLOCKS
+
+_MOST_HEATMAP_STATES = 500
+_PICTURE_HOW = (
+    "Each circle is a state, larger the more time is spent in it; a square was never visited. From "
+    "a state the chain steps right, or returns to 0 along an arc above when a new extreme is made. "
+    "From the last state the old extreme leaves the window, and the chain jumps along an arc below "
+    "to the age of the next best. A thicker arc is likelier. Long chains show every few states."
+)
+_HEATMAP_HOW = (
+    "A row is today's state and a column the next. Only the first column (a new extreme), the "
+    "diagonal (one older) and the last row can be filled. A cross marks a state that was never "
+    "left, so that its row is unknown."
+)
+_SHARES_HOW = (
+    "Marginal is the share of dates spent in each state. Ergodic is the long-run share that the "
+    "fitted transitions imply; the two agree on a long history. The dashed line is exact for a "
+    "Gaussian random walk. Its drift, at the top of the page, is the mean return in standard "
+    "deviations a period: blank takes this series' own."
+)
+_DURATION_HOW = (
+    "Starting at an extreme, the length is the number of prices before the next one; 0 means "
+    "another straight away. The dotted line is the other chain's: where it lies higher, its spells "
+    "last longer."
+)
+_RESET_HOW = (
+    "The chance of at least one new extreme of the window, not of all time, starting from today's "
+    "state. The chain knows how long ago the extreme was and not how far away it is: after an "
+    "unusually large move the true chance is lower, and after a small one higher."
+)
+
+
+def layout() -> list[Any]:
+    within = controls.number("within", "Within", WITHIN)
+    cards = [
+        card("Chance of a new extreme", _RESET.render(), tools=[within], how=_RESET_HOW),
+        card("How long it lasts", _DURATION.render(), how=_DURATION_HOW),
+        card("Time in each state", _SHARES.render(), how=_SHARES_HOW),
+        card("Transition probabilities", _HEATMAP.render(), how=_HEATMAP_HOW),
+    ]
+    picture = card("The chain, and today's place in it", _PICTURE.render(), how=_PICTURE_HOW)
+    return [picture, html.Div(cards, className="columns")]
+
+
+def picture(view: View) -> Drawing:
+    found = study(view)
+    chain = found.chain()
+    unseen = int((chain.visits == 0).sum())
+    caption = f"Estimated from {words.count(int(chain.visits.sum()), 'move')}."
+    if unseen:
+        caption += f" Nothing is known of {unseen:,} of the {found.horizon + 1:,} states."
+    return figures.chain_picture(chain, *_style(found)), caption
+
+
+def heatmap(view: View) -> Drawing | html.Div:
+    found = study(view)
+    if found.horizon > _MOST_HEATMAP_STATES:
+        return remark(
+            f"Above a horizon of {_MOST_HEATMAP_STATES} the cells are too small to draw. The table "
+            "of states has the same figures."
+        )
+    caption = f"The time since the {found.window} {found.side.extreme}."
+    return figures.transition_heatmap(found.chain(), *_style(found)), caption
+
+
+def shares(view: View) -> Drawing:
+    found = study(view)
+    chain, benchmark = found.chain(), found.benchmark()
+    caption = f"Bands from {DRAWS} resamples in blocks of {chain.block:,} moves."
+    if not chain.has_bands:
+        needed = FEWEST_BLOCKS * chain.block + found.horizon + 1
+        caption = f"Bands need {needed:,} prices at this horizon."
+    walk = benchmark.walk.ergodic if benchmark else None
+    return figures.probability_chart(chain, walk, *_style(found)), caption
+
+
+def durations(view: View) -> Drawing | html.Div:
+    found = study(view)
+    chain, benchmark, side = found.chain(), found.benchmark(), found.side
+    if not chain.visits[0]:
+        return remark(f"There was never a {found.window} {side.extreme} to count from.")
+    opposite = next(each for each in SIDES.values() if each != side)
+    other = found.chain(opposite)
+    curve = other.survival["estimate"].rename(f"{opposite.spell.capitalize()}s")
+    walk = benchmark.walk.moves.survival() if benchmark else None
+    chart = figures.duration_chart(
+        chain, curve if other.visits[0] else curve[:0], walk, *_style(found)
+    )
+    longer = words.percent(chain.survival["estimate"].iloc[-1])
+    return chart, f"After a {side.extreme}, {longer} of spells outlast the horizon."
+
+
+def resets(view: View) -> Drawing | html.Div:
+    found = study(view)
+    chain, benchmark = found.chain(), found.benchmark()
+    if chain.reset_within is None:
+        return remark(
+            f"Today's state, {chain.today}, has not occurred before. A shorter horizon or a longer "
+            "history would show what follows it."
+        )
+    steps = len(chain.reset_within)
+    walk = benchmark.walk.moves.chance_of_reset(chain.today, steps) if benchmark else None
+    chart = figures.reset_chart(chain.reset_within, walk, found.within, *_style(found))
+    seen = words.count(int(chain.visits[chain.today]), "time")
+    return chart, f"From today's state, {chain.today}, which has occurred {seen} before."
+
+
+def _style(found: Study) -> tuple[figures.Wording, Palette]:
+    colours, side = palette(found.view.is_dark), found.side
+    colour = colours.loss if side.extreme == "high" else colours.value
+    return figures.Wording(side.extreme, side.spell, found.focus.axis_unit, colour), colours
+
+
+_PICTURE = LiveChart(page, "picture", [*WINDOWS, "chain"], picture, 240)
+_RESET = LiveChart(page, "reset", [*CHAIN, "within"], resets, 280)
+_DURATION = LiveChart(page, "duration", CHAIN, durations, 280)
+_SHARES = LiveChart(page, "shares", CHAIN, shares, 300)
+_HEATMAP = LiveChart(page, "heatmap", [*WINDOWS, "chain"], heatmap, 300)

@@ -1,0 +1,74 @@
+"""The distribution and the memory of the two sizes and the two lead times."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+from plotly.graph_objects import Figure
+
+from app.services import services
+from app.web.components.blocks import card
+from app.web.components.live_chart import LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.lead_times import autocorrelation_chart
+from app.web.figures.theme import palette
+from app.web.pages.lead_times.common import CHAIN, WINDOWS, Benchmark, Study, page, study
+from app.web.view import View
+from core.leadtime.statistics import autocorrelations, describe
+from core.leadtime.walk import walk_autocorrelations
+
+_TABLE_HOW = (
+    "Over all dates with a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
+    "for a normal law; higher values mean rare, large ones."
+)
+_MEMORY_HOW = (
+    "How alike each series is to itself some time later. Overlapping windows alone make a random "
+    "walk's drawdown persist up to the horizon. What remains beyond it comes from calm and wild "
+    "spells."
+)
+
+
+def layout() -> Any:
+    tools = [download_button("statistics")]
+    cards = [
+        card("Statistics", page.slot("statistics"), tools=tools, how=_TABLE_HOW),
+        card("Autocorrelations", _CHART.render(), how=_MEMORY_HOW),
+    ]
+    return html.Div(cards, className="columns")
+
+
+@page.section("statistics", WINDOWS)
+def statistics(view: View) -> Any:
+    columns = [
+        column("key", "Statistic", width=136),
+        column("drawdown", "Drawdown (log)", "figure", 84),
+        column("drawup", "Drawup (log)", "figure", 74),
+        column("since_max", "Since the high", "ratio", 74),
+        column("since_min", "Since the low", "ratio", 74),
+    ]
+    rows = [
+        row | {"style": "ratio" if row["key"] in ("Skewness", "Kurtosis") else "percent"}
+        for row in rows_of(describe(study(view).table).rename(index=str.capitalize))
+    ]
+    return table("statistics", columns, rows, row_height=29)
+
+
+def memory(view: View) -> Figure:
+    found = study(view)
+    own, benchmark = autocorrelations(found.table, _lags(found)), found.benchmark()
+    walk = None
+    if benchmark:
+        walk = simulated_autocorrelations(found, benchmark).rename(f"Walk's {found.side.spell}")
+    return autocorrelation_chart(own, walk, found.focus.axis_unit, palette(view.is_dark))
+
+
+def simulated_autocorrelations(found: Study, benchmark: Benchmark) -> pd.Series:
+    drift = found.side.sign * benchmark.drift
+    return services().cache.call(walk_autocorrelations, drift, found.horizon, _lags(found))
+
+
+def _lags(found: Study) -> int:
+    return min(max(3 * found.horizon, 20), 1000)
+
+
+_CHART = LiveChart(page, "memory", CHAIN, memory, 310)

@@ -1,0 +1,43 @@
+"""Outlook: where the drawdown may go, the chance of a breach, and the time to recover."""
+
+from typing import Any
+
+from dash import html
+
+from app.web.components import controls
+from app.web.components.horizon import holding_control
+from app.web.pages.outlook import chances, experiment, fan, headline, tails
+from app.web.pages.outlook.common import REACHES, page
+from core.forecast.models import DEFAULT, MODELS
+from core.forecast.simulation import PATHS, WINDOW
+
+__all__ = ["page"]
+
+_holding = holding_control(page)
+
+
+@page.layout
+def layout() -> list[Any]:
+    rare = [
+        _holding(),
+        controls.select("reach", "Look ahead", REACHES),
+        controls.number("window", "Window", placeholder=str(WINDOW)),
+        controls.number("paths", "Paths", placeholder=str(PATHS)),
+        controls.number("seed", "Seed", placeholder="0"),
+    ]
+    titles = {name: model.title for name, model in MODELS.items()}
+    toolbar = [
+        controls.number("level", "Level, %", placeholder="auto", step="any"),
+        controls.number("drift", "Drift, % a year", placeholder="auto", step="any"),
+        controls.select("model", "Model", titles, DEFAULT),
+        controls.date("origin", "Seen\N{NO-BREAK SPACE}from"),
+        html.Details(
+            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
+        ),
+    ]
+    details = [fan.layout(), *chances.layout(), *tails.layout(), *experiment.layout()]
+    return [
+        html.Div(toolbar, className="toolbar"),
+        headline.layout(),
+        html.Div(details, className="details"),
+    ]

@@ -1,0 +1,135 @@
+"""The paper's rolling experiment, on the chosen portfolio."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+
+from app.runtime import words
+from app.services import services
+from app.web.components import controls
+from app.web.components.background import keyed_by_hand
+from app.web.components.blocks import card, remark
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.outlook import ratio_chart
+from app.web.figures.theme import palette
+from app.web.pages.outlook.common import HIGHS, MODELLED, case_of, page
+from app.web.view import View
+from core.errors import InputError
+from core.forecast.direct import DIRECT
+from core.forecast.experiment import PAPER, Experiment, rolling_experiment, sample_for
+from core.forecast.models import MODELS
+from core.forecast.simulation import Simulation
+
+_PARAMETERS = [*MODELLED, "horizon"]
+_RIVALS = {"paper": "Particle MC"} | {name: each.title for name, each in DIRECT.items()}
+_HOW = (
+    "Table 4 of Proietti (2024). On every date each predictor is fitted to the window before it, "
+    "and forecasts the log drawdown from the moving high. Particle MC is the paper's normal GARCH "
+    "with its own drift. A ratio above 1 means larger errors than the chosen model's. The "
+    "p-value is that of the Diebold-Mariano test that the two are as good, marked below 0.05."
+)
+_COVERAGE_HOW = (
+    "How often the real drawdown lay inside the chosen model's fan, ends included, in the "
+    "experiment above. Drawdown is often exactly zero. A 95% band that starts at zero can miss on "
+    "one side only, and should then hold 97.5%; the 95% quantile should be exceeded on 5% of dates "
+    "either way."
+)
+_STEP = column("step", "Days ahead", "count", 56)
+
+
+def layout() -> list[Any]:
+    highs = {days: f"the {days}-day high" for days in HIGHS}
+    tools = [controls.select("horizon", "Below", highs, "22"), download_button("experiment")]
+    parts = _CHART.render(), page.slot("experiment", "aside")
+    return [
+        card("Which predictor forecasts best", *parts, tools=tools, how=_HOW),
+        card(
+            "How often the fan held",
+            page.slot("coverage", "short"),
+            tools=[download_button("coverage")],
+            how=_COVERAGE_HOW,
+        ),
+    ]
+
+
+def experiment_of(view: View) -> tuple[Experiment, str]:
+    """And the chosen model's title. The paper's six are kept apart, since no choice of model or
+    drift changes them."""
+    case, horizon = case_of(view), int(view.choice("horizon", HIGHS, "22"))
+    sample, window = sample_for(case.closes, case.settings.window)
+    workers = services().jobs.workers
+
+    def run(simulations: dict[str, Simulation], direct: list[str]) -> Experiment:
+        inputs = sample, simulations, direct, horizon
+        return keyed_by_hand(
+            ("experiment", inputs, window),
+            lambda progress: rolling_experiment(
+                *inputs, window=window, executor=workers, progress=progress
+            ),
+        )
+
+    rivals = run({"paper": replace(PAPER, seed=case.settings.seed)}, list(DIRECT))
+    return run({"own": case.settings}, []).beside(rivals), MODELS[case.settings.model].title
+
+
+def chart(view: View) -> Drawing | html.Div:
+    try:
+        found, title = experiment_of(view)
+    except InputError as error:
+        return remark(str(error))
+    titles, rmse, dates = {"own": title} | _RIVALS, found.rmse(), found.actual.index
+    if not (found.actual > 0).any().all():
+        return remark("It never fell below its high on these dates, so there is nothing to score.")
+    best = rmse.idxmin(axis=1).map(titles)
+    caption = (
+        f"{words.count(len(dates), 'date')} from {words.day(dates[0])} to {words.day(dates[-1])}, "
+        f"each with a window of {found.window:,} returns. The lowest RMSE a day ahead is by "
+        f"{best.iloc[0]}, and {len(best)} days ahead by {best.iloc[-1]}."
+    )
+    if stood_in := found.fallbacks["own"]:
+        caption += f" A random walk stood in on {words.count(stood_in, 'date')}."
+    ratios = rmse.div(rmse["own"], axis=0).rename(columns=titles)
+    return ratio_chart(ratios, palette(view.is_dark)), caption
+
+
+@page.section("experiment", _PARAMETERS, slow=True)
+def experiment_table(view: View) -> Any:
+    found, _ = experiment_of(view)
+    rmse = found.rmse()
+    if not (found.actual > 0).any().all():
+        return None
+    figures = rmse.div(rmse["own"], axis=0).assign(own=rmse["own"], step=rmse.index)
+    figures = figures.join(found.p_values("own").add_suffix("_p"))
+    marked = {"cellClassRules": {"rejected": "params.value < 0.05"}}
+    columns = [_STEP, column("own", "RMSE", "percent", 68)]
+    for name, title in _RIVALS.items():
+        short = title.removesuffix("(0,1,1)")
+        columns += [
+            column(name, f"{short} ratio", "fine", 72),
+            column(f"{name}_p", f"{short} p", "chance", 74, **marked),
+        ]
+    return table("experiment", columns, rows_of(figures), height=270, row_height=26)
+
+
+@page.section("coverage", _PARAMETERS, slow=True)
+def coverage_table(view: View) -> Any:
+    try:
+        found, _ = experiment_of(view)
+    except InputError as error:
+        return remark(str(error))
+    figures = found.coverage("own").assign(paper=found.coverage("paper")["within_95"])
+    titles = {
+        "within_95": "Inside the 95% band",
+        "from_zero": "Bands that start at zero",
+        "above_95": "Beyond the 95% quantile",
+        "within_50": "Inside the 50% band",
+        "paper": "Particle MC: inside the 95% band",
+    }
+    columns = [_STEP, *(column(name, title, "month", 110) for name, title in titles.items())]
+    rows = rows_of(figures.assign(step=figures.index))
+    return table("coverage", columns, rows, height=190, row_height=26)
+
+
+_CHART = LiveChart(page, "ratios", _PARAMETERS, chart, 250, slow=True)

@@ -1,0 +1,81 @@
+"""Forward DaR and CED, and every figure day by day."""
+
+from typing import Any
+
+from app.web.components.blocks import card
+from app.web.components.tables import Row, column, download_button, rows_of, table
+from app.web.pages.outlook.common import OUTLOOK, case_of, page
+from app.web.pages.outlook.fan import fan_of
+from app.web.pages.outlook.tracked import with_record
+from app.web.view import View
+from core.forecast.simulation import HORIZONS
+from core.forecast.track_record import TrackRecord
+
+_TAILS_HOW = (
+    "Take each path's deepest drawdown within so many days. DaR is the depth that 95% of paths do "
+    "not exceed, and CED the mean depth of the other 5%. The first pair counts from the all-time "
+    "peak, as a limit does. The fresh pair counts today as the peak, as the Drawdown page's DaR "
+    "and CED do. Errors are those of simulation. In the track record, the real drawdown should "
+    "have exceeded its DaR after about 5% of past dates."
+)
+_DAYS_HOW = (
+    "Chances are up to and on the date; drawdowns are on it, from the all-time peak. Future dates "
+    "are approximate, since holidays are not known."
+)
+
+
+def layout() -> list[Any]:
+    return [
+        card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
+        for title, name, how in (
+            ("Forward DaR and CED, 95%", "tails", _TAILS_HOW),
+            ("Day by day", "days", _DAYS_HOW),
+        )
+    ]
+
+
+@page.section("tails", OUTLOOK, slow=True)
+def tail_table(view: View) -> Any:
+    case = case_of(view)
+    titles = {"dar": "DaR", "ced": "CED", "fresh_dar": "Fresh DaR", "fresh_ced": "Fresh CED"}
+    columns, rows = [column("days", "Within, days", "count", 58)], {}
+    for name, title in titles.items():
+        columns += [column(name, title, "percent", 82), _error(name)]
+    columns.append(column("exceeded", "Past DaRs exceeded", "month", 84))
+    if len(case.afterwards):
+        columns.append(column("outcome", "Deepest then", "percent", 82))
+    for days, row in zip(HORIZONS, case.outlook.horizons.to_dict("records"), strict=True):
+        real = case.afterwards.iloc[:days]
+        deepest = -max(real.max(), case.outlook.drawdown) if len(real) == days else None
+        own = {name: -row[name] for name in titles} | {"outcome": deepest}
+        rows[days] = own | {f"{name}_error": row[f"{name}_error"] for name in titles}
+
+    def track(model: TrackRecord, _: TrackRecord, days: int) -> Row:
+        return {"exceeded": float(model.beyond_dar(days).mean())}
+
+    return with_record(case, "tails", columns, rows, track)
+
+
+@page.section("days", OUTLOOK)
+def day_table(view: View) -> Any:
+    case = case_of(view)
+    fan = 0 - fan_of(case, None, case.steps).set_axis(case.outlook.chances.index)
+    figures = case.outlook.chances.join(fan).assign(
+        days=fan.index, date=case.dates.strftime("%Y-%m-%d")
+    )
+    depths = {"q025": "Best 2.5%", "q50": "Median drawdown", "q975": "Worst 2.5%"}
+    columns = [
+        column("date", "By about", "date", 104),
+        column("days", "Days", "count", 58),
+        column("breach", "Chance of a breach", "percent", 80),
+        _error("breach"),
+        column("recovery", "Chance of recovery", "percent", 80),
+        _error("recovery"),
+        *(column(name, title, "percent", 80) for name, title in depths.items()),
+    ]
+    shown = figures[[each["field"] for each in columns]]
+    return table("days", columns, rows_of(shown), height=220, row_height=28)
+
+
+def _error(name: str) -> Row:
+    return column(f"{name}_error", "± error", "percent", 62)

@@ -1,0 +1,34 @@
+"""A table that shows its figures at once, and gains their track record when that is ready."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+
+from app.web.components.background import PendingError
+from app.web.components.tables import Row, table
+from app.web.pages.outlook.common import Case
+from core.errors import InputError
+from core.forecast.track_record import TrackRecord
+
+
+def with_record(
+    case: Case,
+    name: str,
+    columns: list[Row],
+    rows: dict[int, Row],
+    track: Callable[[TrackRecord, TrackRecord, int], Row],
+) -> Any:
+    """`rows` is by horizon, and `track` gives one's cells from the two records."""
+
+    def shown(more: Callable[[int], Row]) -> Any:
+        keyed = [{"key": str(days), "days": days} | row | more(days) for days, row in rows.items()]
+        return table(name, columns, keyed, row_height=28)
+
+    try:
+        model, walk = case.records()
+    except PendingError as pending:
+        raise PendingError(pending.key, so_far=shown(lambda _: {})) from None
+    except InputError as error:
+        return [shown(lambda _: {}), html.P(str(error), className="detail")]
+    return shown(lambda days: track(model, walk, days))

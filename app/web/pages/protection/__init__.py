@@ -1,0 +1,67 @@
+"""Protection: what a floor or a risk target would have cost, and what it asks for today."""
+
+from typing import Any
+
+from dash import html
+
+from app.analysis.risk import AVERAGE, TAILS
+from app.analysis.risk_words import title
+from app.web.chosen import SYNCHRONISING
+from app.web.components import controls
+from app.web.pages.protection import across, headline, instruction, path
+from app.web.pages.protection.common import KINDS, MEASURES, MODEL, RESETS, page
+from core.risk.registry import MODELS
+
+__all__ = ["page"]
+
+
+@page.layout
+def layout() -> list[Any]:
+    def number(name: str, label: str, placeholder: str) -> Any:
+        return controls.number(name, label, placeholder=placeholder, step="any")
+
+    def only(kinds: str, *parts: Any) -> Any:
+        return html.Div(list(parts), className=f"tools only {kinds}")
+
+    rare = [
+        number("cost", "Round trip, bp", "10"),
+        number("filter", "Trade filter, %", "2"),
+        number("cap", "Largest exposure, %", "100"),
+        number("rate", "Cash rate, %", "own"),
+        controls.select("lag", "Trades", {"none": "At the same close", "day": "A day late"}),
+        only(
+            "dppi",
+            number("scale", "Scale of the risk", "1"),
+            number("most", "Largest multiplier", "none"),
+        ),
+        only(
+            "dppi target",
+            controls.select("tail", "Tail", TAILS),
+            controls.number("window", "Window", placeholder="auto"),
+            controls.select("sync", "Synchronise", SYNCHRONISING),
+        ),
+        only("dppi", controls.select("measure", "Risk measure", MEASURES)),
+    ]
+    models = {name: title(name) for name in [*MODELS, AVERAGE]}
+    toolbar = [
+        controls.segments("strategy", KINDS),
+        only(
+            "dppi cppi", number("floor", "Floor, %", "95"), controls.select("reset", "of", RESETS)
+        ),
+        only(
+            "target",
+            number("target", "Target, %", "auto"),
+            controls.select("measure", "in", MEASURES, kind="target"),
+        ),
+        only("cppi", number("multiplier", "Multiplier", "worst")),
+        only("dppi target", controls.select("model", "Model", models, MODEL)),
+        html.Details(
+            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
+        ),
+    ]
+    details = [path.layout(), instruction.layout(), path.years_layout(), *across.layout()]
+    return [
+        html.Div(toolbar, className="toolbar strategies"),
+        headline.layout(),
+        html.Div(details, className="details one-bar"),
+    ]

@@ -1,0 +1,122 @@
+"""One model in depth: its forecasts over the returns, and its parameters."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from app.analysis.risk import AVERAGE
+from app.analysis.risk_words import title
+from app.runtime import words
+from app.web.components import controls
+from app.web.components.blocks import card, remark
+from app.web.components.download import CsvDownload
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.risk import forecast_chart, parameter_chart
+from app.web.figures.theme import palette
+from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from core.risk.registry import MODELS
+
+PICKED = [*STUDY, "model"]
+_FORECASTS_HOW = (
+    "Each day's forecast was made the evening before, from earlier returns and the weights then "
+    "held. A dot is a loss beyond the VaR. Under a good model the dots are spread evenly, as the "
+    "line has already moved down when markets are wild. Returns leave out interest on cash."
+)
+_PARAMETERS_HOW = (
+    "Each date's fit, on the window that ends then. Alpha and the reactions say how strongly news "
+    "moves a forecast; beta and the memories say how slowly it fades. Fewer degrees of freedom, or "
+    "a larger tail shape, mean heavier tails. A jump is a large return entering or leaving the "
+    "window, or one peak of the likelihood overtaking another. The Dependence page explains "
+    "Copula-MSM's m0, b and gamma."
+)
+
+
+def forecasts_layout() -> Any:
+    tools = [controls.zoom(), *_DOWNLOAD.render()]
+    return card("Forecasts and what happened", _FORECASTS.render(), tools=tools, how=_FORECASTS_HOW)
+
+
+def parameters_layout() -> Any:
+    body = page.slot("diagnostics", "short"), _PARAMETERS.render(), page.slot("margins", "short")
+    return card("Parameters and diagnostics", *body, how=_PARAMETERS_HOW)
+
+
+@so_far
+def forecasts(found: Study) -> Drawing | html.Div:
+    name = found.picked
+    table = found.outcomes[name].run.forecasts
+    if len(table) < 2:
+        return remark("The history only just fills one window, so there are no past forecasts.")
+    summary = (
+        f"The plain mean of {words.listed([title(each) for each in found.wanted[name]])}."
+        if name == AVERAGE
+        else MODELS[name].summary
+    )
+    note = MODELS[name].note if name in MODELS else None
+    caption = f"{title(name)}. {summary} {note(len(found.setup.hours)) if note else ''}"
+    return forecast_chart(table, found.view.zoom(table.index), palette(found.view.is_dark)), caption
+
+
+@so_far
+def parameters(found: Study) -> Drawing | html.Div:
+    fitted = found.outcomes[found.picked].run.parameters
+    if fitted.empty:
+        return remark("This model has no fitted parameters of its own. Pick another above.")
+    return parameter_chart(fitted, found.view.zoom(fitted.index), palette(found.view.is_dark))
+
+
+@page.section("diagnostics", PICKED, slow=True)
+@so_far
+def diagnostics(found: Study) -> Any:
+    name = found.picked
+    flags, score = found.outcomes[name].run.forecasts, found.outcomes[name].score
+    doubt = MODELS[name].doubt if name in MODELS else "a fit was in doubt"
+    events = {
+        "fallback": "a fit failed and historical simulation stood in",
+        "es_raised": "the ES was raised to the VaR",
+        "doubtful": doubt,
+    }
+    lines = [
+        f"{text} on {flags[flag].sum():,}" for flag, text in events.items() if flags[flag].any()
+    ]
+    counted = words.count(len(flags), "forecast") + (
+        ", in any of its models" if name == AVERAGE else ""
+    )
+    text = f"{title(name)}, {counted}: {'; '.join(lines) or 'no fit failed'}."
+    if score and pd.notna(chance := score.leftover_clustering):
+        left = "still come" if chance < 0.05 else "no longer come"
+        text += (
+            f" Divided by its volatility, large returns {left} in spells (Ljung-Box "
+            f"{'p < 0.001' if chance < 0.001 else f'p = {chance:.3f}'})."
+        )
+    return html.P(text, className="detail")
+
+
+@page.section("margins", PICKED, slow=True)
+@so_far
+def margins(found: Study) -> Any:
+    holdings = found.outcomes[found.picked].run.holdings
+    if holdings.empty:
+        return None
+    columns = [column("key", "Holding", width=130)] + [
+        column(name, name.capitalize(), "percent" if name == "volatility" else "fine", 90)
+        for name in holdings.columns
+    ]
+    head = [html.H2("Today's fit, by holding"), download_button("margins")]
+    height = 260 if len(holdings) > 7 else None
+    return [
+        html.Div(head, className="card-head"),
+        table("margins", columns, rows_of(holdings), height=height, row_height=28),
+    ]
+
+
+@so_far
+def _forecast_file(found: Study) -> tuple[str, pd.DataFrame]:
+    return found.picked, found.outcomes[found.picked].run.forecasts
+
+
+_DOWNLOAD = CsvDownload(page, "forecasts", PICKED, _forecast_file)
+_FORECASTS = LiveChart(page, "forecasts", PICKED, forecasts, 340, zooms=True, slow=True)
+_PARAMETERS = LiveChart(page, "parameters", PICKED, parameters, 400, zooms=True, slow=True)

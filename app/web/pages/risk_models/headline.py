@@ -1,0 +1,96 @@
+"""Tomorrow's risk by the model that holds up best, and how many hold up at all."""
+
+from typing import Any
+
+from app.analysis.portfolio import described
+from app.analysis.risk_words import title
+from app.runtime import words
+from app.web.components.blocks import caution, finding, tiles
+from app.web.components.headline import data_warnings
+from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+
+_FEWEST_IN_TAIL = 5
+
+
+def layout() -> Any:
+    return page.slot("headline", "headline")
+
+
+@page.section("headline", [*STUDY, "amount"], slow=True)
+@so_far
+def headline(found: Study) -> Any:
+    setup, name = found.setup, found.leader
+    best, settings = found.outcomes[name], setup.settings
+    at_risk, shortfall = best.run.tomorrow[["value_at_risk", "expected_shortfall"]]
+    tail, score = f"{100 * settings.tail:g}%", best.score
+    sentence = (
+        f"There is a {tail} chance of losing more than {words.percent(at_risk)} in the next "
+        f"{found.period}, and such a loss would average {words.percent(shortfall)}. {_trust(found)}"
+    )
+    all_at_risk = [each.run.tomorrow["value_at_risk"] for each in found.outcomes.values()]
+    cautions = [*setup.exposure.warnings]
+    if (in_tail := settings.window * settings.tail) < _FEWEST_IN_TAIL:
+        cautions.append(
+            f"A window holds only {in_tail:g} returns in the tail, so estimates are rough."
+        )
+    if best.run.tomorrow["doubtful"]:
+        cautions.append("Today's fit is in doubt: compare it with the other models below.")
+    fell_back = caution("A fit failed today, and historical simulation stands in for it.")
+    return [
+        finding(
+            sentence,
+            words.provenance(
+                setup.exposure.returns.index, described(setup.case.basis.series), *_notes(found)
+            ),
+        ),
+        fell_back if best.run.tomorrow["fallback"] else None,
+        data_warnings(cautions),
+        tiles(
+            (f"Value at risk, {tail}", words.percent(at_risk), found.money(at_risk)),
+            (f"Expected shortfall, {tail}", words.percent(shortfall), found.money(shortfall)),
+            (
+                "VaR across the models",
+                f"{100 * min(all_at_risk):.1f}–{100 * max(all_at_risk):.1f}%"
+                if max(all_at_risk) >= 0.01
+                else f"{100 * min(all_at_risk):.2f}–{100 * max(all_at_risk):.2f}%",
+                words.count(len(all_at_risk), "model"),
+            ),
+            (
+                "Exceedances",
+                f"{score.exceedances:,}" if score else "–",
+                f"{score.expected:,.1f} expected in {score.days:,}" if score else "too few to test",
+            ),
+        ),
+    ]
+
+
+def _trust(found: Study) -> str:
+    name, scores = title(found.leader), [each.score for each in found.outcomes.values()]
+    name = "the average" if name == "Average" else name
+    if scores[0] is None:
+        return f"That is by {name}; the history is too short to test it."
+    passing = sum(not each.faults for each in scores if each)
+    among = words.count(len(scores), "model") + ("" if found.is_complete else " so far")
+    if len(scores) == 1:
+        return f"That is by {name}, which {'holds' if passing else 'does not hold'} up."
+    if not passing:
+        return f"That is by {name}, the least faulty of {among}: none holds up."
+    if passing == 1:
+        return f"That is by {name}, the only one of {among} that holds up."
+    return f"That is by {name}, the best of {passing} that hold up among {among}."
+
+
+def _notes(found: Study) -> list[str]:
+    setup, exposure = found.setup, found.setup.exposure
+    every = "each " + found.period
+    if setup.settings.refit > 1:
+        every = "every " + words.count(setup.settings.refit, found.period)
+    notes = [f"Windows of {setup.settings.window:,} returns, refitted {every}."]
+    if exposure.money is None and not found.view.text("amount"):
+        notes.append(f"Money is for a notional {found.money(1)}.")
+    if len(exposure.skipped):
+        shut = words.count(len(exposure.skipped), "date")
+        notes.append(f"Returns run across {shut} on which some market was shut.")
+    if setup.is_synchronised:
+        notes.append("Returns are synchronised, for the forecasts and their tests.")
+    return notes

@@ -1,0 +1,136 @@
+"""The evidence behind the verdicts: every backtest, exceedances by year, and the comparison."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from app.analysis import risk
+from app.analysis.risk_words import title
+from app.web.components import controls
+from app.web.components.background import in_background
+from app.web.components.blocks import card, remark
+from app.web.components.tables import LOW_P_VALUE, Row, column, download_button, rows_of, table
+from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from core.data.calendar import wall_clock
+from core.risk.scorecard import FEWEST_EXPECTED, Score
+
+_TESTS = {
+    "kupiec": "Count: Kupiec",
+    "gmm_coverage": "Count: GMM",
+    "independence": "Clusters: next day",
+    "duration": "Clusters: Weibull",
+    "gmm_independence": "Clusters: GMM",
+    "conditional_coverage": "Both: next day",
+    "gmm_conditional_coverage": "Both: GMM",
+    "mcneil_frey": "ES: McNeil-Frey",
+}
+_LOSSES = {"quantile": "Quantile", "smoothed": "Smoothed quantile", "joint": "Joint VaR and ES"}
+_TESTS_HOW = (
+    "Each figure is a p-value: the chance of a record this poor if the model were right. Those "
+    "below 0.05 are marked. The next-day tests are Christoffersen's, the Weibull test is "
+    "Christoffersen and Pelletier's, and the GMM tests are those of Candelon and others. Basel's "
+    "light counts the last 250 days only. A dash is a test that needs more exceedances."
+)
+_YEARS_HOW = (
+    "A right model scatters around the expected row. A slow one has empty years, and then many "
+    "exceedances in a crisis."
+)
+_COMPARISON_HOW = (
+    "Lower losses are better. The quantile loss judges the VaR, in basis points; the joint loss "
+    "judges VaR and ES together. A small SPA p-value (Hansen's test) says that some other model is "
+    "better. The model confidence set holds those that cannot be told from the best, at 90%. "
+    "A good model can fall outside it if a very similar one is steadily a little better, and a "
+    "poor one stay inside if its losses are erratic."
+)
+_MODEL = column("model", "Model", width=190, pinned="left", cellClass="strong")
+
+
+def layout() -> list[Any]:
+    loss = controls.select("loss", "Tested on", _LOSSES)
+    return [
+        card(name, page.slot(slot, style), tools=[*tools, download_button(slot)], how=how)
+        for name, slot, style, tools, how in (
+            ("Backtests", "tests", "short", [], _TESTS_HOW),
+            ("Exceedances by year", "years", "short", [], _YEARS_HOW),
+            ("Which forecasts best", "comparison", "short own-bar", [loss], _COMPARISON_HOW),
+        )
+    ]
+
+
+@page.section("tests", STUDY, slow=True)
+@so_far
+def tests(found: Study) -> Any:
+    if not (scores := _scores(found)):
+        return _too_short(found)
+    columns = [
+        _MODEL,
+        *(column(test, name, "chance", 76, **LOW_P_VALUE) for test, name in _TESTS.items()),
+        column("light", "Basel light", width=96, cellClass="indented", headerClass="indented"),
+        column("failed", "Failed fits", "count", 62),
+    ]
+    rows: list[Row] = []
+    for name, score in scores.items():
+        count, zone = (score.tests[each]["traffic_light"] for each in ("statistic", "note"))
+        light = f"{zone.capitalize()}, {count:.0f}" if count >= 0 else "–"
+        failed = int(found.outcomes[name].run.forecasts["fallback"].sum())
+        own = {"key": name, "model": title(name), "light": light, "failed": failed}
+        rows.append(own | {test: score.tests["p_value"][test] for test in _TESTS})
+    return table("tests", columns, rows, row_height=28)
+
+
+@page.section("years", STUDY, slow=True)
+@so_far
+def years(found: Study) -> Any:
+    if not (scores := _scores(found)):
+        return _too_short(found)
+    dates, tail = found.outcomes[found.leader].run.forecasts.index, found.setup.settings.tail
+    expected = (wall_clock(dates).year.value_counts().sort_index() * tail).rename(index=str)
+    heat = {"function": f"heat(params.node.rowPinned ? null : -params.value, {5 * expected.max()})"}
+    columns = [_MODEL | {"flex": 0, "width": 190}] + [
+        column(year, f"’{year[2:]}", "short", 30, cellStyle=heat, headerTooltip=year)
+        for year in expected.index
+    ]
+    counts = pd.DataFrame({name: score.by_year for name, score in scores.items()}).T
+    rows = rows_of(counts.rename(columns=str).assign(model=counts.index.map(title)))
+    footer = [{"key": "", "model": "Expected", **expected.to_dict()}]
+    return table("years", columns, rows, row_height=26, pinnedBottomRowData=footer)
+
+
+@page.section("comparison", [*STUDY, "loss"], slow=True)
+@so_far
+def comparison(found: Study) -> Any:
+    if not found.is_complete:
+        return html.P("This follows when every model has finished.", className="detail")
+    if len(found.outcomes) < 2:
+        return remark("A comparison needs at least two models.")
+    if not _scores(found):
+        return _too_short(found)
+    loss, setup = found.view.choice("loss", _LOSSES, "quantile"), found.setup
+    result = in_background(risk.comparison, setup.case, found.wanted, loss)
+    result = result.assign(
+        model=result.index.map(title),
+        quantile=1e4 * result["quantile"],
+        smoothed=1e4 * result["smoothed"],
+        inside=(result["mcs"] >= 0.1).map({True: "Inside", False: "Outside"}),
+    )
+    columns = [
+        _MODEL,
+        *(column(key, f"{name} loss", "fine", 110) for key, name in _LOSSES.items()),
+        column("spa", "SPA p-value", "chance", 100, **LOW_P_VALUE),
+        column("mcs", "MCS p-value", "chance", 110),
+        column("inside", "Confidence set", width=130, cellClass="indented", headerClass="indented"),
+    ]
+    return table("comparison", columns, rows_of(result), row_height=28)
+
+
+def _scores(found: Study) -> dict[str, Score]:
+    return {name: each.score for name, each in found.outcomes.items() if each.score}
+
+
+def _too_short(found: Study) -> Any:
+    have = len(found.outcomes[found.leader].run.forecasts)
+    return remark(
+        f"Testing needs {FEWEST_EXPECTED / found.setup.settings.tail:.0f} forecasts at this tail, "
+        f"and there are {have}. A shorter window or a larger tail would do."
+    )

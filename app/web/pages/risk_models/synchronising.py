@@ -1,0 +1,94 @@
+"""Closing times, and what synchronising the returns does to correlations and risk."""
+
+from typing import Any
+
+import pandas as pd
+from dash import Input, Output, html
+
+from app.analysis.closing_times import clock
+from app.analysis.risk import RiskSetup
+from app.editing.series import state_closing_time
+from app.runtime import words
+from app.services import services
+from app.web.chosen import RISK, risk_setup
+from app.web.components.blocks import card, graph, remark
+from app.web.components.page import guarded, redraw_page
+from app.web.components.tables import column, download_button, table, table_id
+from app.web.figures.cross_section import matrix_chart
+from app.web.figures.theme import palette
+from app.web.pages.risk_models.common import page
+from app.web.view import View
+from core.risk.synchronise import effect
+
+_HOW = (
+    "A market that closes early reacts tomorrow to what later ones do today, so daily returns hide "
+    "how far they move together. Synchronising adds to each early market the move that the later "
+    "ones imply, estimated on each window alone. It changes risk figures only, never values or "
+    "drawdowns. Times start from each holding's currency: double-click one to change it, for "
+    "every portfolio that holds it."
+)
+_FIGURES = {
+    "volatility": "volatility",
+    "value_at_risk": "historical VaR",
+    "expected_shortfall": "ES",
+}
+
+
+def layout() -> Any:
+    times = html.Div([page.slot("closes", "short"), html.Div(id=page.id("closes-result"))])
+    body = html.Div([times, page.slot("effect", "short")], className="columns narrow-left")
+    return card("Closing times", body, tools=[download_button("closes")], how=_HOW)
+
+
+@page.section("closes", RISK)
+def closes(view: View) -> Any:
+    hours = risk_setup(view).hours
+    columns = [
+        column("key", "Holding", width=130, tooltipField="key"),
+        column("close", "Closes, UTC", width=96, editable=True, cellClass="editable"),
+    ]
+    rows = [
+        {"key": name, "close": clock(hours[name])} for name in sorted(hours, key=hours.__getitem__)
+    ]
+    height = 330 if len(rows) > 10 else None
+    return table(
+        "closes", columns, rows, height=height, row_height=28, stopEditingWhenCellsLoseFocus=True
+    )
+
+
+@page.section("effect", [*RISK, "theme"])
+def before_and_after(view: View) -> Any:
+    setup = risk_setup(view)
+    if not setup.closes_differ:
+        return remark(_nothing_to_do(setup))
+    window, weights = setup.exposure.returns.iloc[-setup.settings.window :], setup.exposure.weights
+    found = effect(window, weights.iloc[-1], pd.Series(setup.hours), setup.settings.tail)
+    changes = [
+        f"{name} from {found.risk['before'][key]:.2%} to {found.risk['after'][key]:.2%}"
+        for key, name in _FIGURES.items()
+    ]
+    caption = f"On the latest window, synchronising takes the {words.listed(changes)}."
+    caption += "" if setup.is_synchronised else " It is switched off above."
+    charts = []
+    for name, values in (("as traded", found.before), ("synchronised", found.after)):
+        figure = matrix_chart(values, palette(view.is_dark), figures=len(values) <= 7, reach=1)
+        label = html.P(f"Correlations, {name}", className="detail")
+        charts.append(html.Div([label, graph(figure, 310, page.id(name.replace(" ", "-")))]))
+    return [html.P(caption), html.Div(charts, className="columns")]
+
+
+@page.callback(
+    Output(page.id("closes-result"), "children"),
+    Input(table_id("closes"), "cellValueChanged", allow_optional=True),
+)
+@guarded
+def change(edits: list[dict[str, Any]] | None) -> None:
+    for edit in edits or []:
+        state_closing_time(services().workspace, edit["rowId"], str(edit.get("value") or ""))
+        redraw_page()
+
+
+def _nothing_to_do(setup: RiskSetup) -> str:
+    if len(set(setup.hours.values())) > 1:
+        return "Synchronising applies to daily closes only."
+    return "All holdings close at the same time, so there is nothing to synchronise."

@@ -1,0 +1,114 @@
+"""The frame around every page: sidebar, top bar, routing, and the link between URL and controls."""
+
+from itertools import groupby
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
+
+from app.services import services
+from app.web.access import Access
+from app.web.components import background, controls, ids
+from app.web.components.blocks import icon, problem
+from app.web.components.page import Page, guarded
+from app.web.pages import PAGES
+
+_CUT_OFF = "The server did not answer, so figures here may not match your choices. Reload the page."
+
+
+def install(app: Dash, access: Access) -> None:
+    app.layout = html.Div(
+        [
+            dcc.Location(ids.URL),
+            dcc.Store(ids.GO_TO),
+            dcc.Store(ids.REDRAW),
+            dcc.Store(ids.WORKSPACE_CHANGED),
+            html.Button("Skip to the page", className="skip btn btn-sm btn-primary"),
+            _sidebar(access),
+            html.Main(id=ids.PAGE, tabIndex="-1"),
+            html.Div(_CUT_OFF, className="when-cut-off", role="alert"),
+        ],
+        className="shell read-only" if access.read_only else "shell",
+    )
+
+    def route(path: str | None, redraw: str | None) -> Any:
+        return _route((path or "").removeprefix(access.prefix), redraw)
+
+    causes = Input(ids.URL, "pathname"), Input(ids.REDRAW, "data")
+    app.callback(Output(ids.PAGE, "children"), *causes)(guarded(route))
+    for page in PAGES:
+        page.install(app)
+    background.install(app)
+    _link_to_url(app)
+
+
+def _sidebar(access: Access) -> html.Nav:
+    entries: list[Any] = [
+        html.Div([icon("graph-down-arrow"), "Drawdown Monitor"], className="brand")
+    ]
+    for group, pages in groupby(PAGES, key=lambda page: page.group):
+        entries.append(html.Div(group, className="nav-group"))
+        entries += [
+            dcc.Link(
+                [icon(page.icon), html.Span(page.title)],
+                href=access.prefix + page.path,
+                id={"nav": page.path},
+                title=page.title,
+            )
+            for page in pages
+        ]
+    if access.read_only:
+        entries.append(
+            html.Div([icon("lock"), html.Span("Read-only")], className="mode", title="Read-only")
+        )
+    if access.asks_for_password:
+        leave = html.Button([icon("box-arrow-left"), html.Span("Sign out")], title="Sign out")
+        entries.append(html.Form(leave, action=f"{access.prefix}/logout", method="post"))
+    return html.Nav(entries, className="sidebar")
+
+
+def _route(path: str, redraw: str | None) -> Any:
+    for page in PAGES:
+        if page.path == "/" + path.strip("/"):
+            return html.Div([_top_bar(page), page.render()], key=f"{page.path} {redraw}")
+    return html.Div(problem("There is no page at this address."), className="page")
+
+
+def _top_bar(page: Page) -> html.Header:
+    parts: list[Any] = [html.H1(page.title)]
+    if "portfolio" in page.bar:
+        with services().workspace.reading() as contents:
+            names = {
+                str(saved.id): saved.definition.name + (" (demo)" if saved.demo else "")
+                for saved in contents.portfolios()
+            }
+        if names:
+            parts.append(controls.select("portfolio", "Portfolio", names))
+    if "dates" in page.bar:
+        parts += [controls.date("from", "From"), controls.date("to", "To")]
+    theme = dbc.Button(
+        [
+            icon("circle-half"),
+            html.Span("Switch between light and dark", className="visually-hidden"),
+        ],
+        className="theme-switch quiet",
+        title="Light or dark",
+    )
+    return html.Header([*parts, theme], className="top-bar")
+
+
+def _link_to_url(app: Dash) -> None:
+    """Controls write to the URL, and all else follows the URL. See assets/view.js."""
+
+    def link(name: str, *dependencies: Any, **options: Any) -> None:
+        app.clientside_callback(ClientsideFunction("view", name), *dependencies, **options)
+
+    search, path = Input(ids.URL, "search"), Input(ids.URL, "pathname")
+    control, watcher = ids.control(ALL, ALL, ALL), ids.watcher(ALL, ALL, ALL)
+    table, entry = ids.table(ALL, ALL), {"nav": ALL}
+    link("showControls", Output(control, "value"), search, State(control, "value"))
+    link("readControls", Input(control, "value"), prevent_initial_call=True)
+    link("notifyWatchers", Output(watcher, "data"), search, State(watcher, "data"))
+    link("showNavigation", Output(entry, "href"), Output(entry, "className"), search, path)
+    link("showPicked", Output(table, "selectedRows"), search, State(table, "rowData"))
+    link("goTo", Input(ids.GO_TO, "data"), prevent_initial_call=True)

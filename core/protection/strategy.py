@@ -1,0 +1,83 @@
+"""A strategy apart from any history, so that one can be tried on many; and today's instruction."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from core.data.calendar import frequency, next_date
+from core.portfolio.cash import CashRate
+from core.protection import kernels
+from core.protection.plan import Plan, Trading, cppi_plan, dppi_plan, target_plan
+
+
+@dataclass(frozen=True)
+class Market:
+    """A portfolio's traded returns, and a model's forecasts by the date on which each was made."""
+
+    returns: pd.Series
+    cash_rate: CashRate
+    made: pd.DataFrame | None = None
+
+    def forecasts(self, measure: str) -> pd.Series:
+        """For each return, the latest made before its date."""
+        assert self.made is not None
+        rows = self.made.index.searchsorted(self.returns.index) - 1
+        return pd.Series(self.made[measure].to_numpy()[rows], self.returns.index)[rows >= 0]
+
+    def with_tomorrow(self) -> "Market":
+        """With a return of zero on the next date, whose exposure does not depend on that return."""
+        tomorrow = pd.Series(0.0, [next_date(self.returns.index)])
+        return Market(pd.concat([self.returns, tomorrow]), self.cash_rate, self.made)
+
+
+@dataclass(frozen=True)
+class Instruction:
+    floor: float | None  # as a share of the value
+    size: float  # the multiplier; or, without a floor, the exposure before its cap
+    held: float
+    wanted: float
+    exposure: float  # `wanted`, or `held` if the filter skips the trade
+
+
+@dataclass(frozen=True)
+class Strategy:
+    kind: Literal["dppi", "cppi", "target"]
+    level: float  # the floor, or the target: a year's for volatility, and else a day's
+    measure: str = "expected_shortfall"
+    reset: str = "yearly"
+    multiplier: float | None = None  # CPPI's, or None for the worst loss; DPPI's largest
+    scale: float = 1.0
+    trading: Trading = Trading()  # noqa: RUF009
+
+    def plan(self, market: Market) -> Plan:
+        """With forecasts, CPPI covers their dates only, so that it compares with the others."""
+        returns, rate, trading = market.returns, market.cash_rate, self.trading
+        if self.kind == "cppi":
+            if market.made is not None:
+                returns = returns[returns.index > market.made.index[0]]
+            return cppi_plan(
+                returns, self.multiplier or "worst_loss", self.level, self.reset, rate, trading
+            )
+        risk = market.forecasts(self.measure)
+        if self.kind == "dppi":
+            return dppi_plan(
+                returns, risk, self.level, self.reset, rate, trading, self.scale, self.multiplier
+            )
+        periods = frequency(returns.index).per_year if self.measure == "volatility" else 1
+        return target_plan(returns, risk, self.level / math.sqrt(periods), rate, trading)
+
+    def instruction(
+        self, market: Market, floor: float | None = None, held: float | None = None
+    ) -> Instruction:
+        """For the next day. The floor and the exposure `held` are the backtest's unless given."""
+        plan = self.plan(market.with_tomorrow())
+        ledger = plan.ledger()
+        tomorrow, size = ledger.iloc[-1], float(plan.sizes[-1])
+        held = float(tomorrow["exposure"] - tomorrow["trade"]) if held is None else held
+        if plan.floor and floor is None:
+            floor = float(tomorrow["opening_floor"] / ledger["value"].iloc[-2])
+        wanted = kernels.wanted_exposure(1.0, floor or 0.0, size, plan.terms)
+        exposure = kernels.after_filter(wanted, held, plan.terms)
+        return Instruction(floor if plan.floor else None, size, held, wanted, exposure)

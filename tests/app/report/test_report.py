@@ -1,0 +1,85 @@
+import re
+from datetime import datetime
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from core.forecast import outlook
+from core.portfolio.limits import Limit
+
+NAMES = ["=1+1", "<b>x</b>", "../../a:b*[c]?'", "{{ 7 * 7 }}", "<r><t>x</t></r>"]
+
+
+def sheet_rows(path, name):
+    return [[cell.value for cell in row] for row in openpyxl.load_workbook(path)[name]]
+
+
+def test_both_files_have_the_agreed_sp500_figures(desk, sp500):
+    sp500.to_csv(desk.file)
+    desk.run("import", desk.file, "--portfolio", "Index")
+    assert desk.run("report", "--output", desk.folder / "out")[0] == 0
+    page, book = sorted((desk.folder / "out").iterdir())
+    text = page.read_text("utf-8")
+    for expected in (
+        "−56.78%",
+        "9 Oct 2007",
+        "−45.33%",
+        "Stale",
+        "bear phase",
+        "GARCH-EVT",
+        "<svg",
+    ):
+        assert expected in text
+    assert not re.search(r"<script|<link|src=|href=|url\(|@import", text)
+    _, deepest, *others = sheet_rows(book, "Episodes")
+    dates = [datetime(2007, 10, 9), datetime(2009, 3, 9), datetime(2013, 3, 28)]
+    assert (deepest, len(others)) == (["Index", approx(-0.56775388), *dates, 1997], 128)
+    history = sheet_rows(book, "1 Index")
+    assert (len(history), history[-1][1]) == (5032, approx(sp500.iloc[-1]))
+
+
+def test_the_chance_of_a_breach_is_the_outlooks(desk, sp500):
+    desk.start(*sp500.iloc[-900:], drawdown=Limit(0.2))
+    desk.run("report", "--output", book := desk.folder / "report.xlsx")
+    expected = outlook(sp500.iloc[-900:], 0.2).horizons["breach"][22]
+    assert 0.01 < expected < 0.99
+    assert sheet_rows(book, "Outlook")[1][1] == approx(expected, abs=0.002)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_users_text_stays_text(desk, name):
+    desk.start(100, 85, name=name, drawdown=Limit(0.1))
+    desk.run("check")
+    with desk.workspace.changing() as changes:
+        changes.monitoring.acknowledge([1], name)
+    assert desk.run("report", "--output", desk.folder / "out")[0] == 0
+    page, book = sorted((desk.folder / "out").iterdir())
+    assert re.fullmatch(r"drawdown-[\w-]+\.html", page.name)
+    shown = name.replace("<", "&lt;").replace(">", "&gt;").replace("'", "&#39;")
+    assert page.read_text("utf-8").count(shown) == 4
+    cells = [cell for sheet in openpyxl.load_workbook(book) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n", "d"}
+    assert sheet_rows(book, "Crossings")[1][-1].rstrip() == name
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "2024-01-02,5\n2024-01-03,5",
+        "1871-01-31,5\n1871-02-28,6\n1871-03-31,7",
+        "2024-01-02T09:30+09:00,5\n2024-01-02T09:31+09:00,4\n2024-01-03T09:30+09:00,4.5",
+    ],
+    ids=["flat", "before Excel's dates", "bars"],
+)
+def test_awkward_portfolios_get_a_report(desk, rows):
+    desk.file.write_text("Date,Fund\n" + rows)
+    desk.run("import", desk.file, "--portfolio", "Fund")
+    assert desk.run("report", "--output", desk.folder)[0] == 0
+    assert not re.search(r"\b(nan|inf|None)\b", next(desk.folder.glob("*.html")).read_text("utf-8"))
+
+
+def test_a_place_that_cannot_be_written_is_named(desk):
+    desk.start(1, 2)
+    status, text = desk.run("report", "--output", desk.file / "report.html")
+    assert (status, "cannot be written" in text) == (2, True)

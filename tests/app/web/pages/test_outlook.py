@@ -1,0 +1,136 @@
+import json
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from app.analysis.outlook import breach_chance, chance_text
+from app.web.pages.outlook import chances, experiment, fan, headline, tails
+from app.web.pages.outlook.common import case_of
+from app.web.view import View
+from core.errors import InputError
+from core.forecast import track_record as record
+from core.portfolio.limits import Limit, Limits
+from tests.app.steps import finished, view_of, walks
+from tests.helpers import daily
+
+PARTS = [
+    headline.headline,
+    fan.chart,
+    lambda view: fan.chart(View({**view.parameters, "peak": "22"})),
+    chances.breach_table,
+    chances.recovery_table,
+    *(
+        lambda view, draw=draw, event=event: draw(event, view)
+        for draw in (chances.curve, chances.record_chart)
+        for event in ("breach", "recovery")
+    ),
+    tails.tail_table,
+    tails.day_table,
+    experiment.chart,
+    experiment.coverage_table,
+]
+
+
+def rows(part, view):
+    shown = json.loads(finished(part, view))
+    table = shown[0] if isinstance(shown, list) else shown
+    return {row["key"]: row for row in table["props"]["rowData"]}
+
+
+@pytest.mark.parametrize(
+    ("table", "parameters", "said"),
+    [
+        (walks("B", 70), {}, ["A simpler model stands in", "needs 751 days", "at least 622"]),
+        (walks("B", 300), {"level": "0.01", "reach": "500"}, ["already beyond"]),
+        (walks("h", 2000), {"model": "random_walk", "drift": "-90"}, ["last bar", "beyond the"]),
+        (
+            daily(*range(100, 860), name="A").to_frame(),
+            {"model": "random_walk", "drift": "0"},
+            ["At its peak", "nothing to regain", "never fell", "itself the benchmark"],
+        ),
+    ],
+    ids=["short", "breached", "hours", "rising"],
+)
+def test_every_part_shows_or_says_why_not(services, table, parameters, said):
+    view = view_of(services, table, **parameters)
+    shown = " ".join(finished(part, view) for part in PARTS)
+    assert [words for words in said if words not in shown] == []
+
+
+@pytest.mark.parametrize(
+    ("table", "parameters", "message"),
+    [
+        (walks("ME", 200), {}, "these prices are monthly"),
+        (walks("B", 15), {}, "at least 61 days of prices, and there are 15"),
+        (walks("B", 99), {"origin": "1990-02-05"}, "the earliest is from 25 Apr 1990"),
+        (walks("B", 99), {"level": "100"}, "level must be a number from 0.01 to 99.9"),
+        (walks("B", 99), {"paths": "1e9"}, "paths must be a number from 1,000 to 100,000"),
+        (walks("B", 99), {"reach": "99999"}, "not one of 250"),
+    ],
+)
+def test_what_does_not_apply_is_named(services, table, parameters, message):
+    with pytest.raises(InputError, match=message):
+        headline.headline(view_of(services, table, **parameters))
+
+
+def test_the_overviews_chance_is_the_pages_own(services):
+    view = View({"portfolio": "1", "level": "12"})
+    case = case_of(view)
+    found = breach_chance(case.focus.prices, 0.12)
+    assert 0.01 < found.chance < 0.5
+    assert (found.chance, found.error) == tuple(
+        case.outlook.horizons.loc[22, ["breach", "breach_error"]]
+    )
+    assert (found.model, found.drift) == ("GJR, resampled", case.outlook.drift)
+    assert f"22 trading days is {found.text}." in finished(headline.headline, view)
+    assert breach_chance(case.focus.prices, 0.01).text == "already there"
+    assert "simpler" in breach_chance(case.focus.prices[:100], 0.1).model
+    with pytest.raises(InputError, match="needs daily prices"):
+        breach_chance(case.focus.prices.resample("W").last(), 0.1)
+
+
+def test_the_level_is_the_limit_unless_one_is_typed_or_a_holding_chosen(services):
+    with services.workspace.changing() as changes:
+        changes.monitoring.put_limits(1, Limits({"drawdown": Limit(0.125, 0.08)}))
+    assert "touching the 12.5% limit" in finished(headline.headline, View({"portfolio": "1"}))
+    others = {"level": "20"}, {"holding": "KO (demo)"}, {"portfolio": "4"}
+    sources = [case_of(View({"portfolio": "1", **each})).source for each in others]
+    assert sources == ["typed", "default", "default"]
+
+
+def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
+    bars = walks("6h", 400)[["A"]]
+    bars.iloc[41] = 2 * bars["A"].max()
+    view, real = view_of(services, bars, level="45"), 1 - bars["A"].iloc[-1] / bars["A"].max()
+    assert case_of(view).outlook.drawdown == approx(real)
+    assert fan.fan_of(case_of(view), None, 1)["q50"].iloc[0] == approx(real, abs=0.02)
+    assert breach_chance(bars["A"], 0.45).is_breached
+
+
+def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500):
+    dates = {"portfolio": "5", "level": "30", "from": "2006-06-01"}
+    then = View({**dates, "origin": "2008-09-13", "to": "2009-01-30"})
+    ended = View({**dates, "to": "2008-09-12"})
+    assert case_of(then).outlook.chances.equals(case_of(ended).outlook.chances)
+    outcomes = [row["outcome"] for row in rows(chances.breach_table, then).values()]
+    assert outcomes == ["No", "Yes", "Yes", "Yes"]
+    outcomes = [row["outcome"] for row in rows(chances.recovery_table, then).values()]
+    assert outcomes == ["No", "No", "No", "Open"]
+    assert rows(tails.tail_table, then)["22"]["outcome"] == approx(899.22 / 1565.15 - 1)
+    happened = next(each for each in fan.chart(then).data if each.name == "What happened")
+    assert happened.y == approx((sp500["2008-09-12":][:66] / sp500["2007-10-09"] - 1).to_numpy())
+    assert pd.Timestamp(happened.x[1]) == pd.Timestamp("2008-09-15")
+
+
+def test_a_new_level_or_origin_replays_nothing(services, monkeypatch):
+    dates = {"portfolio": "5", "from": "2015-06-01"}
+    before = rows(chances.breach_table, View({**dates, "level": "20"}))
+    monkeypatch.setattr(record, "follow", lambda *_: pytest.fail("The past was replayed"))
+    after = rows(chances.breach_table, View({**dates, "level": "5", "origin": "2018-01-26"}))
+    assert (before["22"]["cases"], after["22"]["cases"]) == (0, 2)
+
+
+def test_a_simulated_chance_never_claims_certainty():
+    texts = [chance_text(each) for each in (0, 0.0123, 0.456, 0.995, 1)]
+    assert texts == ["under 0.1%", "1.2%", "46%", "99.5%", "over 99.9%"]

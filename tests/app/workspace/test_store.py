@@ -1,0 +1,140 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from app import settings
+from app.analysis.portfolio import inputs_of
+from app.workspace import Workspace, schema
+from core.data.options import Options
+from core.errors import InputError
+from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit
+from core.portfolio.valuation import evaluate
+from tests.helpers import history, random_prices
+
+SAMPLES = Path(__file__).parent / "formats"
+
+
+def run_sql(path, script):
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(script)
+
+
+def names(workspace):
+    with workspace.reading() as contents:
+        return [*contents.series(), *(each.definition.name for each in contents.portfolios())]
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    workspace = Workspace(tmp_path)
+    with workspace.changing() as changes:
+        changes.put_series(history("A", (1, 2)))
+    return workspace
+
+
+@pytest.mark.parametrize("zone", [None, "UTC", "Asia/Tokyo", -18000])
+def test_everything_survives_a_restart_bit_for_bit(tmp_path, zone):
+    name = "x'); DROP TABLE series; --"
+    prices = history(name, random_prices(1)["A"].tz_localize(zone), currency="EUR", source="é.csv")
+    portfolio = Portfolio(name, holdings={name: 1 / 3}, cash_rate=0.1 + 0.2, start="2020-01-01")
+    with Workspace(tmp_path).changing() as changes:
+        changes.put_series(prices)
+        id = changes.put_portfolio(portfolio)
+    with Workspace(tmp_path).reading() as contents:
+        assert contents.portfolio(id).definition == portfolio
+        found = contents.history(contents.series()[name])
+    pd.testing.assert_frame_equal(found.frame, prices.frame, check_exact=True, check_freq=False)
+    assert (found.currency, found.source) == ("EUR", "é.csv")
+
+
+def test_a_failed_change_leaves_nothing_behind(workspace):
+    def change():
+        with workspace.changing() as changes:
+            changes.delete_series("A")
+            changes.put_portfolio(Portfolio("P", holdings={"A": 1}))
+            changes.put_portfolio(Portfolio("P", holdings={"A": 1}))
+
+    with pytest.raises(InputError, match="already a portfolio named 'P'"):
+        change()
+    assert names(workspace) == ["A"]
+
+
+def test_an_id_is_never_used_twice(workspace):
+    with workspace.changing() as changes:
+        first = changes.put_portfolio(Portfolio("P", holdings={"A": 1}))
+        changes.delete_portfolio(first)
+        assert changes.put_portfolio(Portfolio("Q", holdings={"A": 1})) != first
+
+
+@pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS) + 1))
+def test_a_workspace_of_each_format_opens_whole(tmp_path, version):
+    run_sql(tmp_path / "workspace.sqlite", (SAMPLES / f"format-{version}.sql").read_text("utf-8"))
+    with Workspace(tmp_path).reading() as contents:
+        series, ends = contents.series(), {}
+        for saved in contents.portfolios():
+            inputs = inputs_of(saved.definition, series)
+            found = evaluate(
+                saved.definition, {each.name: contents.history(each) for each in inputs}
+            )
+            ends[saved.definition.name] = found.ledger.value.iloc[-1]
+        assert str(contents.history(series["Bars"]).close.index[0]) == "2024-01-02 09:30:00-05:00"
+        assert contents.closing_hours() == ({"Stock": 16.5} if version > 1 else {})
+        if version > 2:
+            assert contents.monitoring.limits()[1].levels == {"drawdown": Limit(0.09, 0.05)}
+            assert [each.note for each in contents.monitoring.crossings()] == ["Seen"]
+            assert contents.monitoring.watched() == {(1, "drawdown"): ("2024-01-04", "breach")}
+            assert contents.links()["Pension"].options == Options("account", dates="day-first")
+            assert contents.setting("refresh minutes") == 60
+    assert ends == approx({"Weights": 90.5, "Units": 1400, "Account": 75})
+
+
+def test_a_migration_runs_once_and_leaves_a_backup(workspace, tmp_path, monkeypatch):
+    def shout(database):
+        database.execute("UPDATE series SET name = name || '!'")
+
+    version = len(schema.MIGRATIONS)
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, shout])
+    Workspace(tmp_path)
+    assert names(Workspace(tmp_path)) == ["A!"]
+    with closing(sqlite3.connect(tmp_path / f"workspace.format-{version}.sqlite")) as backup:
+        assert backup.execute("SELECT name FROM series").fetchall() == [("A",)]
+
+
+def test_a_failed_migration_changes_nothing(workspace, tmp_path, monkeypatch):
+    def broken(database):
+        database.execute("DROP TABLE series")
+        database.execute("nonsense")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, broken])
+        with pytest.raises(InputError, match="Nothing was changed"):
+            Workspace(tmp_path)
+    assert names(Workspace(tmp_path)) == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: run_sql(path, "PRAGMA user_version = 99"), "has format 99"),
+        (lambda path: run_sql(path, "PRAGMA application_id = 1"), "not a Drawdown Monitor"),
+        (lambda path: path.write_text("notes " * 99), "not a database"),
+    ],
+)
+def test_a_file_that_cannot_be_read_is_left_alone(workspace, tmp_path, spoil, message):
+    spoil(workspace.path)
+    before = workspace.path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        Workspace(tmp_path)
+    assert workspace.path.read_bytes() == before
+
+
+def test_the_home_can_be_moved(monkeypatch, tmp_path):
+    monkeypatch.setenv("DRAWDOWN_HOME", str(tmp_path))
+    assert settings.home() == tmp_path.resolve()
+    monkeypatch.delenv("DRAWDOWN_HOME")
+    assert settings.home().name == "drawdown-monitor"
