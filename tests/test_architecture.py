@@ -47,7 +47,7 @@ def offences(source, layer):
         is_upward = top in ("core", "app") and f"{top}.{below}" not in allowed
         if (
             is_upward
-            or top.split("_")[0] in banned
+            or re.sub("^dash_.*", "dash", top) in banned
             or (layer != "app.web" and ".request" in name and top == "flask")
         ):
             found.append(name)

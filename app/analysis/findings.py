@@ -27,7 +27,7 @@ def fall_of(value: pd.Series, picked: str = "") -> Fall | None:
     if picked:
         rows = table[table["peak"].map(label) == picked]
         if rows.empty:
-            raise InputError("The episode that the link names is not in these dates: pick another.")
+            raise InputError("The chosen episode is not in these dates: pick another.")
         return Fall("Picked episode", rows["peak"].iloc[0], rows["trough"].iloc[0])
     if table.empty:
         return None

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -20,6 +20,14 @@ _USUAL_CURRENCIES = {
 SUBUNITS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS", "USX": "USD"}
 PRICE_COLUMNS = ["open", "high", "low", "close"]
 MAX_NAME_LENGTH = 80
+
+
+class Event(NamedTuple):
+    """A corporate action, under its ex-date."""
+
+    date: str  # ISO
+    kind: Literal["dividend", "split"]
+    value: float  # cash for each of today's shares, in the series' currency; or new shares for one
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,9 @@ class History:
     origin: Origin = "file"
     source: str = ""  # the file's name, the Yahoo symbol or the demo set
     interval: str = ""  # the Yahoo bar size
+    exchange: str = ""  # the code of its trading calendar, such as XTKS; blank if unknown
+    events: tuple[Event, ...] = ()  # oldest first, where the source states them
+    missing: tuple[str, ...] = ()  # ISO dates that the source listed without a usable price
 
     @property
     def close(self) -> pd.Series:

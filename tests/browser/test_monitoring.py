@@ -122,7 +122,8 @@ def test_dates_and_the_portfolio_carry_across_pages(page):
 
 def test_a_row_opens_from_the_keyboard(page):
     page.goto("/")
-    cell_at(page, "overview", 1, "name").focus()
+    expect(name := cell_at(page, "overview", 1, "name")).to_be_visible()
+    name.focus()
     page.keyboard.press("Enter")
     expect(page.locator(".finding")).to_contain_text("29 Aug 2018 peak")
     page.get_by_role("link", name="Portfolios").click()

@@ -143,8 +143,8 @@ def test_read_only_refuses_every_change_and_every_download(server, fake_yahoo):
     workspace, before = using.workspace, using.workspace.path.read_bytes()
     fake_yahoo.list("X", [1, 2])
     changes = [
-        lambda: save_portfolio(using, Portfolio("P", holdings={"X": 1}), None, unwatched),
-        lambda: download(using, [("X", "1d")], unwatched),
+        lambda: save_portfolio(Portfolio("P", holdings={"X": 1}), None, unwatched),
+        lambda: download([("X", "1d")], unwatched),
         lambda: refresh_and_check(unwatched),
         lambda: store_upload(workspace, [Choice(history("A", (1, 2)), "A", "")], False),
         lambda: delete_series(workspace, ["A"]),

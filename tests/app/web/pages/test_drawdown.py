@@ -35,6 +35,10 @@ PARTS = [
     limits.log.crossings,
 ]
 
+# A short history lacks some months.
+# The portfolio has no limit, and so no chance of a breach.
+BLANK = {periods.months: words.MONTHS, overview.watch.limits: ["chance"]}
+
 
 def walk(step, length, **options):
     dates = pd.date_range("2020-01-31", periods=length, freq=step, **options)
@@ -66,7 +70,7 @@ def test_every_part_shows_or_says_why_not(services, prices, refusals):
     view, messages = view_of(services, prices), []
     for part in PARTS:
         try:
-            finished(part, view)
+            finished(part, view, blank=BLANK.get(part, ()))
         except InputError as error:
             messages.append(str(error))
     assert messages == refusals

@@ -49,7 +49,9 @@ PARTS = [
 )
 def test_every_part_shows_on_awkward_portfolios(services, table, parameters, said):
     view = view_of(services, table, **parameters)
-    shown = [finished(part, view) for part in PARTS]
+    # That test needs more exceedances than one model has in so short a history.
+    blank = ["mcneil_frey"] if "models" in parameters else []
+    shown = [finished(part, view, blank) for part in PARTS]
     assert said in shown[0]
 
 
