@@ -44,7 +44,7 @@ def offences(source, layer):
     found = []
     for name in imported(source):
         top, below = [*name.split("."), ""][:2]
-        is_upward = top in ("core", "app") and f"{top}.{below}" not in allowed
+        is_upward = top in ("core", "app") and below and f"{top}.{below}" not in allowed
         if (
             is_upward
             or re.sub("^dash_.*", "dash", top) in banned
