@@ -1,19 +1,18 @@
 """One period's crash and recovery, and the distributions of their times and speeds."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from app.analysis.crash_densities import Densities
 from app.analysis.thinning import thin
 from app.web.figures.theme import Palette, faded, figure, titled
 from app.web.figures.timeline import Trace, area, line, loss_axis, stacked, value_axis
-from core.crash.laws import Law
-from core.crash.survival import Durations
 from core.crash.times import percent
 from core.data.calendar import wall_clock
-from core.drawdown import underwater
 
 # Each moment's symbol, and how far below it its label lies. Neighbours go to opposite sides.
 _MARKS = {
@@ -22,7 +21,6 @@ _MARKS = {
     "Crash": ("x", 22),
     "Recovery": ("diamond", -22),
 }
-_BINS = 30
 
 
 def curve(x: Any, y: Any, name: str, place: int, colours: Palette, **more: Any) -> Trace:
@@ -39,10 +37,10 @@ def curve(x: Any, y: Any, name: str, place: int, colours: Palette, **more: Any) 
 
 
 def period_chart(
-    prices: pd.Series, moments: dict[str, int], levels: tuple[float, float], colours: Palette
+    path: pd.DataFrame, moments: dict[str, int], levels: tuple[float, float], colours: Palette
 ) -> go.Figure:
-    """`moments` has the row of each one that came."""
-    path = pd.DataFrame({"price": prices, "peak": prices.cummax(), "fall": 0 - underwater(prices)})
+    """`path` has `price`, `peak` and `drawdown`, and `moments` the row of each one that came."""
+    path = path.assign(fall=0 - path["drawdown"]).drop(columns="drawdown")
     shown, ends = thin(path, path.index[list(moments.values())]), path.index[[0, -1]]
     traces = [
         line(shown["peak"], "Running peak", colours.muted, "y", "dot", 1.1),
@@ -65,7 +63,7 @@ def period_chart(
             line(path[column].iloc[[row]], name, colours.text, axis) | mark | {"cliponaxis": False}
             for column, axis in (("price", "y"), ("fall", "y2"))
         ]
-        place = {"x": traces[-1]["x"][0], "y": prices.iloc[row], "ax": 0, "ay": below}
+        place = {"x": traces[-1]["x"][0], "y": path["price"].iloc[row], "ax": 0, "ay": below}
         arrow = {"arrowcolor": colours.muted, "arrowwidth": 1, "standoff": 5}
         text = {
             "text": name,
@@ -99,38 +97,22 @@ def survival_chart(
 
 
 def density_chart(
-    spells: Durations,
-    laws: dict[str, Law],
-    distance: float | None,
-    unit: float,
-    title: str,
-    colours: Palette,
+    found: Densities, names: Mapping[str, str], title: str, colours: Palette
 ) -> go.Figure:
-    """Of the times, or with a `distance` of the speeds. `unit` turns either into the axis's."""
-    times, counts = spells.times[spells.ended > 0], spells.ended[spells.ended > 0]
-    # Times are whole bars, so each bin holds whole ones, or its height would be wrong.
-    if distance is None:
-        width = np.ceil(times[-1] / _BINS)
-        edges = 0.5 + width * np.arange(np.ceil(times[-1] / width) + 1)
-        shares = np.histogram(times.clip(0.5), edges, weights=counts)[0] / spells.count
-    else:
-        quickest = times[np.searchsorted(counts.cumsum(), 0.08 * counts.sum())]
-        even = np.linspace(1 / times[-1], 1 / quickest, _BINS // 2)
-        cuts = np.unique(np.append(np.round(1 / even) + 0.5, max(round(quickest), 1) - 0.5))
-        shares = np.histogram(times, cuts, weights=counts)[0][::-1] / spells.count
-        edges = distance / cuts[::-1]
-    heights = shares / np.diff(edges) / unit
+    """`names` has what to call each of the curves."""
+    edges, grid = found.edges, found.curves.index.to_numpy()
     bars = {"type": "bar", "name": "Seen", "marker": {"color": faded(colours.muted, 0.28)}} | {
-        "x": (edges[1:] + edges[:-1]) / 2 * unit,
-        "y": heights,
-        "width": np.diff(edges) * unit,
+        "x": (edges[1:] + edges[:-1]) / 2,
+        "y": found.heights,
+        "width": np.diff(edges),
         "hoverinfo": "skip",
     }
-    grid, traces, highest = np.linspace(edges[0], edges[-1], 300), [bars], heights.max()
-    for place, (name, law) in enumerate(laws.items()):
-        density = law.density(grid) if distance is None else law.speed_density(grid, distance)
-        traces.append(curve(grid * unit, density / unit, name, place, colours))
-        highest = max(highest, density[3:].max() / unit)
+    traces = [bars] + [
+        curve(grid, density.to_numpy(), names[str(name)], place, colours)
+        for place, (name, density) in enumerate(found.curves.items())
+    ]
+    # A density can be without bound at the left edge, which must not set the axis.
+    highest = max(found.heights.max(), found.curves.iloc[3:].max().max())
     axes = {
         "xaxis": titled(title, rangemode="tozero", hoverformat=".3~r"),
         "yaxis": titled("Density", range=(0, 1.08 * highest), hoverformat=".3~r", tickformat="~r"),

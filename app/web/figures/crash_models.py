@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 from app.web.figures.crash import curve
 from app.web.figures.theme import Palette, colour_bar, faded, figure, sequential, titled
 from app.web.figures.timeline import Trace, stamps
+from core.data.checks import Floats
 from core.volatility.wismc import Wismc
 
 _LEVELS = ("Low", "Medium low", "Medium", "Medium high", "High")
-_LONGEST_SOJOURN = 60
 
 
 def kernel_chart(chain: Wismc, colours: Palette) -> go.Figure:
@@ -50,10 +50,10 @@ def kernel_chart(chain: Wismc, colours: Palette) -> go.Figure:
     return figure(traces, colours, coloraxis=scale, margin={"t": 8}, **layout)
 
 
-def sojourn_chart(chain: Wismc, state: int, colours: Palette) -> go.Figure:
-    ended = chain.kernel(_LONGEST_SOJOURN)[:, state].sum(axis=1).cumsum(axis=1)
-    lasting = np.pad(1 - ended, [(0, 0), (1, 0)], constant_values=1).clip(1e-9)
-    bars = np.arange(min(max(int((lasting.max(axis=0) > 1e-3).sum()), 3), _LONGEST_SOJOURN) + 1)
+def sojourn_chart(survival: Floats, colours: Palette) -> go.Figure:
+    """`survival` is by level of the index and by bars. It is drawn until it leaves the axis."""
+    lasting = survival.clip(1e-9)
+    bars = np.arange(lasting.shape[1])[: max(int((lasting.max(axis=0) > 1e-3).sum()), 3) + 1]
     traces = [
         curve(bars, lasting[level, bars], name, level, colours, width=1.6)
         for level, name in enumerate(_LEVELS)

@@ -8,6 +8,7 @@ from app.analysis.portfolio import Span
 from app.analysis.thinning import thin
 from app.web.figures.theme import Palette, colour_bar, faded, figure, plain, titled
 from app.web.figures.timeline import line, percent_axis, stacked, stamps, visible
+from core.risk.models.copula_msm import MARGINS
 
 # Each contour leaves outside a fifth of what the last did, which spaces them evenly in logs.
 _HALF, _FIFTH = -np.log(0.5), -np.log(0.2)
@@ -36,8 +37,8 @@ def volatility_chart(
     }
     traces = [
         line(shown["size"], "Size of the return", faded(colours.muted, 0.35), "y", width=0.7),
-        line(shown["msm"], "MSM", colours.value, "y", width=1.4),
-        line(shown["garch"], "GARCH", colours.benchmark, "y", "dot", 1.4),
+        line(shown["msm"], MARGINS["msm"], colours.value, "y", width=1.4),
+        line(shown["garch"], MARGINS["garch"], colours.benchmark, "y", "dot", 1.4),
         heat,
     ]
     panels = {

@@ -52,13 +52,13 @@ def fan_chart(
 
 
 def chance_chart(
-    chance: pd.Series, error: pd.Series, others: Mapping[str, pd.Series], colours: Palette
+    chance: pd.DataFrame, title: str, others: Mapping[str, pd.Series], colours: Palette
 ) -> go.Figure:
-    """A chance by date, within two errors, beside the same under `others` assumptions."""
-    low, high = ((chance + side * 2 * error).clip(0, 1) for side in (-1, 1))
+    """By date, a `chance` from `low` to `high`, beside the same under `others` assumptions."""
+    low, high = chance["low"], chance["high"]
     band = _band(low, high, "Two errors", faded(colours.value, 0.25))
     traces = [each | {"showlegend": False, "hoverinfo": "skip"} for each in band]
-    traces.append(line(chance, str(chance.name), colours.value, "y", width=2))
+    traces.append(line(chance["chance"], title, colours.value, "y", width=2))
     traces += [
         line(values, name, colour, "y", dash, 1.3)
         for (name, values), dash, colour in zip(

@@ -6,9 +6,9 @@ from dash import html
 
 from app.web.components import controls
 from app.web.components.horizon import holding_control
-from app.web.pages.crash_clock import contest, durations, headline, inside, periods, tails
+from app.web.pages.crash_clock import comparison, durations, headline, inside, periods, tails
 from app.web.pages.crash_clock.common import AUTO, CENSORING, page
-from app.web.pages.crash_clock.modelling import DRAWS, JOINS, STATES
+from app.web.pages.crash_clock.modelling import DRAWS, HOLDINGS, STATES
 from core.crash.sessions import PERIODS
 
 __all__ = ["page"]
@@ -23,7 +23,7 @@ def layout() -> list[Any]:
 
     rare = [
         controls.select("censoring", "Censor recovery", CENSORING),
-        controls.select("join", "Model the holdings", JOINS),
+        controls.select("join", "Model the holdings", HOLDINGS),
         controls.select("states", "States", STATES),
         number("memory", "Memory"),
         controls.select("draws", "Draw", DRAWS),
@@ -42,12 +42,12 @@ def layout() -> list[Any]:
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    modelled = [*contest.cards(), *tails.cards(), *inside.cards()]
+    modelled = [*comparison.cards(), *tails.cards(), *inside.cards()]
     details = [
         periods.chart_layout(),
         *durations.layout(),
         periods.table_layout(),
-        *contest.layout(),
+        *comparison.layout(),
         html.Div(modelled, className="details one-bar"),
     ]
     return [

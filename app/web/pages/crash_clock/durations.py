@@ -1,20 +1,27 @@
-"""The real times: their summary, their survival curves, the laws fitted to them, and the speeds."""
+"""The real times and speeds: their summary, survival curves and fitted distributions."""
 
 from typing import Any
 
 from dash import html
-from plotly.graph_objects import Figure
 
+from app.analysis.crash_clock import TIMES, Timescale
+from app.analysis.crash_densities import best_fits, ranked_fits, real_densities, time_behind
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash import density_chart, survival_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import LAWS, LEVELS, NAMES, TIMES, clock, page
+from app.web.pages.crash_clock.common import (
+    DISTRIBUTIONS,
+    LEVELS,
+    NAMES,
+    chosen_measure,
+    clock_of,
+    page,
+)
 from app.web.view import View
-from core.crash.laws import Law, ranked
-from core.crash.survival import HEAVY_CENSORING, SPEEDS, Durations, durations, summary
+from core.crash.survival import HEAVY_CENSORING, SPEEDS, summary
 from core.crash.times import percent
 
 _SUMMARY_HOW = (
@@ -33,7 +40,7 @@ _DENSITY_HOW = (
     "them. The curves are the fitted laws, the best by AIC thickest. A speed is the distance over "
     "the time, and its density follows from the time's by a change of variable."
 )
-_LAWS_HOW = (
+_FITS_HOW = (
     "Maximum likelihood, with the censored times. Lower AIC and BIC are better. Quartiles and "
     "moments are the law's own, and may reach far beyond the period. The extreme value law is "
     "Gumbel's of minima, and allows negative times: the last column shows how much."
@@ -59,7 +66,7 @@ def layout() -> list[Any]:
         card("Still waiting, by level", _SURVIVAL.render(), tools=[measure], how=_SURVIVAL_HOW),
         card("Fitted densities", _DENSITY.render(), how=_DENSITY_HOW),
     ]
-    laws = page.slot("laws", "short")
+    fits = page.slot("laws", "short")
     return [
         card(
             "The five measures",
@@ -68,28 +75,22 @@ def layout() -> list[Any]:
             how=_SUMMARY_HOW,
         ),
         html.Div(charts, className="columns"),
-        card("Which law fits", laws, tools=[download_button("laws")], how=_LAWS_HOW),
+        card("Which law fits", fits, tools=[download_button("laws")], how=_FITS_HOW),
     ]
-
-
-def chosen_measure(view: View) -> tuple[str, str]:
-    """The measure, and the time behind it."""
-    name = view.choice("timed", NAMES, "time_to_crash")
-    return name, SPEEDS.get(name, name)
 
 
 @page.section("summary", [*LEVELS, "levels"])
 def summary_table(view: View) -> Any:
-    found = clock(view)
-    record, rows = found.record, []
+    found = clock_of(view)
+    scale, rows = found.scale, []
     everything = view.choice("levels", ("chosen", "all")) == "all"
-    for pair in found.ladder if everything else [(found.level, found.recovery)]:
-        figures = summary(found.times(pair))
-        figures.loc[list(TIMES), list(_STATISTICS)] *= record.bars
-        figures.loc[list(SPEEDS), list(_STATISTICS)] *= 1e4 / record.bars
+    for level in found.by_level if everything else [found.level]:
+        figures = summary(found.by_level[level])
+        figures.loc[list(TIMES), list(_STATISTICS)] *= scale.per_bar
+        figures.loc[list(SPEEDS), list(_STATISTICS)] *= scale.speed_factor
         for row in rows_of(figures):
             name = row["key"]
-            rows.append(row | {"key": f"{name} {pair[0]}", "name": NAMES[name], "level": pair[0]})
+            rows.append(row | {"key": f"{name} {level}", "name": NAMES[name], "level": level})
     columns = [
         column("name", "Measure", width=154, pinned="left", cellClass="strong"),
         column("level", "Level", "percent", 62),
@@ -104,45 +105,31 @@ def summary_table(view: View) -> Any:
             for name in ("asymmetry", "skewness", "kurtosis")
         ),
     ]
-    caption = f"Times in {record.units}, and speeds in basis points per {record.unit}."
+    caption = f"Times in {scale.units}, and speeds in basis points per {scale.unit}."
     return [html.P(caption, className="detail"), table("summary", columns, rows, row_height=28)]
 
 
 def survival(view: View) -> Drawing:
-    found, (_, time) = clock(view), chosen_measure(view)
-    curves = {}
-    for pair in found.ladder:
-        curve = durations(found.times(pair), time).survival()
-        curves[percent(pair[0])] = curve.set_axis(curve.index * found.record.bars)
-    title = f"{TIMES[time]}, {found.record.units}"
+    found, time = clock_of(view), time_behind(chosen_measure(view))
+    curves = {percent(level): curve for level, curve in found.survival(time).items()}
+    title = f"{TIMES[time]}, {found.scale.units}"
     return survival_chart(curves, percent(found.level), title, palette(view.is_dark))
 
 
 def densities(view: View) -> Drawing:
-    found, (name, time) = clock(view), chosen_measure(view)
-    spells = durations(found.times(), time)
-    laws = ranked(spells)["law"]
-    return draw_densities(view, name, {LAWS[law.name]: law for law in laws}, spells)
+    found, measure = clock_of(view), chosen_measure(view)
+    fits, title = real_densities(found, measure), axis_title(measure, found.scale)
+    return density_chart(fits, DISTRIBUTIONS, title, palette(view.is_dark))
 
 
-def draw_densities(view: View, name: str, laws: dict[str, Law], spells: Durations) -> Figure:
-    found = clock(view)
-    record, is_speed = found.record, name in SPEEDS
-    return density_chart(
-        spells,
-        laws,
-        found.distance(name) if is_speed else None,
-        1e4 / record.bars if is_speed else record.bars,
-        f"{NAMES[name]}, {f'bp per {record.unit}' if is_speed else record.units}",
-        palette(view.is_dark),
-    )
+def axis_title(measure: str, scale: Timescale) -> str:
+    return f"{NAMES[measure]}, {f'bp per {scale.unit}' if measure in SPEEDS else scale.units}"
 
 
 @page.section("laws", [*LEVELS, "timed"])
-def law_table(view: View) -> Any:
-    found, (_, time) = clock(view), chosen_measure(view)
-    spells, record = durations(found.times(), time), found.record
-    fits = ranked(spells.scaled(record.bars)).drop(columns="law")
+def fit_table(view: View) -> Any:
+    found, time = clock_of(view), time_behind(chosen_measure(view))
+    scale, fits = found.scale, ranked_fits(found, time)
     fits["parameters"] = [
         ", ".join(f"{name} {value:.4g}" for name, value in each.items())
         for each in fits["parameters"]
@@ -155,10 +142,10 @@ def law_table(view: View) -> Any:
         column("asymmetry", "Asymmetry", "ratio", 82),
         column("below_zero", "Below zero", "whole", 60),
     ]
-    by_aic, by_bic = (LAWS[str(fits[name].idxmin())].lower() for name in ("aic", "bic"))
-    caption = f"{TIMES[time]} at {percent(found.level)}, in {record.units}. Best by AIC: {by_aic}"
+    by_aic, by_bic = (DISTRIBUTIONS[name].lower() for name in best_fits(fits))
+    caption = f"{TIMES[time]} at {percent(found.level)}, in {scale.units}. Best by AIC: {by_aic}"
     caption += ", and by BIC too." if by_aic == by_bic else f". By BIC: {by_bic}."
-    rows = rows_of(fits.rename(index=LAWS))
+    rows = rows_of(fits.rename(index=DISTRIBUTIONS))
     return [html.P(caption, className="detail"), table("laws", columns, rows, row_height=28)]
 
 

@@ -2,9 +2,15 @@
 
 from typing import Any
 
-import pandas as pd
 from dash import html
 
+from app.analysis.crash_choice import (
+    TITLES,
+    autocorrelations,
+    calibration_trials,
+    garch_orders,
+    sojourns,
+)
 from app.web.chosen import WHOLE, holding_options
 from app.web.components import controls
 from app.web.components.blocks import card
@@ -12,14 +18,13 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash_models import clustering_chart, kernel_chart, sojourn_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import clock, page
-from app.web.pages.crash_clock.contest import JUDGING, chosen_contest
-from app.web.pages.crash_clock.modelling import MODELLING, TITLES, comparison
+from app.web.pages.crash_clock.common import page
+from app.web.pages.crash_clock.modelling import JUDGING, MODELLING, judged, modelled
 from app.web.view import View
-from core.crash.comparison import HISTORY
 from core.crash.models import Margins
 
 _INSIDE = [*MODELLING, "member"]
+_STATES = {"fall": "Fall", "flat": "Flat", "rise": "Rise"}
 _KERNEL_HOW = (
     "Returns are rounded to states, and a volatility index, their fading mean square, to five "
     "levels. Each square is one level: a row shows which state follows when that one ends. As "
@@ -45,8 +50,9 @@ _member = page.varying_select(
 
 
 def cards() -> list[Any]:
+    state = controls.segments("state", _STATES, "flat")
     charts = [
-        card("How long a state lasts", _SOJOURN.render(), tools=[_state()], how=_SOJOURN_HOW),
+        card("How long a state lasts", _SOJOURN.render(), tools=[state], how=_SOJOURN_HOW),
         card("Clustering, real and simulated", _CLUSTERING.render(), how=_CLUSTERING_HOW),
     ]
     tables = [
@@ -64,41 +70,33 @@ def cards() -> list[Any]:
 
 
 def kernel(view: View) -> Drawing:
-    name, margins = _margins(view)
-    chain, joining = margins.chain, comparison(view).ensemble.joinings["wismc"]
+    _, study = modelled(view)
+    name, margins = study.margins(view.text("member"))
+    chain = margins.chain
     caption = (
         f"{name}: {len(chain.grid)} states {1e4 * (chain.grid[1] - chain.grid[0]):.3g} bp apart, "
         f"and a memory of {chain.memory:g}."
     )
-    if joining.freedom is not None:
-        caption += f" The copula has {joining.freedom:.1f} degrees of freedom."
+    if study.copula_freedom is not None:
+        caption += f" The copula has {study.copula_freedom:.1f} degrees of freedom."
     return kernel_chart(chain, palette(view.is_dark)), caption
 
 
-def sojourns(view: View) -> Drawing:
-    chain = _margins(view)[1].chain
-    states = {"flat": len(chain.grid) // 2, "fall": 0, "rise": len(chain.grid) - 1}
-    state = states[view.choice("state", states, "flat")]
-    return sojourn_chart(chain, state, palette(view.is_dark))
+def sojourn_curves(view: View) -> Drawing:
+    lasting = sojourns(_margins(view), view.choice("state", _STATES, "flat"))
+    return sojourn_chart(lasting, palette(view.is_dark))
 
 
 def clustering(view: View) -> Drawing:
-    paths, record = chosen_contest(view).paths, clock(view).record
-    curves = pd.DataFrame(
-        {TITLES[name]: path.autocorrelation for name, path in paths.items() if name != HISTORY}
-    )
-    curves.index = (curves.index + 1) * record.bars
-    return clustering_chart(curves, record.units, palette(view.is_dark))
+    clock, comparison = judged(view)
+    curves = autocorrelations(comparison, clock.scale).rename(columns=TITLES)
+    return clustering_chart(curves, clock.scale.units, palette(view.is_dark))
 
 
 @page.section("calibration", _INSIDE, slow=True)
 def calibration(view: View) -> Any:
-    margins = _margins(view)[1]
-    found = pd.DataFrame(margins.calibration)
-    is_chosen = (found["states"] == len(margins.chain.grid)) & (
-        found["memory"] == margins.chain.memory
-    )
-    found = found.assign(chosen=is_chosen.map({True: "chosen", False: ""}))
+    found = calibration_trials(_margins(view))
+    rows = rows_of(found.assign(chosen=found["chosen"].map({True: "chosen", False: ""})))
     columns = [
         column("chosen", "", width=70, cellClass="strong"),
         column("states", "States", "count", 60),
@@ -106,22 +104,15 @@ def calibration(view: View) -> Any:
         column("error", "Error", "whole", 60),
         column("variance", "Variance over the real", "ratio", 90),
     ]
-    rows = rows_of(found.sort_values(["chosen", "error"], ascending=[False, True]))
     return table("calibration", columns, rows, height=282, row_height=26)
 
 
 @page.section("orders", _INSIDE, slow=True)
 def orders(view: View) -> Any:
-    rows = [
-        {
-            "key": f"{TITLES[family]}({fit.order[0]}, {fit.order[1]})",
-            "chosen": ("chosen" if fit is fits[0] else "") + ("" if fit.converged else " (rough)"),
-            "loglik": fit.loglik,
-            "aic": fit.aic,
-        }
-        for family, fits in _margins(view)[1].rivals.items()
-        for fit in fits
-    ]
+    rows = rows_of(garch_orders(_margins(view)))
+    for row in rows:
+        rough = "" if row.pop("converged") else " (rough)"
+        row["chosen"] = ("chosen" if row["chosen"] else "") + rough
     columns = [
         column("chosen", "", width=70, cellClass="strong"),
         column("key", "Model", width=110),
@@ -131,17 +122,11 @@ def orders(view: View) -> Any:
     return table("orders", columns, rows, row_height=26)
 
 
-def _state() -> Any:
-    return controls.segments("state", {"fall": "Fall", "flat": "Flat", "rise": "Rise"}, "flat")
-
-
-def _margins(view: View) -> tuple[str, Margins]:
-    """The chosen holding's, or else those of the first series that is modelled."""
-    margins = comparison(view).ensemble.margins
-    name = view.text("member") if view.text("member") in margins else next(iter(margins))
-    return name, margins[name]
+def _margins(view: View) -> Margins:
+    _, study = modelled(view)
+    return study.margins(view.text("member"))[1]
 
 
 _KERNEL = LiveChart(page, "kernel", _INSIDE, kernel, 250, slow=True)
-_SOJOURN = LiveChart(page, "sojourns", [*_INSIDE, "state"], sojourns, 270, slow=True)
+_SOJOURN = LiveChart(page, "sojourns", [*_INSIDE, "state"], sojourn_curves, 270, slow=True)
 _CLUSTERING = LiveChart(page, "clustering", JUDGING, clustering, 270, slow=True)

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from dash import html
 
+from app.analysis.crash_clock import TIMES, Clock
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash import period_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import LEVELS, TIMES, Clock, clock, page, sessions_of
+from app.web.pages.crash_clock.common import LEVELS, clock_of, page
 from app.web.view import View, parse_time
-from core.crash.times import moments
 
 _MOST_ROWS = 5000
 _CHART_HOW = (
@@ -40,39 +40,35 @@ def table_layout() -> Any:
 
 
 def one_period(view: View) -> Drawing:
-    found = clock(view)
-    place, note = _place(found)
-    one = sessions_of(view).part(place, place + 1)
-    peak, crash, recovery = moments(one, found.level, found.recovery)[0][:, 0].tolist()
-    rows = {"Start": 0, "Last peak": peak, "Crash": crash, "Recovery": recovery}
-    chart = period_chart(
-        pd.Series(one.prices, one.stamps),
-        {name: row for name, row in rows.items() if row >= 0},
-        (found.level, found.recovery),
-        palette(view.is_dark),
-    )
-    return chart, f"{note}{found.record.label(one.labels[0])}: {_story(found, place)}"
+    found, day = clock_of(view), view.text("day")
+    wanted = parse_time(day).normalize() if day else None
+    place, label = found.place(wanted), found.scale.label
+    shown = label(found.times.index[place])
+    note = f"There are no prices for {label(wanted)}. " if wanted and label(wanted) != shown else ""
+    path, moments = found.path(place)
+    chart = period_chart(path, moments, (found.level, found.recovery), palette(view.is_dark))
+    return chart, f"{note}{shown}: {_story(found, place)}"
 
 
 @page.section("periods", LEVELS)
 def periods(view: View) -> Any:
-    found = clock(view)
-    record, times = found.record, found.times()
+    found = clock_of(view)
+    scale, times = found.scale, found.times
     shown = times.iloc[::-1].iloc[:_MOST_ROWS].copy()
-    shown[list(TIMES)] *= record.bars
-    shown[["crash_speed", "recovery_speed"]] *= 1e4 / record.bars
+    shown[list(TIMES)] *= scale.per_bar
+    shown[["crash_speed", "recovery_speed"]] *= scale.speed_factor
     shown["deepest"] = 0 - shown["deepest"]
     shown["outcome"] = np.select(
         [shown["recovered"], shown["crashed"]], ["Recovered", "Not recovered"], "No crash"
     )
     shown = shown.set_axis(pd.DatetimeIndex(shown.index).strftime("%Y-%m-%d"))
     columns = [
-        column("key", "Day" if record.period == "day" else "From", "date", 104),
+        column("key", "Day" if scale.period == "day" else "From", "date", 104),
         column("outcome", "Outcome", width=112),
         column("deepest", "Deepest", "percent", 76),
-        *(column(name, f"{title}, {record.units}", "short", 96) for name, title in TIMES.items()),
-        column("crash_speed", f"Crash, bp per {record.unit}", "ratio", 96),
-        column("recovery_speed", f"Recovery, bp per {record.unit}", "ratio", 100),
+        *(column(name, f"{title}, {scale.units}", "short", 96) for name, title in TIMES.items()),
+        column("crash_speed", f"Crash, bp per {scale.unit}", "ratio", 96),
+        column("recovery_speed", f"Recovery, bp per {scale.unit}", "ratio", 100),
     ]
     rows = [
         row | {"go": {"set": {"day": row["key"]}, "reveal": page.id("one")}}
@@ -85,28 +81,16 @@ def periods(view: View) -> Any:
     ]
 
 
-def _place(found: Clock) -> tuple[int, str]:
-    """The number of the period to show, and a note if it is not the one asked for."""
-    times = found.times()
-    if not (text := found.view.text("day")):
-        complete = times["recovered"] if times["recovered"].any() else times["crashed"]
-        return int(np.flatnonzero(complete)[-1]), ""
-    wanted, record = parse_time(text).normalize(), found.record
-    place = max(int((times.index <= wanted).sum()) - 1, 0)
-    is_there = record.label(times.index[place]) == record.label(wanted)
-    return place, "" if is_there else f"There are no prices for {record.label(wanted)}. "
-
-
 def _story(found: Clock, place: int) -> str:
-    record, row = found.record, found.times().iloc[place]
+    scale, row = found.scale, found.times.iloc[place]
     if not row["crashed"]:
         return f"no crash. The deepest fall was {row['deepest']:.2%}."
     story = (
-        f"crashed {record.lasting(row['first_passage'])} after the start and "
-        f"{record.lasting(row['time_to_crash'])} after the last peak"
+        f"crashed {scale.lasting(row['first_passage'])} after the start and "
+        f"{scale.lasting(row['time_to_crash'])} after the last peak"
     )
     if row["recovered"]:
-        return f"{story}, and recovered {record.lasting(row['recovery_time'])} later."
+        return f"{story}, and recovered {scale.lasting(row['recovery_time'])} later."
     return f"{story}, and had not recovered by the last price."
 
 

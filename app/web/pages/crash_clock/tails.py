@@ -5,22 +5,21 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from app.analysis.crash_choice import TITLES, thin_confidences
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
-from app.web.components.tables import column, download_button, rows_of, table
+from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.crash_models import backtest_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import clock, page
-from app.web.pages.crash_clock.contest import JUDGING, chosen_contest
-from app.web.pages.crash_clock.modelling import MODELLING, TITLES, backtest
+from app.web.pages.crash_clock.common import clock_of, page
+from app.web.pages.crash_clock.modelling import BACKTEST, JUDGING, backtest, judged
 from app.web.view import View
 from core.crash.tails import CONFIDENCES
 from core.crash.times import percent
 from core.errors import InputError
 
-_BACKTEST = [*MODELLING, "window", "refit"]
 _FIGURES = {"dar": "DaR", "ced": "CED"}
 _CONFIDENCES = {f"{100 * each:g}": percent(each) for each in CONFIDENCES}
 _TAILS_HOW = (
@@ -50,20 +49,23 @@ def cards() -> list[Any]:
 
 @page.section("tails", [*JUDGING, "tail"], slow=True)
 def tails(view: View) -> Any:
-    contest, period = chosen_contest(view), clock(view).record.period
-    figure = view.choice("tail", _FIGURES, "dar")
-    found = contest.tails().loc[[figure]].droplevel("figure").reset_index()
+    clock, comparison = judged(view)
+    period, figure = clock.scale.period, view.choice("tail", _FIGURES, "dar")
+    found = comparison.tails().loc[[figure]].droplevel("figure").reset_index()
     found["confidence"] = found["confidence"].map(percent)
     heat = {"function": "heat(params.value / params.data.real - 1, 1)"}
     columns = [
         column("horizon", f"{period.capitalize()}s", "count", 70),
         column("confidence", "Confidence", width=110, cellClass="indented", headerClass="indented"),
         column("real", "Real", "percent", 78, cellClass=["strong", "ag-right-aligned-cell"]),
-        *(column(name, TITLES[name], "percent", 78, cellStyle=heat) for name in contest.entrants),
+        *(
+            column(name, TITLES[name], "percent", 78, cellStyle=heat)
+            for name in comparison.entrants
+        ),
     ]
-    count = len(contest.labels)
+    count = len(comparison.labels)
     caption = f"{_FIGURES[figure]}. The real figures rest on {words.count(count, period)}"
-    if thin := [percent(each) for each in CONFIDENCES if count * (1 - each) < 1]:
+    if thin := [percent(each) for each in thin_confidences(count)]:
         caption += f", so at {words.listed(thin)} they are simply the worst seen"
     return [
         html.P(f"{caption}.", className="detail"),
@@ -71,27 +73,26 @@ def tails(view: View) -> Any:
     ]
 
 
-@page.section("exceptions", _BACKTEST, slow=True)
+@page.section("exceptions", [*BACKTEST, "level", "recovery", "censoring"], slow=True)
 def exceptions(view: View) -> Any:
-    record, found = clock(view).record, backtest(view)
-    figures, period = found.exceptions(), record.period
+    scale, found = clock_of(view).scale, backtest(view)
+    figures, period = found.exceptions(), scale.period
     rows = {name: {"key": TITLES[name]} for name in figures.index.unique("model")}
     columns = [column("key", "Model", width=90, pinned="left", cellClass="strong")]
-    shaded = {"rejected": "params.value < 0.05"}
     for place, confidence in enumerate(CONFIDENCES):
         for name, row in rows.items():
             own = figures.loc[name, confidence]
             row |= {f"{figure}_{place}": own[figure] for figure in ("count", "rate", "p_value")}
-        expected = f"{len(found.realised) * (1 - confidence):.1f} expected"
+        expected = f"{own['expected']:.1f} expected"
         columns += [
             column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 96),
             column(f"rate_{place}", "Rate", "month", 62),
-            column(f"p_value_{place}", "p-value", "chance", 66, cellClassRules=shaded),
+            column(f"p_value_{place}", "p-value", "chance", 66, **LOW_P_VALUE),
         ]
     often = period if found.refit == 1 else words.count(found.refit, period)
     caption = (
         f"Exceptions in {words.count(len(found.realised), period)} from "
-        f"{record.label(found.realised.index[0])}. Fitted every {often} to the "
+        f"{scale.label(found.realised.index[0])}. Fitted every {often} to the "
         f"{found.window:,} before."
     )
     if found.fallbacks:
@@ -115,4 +116,4 @@ def forecasts(view: View) -> Drawing | html.Div:
     return backtest_chart(found.realised, at_risk.rename(columns=TITLES), palette(view.is_dark))
 
 
-_CHART = LiveChart(page, "backtest", [*_BACKTEST, "confidence"], forecasts, 260, slow=True)
+_CHART = LiveChart(page, "backtest", [*BACKTEST, "confidence"], forecasts, 260, slow=True)

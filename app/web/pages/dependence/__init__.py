@@ -4,9 +4,11 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.pair import RETURNS
+from app.analysis.pair_study import DEPENDENCE_REFIT
 from app.web.components import controls
 from app.web.pages.dependence import copulas, crashes, diagnostics, study, volatility
-from app.web.pages.dependence.common import AUTOMATIC, MARGINS, RETURNS, choices, page
+from app.web.pages.dependence.common import AUTOMATIC, MARGINS, choices, page
 from core.risk.models.copula_msm import COMPONENTS
 
 __all__ = ["page"]
@@ -23,7 +25,7 @@ def layout() -> list[Any]:
         controls.number("k", "Components, k", COMPONENTS),
         controls.number("returns", "Latest returns used", RETURNS),
         controls.number("tested", "Of which tested", placeholder="auto"),
-        controls.number("dependence", "Copula refitted every", 21),
+        controls.number("dependence", "Copula refitted every", DEPENDENCE_REFIT),
     ]
     toolbar = [
         *(select() for select in _SELECTS),

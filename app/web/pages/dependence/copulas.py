@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from dash import html
 
+from app.analysis.pair_copulas import Copulas
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card
@@ -12,10 +12,16 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.dependence import copula_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, MARGINS, fitted, page
+from app.web.pages.dependence.common import (
+    FITS,
+    MARGINS,
+    chosen_family,
+    chosen_margin,
+    fitted,
+    page,
+)
 from app.web.view import View
 from core.copulas.copula import FAMILIES
-from core.risk.dependence import enclosed_shares
 
 _SCALES = {"uniform": "Uniform", "normal": "Normal"}
 _SYMBOLS = {"rho": "ρ", "nu": "ν", "theta": "θ", "tau_upper": "τ", "tau_lower": "τ"}  # noqa: RUF001
@@ -51,7 +57,8 @@ def layout() -> Any:
 
 @page.section("ranking", [*FITS, "margin"], slow=True)
 def ranking(view: View) -> Any:
-    found = fitted(view).ranking
+    margin = chosen_margin(view)
+    found = Copulas(fitted(view)[1], margin).ranking
     rows = rows_of(found.drop(columns="fit"))
     for row, fit in zip(rows, found["fit"], strict=True):
         row["title"], row["go"] = FAMILIES[fit.family].title, {"set": {"copula": fit.family}}
@@ -73,11 +80,10 @@ def ranking(view: View) -> Any:
 
 
 def contours(view: View) -> Drawing:
-    fit, normal = fitted(view), view.choice("axes", _SCALES) == "normal"
-    points = fit.found.shocks(fit.margin) if normal else fit.found.uniforms[fit.margin]
-    axis = np.linspace(-4.5, 4.5, 161) if normal else (np.arange(160) + 0.5) / 160
-    shares = enclosed_shares(fit.copula(), axis, normal=normal)
-    caption = f"{FAMILIES[fit.family].title} copula, on {MARGINS[fit.margin]} margins."
+    margin, family = chosen_margin(view), chosen_family(view)
+    found, normal = Copulas(fitted(view)[1], margin), view.choice("axes", _SCALES) == "normal"
+    points, axis, shares = found.contours(family, normal=normal)
+    caption = f"{FAMILIES[found.fit(family).family].title} copula, on {MARGINS[margin]} margins."
     return copula_chart(points, axis, shares, normal, palette(view.is_dark)), caption
 
 

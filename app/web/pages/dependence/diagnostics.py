@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from app.analysis.pair_margins import diagnostics, residual_tests
 from app.web.components.blocks import card
-from app.web.components.tables import column, download_button, rows_of, table
-from app.web.pages.dependence.common import FITS, MARGINS, MARKED, fitted, page
+from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
+from app.web.pages.dependence.common import FITS, MARGINS, fitted, page
 from app.web.view import View
-from core.volatility.diagnostics import ARCH_LAGS, LJUNG_BOX_LAGS, diagnose
+from core.volatility.diagnostics import ARCH_LAGS, LJUNG_BOX_LAGS
 
 _FIGURES = {
     "mean": ("Mean", "signed", 72),
@@ -51,11 +52,11 @@ def layout() -> list[Any]:
 
 @page.section("facts", FITS, slow=True)
 def facts(view: View) -> Any:
-    fit, found = fitted(view), {}
-    for name, garch in fit.found.garch.items():
-        figures = diagnose(fit.pair.returns[name])["statistic"][list(_FIGURES)]
-        fits = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
-        found[name] = pd.concat([figures, *fits])
+    (_, fits), found = fitted(view), {}
+    for name, garch in fits.garch.items():
+        figures = diagnostics(fits.returns[name])["statistic"][list(_FIGURES)]
+        estimates = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
+        found[name] = pd.concat([figures, *estimates])
     columns = [column("key", "Series", width=130, tooltipField="key", cellClass="strong")]
     columns += [column(key, *look) for key, look in _FIGURES.items()]
     for key, title in (("omega", "Omega, in %²"), ("alpha", "Alpha"), ("beta", "Beta")):
@@ -65,26 +66,22 @@ def facts(view: View) -> Any:
 
 @page.section("tests", FITS, slow=True)
 def tests(view: View) -> Any:
-    fit = fitted(view)
+    _, fits = fitted(view)
     rows: list[Any] = []
-    for name, returns in fit.pair.returns.items():
-        found = diagnose(returns)
-        for margin in MARGINS:
-            found[margin] = diagnose(fit.found.shocks(margin)[name])["p_value"]
+    for name in fits.returns.columns:
+        found = residual_tests(fits, name).loc[list(_TESTS)]
         rows += [
-            {
-                "key": f"{name} {key}",
-                "name": name,
-                "test": title,
-                **pd.Series(found.loc[key]).to_dict(),
-            }
-            for key, title in _TESTS.items()
+            row | {"key": f"{name} {row['key']}", "name": name, "test": _TESTS[row["key"]]}
+            for row in rows_of(found)
         ]
     columns = [
         column("name", "Series", width=150, tooltipField="name", cellClass="strong"),
         column("test", "Claim: test", width=200),
         column("statistic", "Statistic", "ratio", 84),
-        column("p_value", "p-value", "chance", 84, **MARKED),
-        *(column(key, f"After {name}", "chance", 84, **MARKED) for key, name in MARGINS.items()),
+        column("p_value", "p-value", "chance", 84, **LOW_P_VALUE),
+        *(
+            column(key, f"After {name}", "chance", 84, **LOW_P_VALUE)
+            for key, name in MARGINS.items()
+        ),
     ]
     return table("tests", columns, rows, row_height=26)

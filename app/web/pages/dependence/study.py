@@ -1,30 +1,34 @@
 """The paper's comparison of 22 risk models, on the chosen pair."""
 
-from functools import partial
 from typing import Any
 
 from dash import html
 
+from app.analysis.pair import Pair
+from app.analysis.pair_study import (
+    DEPENDENCE_REFIT,
+    StudyCase,
+    StudyOptions,
+    best_model,
+    run_study,
+    study_case,
+    study_verdict,
+)
 from app.runtime import words
-from app.services import services
 from app.web.components import controls
-from app.web.components.background import keyed_by_hand
+from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
-from app.web.components.tables import column, download_button, rows_of, table
+from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.risk import forecast_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, MARKED, components, fitted, page
+from app.web.pages.dependence.common import FITS, chosen_k, fitted, page
 from app.web.view import View
-from core.errors import InputError
 from core.risk.comparison import FEWEST_DAYS
-from core.risk.scorecard import FEWEST_EXPECTED, SIGNIFICANCE
-from core.risk.study import MOMENTS, CopulaStudy, copula_study
-from core.volatility.msm.fit import FEWEST_RETURNS
+from core.risk.study import MOMENTS, CopulaStudy
 
 STUDY = [*FITS, "tail", "weight", "tested", "dependence"]
 _TAILS = {"0.05": "5%", "0.01": "1%"}
-_TESTED = 500
 _MODELS_HOW = (
     "Each model forecasts the pair's value at risk (VaR) from a window that moves on day by day. "
     "The p-values ask whether it was exceeded as often as it should be (Kupiec), not on "
@@ -60,7 +64,8 @@ def layout() -> list[Any]:
 
 @page.section("models", STUDY, slow=True)
 def models(view: View) -> Any:
-    study, setting = _study(view)
+    pair, case = _case(view)
+    study = in_background(run_study, case)
     found = study.table.assign(quantile=1e4 * study.table["quantile"])
     rows = [row | {"go": {"set": {"model": row["key"]}}} for row in rows_of(found)]
     tests = {"kupiec": "Count", "independence": "Clusters", "conditional_coverage": "Both"}
@@ -70,22 +75,17 @@ def models(view: View) -> Any:
         column("expected_shortfall", "Next ES", "percent", 62),
         column("exceedances", "Exceeded", "count", 78),
         column("share", "Share", "month", 58),
-        *(column(key, name, "chance", 68, **MARKED) for key, name in tests.items()),
+        *(column(key, name, "chance", 68, **LOW_P_VALUE) for key, name in tests.items()),
         column("quantile", "Quantile loss", "fine", 74),
-        column("spa_quantile", "SPA", "chance", 70, **MARKED),
-        column("spa_smoothed", "SPA, smoothed", "chance", 82, **MARKED),
+        column("spa_quantile", "SPA", "chance", 70, **LOW_P_VALUE),
+        column("spa_smoothed", "SPA, smoothed", "chance", 82, **LOW_P_VALUE),
         column("fallbacks", "Failed fits", "count", 56),
     ]
-    passing = (found[list(tests)].min(axis=1) >= SIGNIFICANCE).sum()
-    verdict = (
-        f"All three tests are passed by {passing or 'none'} of the {len(found)}. The lowest "
-        f"loss is that of {found['title'].iloc[found['quantile'].argmin()]}."
-    )
-    is_short = len(study.forecasts["normal"]) * _tail(view) < FEWEST_EXPECTED
+    too_short = "So few dates hold too few exceedances to fail a model."
     return [
-        html.P(verdict, className="order"),
-        html.P(setting, className="detail"),
-        remark("So few dates hold too few exceedances to fail a model.") if is_short else None,
+        html.P(study_verdict(study.table), className="order"),
+        html.P(_setting(pair, case), className="detail"),
+        remark(too_short) if case.is_too_short else None,
         table("models", columns, rows, picks="model", row_height=26),
     ]
 
@@ -95,43 +95,43 @@ def durations(view: View) -> Any:
     tests = {"gmm_coverage": "Count (1)"}
     for test, name in (("conditional_coverage", "Both"), ("independence", "Clusters")):
         tests |= {f"gmm_{test}_{moments}": f"{name} ({moments})" for moments in MOMENTS}
-    columns = [_MODEL, *(column(key, name, "chance", 70, **MARKED) for key, name in tests.items())]
-    return table("durations", columns, rows_of(_study(view)[0].table), height=300, row_height=26)
+    columns = [
+        _MODEL,
+        *(column(key, name, "chance", 70, **LOW_P_VALUE) for key, name in tests.items()),
+    ]
+    return table("durations", columns, rows_of(_study(view).table), height=300, row_height=26)
 
 
 def forecasts(view: View) -> Drawing:
-    study = _study(view)[0]
-    name = view.choice("model", study.forecasts, str(study.table["quantile"].idxmin()))
+    study = _study(view)
+    name = view.choice("model", study.forecasts, best_model(study.table))
     chart = forecast_chart(study.forecasts[name], None, palette(view.is_dark))
     return chart, f"{study.table['title'][name]}."
 
 
-def _tail(view: View) -> float:
-    return float(view.choice("tail", _TAILS, "0.05"))
-
-
-def _study(view: View) -> tuple[CopulaStudy, str]:
-    """The results, and their setting in words."""
-    pair, typed = fitted(view).pair, view.number("weight", -500, 500)
-    returns, first = pair.returns, 50.0 if typed is None else typed
-    tested = view.whole("tested", min(_TESTED, len(returns) // 2), FEWEST_DAYS, 5000)
-    if (window := len(returns) - tested) < FEWEST_RETURNS:
-        raise InputError(
-            f"Of {len(returns):,} returns at most {len(returns) - FEWEST_RETURNS:,} can be tested, "
-            f"since a window needs {FEWEST_RETURNS}."
-        )
-    arguments = returns, [first / 100, 1 - first / 100], _tail(view), window, components(view)
-    every, workers = view.whole("dependence", 21, 1, 10_000), services().jobs.workers
-    run = partial(copula_study, *arguments, dependence_refit=every, closes=pair.closes)
-    study = keyed_by_hand(
-        ("copula study", arguments, every, pair.closes),
-        lambda progress: run(executor=workers, progress=progress),
+def _case(view: View) -> tuple[Pair, StudyCase]:
+    (pair, _), weight = fitted(view), view.number("weight", -500, 500)
+    options = StudyOptions(
+        float(view.choice("tail", _TAILS, "0.05")),
+        chosen_k(view),
+        0.5 if weight is None else weight / 100,
+        view.whole("tested", 0, FEWEST_DAYS, 5000) or None,
+        view.whole("dependence", DEPENDENCE_REFIT, 1, 10_000),
     )
-    held = [f"{words.percent(w)} in {name}" for w, name in zip(arguments[1], returns, strict=True)]
-    return study, (
-        f"{words.listed(held)}. The last {tested:,} {pair.periods}, with "
-        f"{tested * _tail(view):g} exceedances expected; windows of {window:,} returns"
-        f"{', synchronised' if pair.closes else ''}."
+    return pair, study_case(pair, options)
+
+
+def _study(view: View) -> CopulaStudy:
+    return in_background(run_study, _case(view)[1])
+
+
+def _setting(pair: Pair, case: StudyCase) -> str:
+    weights = zip(case.weights, pair.returns, strict=True)
+    held = [f"{words.percent(weight)} in {name}" for weight, name in weights]
+    return (
+        f"{words.listed(held)}. The last {case.tested:,} {pair.periods}, with "
+        f"{case.expected:g} exceedances expected; windows of {case.window:,} returns"
+        f"{', synchronised' if case.closes else ''}."
     )
 
 

@@ -5,19 +5,17 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from app.analysis.pair_margins import component_label, fits_by_k, margin_verdict, volatilities
 from app.runtime import words
-from app.services import services
 from app.web.components import controls
-from app.web.components.background import keyed_by_hand
+from app.web.components.background import in_background
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.dependence import likelihood_chart, volatility_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, fitted, page
+from app.web.pages.dependence.common import FITS, MARGINS, fitted, page
 from app.web.view import View
-from core.volatility import choose_msm
-from core.work import Progress, stage
 
 _SIDES = {"first": "First", "second": "Second"}
 _COMPONENTS_HOW = (
@@ -57,44 +55,29 @@ def layout() -> list[Any]:
 
 
 def components(view: View) -> Drawing:
-    fit = fitted(view)
-    name = fit.pair.returns.columns[int(view.choice("side", _SIDES) == "second")]
-    msm, returns = fit.found.msm[name], fit.pair.returns[name]
-    curves = pd.DataFrame(
-        {"size": returns.abs(), "msm": msm.volatility, "garch": fit.found.garch[name].volatility}
-    )
-    labels = [
-        f"{at}: "
-        + (
-            f"{spell:,.{int(spell < 10)}f} {fit.pair.periods}"
-            if spell < len(returns)
-            else "hardly flips"
-        )
-        for at, spell in enumerate(msm.spells, 1)
-    ]
-    lead = msm.loglik - fit.found.garch[name].loglik
-    caption = (
-        f"{name}. MSM({msm.k}) fits {'better' if lead > 0 else 'worse'} than a normal GARCH, by "
-        f"{words.number(abs(lead), 1)} in log-likelihood."
-    )
+    pair, fits = fitted(view)
+    name = pair.returns.columns[int(view.choice("side", _SIDES) == "second")]
+    msm, curves = fits.msm[name], volatilities(fits, name)
+    labels = [f"{at}: {component_label(spell, pair)}" for at, spell in enumerate(msm.spells, 1)]
     parts, zoom = msm.components.set_axis(labels, axis=1), view.zoom(curves.index)
+    caption = f"{name}. {margin_verdict(fits, name)}"
     return volatility_chart(curves, parts, zoom, palette(view.is_dark)), caption
 
 
 @page.section("outlook", FITS, slow=True)
 def outlook(view: View) -> Any:
-    fit = fitted(view)
+    pair, fits = fitted(view)
     rows: list[Any] = []
-    for name in fit.pair.returns:
-        found = fit.found.outlook(name).rename(index=str)
+    for name in pair.returns:
+        found = fits.outlook(name).rename(index=str)
         for margin, each in found.items():
-            model = str(margin).upper()
+            model = MARGINS[str(margin)]
             rows.append({"key": f"{name} {model}", "name": name, "model": model, **each.to_dict()})
     columns = [column("name", "Series", width=220, cellClass="strong"), column("model", "Model")]
     columns += [
         column(
             step,
-            f"Next {fit.pair.periods[:-1] if step == '1' else f'{step} {fit.pair.periods}'}",
+            f"Next {pair.periods[:-1] if step == '1' else f'{step} {pair.periods}'}",
             "percent",
         )
         for step in found.index
@@ -130,19 +113,8 @@ def estimates(view: View) -> Any:
 
 
 def _by_k(view: View) -> dict[str, pd.DataFrame]:
-    returns, workers = fitted(view).pair.returns, services().jobs.workers
-
-    def work(progress: Progress) -> dict[str, pd.DataFrame]:
-        return {
-            name: choose_msm(
-                returns[name] - returns[name].mean(),
-                executor=workers,
-                progress=stage(progress, at / 2, (at + 1) / 2),
-            )
-            for at, name in enumerate(returns.columns)
-        }
-
-    return keyed_by_hand(("likelihood by k", returns), work)
+    pair, _ = fitted(view)
+    return in_background(fits_by_k, pair.returns)
 
 
 _COMPONENTS = LiveChart(page, "components", [*FITS, "side"], components, 400, zooms=True, slow=True)

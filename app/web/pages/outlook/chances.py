@@ -3,10 +3,11 @@
 from functools import partial
 from typing import Any
 
-import pandas as pd
 from dash import html
 
 from app.analysis.outlook import DAYS, model_label
+from app.analysis.outlook_case import Event, OutlookCase
+from app.analysis.outlook_skill import PastForecasts, skill_verdict
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card, remark
@@ -14,16 +15,15 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import Row, column, download_button
 from app.web.figures.outlook import chance_chart, reliability_chart
 from app.web.figures.theme import palette
-from app.web.pages.outlook.common import OUTLOOK, Case, case_of, page
+from app.web.pages.outlook.common import OUTLOOK, case_of, page, past_forecasts
 from app.web.pages.outlook.tracked import with_record
 from app.web.view import View
-from core.drawdown.kernels import TOLERANCE
-from core.forecast.models import MODELS, WALK
-from core.forecast.scores import FEWEST_CASES, Skill, brier_skill, reliability
+from core.forecast.scores import FEWEST_CASES
 from core.forecast.simulation import HORIZONS
-from core.forecast.track_record import FEWEST_PRICES, TrackRecord
+from core.forecast.track_record import FEWEST_PRICES
 
-_TITLES = {"breach": "Touching the level", "recovery": "Regaining the peak"}
+_TITLES: dict[Event, str] = {"breach": "Touching the level", "recovery": "Regaining the peak"}
+_OUTCOMES = {True: "Yes", False: "No", None: "Open"}
 _WITHIN = {str(days): f"{days} days" for days in HORIZONS}
 _SKILL_HOW = (
     " The error is that of simulation alone: a wrong model or drift matters far more. Skill is "
@@ -67,23 +67,17 @@ def layout() -> list[Any]:
     return [html.Div(now, className="columns"), html.Div(past, className="columns")]
 
 
-def curve(event: str, view: View) -> Drawing | html.Div:
+def curve(event: Event, view: View) -> Drawing | html.Div:
     case = case_of(view)
-    if reason := _why_settled(event, case):
-        return remark(reason)
-    found = case.outlook
-    others = {MODELS[WALK].title: case.varied(model=WALK)} if found.model != WALK else {}
-    if found.drift != 0:
-        others["Without drift"] = case.varied(drift=0.0)
-    own = found.chances.set_axis(case.dates)
-    lines = {name: each.chances[event].set_axis(case.dates) for name, each in others.items()}
-    chance = own[event].rename(model_label(found))
-    return chance_chart(chance, own[f"{event}_error"], lines, palette(view.is_dark))
+    if case.is_settled(event):
+        return remark(_why_settled(event, case))
+    title, others = model_label(case.outlook), case.other_chances(event)
+    return chance_chart(case.chance(event), title, others, palette(view.is_dark))
 
 
-def chance_table(event: str, view: View) -> Any:
+def chance_table(event: Event, view: View) -> Any:
     case = case_of(view)
-    if _why_settled(event, case):
+    if case.is_settled(event):
         return None
     columns = [
         column("days", "Within, days", "count", 58),
@@ -97,81 +91,45 @@ def chance_table(event: str, view: View) -> Any:
         columns.append(column("outcome", "Came true", width=56, type="rightAligned"))
     rows = {
         days: {"chance": row[event], "error": row[f"{event}_error"]}
-        | {"outcome": _outcome(event, case, days)}
+        | {"outcome": _OUTCOMES[case.came_true(event, days)]}
         for days, row in zip(HORIZONS, case.outlook.horizons.to_dict("records"), strict=True)
     }
 
-    def track(model: TrackRecord, walk: TrackRecord, days: int) -> Row:
-        if (found := _skill(event, case, model, walk, days)) is None:
+    def track(past: PastForecasts, days: int) -> Row:
+        if (found := past.skill(event, days)) is None:
             return {"cases": 0}
         return {"skill": found.skill, "skill_error": found.error, "cases": found.cases}
 
     return with_record(case, event, columns, rows, track)
 
 
-def record_chart(event: str, view: View) -> Drawing | html.Div:
+def record_chart(event: Event, view: View) -> Drawing | html.Div:
     case, days = case_of(view), int(view.choice(f"{event}_days", _WITHIN, str(DAYS)))
     if len(case.closes) < FEWEST_PRICES:
         return remark(
             f"A track record needs {FEWEST_PRICES} days of prices, and there are "
             f"{len(case.closes)}."
         )
-    model, walk = case.records()
-    if (found := _skill(event, case, model, walk, days)) is None:
+    past = past_forecasts(case)
+    if (found := past.skill(event, days)) is None:
         return remark("It was already so on every past date, so there is nothing to score.")
-    forecasts = {
-        MODELS[name].title: _forecasts(event, case, record, days)
-        for name, record in ((case.settings.model, model), (WALK, walk))
-    }
-    dates = forecasts[MODELS[WALK].title].index
+    dates = past.dates(event, days)
     of = f" for {case.level_name}" if event == "breach" else ""
     caption = (
         f"{words.count(found.forecasts, 'forecast')}{of}, {dates[0]:%Y} to {dates[-1]:%Y}, gave "
         f"{words.percent(found.expected)} on average; it happened after "
-        f"{words.percent(found.happened)}. {_verdict(found, case)}"
+        f"{words.percent(found.happened)}. {skill_verdict(found, case.settings.model)}"
     )
-    if stood_in := int(model.fallback.sum()):
+    if stood_in := int(past.model.fallback.sum()):
         caption += f" A random walk stood in on {words.count(stood_in, 'date')}."
-    now = None if _why_settled(event, case) else float(case.outlook.chances[event][days])
-    tables = {name: reliability(each) for name, each in forecasts.items()}
-    return reliability_chart(tables, now, palette(view.is_dark)), caption
+    now = None if case.is_settled(event) else float(case.outlook.chances[event][days])
+    return reliability_chart(past.reliabilities(event, days), now, palette(view.is_dark)), caption
 
 
-def _why_settled(event: str, case: Case) -> str:
+def _why_settled(event: Event, case: OutlookCase) -> str:
     if event == "recovery":
-        return "" if case.outlook.drawdown else "It is at its peak, so there is nothing to regain."
-    beyond = f"It is already beyond {case.level_name}. Type a deeper level to see its chance."
-    return beyond if case.outlook.is_breached else ""
-
-
-def _outcome(event: str, case: Case, days: int) -> str:
-    real = case.afterwards.iloc[:days]
-    if (real >= case.level - TOLERANCE if event == "breach" else real == 0).any():
-        return "Yes"
-    return "No" if len(real) == days else "Open"
-
-
-def _forecasts(event: str, case: Case, record: TrackRecord, days: int) -> pd.DataFrame:
-    return record.breaches(case.level, days) if event == "breach" else record.recoveries(days)
-
-
-def _skill(
-    event: str, case: Case, model: TrackRecord, walk: TrackRecord, days: int
-) -> Skill | None:
-    ours, theirs = (_forecasts(event, case, each, days) for each in (model, walk))
-    return brier_skill(ours, theirs, model.overlap(days))
-
-
-def _verdict(found: Skill, case: Case) -> str:
-    if case.settings.model == WALK:
-        return "The random walk is itself the benchmark."
-    if found.skill is None or found.error is None:
-        return "The separate cases are too few to measure skill."
-    verdict = "better" if found.skill > 0 else "worse"
-    if abs(found.skill) <= 2 * found.error:
-        verdict = f"not clearly {verdict}"
-    skill = words.percent(found.skill, signed=True)
-    return f"Brier skill {skill} ± {words.percent(found.error)}: {verdict} than a random walk."
+        return "It is at its peak, so there is nothing to regain."
+    return f"It is already beyond {case.level_name}. Type a deeper level to see its chance."
 
 
 _CURVES = {

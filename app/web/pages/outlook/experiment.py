@@ -1,29 +1,35 @@
 """The paper's rolling experiment, on the chosen portfolio."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
 
+from app.analysis.outlook_case import outlook_closes
+from app.analysis.outlook_experiment import (
+    BENCHMARKS,
+    OWN,
+    best_predictors,
+    ever_fell,
+    rmse_ratios,
+    run_benchmarks,
+    run_model,
+)
 from app.runtime import words
-from app.services import services
+from app.web.chosen import focus
 from app.web.components import controls
-from app.web.components.background import keyed_by_hand
+from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
-from app.web.components.tables import column, download_button, rows_of, table
+from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.outlook import ratio_chart
 from app.web.figures.theme import palette
-from app.web.pages.outlook.common import HIGHS, MODELLED, case_of, page
+from app.web.pages.outlook.common import HIGHS, MODELLED, page, simulation
 from app.web.view import View
 from core.errors import InputError
-from core.forecast.direct import DIRECT
-from core.forecast.experiment import PAPER, Experiment, rolling_experiment, sample_for
+from core.forecast.experiment import Experiment
 from core.forecast.models import MODELS
-from core.forecast.simulation import Simulation
 
 _PARAMETERS = [*MODELLED, "horizon"]
-_RIVALS = {"paper": "Particle MC"} | {name: each.title for name, each in DIRECT.items()}
 _HOW = (
     "Table 4 of Proietti (2024). On every date each predictor is fitted to the window before it, "
     "and forecasts the log drawdown from the moving high. Particle MC is the paper's normal GARCH "
@@ -54,61 +60,46 @@ def layout() -> list[Any]:
     ]
 
 
-def experiment_of(view: View) -> tuple[Experiment, str]:
-    """And the chosen model's title. The paper's six are kept apart, since no choice of model or
-    drift changes them."""
-    case, horizon = case_of(view), int(view.choice("horizon", HIGHS, "22"))
-    sample, window = sample_for(case.closes, case.settings.window)
-    workers = services().jobs.workers
-
-    def run(simulations: dict[str, Simulation], direct: list[str]) -> Experiment:
-        inputs = sample, simulations, direct, horizon
-        return keyed_by_hand(
-            ("experiment", inputs, window),
-            lambda progress: rolling_experiment(
-                *inputs, window=window, executor=workers, progress=progress
-            ),
-        )
-
-    rivals = run({"paper": replace(PAPER, seed=case.settings.seed)}, list(DIRECT))
-    return run({"own": case.settings}, []).beside(rivals), MODELS[case.settings.model].title
+def experiment_of(view: View) -> Experiment:
+    closes, settings = outlook_closes(focus(view)), simulation(view)
+    horizon = int(view.choice("horizon", HIGHS, "22"))
+    benchmarks = in_background(run_benchmarks, closes, horizon, settings.window, settings.seed)
+    return in_background(run_model, closes, horizon, settings).beside(benchmarks)
 
 
 def chart(view: View) -> Drawing | html.Div:
     try:
-        found, title = experiment_of(view)
+        found = experiment_of(view)
     except InputError as error:
         return remark(str(error))
-    titles, rmse, dates = {"own": title} | _RIVALS, found.rmse(), found.actual.index
-    if not (found.actual > 0).any().all():
+    if not ever_fell(found):
         return remark("It never fell below its high on these dates, so there is nothing to score.")
-    best = rmse.idxmin(axis=1).map(titles)
+    titles = {OWN: MODELS[simulation(view).model].title} | BENCHMARKS
+    best, dates = best_predictors(found).map(titles), found.actual.index
     caption = (
         f"{words.count(len(dates), 'date')} from {words.day(dates[0])} to {words.day(dates[-1])}, "
         f"each with a window of {found.window:,} returns. The lowest RMSE a day ahead is by "
         f"{best.iloc[0]}, and {len(best)} days ahead by {best.iloc[-1]}."
     )
-    if stood_in := found.fallbacks["own"]:
+    if stood_in := found.fallbacks[OWN]:
         caption += f" A random walk stood in on {words.count(stood_in, 'date')}."
-    ratios = rmse.div(rmse["own"], axis=0).rename(columns=titles)
+    ratios = rmse_ratios(found).rename(columns=titles)
     return ratio_chart(ratios, palette(view.is_dark)), caption
 
 
 @page.section("experiment", _PARAMETERS, slow=True)
 def experiment_table(view: View) -> Any:
-    found, _ = experiment_of(view)
-    rmse = found.rmse()
-    if not (found.actual > 0).any().all():
+    if not ever_fell(found := experiment_of(view)):
         return None
-    figures = rmse.div(rmse["own"], axis=0).assign(own=rmse["own"], step=rmse.index)
-    figures = figures.join(found.p_values("own").add_suffix("_p"))
-    marked = {"cellClassRules": {"rejected": "params.value < 0.05"}}
-    columns = [_STEP, column("own", "RMSE", "percent", 68)]
-    for name, title in _RIVALS.items():
+    rmse = found.rmse()[OWN]
+    figures = rmse_ratios(found).assign(**{OWN: rmse}, step=rmse.index)
+    figures = figures.join(found.p_values(OWN).add_suffix("_p"))
+    columns = [_STEP, column(OWN, "RMSE", "percent", 68)]
+    for name, title in BENCHMARKS.items():
         short = title.removesuffix("(0,1,1)")
         columns += [
             column(name, f"{short} ratio", "fine", 72),
-            column(f"{name}_p", f"{short} p", "chance", 74, **marked),
+            column(f"{name}_p", f"{short} p", "chance", 74, **LOW_P_VALUE),
         ]
     return table("experiment", columns, rows_of(figures), height=270, row_height=26)
 
@@ -116,10 +107,10 @@ def experiment_table(view: View) -> Any:
 @page.section("coverage", _PARAMETERS, slow=True)
 def coverage_table(view: View) -> Any:
     try:
-        found, _ = experiment_of(view)
+        found = experiment_of(view)
     except InputError as error:
         return remark(str(error))
-    figures = found.coverage("own").assign(paper=found.coverage("paper")["within_95"])
+    figures = found.coverage(OWN).assign(paper=found.coverage("paper")["within_95"])
     titles = {
         "within_95": "Inside the 95% band",
         "from_zero": "Bands that start at zero",

@@ -3,10 +3,11 @@
 from typing import Any
 
 from app.analysis.outlook import DAYS, chance_text, model_label
+from app.analysis.outlook_case import OutlookCase
 from app.runtime import words
 from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
-from app.web.pages.outlook.common import OUTLOOK, REACHES, Case, case_of, page
+from app.web.pages.outlook.common import OUTLOOK, REACHES, case_of, page
 from app.web.view import View
 from core.forecast.chances import Outlook
 
@@ -59,7 +60,7 @@ def _points(error: float) -> str:
     return f"{100 * error:.{1 if error >= 0.001 else 2}f} pts from simulation"
 
 
-def _recovery_sentence(case: Case) -> str:
+def _recovery_sentence(case: OutlookCase) -> str:
     found = case.outlook
     if not found.drawdown:
         return ""
@@ -80,17 +81,17 @@ def _recovery_tile(found: Outlook, steps: int) -> tuple[str, str]:
     return words.count(found.median_recovery, "day"), f"{spread} from simulation"
 
 
-def _notes(case: Case) -> list[str]:
+def _notes(case: OutlookCase) -> list[str]:
     found = case.outlook
     drift = "their mean, shrunk towards zero" if case.settings.drift == "shrunk" else "as typed"
     notes = [
         f"{found.paths:,} paths from a fit to the last {found.window:,} returns.",
         f"The drift is {drift}. Days are trading days.",
     ]
-    if case.source == "default":
+    if case.level_source == "default":
         notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
     if len(case.closes) < len(case.focus.prices):
         notes.append("Paths move from one day's last bar to the next.")
-    if case.view.text("from"):
+    if case.focus.ref.dates[0] is not None:
         notes.append("Peaks before the From date are left out.")
     return [*notes, *case.focus.curve.notes]

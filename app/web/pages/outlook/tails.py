@@ -2,14 +2,13 @@
 
 from typing import Any
 
+from app.analysis.outlook_skill import PastForecasts
 from app.web.components.blocks import card
 from app.web.components.tables import Row, column, download_button, rows_of, table
 from app.web.pages.outlook.common import OUTLOOK, case_of, page
-from app.web.pages.outlook.fan import fan_of
 from app.web.pages.outlook.tracked import with_record
 from app.web.view import View
 from core.forecast.simulation import HORIZONS
-from core.forecast.track_record import TrackRecord
 
 _TAILS_HOW = (
     "Take each path's deepest drawdown within so many days. DaR is the depth that 95% of paths do "
@@ -45,13 +44,13 @@ def tail_table(view: View) -> Any:
     if len(case.afterwards):
         columns.append(column("outcome", "Deepest then", "percent", 82))
     for days, row in zip(HORIZONS, case.outlook.horizons.to_dict("records"), strict=True):
-        real = case.afterwards.iloc[:days]
-        deepest = -max(real.max(), case.outlook.drawdown) if len(real) == days else None
-        own = {name: -row[name] for name in titles} | {"outcome": deepest}
+        deepest = case.deepest_within(days)
+        own = {name: -row[name] for name in titles}
+        own["outcome"] = None if deepest is None else -deepest
         rows[days] = own | {f"{name}_error": row[f"{name}_error"] for name in titles}
 
-    def track(model: TrackRecord, _: TrackRecord, days: int) -> Row:
-        return {"exceeded": float(model.beyond_dar(days).mean())}
+    def track(past: PastForecasts, days: int) -> Row:
+        return {"exceeded": past.share_beyond_dar(days)}
 
     return with_record(case, "tails", columns, rows, track)
 
@@ -59,7 +58,7 @@ def tail_table(view: View) -> Any:
 @page.section("days", OUTLOOK)
 def day_table(view: View) -> Any:
     case = case_of(view)
-    fan = 0 - fan_of(case, None, case.steps).set_axis(case.outlook.chances.index)
+    fan = 0 - case.fan(None, case.steps).set_axis(case.outlook.chances.index)
     figures = case.outlook.chances.join(fan).assign(
         days=fan.index, date=case.dates.strftime("%Y-%m-%d")
     )

@@ -5,30 +5,31 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.outlook_case import OutlookCase
+from app.analysis.outlook_skill import PastForecasts
 from app.web.components.background import PendingError
 from app.web.components.tables import Row, table
-from app.web.pages.outlook.common import Case
+from app.web.pages.outlook.common import past_forecasts
 from core.errors import InputError
-from core.forecast.track_record import TrackRecord
 
 
 def with_record(
-    case: Case,
+    case: OutlookCase,
     name: str,
     columns: list[Row],
     rows: dict[int, Row],
-    track: Callable[[TrackRecord, TrackRecord, int], Row],
+    track: Callable[[PastForecasts, int], Row],
 ) -> Any:
-    """`rows` is by horizon, and `track` gives one's cells from the two records."""
+    """`rows` is by horizon, and `track` gives one's cells from the past forecasts."""
 
     def shown(more: Callable[[int], Row]) -> Any:
         keyed = [{"key": str(days), "days": days} | row | more(days) for days, row in rows.items()]
         return table(name, columns, keyed, row_height=28)
 
     try:
-        model, walk = case.records()
+        past = past_forecasts(case)
     except PendingError as pending:
         raise PendingError(pending.key, so_far=shown(lambda _: {})) from None
     except InputError as error:
         return [shown(lambda _: {}), html.P(str(error), className="detail")]
-    return shown(lambda days: track(model, walk, days))
+    return shown(lambda days: track(past, days))

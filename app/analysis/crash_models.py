@@ -1,0 +1,122 @@
+"""The models of crash times: what they are fitted to, their comparison and their backtest."""
+
+from concurrent.futures import Executor
+from copy import deepcopy
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.analysis.crash_clock import Levels, SessionsRef
+from app.analysis.portfolio import Basis
+from app.services import services
+from core.crash.backtest import Backtest, backtest_dar
+from core.crash.comparison import IN_SAMPLE, Comparison, contests, fit_both
+from core.crash.market import Market, holdings_of, joint, single
+from core.crash.models import Ensemble, Margins, Settings
+from core.errors import InputError
+from core.work import Progress, stage, unwatched
+
+MOST_BY_DEFAULT = 10  # holdings that are modelled one by one unless that is asked for
+_MOST_VALUES = 1_000_000  # bars times holdings; the models get the latest periods within it
+
+
+@dataclass(frozen=True)
+class ModelCase:
+    """All that the fits depend on, without any prices: cached functions take this."""
+
+    sessions: SessionsRef
+    by_holding: bool | None  # or as one value; None goes by the number of holdings
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class ModelStudy:
+    comparisons: dict[str, Comparison]  # by sample
+    ensemble: Ensemble  # fitted to all periods
+    notes: list[str]
+
+    def comparison(self, sample: str) -> Comparison:
+        if sample not in self.comparisons:
+            raise InputError("This history is too short to hold a part out. Choose In sample.")
+        return self.comparisons[sample]
+
+    def margins(self, holding: str) -> tuple[str, Margins]:
+        """The holding's, or else those of the first series that is modelled; with its name."""
+        margins = self.ensemble.margins
+        name = holding if holding in margins else next(iter(margins))
+        return name, margins[name]
+
+    @property
+    def copula_freedom(self) -> float | None:
+        """The degrees of freedom of the chains' t copula; None for one series."""
+        return self.ensemble.joinings["wismc"].freedom
+
+
+def model_case(sessions: SessionsRef, by_holding: bool | None, settings: Settings) -> ModelCase:
+    """A time-of-day pattern is dropped unless the period is the day."""
+    if settings.time_of_day and sessions.timescale().period != "day":
+        settings = replace(settings, time_of_day=False)
+    return ModelCase(sessions, by_holding, settings)
+
+
+def run_comparison(
+    case: ModelCase,
+    ladder: list[Levels],
+    censoring: str,
+    executor: Executor | None = None,
+    progress: Progress = unwatched,
+) -> ModelStudy:
+    """The fits are cached apart, since they serve every level."""
+    market, notes = _cached_market(case, progress)
+    fits = services().cache.call(_fits, case, executor, stage(progress, 0, 0.5))
+    later = stage(progress, 0.5, 1)
+    found = contests(market, fits, ladder, censoring, case.settings.seed, executor, later)
+    return ModelStudy(found, fits[IN_SAMPLE], notes)
+
+
+def run_backtest(
+    case: ModelCase,
+    window: int | None,
+    refit: int | None,
+    executor: Executor | None = None,
+    progress: Progress = unwatched,
+) -> Backtest:
+    market, _ = _cached_market(case, progress)
+    return backtest_dar(market, case.settings, window, refit, executor, progress)
+
+
+def market_of(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, list[str]]:
+    """What the models are fitted to, and notes that say so."""
+    market, notes = _whole_market(ref, by_holding)
+    sessions = market.sessions
+    rows = sessions.starts[-1] - _MOST_VALUES // len(market.names)
+    if first := min(int(np.searchsorted(sessions.starts, rows)), len(sessions) - 1):
+        notes.append(f"The models get the latest {len(sessions) - first:,} {sessions.period}s.")
+    return deepcopy(market.part(first, len(sessions))), notes  # a view would keep all of it alive
+
+
+def _whole_market(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, list[str]]:
+    if not isinstance(basis := ref.curve.of, Basis):
+        return single(ref.load(), basis.name), []
+    count, notes = len(basis.definition.held), []
+    if count > 1 and (count <= MOST_BY_DEFAULT if by_holding is None else by_holding):
+        value, histories = ref.curve.load().prices, services().workspace.load(basis.series)
+        try:
+            market = joint(value, *holdings_of(basis.definition, histories), ref.period)
+        except InputError as error:
+            notes.append(str(error))
+        else:
+            note = f"Each of the {count} holdings has its own model, joined by a t copula."
+            return market, [note]
+    if count > 1:
+        notes.append("The portfolio's value is modelled as one series.")
+    return single(ref.load(), basis.definition.name), notes
+
+
+def _cached_market(case: ModelCase, progress: Progress) -> tuple[Market, list[str]]:
+    progress(0.0, "Reading prices")
+    return services().cache.call(market_of, case.sessions, case.by_holding)
+
+
+def _fits(case: ModelCase, executor: Executor | None, progress: Progress) -> dict[str, Ensemble]:
+    return fit_both(_cached_market(case, progress)[0], case.settings, executor, progress)

@@ -1,0 +1,136 @@
+"""Which model's crashes are most like the real ones."""
+
+from typing import Any
+
+from dash import html
+
+from app.analysis.crash_choice import BEST, GAP, TITLES, distances, model_verdict, with_least
+from app.analysis.crash_clock import TIMES
+from app.analysis.crash_densities import model_densities
+from app.web.components import controls
+from app.web.components.blocks import card, finding
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.crash import density_chart
+from app.web.figures.theme import palette
+from app.web.pages.crash_clock.common import DISTRIBUTIONS, chosen_measure, page
+from app.web.pages.crash_clock.durations import SHADED, axis_title
+from app.web.pages.crash_clock.modelling import (
+    JUDGING,
+    PATTERNS,
+    SAMPLES,
+    chosen_sample,
+    judged,
+    modelled,
+)
+from app.web.view import View
+from core.crash.times import percent
+
+_DISTANCES = (
+    {BEST: "KL, best laws"}
+    | {name: f"KL, {title.lower()}" for name, title in DISTRIBUTIONS.items()}
+    | {GAP: "Survival gap"}
+)
+_DISTANCE_HOW = (
+    "Each model is simulated on the real calendar, and a law is fitted to its times. KL is that "
+    "law's Kullback-Leibler divergence from the real one, in bits: 0 is a match, and the closest "
+    "model is bold. A speed has the divergence of its time. The gap assumes no law. A dash means "
+    "that the model hardly ever got there. Held out, the models see the first 70% and are judged "
+    "on the rest, and History is that first 70% itself."
+)
+_DENSITY_HOW = (
+    "The law fitted to the real times and to each model's, at the chosen level, over the real "
+    "spells that ended. The measure is the one chosen above."
+)
+_MOMENTS_HOW = (
+    "The simulated variance of the value, and the mean correlation of the holdings, over the real "
+    "ones: 1 is a match. The widest miss is that of any one pair's correlation."
+)
+
+
+def layout() -> list[Any]:
+    """The verdict, and the cards that wait for it."""
+    tools = [
+        controls.segments("sample", SAMPLES),
+        controls.select("pattern", "Time of day", PATTERNS),
+    ]
+    head = [html.H2("Which model gives these times"), html.Div(tools, className="tools")]
+    return [html.Div(head, className="card-head mt-4"), page.slot("verdict", "headline")]
+
+
+def cards() -> list[Any]:
+    tools = [controls.select("distance", "By", _DISTANCES), download_button("distances")]
+    moments = page.slot("moments", "short")
+    beside = [
+        card("Real and simulated densities", _DENSITY.render(), how=_DENSITY_HOW),
+        card(
+            "Variance and correlation",
+            moments,
+            tools=[download_button("moments")],
+            how=_MOMENTS_HOW,
+        ),
+    ]
+    return [
+        card(
+            "Distance from the real times", page.slot("distances"), tools=tools, how=_DISTANCE_HOW
+        ),
+        html.Div(beside, className="columns wide-left"),
+    ]
+
+
+@page.section("verdict", [*JUDGING, "distance"], slow=True)
+def verdict(view: View) -> Any:
+    sample, (clock, study) = chosen_sample(view), modelled(view)
+    study.comparison(sample)  # which raises if the history is too short for that sample
+    sentence, held_out = model_verdict(study, clock.scale, _distance(view))
+    detail = ["A case is one time at one level.", *study.notes, held_out]
+    if view.text("pattern") == "on" and clock.scale.period != "day":
+        detail.append("The time of day applies only to intraday bars, timed by the day.")
+    return finding(sentence, " ".join(detail))
+
+
+@page.section("distances", [*JUDGING, "distance"], slow=True)
+def distance_table(view: View) -> Any:
+    _, comparison = judged(view)
+    found = with_least(distances(comparison, _distance(view))).reset_index()
+    found["measure"] = found["measure"].map(TIMES)
+    bold = {"strong": "params.value !== null && params.value === params.data.least"}
+    columns = [
+        column("measure", "Measure", width=124, pinned="left"),
+        column("level", "Level", "percent", 64),
+        column("censoring", "Censored", "whole", 78, **SHADED),
+        *(
+            column(name, TITLES[name], "fine", 78, cellClassRules=bold)
+            for name in comparison.entrants
+        ),
+    ]
+    return table("distances", columns, rows_of(found), row_height=26)
+
+
+@page.section("moments", JUDGING, slow=True)
+def moments(view: View) -> Any:
+    found = judged(view)[1].moments().rename(index=TITLES)
+    titles = {"variance": "Variance", "correlation": "Correlation", "widest_miss": "Widest miss"}
+    columns = [column("key", "Over the real", width=100, cellClass="strong")]
+    columns += [column(name, titles[name], "ratio", 84) for name in found.columns]
+    return table("moments", columns, rows_of(found))
+
+
+def densities(view: View) -> Drawing:
+    (clock, comparison), measure = judged(view), chosen_measure(view)
+    found = model_densities(clock, measure, comparison, _distance(view))
+    fitted: dict[str, list[str]] = {}
+    for model, distribution in found.distributions.items():
+        fitted.setdefault(DISTRIBUTIONS[distribution], []).append(TITLES[model])
+    caption = " ".join(f"{name}: {', '.join(titles)}." for name, titles in fitted.items())
+    chart = density_chart(found, TITLES, axis_title(measure, clock.scale), palette(view.is_dark))
+    return chart, f"At {percent(clock.level)}. {caption}"
+
+
+def _distance(view: View) -> str:
+    return view.choice("distance", _DISTANCES, BEST)
+
+
+_DENSITY = LiveChart(
+    page, "model-densities", [*JUDGING, "distance", "timed"], densities, 280, slow=True
+)
