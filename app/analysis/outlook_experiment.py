@@ -43,8 +43,8 @@ def run_model(
     )
 
 
-def ever_fell(found: Experiment) -> bool:
-    """Unless it did, there is nothing to score."""
+def can_be_scored(found: Experiment) -> bool:
+    """Whether every step has some real drawdown to forecast."""
     return bool((found.actual > 0).any().all())
 
 

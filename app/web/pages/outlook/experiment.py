@@ -9,7 +9,7 @@ from app.analysis.outlook_experiment import (
     BENCHMARKS,
     OWN,
     best_predictors,
-    ever_fell,
+    can_be_scored,
     rmse_ratios,
     run_benchmarks,
     run_model,
@@ -72,7 +72,7 @@ def chart(view: View) -> Drawing | html.Div:
         found = experiment_of(view)
     except InputError as error:
         return remark(str(error))
-    if not ever_fell(found):
+    if not can_be_scored(found):
         return remark("It never fell below its high on these dates, so there is nothing to score.")
     titles = {OWN: MODELS[simulation(view).model].title} | BENCHMARKS
     best, dates = best_predictors(found).map(titles), found.actual.index
@@ -89,7 +89,7 @@ def chart(view: View) -> Drawing | html.Div:
 
 @page.section("experiment", _PARAMETERS, slow=True)
 def experiment_table(view: View) -> Any:
-    if not ever_fell(found := experiment_of(view)):
+    if not can_be_scored(found := experiment_of(view)):
         return None
     rmse = found.rmse()[OWN]
     figures = rmse_ratios(found).assign(**{OWN: rmse}, step=rmse.index)

@@ -2,32 +2,32 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from app.analysis import crash_models
+from app.web.pages.crash_clock import comparison as compared
 from app.web.pages.crash_clock import (
-    contest,
     durations,
     headline,
     inside,
-    modelling,
     periods,
     tails,
 )
-from app.web.pages.crash_clock.common import clock
+from app.web.pages.crash_clock.common import clock_of
 from app.web.view import View
-from core.crash import backtest, comparison
+from core.crash import backtest, comparison, crash_times, fit_laws
 from core.errors import InputError
-from tests.app.steps import finished, view_of, walks
+from tests.app.steps import drawn, finished, stored, view_of, walks
 
 REAL = [
     headline.headline,
     *(getattr(periods, name) for name in ("one_period", "periods")),
-    *(getattr(durations, name) for name in ("summary_table", "survival", "densities", "law_table")),
+    *(getattr(durations, name) for name in ("summary_table", "survival", "densities", "fit_table")),
 ]
 MODELLED = [
-    *(getattr(contest, name) for name in ("verdict", "distance_table", "moments", "densities")),
+    *(getattr(compared, name) for name in ("verdict", "distance_table", "moments", "densities")),
     *(getattr(tails, name) for name in ("tails", "exceptions", "forecasts")),
     *(
         getattr(inside, name)
-        for name in ("kernel", "sojourns", "clustering", "calibration", "orders")
+        for name in ("kernel", "sojourn_curves", "clustering", "calibration", "orders")
     ),
 ]
 QUICK = {"states": "5", "memory": "0.9", "refit": "500"}
@@ -79,14 +79,14 @@ def test_times_and_speeds_are_shown_in_minutes_whatever_the_bar(services):
     assert marks == {"Start": "09:30", "Last peak": "09:35", "Crash": "09:45", "Recovery": "09:55"}
     assert caption.startswith("There are no prices for 9 Mar 2024. 4 Mar 2024: crashed 15 minutes")
     with pytest.raises(InputError, match="at least 250 returns"):
-        finished(contest.verdict, view)
+        finished(compared.verdict, view)
 
 
 @pytest.mark.parametrize("timed", ["time_to_crash", "crash_speed"])
 def test_a_densitys_bars_hold_the_share_of_spells_that_they_stand_for(services, timed):
     view = View({"portfolio": "7", "timed": timed})
     bars = durations.densities(view).data[0]
-    ended = clock(view).times()["crashed"].mean()
+    ended = clock_of(view).times["crashed"].mean()
     assert 0.9 * ended < np.sum(np.array(bars.y) * bars.width) < ended + 1e-9
 
 
@@ -104,23 +104,36 @@ def test_a_densitys_bars_hold_the_share_of_spells_that_they_stand_for(services, 
 )
 def test_a_bad_view_says_why(services, parameters, message):
     with pytest.raises(InputError, match=message):
-        finished(contest.verdict, View({"portfolio": "5", **parameters}))
+        finished(compared.verdict, View({"portfolio": "5", **parameters}))
 
 
 def test_a_new_level_fits_nothing_again(services, monkeypatch):
     view = view_of(services, walks("B", 600)[["A"]], **QUICK)
-    before = finished(contest.distance_table, view)
-    monkeypatch.setattr(modelling, "fit_both", lambda *_: pytest.fail("Fitted again"))
-    assert finished(contest.distance_table, View({**view.parameters, "level": "2.22"})) != before
+    before = finished(compared.distance_table, view)
+    monkeypatch.setattr(crash_models, "fit_both", lambda *_: pytest.fail("Fitted again"))
+    assert finished(compared.distance_table, View({**view.parameters, "level": "2.22"})) != before
 
 
-def test_the_models_say_what_they_were_given(services, monkeypatch):
-    monkeypatch.setattr(modelling, "_MOST_VALUES", 300)
-    table = walks("B", 900)[["A", "B"]]
-    table.loc[table.index[np.arange(900) % 3 > 0], "B"] = np.nan
-    table = table.iloc[:-2]
-    market, notes = modelling.market_of(view_of(services, table))
-    assert market.names == ("P",)
-    assert 270 < len(market.returns) <= 300
-    assert "all have a price on only 300 of 898" in notes[0]
-    assert f"the latest {len(market.sessions)} months" in notes[-1]
+def test_the_tables_hold_the_librarys_figures(services):
+    prices = walks("B", 600)[["A"]]
+    view, expected = view_of(services, prices, level="3"), crash_times(prices["A"], 0.03, 0.015)
+    shown = drawn(periods.periods, view)[1].rowData[::-1]
+    assert [row["time_to_crash"] for row in shown] == list(expected["time_to_crash"])
+    fits = drawn(durations.fit_table, view)[1].rowData
+    assert [row["aic"] for row in fits] == pytest.approx(list(fit_laws(expected)["aic"]))
+
+
+def test_the_source_is_named_afresh_when_the_prices_stay_the_same(services):
+    prices = walks("B", 200)[["A"]]
+    view = view_of(services, prices)
+    for source in ("first.csv", "second.csv"):
+        stored(services, prices, source=source)
+        assert f"31 Jan 1990 · {source}. " in str(drawn(headline.headline, view)[0])
+
+
+def test_holdings_that_no_copula_fits_can_be_modelled_as_one_value(services):
+    prices = walks("B", 400)[["A"]]
+    view = view_of(services, prices.assign(B=2 * prices["A"]), **QUICK)
+    with pytest.raises(InputError, match="Under More, the holdings can be modelled as one value"):
+        finished(compared.verdict, view)
+    assert "modelled as one series" in finished(compared.verdict, view.changed(join="value"))

@@ -1,13 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from app.editing.series import state_closing_time
 from app.web.pages.dependence import copulas, crashes, diagnostics, study, volatility
-from app.web.pages.dependence.common import pair_of
-from app.web.view import View
+from core.copulas import fit_copula
 from core.errors import InputError
-from core.portfolio.definition import Portfolio
-from tests.app.steps import finished, view_of, walks
+from core.risk import comparison, durations
+from core.risk.dependence import fit_dependence
+from core.volatility.diagnostics import diagnose
+from tests.app.steps import drawn, finished, view_of, walks
+from tests.helpers import garch_returns
 
 PARTS = [
     crashes.headline,
@@ -59,19 +62,33 @@ def test_what_cannot_be_shown_says_why(services, table, parameters, message):
         finished(study.models, view_of(services, table, **parameters))
 
 
-def test_the_pair_is_the_largest_holdings_then_the_benchmark_or_any_stored_series(services):
-    def pair(definition, **parameters):
-        with services.workspace.changing() as changes:
-            parameters["portfolio"] = changes.put_portfolio(definition)
-        return pair_of(View(parameters))
+def test_the_tables_hold_the_librarys_figures(services):
+    view = view_of(services, DAYS, first="C", second="A", k=1, margin="garch")
+    returns = DAYS[["C", "A"]].pct_change()[1:]
+    fits = fit_dependence(returns, 1)
+    ranked = {row["key"]: row for row in drawn(copulas.ranking, view).rowData}
+    expected = fit_copula(fits.uniforms["garch"], "frank")
+    assert ranked["frank"]["aic"] == pytest.approx(expected.aic, abs=1e-3)
+    tested = {row["key"]: row for row in drawn(diagnostics.tests, view).rowData}["A arch_5"]
+    assert tested["p_value"] == pytest.approx(diagnose(returns["A"])["p_value"]["arch_5"])
+    after = diagnose(fits.shocks("garch")["A"])["p_value"]["arch_5"]
+    assert tested["garch"] == pytest.approx(after, abs=1e-3)
 
-    view = view_of(services, DAYS * [1, 1, 100, 1])
-    weights = {"A": 0.2, "B": -0.5, "C": 0.1}
-    assert list(pair(Portfolio("W", holdings=weights)).returns) == ["B", "A"]
-    assert list(pair(Portfolio("U", "units", {"A": 1, "B": 9, "C": 1})).returns) == ["C", "B"]
-    assert list(pair(Portfolio("X", holdings=weights), second="B").returns) == ["A", "B"]
-    alone = pair(Portfolio("One", holdings={"A": 1}, benchmark="D"))
-    assert (list(alone.returns), alone.outsiders, alone.closes) == (["A", "D"], ["D"], None)
-    assert alone.returns.to_numpy() == pytest.approx(DAYS[["A", "D"]].pct_change()[1:].to_numpy())
+
+def test_the_slow_parts_show(services, monkeypatch):
+    monkeypatch.setattr(comparison, "_RESAMPLES", 20)
+    monkeypatch.setattr(durations, "SIMULATIONS", 49)
+    # Without spells of volatility, the parameters of MSM would have no standard errors.
+    returns, _ = garch_returns(np.random.default_rng(1).normal(size=(260, 2)), alpha=0.3, beta=0.65)
+    prices = np.exp(returns.cumsum(axis=0) / 100)
+    table = pd.DataFrame(prices, DAYS.index, ["A", "B"])
+    view = view_of(services, table, k=1, returns=200, weight=130)
+    assert "130.0% in A and \\u221230.0% in B. The last 100 days" in finished(study.models, view)
+    for part in (study.durations, study.forecasts, volatility.likelihood, volatility.estimates):
+        finished(part, view)
+
+
+def test_different_closing_times_are_a_caution(services):
+    view = view_of(services, DAYS, k=1)
     state_closing_time(services.workspace, "A", "6:00")
     assert "close at different times" in finished(crashes.headline, view)

@@ -5,56 +5,57 @@ import pytest
 from pytest import approx
 
 from app.analysis.outlook import breach_chance, chance_text
-from app.web.pages.outlook import chances, experiment, fan, headline, tails
+from app.web.pages.outlook import chances, experiment, fan, headline, page, tails
 from app.web.pages.outlook.common import case_of
 from app.web.view import View
 from core.errors import InputError
+from core.forecast import outlook
 from core.forecast import track_record as record
 from core.portfolio.limits import Limit, Limits
 from tests.app.steps import finished, view_of, walks
 from tests.helpers import daily
 
-PARTS = [
-    headline.headline,
-    fan.chart,
-    lambda view: fan.chart(View({**view.parameters, "peak": "22"})),
-    chances.breach_table,
-    chances.recovery_table,
-    *(
-        lambda view, draw=draw, event=event: draw(event, view)
-        for draw in (chances.curve, chances.record_chart)
-        for event in ("breach", "recovery")
-    ),
-    tails.tail_table,
-    tails.day_table,
-    experiment.chart,
-    experiment.coverage_table,
-]
+# The table of the experiment gives its reason as an error, which the page hides.
+PARTS = [part for part in page.parts if part is not experiment.experiment_table]
+NO_SKILL = ("skill", "skill_error")  # with too few separate cases
+NO_RECORD = (*NO_SKILL, "cases", "exceeded")  # with too few prices
 
 
-def rows(part, view):
-    shown = json.loads(finished(part, view))
+def rows(part, view, blank=()):
+    shown = json.loads(finished(part, view, blank))
     table = shown[0] if isinstance(shown, list) else shown
     return {row["key"]: row for row in table["props"]["rowData"]}
 
 
 @pytest.mark.parametrize(
-    ("table", "parameters", "said"),
+    ("table", "parameters", "blank", "said"),
     [
-        (walks("B", 70), {}, ["A simpler model stands in", "needs 751 days", "at least 622"]),
-        (walks("B", 300), {"level": "0.01", "reach": "500"}, ["already beyond"]),
-        (walks("h", 2000), {"model": "random_walk", "drift": "-90"}, ["last bar", "beyond the"]),
+        (
+            walks("B", 70),
+            {},
+            NO_RECORD,
+            ["A simpler model stands in", "needs 751 days", "at least 622"],
+        ),
+        (walks("B", 300), {"level": "0.01", "reach": "500"}, NO_RECORD, ["already beyond"]),
+        (
+            walks("h", 2000),
+            {"model": "random_walk", "drift": "-90"},
+            NO_RECORD,
+            ["last bar", "beyond the"],
+        ),
         (
             daily(*range(100, 860), name="A").to_frame(),
             {"model": "random_walk", "drift": "0"},
+            NO_SKILL,
             ["At its peak", "nothing to regain", "never fell", "itself the benchmark"],
         ),
     ],
     ids=["short", "breached", "hours", "rising"],
 )
-def test_every_part_shows_or_says_why_not(services, table, parameters, said):
+def test_every_part_shows_or_says_why_not(services, table, parameters, blank, said):
     view = view_of(services, table, **parameters)
-    shown = " ".join(finished(part, view) for part in PARTS)
+    shown = " ".join(finished(part, view, blank) for part in PARTS)
+    assert "Drawdown, log" in finished(fan.chart, view.changed(peak="22"))
     assert [words for words in said if words not in shown] == []
 
 
@@ -72,6 +73,24 @@ def test_every_part_shows_or_says_why_not(services, table, parameters, said):
 def test_what_does_not_apply_is_named(services, table, parameters, message):
     with pytest.raises(InputError, match=message):
         headline.headline(view_of(services, table, **parameters))
+
+
+def test_the_tables_hold_the_librarys_figures(services):
+    prices = walks("B", 300)[["A"]]
+    view = view_of(services, prices, level="40", drift="5", paths="2000", seed="3")
+    expected = outlook(prices["A"], 0.4, seed=3, drift=0.05, paths=2000).horizons
+    breach, risk = (
+        rows(part, view, NO_RECORD) for part in (chances.breach_table, tails.tail_table)
+    )
+    assert 0 < expected["breach"][250] < 1
+    assert [row["chance"] for row in breach.values()] == approx(list(expected["breach"]))
+    assert [-row["ced"] for row in risk.values()] == approx(list(expected["ced"]))
+
+
+def test_the_experiment_depends_on_no_level_origin_or_number_of_paths(services):
+    view = view_of(services, walks("B", 630)[["A"]], model="random_walk")
+    spoiled = view.changed(level="?", origin="?", paths="?", reach="?")
+    assert rows(experiment.experiment_table, spoiled) == rows(experiment.experiment_table, view)
 
 
 def test_the_overviews_chance_is_the_pages_own(services):
@@ -95,7 +114,7 @@ def test_the_level_is_the_limit_unless_one_is_typed_or_a_holding_chosen(services
         changes.monitoring.put_limits(1, Limits({"drawdown": Limit(0.125, 0.08)}))
     assert "touching the 12.5% limit" in finished(headline.headline, View({"portfolio": "1"}))
     others = {"level": "20"}, {"holding": "KO (demo)"}, {"portfolio": "4"}
-    sources = [case_of(View({"portfolio": "1", **each})).source for each in others]
+    sources = [case_of(View({"portfolio": "1", **each})).level_source for each in others]
     assert sources == ["typed", "default", "default"]
 
 
@@ -104,7 +123,7 @@ def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
     bars.iloc[41] = 2 * bars["A"].max()
     view, real = view_of(services, bars, level="45"), 1 - bars["A"].iloc[-1] / bars["A"].max()
     assert case_of(view).outlook.drawdown == approx(real)
-    assert fan.fan_of(case_of(view), None, 1)["q50"].iloc[0] == approx(real, abs=0.02)
+    assert case_of(view).fan(None, 1)["q50"].iloc[0] == approx(real, abs=0.02)
     assert breach_chance(bars["A"], 0.45).is_breached
 
 
@@ -113,11 +132,11 @@ def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp5
     then = View({**dates, "origin": "2008-09-13", "to": "2009-01-30"})
     ended = View({**dates, "to": "2008-09-12"})
     assert case_of(then).outlook.chances.equals(case_of(ended).outlook.chances)
-    outcomes = [row["outcome"] for row in rows(chances.breach_table, then).values()]
+    outcomes = [row["outcome"] for row in rows(chances.breach_table, then, NO_RECORD).values()]
     assert outcomes == ["No", "Yes", "Yes", "Yes"]
-    outcomes = [row["outcome"] for row in rows(chances.recovery_table, then).values()]
+    outcomes = [row["outcome"] for row in rows(chances.recovery_table, then, NO_RECORD).values()]
     assert outcomes == ["No", "No", "No", "Open"]
-    assert rows(tails.tail_table, then)["22"]["outcome"] == approx(899.22 / 1565.15 - 1)
+    assert rows(tails.tail_table, then, NO_RECORD)["22"]["outcome"] == approx(899.22 / 1565.15 - 1)
     happened = next(each for each in fan.chart(then).data if each.name == "What happened")
     assert happened.y == approx((sp500["2008-09-12":][:66] / sp500["2007-10-09"] - 1).to_numpy())
     assert pd.Timestamp(happened.x[1]) == pd.Timestamp("2008-09-15")
@@ -125,9 +144,11 @@ def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp5
 
 def test_a_new_level_or_origin_replays_nothing(services, monkeypatch):
     dates = {"portfolio": "5", "from": "2015-06-01"}
-    before = rows(chances.breach_table, View({**dates, "level": "20"}))
+    before = rows(chances.breach_table, View({**dates, "level": "20"}), NO_SKILL)
     monkeypatch.setattr(record, "follow", lambda *_: pytest.fail("The past was replayed"))
-    after = rows(chances.breach_table, View({**dates, "level": "5", "origin": "2018-01-26"}))
+    after = rows(
+        chances.breach_table, View({**dates, "level": "5", "origin": "2018-01-26"}), NO_SKILL
+    )
     assert (before["22"]["cases"], after["22"]["cases"]) == (0, 2)
 
 
