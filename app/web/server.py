@@ -7,18 +7,19 @@ import threading
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, cast
 
 import flask_bootstrap
 from dash import Dash
 from flask import Blueprint, Flask
-from waitress.server import create_server
+from waitress.server import BaseWSGIServer, create_server
 
 from app import settings
 from app.editing.demo import offer_demo
 from app.monitoring.timer import keep_refreshing
 from app.services import open_services, services, with_services
 from app.web import preparing, shell, upload_route
-from app.web.access import Access, gate
+from app.web.access import Access, early_check, gate
 from core.data.reader.limits import MAX_BYTES
 from core.data.yahoo import Yahoo
 from core.errors import InputError
@@ -78,16 +79,7 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
     address += f"{access.prefix}/"
-    # The gate reads a proxy's headers itself, and only from a proxy that it knows.
-    server = create_server(
-        app.server,
-        sockets=[listener],
-        threads=8,
-        clear_untrusted_proxy_headers=False,
-        max_request_body_size=MAX_BYTES + 1,
-    )
-    # A page sends many requests at once, which waitress would warn of.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = http_server(app.server, sockets=[listener])
     print(f"Drawdown Monitor is at {address} (Ctrl+C stops it)", flush=True)
     if open_browser:  # on a thread, since a text browser would not return
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -106,6 +98,23 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
         if helper:
             helper.terminate()
         using.jobs.close()
+
+
+def http_server(application: Flask, **where: Any) -> BaseWSGIServer:
+    """`where` names one socket or address, as waitress takes it."""
+    # The gate reads a proxy's headers itself, and only from a proxy that it knows.
+    made = create_server(
+        application,
+        threads=8,
+        clear_untrusted_proxy_headers=False,
+        max_request_body_size=MAX_BYTES + 1,
+        **where,
+    )
+    server = cast(BaseWSGIServer, made)  # as it is for one socket
+    early_check.install(server, application)
+    # A page sends many requests at once, which waitress would warn of.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    return server
 
 
 def _share_one_heap() -> None:

@@ -1,11 +1,13 @@
 """The check before every request, and the headers on every answer."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, request
+from flask import Flask, Response, current_app, has_request_context, request
 
 from app.web.access.policy import Access
 
@@ -16,28 +18,60 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
+_LONGEST_USER = 80
+
+
+class _Gate:
+    def __init__(self, server: Flask, access: Access, home: Path) -> None:
+        self.access, self.login = access, None
+        if access.asks_for_password:
+            from app.web.access.login import Login  # whose libraries loopback never needs
+
+            self.login = Login(server, access, home)
+
+    def check(self) -> Response | None:
+        if request.endpoint == "health" and self.access.is_shared:
+            return None
+        if reason := self.objection():
+            return _refusal(reason)
+        return self.login.challenge() if self.login else None
+
+    def objection(self) -> str:
+        """Why the sender may not even sign in; blank if it may."""
+        if reason := _foreign(self.access):
+            return reason
+        if self.access.proxy_header and not self.named_user():
+            return "This dashboard can be reached only through its proxy."
+        return ""
+
+    def named_user(self) -> str:
+        is_trusted = self.access.proxy_header and self.access.is_proxy(request.remote_addr)
+        return request.headers.get(self.access.proxy_header, "") if is_trusted else ""
+
+
+def sender_refusal() -> tuple[HTTPStatus, str] | None:
+    """Why the request's sender is not let in, even if its route is open to all. Reads no body."""
+    gate: _Gate = current_app.extensions["gate"]
+    if reason := gate.objection():
+        return HTTPStatus.FORBIDDEN, reason
+    if gate.login and not gate.login.is_signed_in():
+        return HTTPStatus.UNAUTHORIZED, "Sign in first."
+    return None
+
+
+def acting_user() -> str:
+    """Whom a trusted proxy names in this request. Otherwise blank, as on a job's thread."""
+    gate = current_app.extensions.get("gate") if has_request_context() else None
+    name = gate.named_user() if gate else ""
+    with suppress(UnicodeError):  # WSGI reads headers as Latin-1, and proxies write UTF-8
+        name = name.encode("latin-1").decode()
+    words = "".join(each if each.isprintable() else " " for each in name).split()
+    return " ".join(words)[:_LONGEST_USER].rstrip()
 
 
 def install(server: Flask, access: Access, home: Path) -> None:
-    login = None
-    if access.asks_for_password:
-        from app.web.access.login import Login  # a dashboard on loopback never needs its libraries
-
-        login = Login(server, access, home)
-
-    @server.before_request
-    def check() -> Any:
-        is_health_check = request.endpoint == "health"
-        if is_health_check and access.is_shared:
-            return None
-        if reason := _foreign(access):
-            return _refusal(reason)
-        is_let_in = access.is_proxy(request.remote_addr) and request.headers.get(
-            access.proxy_header
-        )
-        if access.proxy_header and not is_let_in:
-            return _refusal("This dashboard can be reached only through its proxy.")
-        return login.challenge() if login else None
+    server.extensions["gate"] = gate = _Gate(server, access, home)
+    server.before_request(gate.check)
 
     @server.after_request
     def protect(response: Response) -> Response:

@@ -3,7 +3,6 @@
 import hashlib
 import secrets
 import threading
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from flask import Flask, Response, redirect, render_template_string, request, se
 from flask.sessions import SecureCookieSessionInterface
 from werkzeug.security import check_password_hash
 
-from app.web.access.policy import Access
+from app.web.access.policy import OPEN_BODY_BYTES, Access
+from app.web.access.sessions import LIFE_SECONDS, Sessions
 
 # Failures from one address, and from all: many addresses must not add up to a fast guesser.
 _FROM_ONE, _FROM_ALL = limits.parse("5/minute"), limits.parse("30/minute")
@@ -28,6 +28,7 @@ class _Cookies(SecureCookieSessionInterface):
 class Login:
     def __init__(self, server: Flask, access: Access, home: Path) -> None:
         self._access, self._one_at_a_time = access, threading.Lock()
+        self._sessions = Sessions()
         self._limiter = limits.strategies.MovingWindowRateLimiter(limits.storage.MemoryStorage())
         # A new key at each start: a restart, such as for a new password, signs everyone out.
         server.secret_key, server.session_interface = secrets.token_bytes(32), _Cookies()
@@ -37,19 +38,22 @@ class Login:
             SESSION_COOKIE_PATH=access.prefix or "/",
             SESSION_COOKIE_SAMESITE="Lax",
             SESSION_REFRESH_EACH_REQUEST=False,
-            PERMANENT_SESSION_LIFETIME=timedelta(hours=12),
+            PERMANENT_SESSION_LIFETIME=LIFE_SECONDS,
         )
         server.add_url_rule("/login", "login", self._sign_in, methods=["POST"])
         server.add_url_rule("/logout", "logout", self._sign_out, methods=["POST"])
 
+    def is_signed_in(self) -> bool:
+        return self._sessions.is_open(session.get("id", ""))
+
     def challenge(self) -> Response | None:
         """None for those who may go on."""
-        if session.get("signed in") or (request.endpoint, request.method) == ("login", "POST"):
+        if self.is_signed_in() or (request.endpoint, request.method) == ("login", "POST"):
             return None
         return self._form("", 401, request.full_path.rstrip("?"))
 
     def _sign_in(self) -> Any:
-        request.max_content_length = 2**14
+        request.max_content_length = OPEN_BODY_BYTES
         wanted, who = request.form.get("next", "/"), self._client()
         buckets = (_FROM_ONE, who), (_FROM_ALL, "all")
         with self._one_at_a_time:  # or attempts sent together would all pass before one counts
@@ -62,13 +66,16 @@ class Login:
                     self._limiter.hit(*bucket)
                 return self._form("That is not the password.", 401, wanted)
         session.permanent = True
-        session.update({"signed in": True, "https": (request.origin or "").startswith("https:")})
+        self._sessions.end(session.get("id", ""))  # or signing out would miss the earlier one
+        session["id"] = self._sessions.begin()
+        session["https"] = (request.origin or "").startswith("https:")
         is_local = (
             wanted.startswith("/") and wanted[1:2] not in ("/", "\\") and wanted.isprintable()
         )
         return redirect(self._access.prefix + (wanted if is_local else "/"), 303)
 
     def _sign_out(self) -> Any:
+        self._sessions.end(session["id"])
         session.clear()
         return redirect(f"{self._access.prefix}/", 303)
 

@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 
 from core.errors import InputError
 
+OPEN_BODY_BYTES = 2**14  # the most that is taken from a sender who is not let in: a login form
+
 
 @dataclass(frozen=True)
 class Access:

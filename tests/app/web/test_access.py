@@ -1,10 +1,16 @@
-"""Who gets in, and what a read-only dashboard refuses. No socket is opened."""
+"""Who gets in, and what a read-only dashboard refuses."""
 
 import io
 import re
 import shutil
+import socket
+import threading
+import time
+from types import SimpleNamespace
+from urllib.parse import urlencode
 
 import pytest
+from waitress import wasyncore
 
 from app.editing.demo import remove_demo
 from app.editing.portfolios import save_portfolio
@@ -13,9 +19,9 @@ from app.editing.series import Choice, delete_series, state_closing_time, store_
 from app.monitoring.crossings import check
 from app.monitoring.limits import save_limits, version
 from app.monitoring.timer import refresh_and_check, set_timer
-from app.web.access import Access
+from app.web.access import Access, acting_user, sessions
 from app.web.access.password import stored_hash
-from app.web.server import create_app
+from app.web.server import create_app, http_server
 from app.web.view import View
 from app.workspace.transfer import exported, restore
 from core.errors import InputError
@@ -109,6 +115,126 @@ def test_the_password_is_kept_as_a_hash_and_opens_a_session(desk, server, tmp_pa
     assert sign_in(client, next="//other.test").location == "/"
     client.post("/logout")
     assert client.get("/_dash-layout").status_code == 401
+
+
+def cookie_of(answer):
+    return answer.headers["Set-Cookie"].partition(";")[0]
+
+
+def status_with(flask, cookie):
+    client = flask.test_client(use_cookies=False)
+    return client.get("/_dash-layout", headers={"Cookie": cookie}).status_code
+
+
+def test_signing_out_ends_every_copy_of_that_cookie_and_no_other(server):
+    flask = server(**SHARED)
+    client, other = flask.test_client(), cookie_of(sign_in(flask.test_client()))
+    earlier, copied = cookie_of(sign_in(client)), cookie_of(sign_in(client))
+    assert status_with(flask, copied) == 200
+    client.post("/logout")
+    assert [status_with(flask, each) for each in (earlier, copied, other)] == [401, 401, 200]
+
+
+def test_the_server_bounds_the_life_and_the_number_of_sessions(server, monkeypatch):
+    flask, start = server(**SHARED), time.time()
+    monkeypatch.setattr(sessions, "_MOST", 2)
+    cookies = [cookie_of(sign_in(flask.test_client())) for _ in range(3)]
+    for hours, statuses in ((11.9, [401, 200, 200]), (12.1, [401] * 3)):
+        monkeypatch.setattr(
+            sessions, "time", SimpleNamespace(time=lambda h=hours: start + h * 3600)
+        )
+        assert [status_with(flask, each) for each in cookies] == statuses
+
+
+@pytest.fixture
+def listening():
+    """Puts a Flask app behind a real waitress, and gives a function that connects to it."""
+    running, stop = [], threading.Event()
+
+    def run(served):
+        while not stop.is_set():
+            wasyncore.loop(0.02, map=served._map, count=1)
+        served.task_dispatcher.shutdown()
+        wasyncore.close_all(served._map)
+
+    def start(flask):
+        served = http_server(flask, listen="127.0.0.1:0")
+        running.append(threading.Thread(target=run, args=[served]))
+        running[-1].start()
+        return lambda: socket.create_connection(served.socket.getsockname(), timeout=10)
+
+    yield start
+    stop.set()
+    for thread in running:
+        thread.join(10)
+
+
+def first_status(connect, path, *headers, body=b""):
+    lines = [f"POST {path} HTTP/1.1", "Host: localhost", *headers, "", ""]
+    with connect() as connection, connection.makefile("rb") as answer:
+        connection.sendall("\r\n".join(lines).encode() + body)
+        return int(answer.readline().split()[1])
+
+
+def in_a_chunk(data):
+    return b"%x\r\n%b\r\n" % (len(data), data)
+
+
+LARGE, CHUNKED = "Content-Length: 100000000", "Transfer-Encoding: chunked"
+EXPECT = "Expect: 100-continue"
+
+
+@pytest.mark.parametrize(
+    ("access", "stranger", "refusal"),
+    [
+        ({}, ["Origin: http://other.test"], 403),
+        (SHARED, [], 401),
+        ({**SHARED, "prefix": "/risk"}, [], 401),
+        (PROXIED, ["X-User: not from the proxy"], 403),
+    ],
+)
+def test_a_stranger_is_refused_before_any_body_is_sent(
+    server, listening, access, stranger, refusal
+):
+    connect, prefix = listening(server(**access)), access.get("prefix", "")
+    for headers in ([LARGE], [CHUNKED], [LARGE, EXPECT], [CHUNKED, EXPECT]):
+        assert first_status(connect, f"{prefix}/_upload", *stranger, *headers) == refusal
+    for path in ("/login", "/healthz"):
+        assert first_status(connect, prefix + path, *stranger, LARGE) == refusal
+    endless = in_a_chunk(b"x" * 2**14)
+    assert first_status(connect, f"{prefix}/login", *stranger, CHUNKED, body=endless) == refusal
+
+
+def test_those_who_are_let_in_can_send_a_large_body(server, listening):
+    flask, data = server(**SHARED), bytes(range(256)) * 4000
+    connect, client, kept = listening(flask), flask.test_client(), []
+    flask.extensions["drawdown"].uploads.keep = kept.append
+    form = in_a_chunk(urlencode({"password": PASSWORD}).encode()) + in_a_chunk(b"")
+    kind = "Content-Type: application/x-www-form-urlencoded"
+    assert first_status(connect, "/login", kind, CHUNKED, body=form) == 303
+    cookie, length = f"Cookie: {cookie_of(sign_in(client))}", f"Content-Length: {len(data)}"
+    assert first_status(connect, "/_upload", cookie, length, body=data) == 200
+    chunks = in_a_chunk(data) + in_a_chunk(b"")
+    assert first_status(connect, "/_upload", cookie, CHUNKED, body=chunks) == 200
+    assert kept == [data, data]
+    assert first_status(connect, "/_upload", cookie, LARGE, EXPECT) == 100
+    assert first_status(connect, "/_upload", cookie, f"{LARGE}0", EXPECT) == 413
+    client.post("/logout")
+    assert first_status(connect, "/_upload", cookie, LARGE, EXPECT) == 401
+
+
+def test_only_a_trusted_proxy_names_the_acting_user(server):
+    def named(flask, name, address="127.0.0.9"):
+        with flask.test_request_context(headers={"X-User": name}, **from_address(address)):
+            return acting_user()
+
+    flask = server(**PROXIED)
+    assert named(flask, " Zoë\t\x1b Li\u202e".encode().decode("latin-1")) == "Zoë Li"
+    assert (named(flask, "Zoë"), named(flask, "x" * 500)) == ("Zoë", "x" * 80)
+    assert named(flask, "analyst", "127.0.0.7") == ""
+    assert named(server(**SHARED, proxies=PROXIED["proxies"]), "analyst") == ""
+    with flask.app_context():
+        assert acting_user() == ""
 
 
 def test_guessing_is_limited_for_each_address_and_for_all(server):
