@@ -26,7 +26,10 @@ def combine(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[str]]:
     different times under one stamp, so they meet at the day's close.
     """
     intraday = [name for name, prices in series.items() if is_intraday(prices.index)]
-    if len(intraday) == len(series) and len(set(map(_bar_size, series.values()))) == 1:
+    if (
+        len(intraday) == len(series)
+        and len({bar_size(each.index) for each in series.values()}) == 1
+    ):
         return _join_bars(series), []
     notes = [f"{name} is intraday: its last bar of each day is used." for name in intraday]
     daily = {name: daily_closes(prices) for name, prices in series.items()}
@@ -122,9 +125,9 @@ def _carry_notes(name: str, dates: pd.DatetimeIndex, priced_on: pd.DatetimeIndex
     return notes
 
 
-def _bar_size(prices: pd.Series) -> float:
-    """The most common gap, since minutes without a trade may be absent."""
-    return float(pd.Series(days_between(prices.index)).mode().iloc[0])
+def bar_size(index: pd.Index) -> float:
+    """In days: the most common gap, since minutes without a trade may be absent."""
+    return float(pd.Series(days_between(index)).mode().iloc[0])
 
 
 def _join_bars(series: Mapping[str, pd.Series]) -> pd.DataFrame:

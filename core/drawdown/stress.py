@@ -45,7 +45,7 @@ def stress_table(prices: pd.Series, benchmark: pd.Series | None = None) -> pd.Da
     and blank unless the benchmark has a price within a few days before each.
     """
     prices = daily_closes(observed_prices(prices))
-    rival = None if benchmark is None else daily_closes(observed_prices(benchmark))
+    other = None if benchmark is None else daily_closes(observed_prices(benchmark))
     dates, rows = pd.DatetimeIndex(prices.index), {}
     for name, first, last in STRESS_PERIODS:
         start, end = pd.Timestamp(first), pd.Timestamp(last)
@@ -56,8 +56,8 @@ def stress_table(prices: pd.Series, benchmark: pd.Series | None = None) -> pd.Da
             used = inside.index[0], inside.index[-1]
             total = inside.iloc[-1] / inside.iloc[0] - 1
             complete = used[0] <= start and used[1] >= end
-            other = np.nan if rival is None else _last(rival, used[1]) / _last(rival, used[0]) - 1
-            rows[name] = (*used, total, max_drawdown(inside), complete, other)
+            theirs = np.nan if other is None else _last(other, used[1]) / _last(other, used[0]) - 1
+            rows[name] = (*used, total, max_drawdown(inside), complete, theirs)
     return pd.DataFrame(list(rows.values()), index=list(rows), columns=_COLUMNS)
 
 

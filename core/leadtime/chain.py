@@ -25,9 +25,46 @@ class Chain:
 
 
 def fit_chain(states: ArrayLike, horizon: int) -> Chain:
-    """Fit the chain of `since_max` or `since_min`, as `lead_times` gives them for `horizon`.
+    """Fit the Markov chain of the time since a window's high or low.
 
-    `p(i, j) = n(i, j) / n(i)`, and `P(length = k) = p(0, 1) * ... * p(k - 1, k) * p(k, 0)`.
+    `p(i, j) = n(i, j) / n(i)`, from the counts of moves. A spell's length is the number of prices
+    between one extreme and the next: `P(length = k) = p(0, 1) * ... * p(k - 1, k) * p(k, 0)`.
+    Proietti (2024), sections 3.2 and 4.1.
+
+    Parameters
+    ----------
+    states : array-like of int
+        Consecutive lead times, in prices: the column `since_max` or `since_min` of `lead_times`.
+    horizon : int
+        The horizon that `lead_times` was given, in returns. It is the highest state.
+
+    Returns
+    -------
+    Chain
+        Each attribute is indexed from 0 to `horizon`, by state or by length.
+
+        transition  DataFrame: the chance of moving from the row's state to the column's; a row of
+                    zeros for a state that was never left
+        marginal    Series: the share of moves that start in each state
+        ergodic     Series: the long-run share that `transition` implies
+        duration    Series: P(length = k)
+        survival    Series: P(length > k)
+        visits      Series: the number of moves that start in each state
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 2 states, one is not a whole number from 0 to `horizon`, or a move
+        is one that a lead time with this horizon cannot make.
+
+    Examples
+    --------
+    >>> from core.leadtime import fit_chain
+    >>> chain = fit_chain([0, 0, 1, 0, 1, 2, 2, 0, 1], horizon=2)
+    >>> chain.visits.tolist()
+    [4, 2, 2]
+    >>> chain.transition.loc[0].tolist()
+    [0.25, 0.75, 0.0]
     """
     moves, visits = count_moves(move_codes(states, horizon), horizon)
     index = pd.RangeIndex(horizon + 1)
@@ -47,7 +84,7 @@ def count_moves(codes: Ints, horizon: int) -> tuple[Moves, Ints]:
 
 
 def move_codes(states: ArrayLike, horizon: int) -> Ints:
-    """Number each move by its place among the resets, then the climbs, then the jumps."""
+    """Number each move by its place among the resets, then the advances, then the jumps."""
     horizon = check_count(horizon, "horizon")
     path = _checked_states(states, horizon)
     start, end = path[:-1], path[1:]

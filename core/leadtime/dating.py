@@ -34,13 +34,42 @@ class Dating:
 
 
 def turning_points(prices: pd.Series, horizon: int = 65, isolation: int = 22) -> pd.Series:
-    """The peaks and troughs that bound bear and bull phases: "peak" or "trough", by date.
+    """The peaks and troughs that bound bear and bull phases.
 
     A candidate peak is the highest price of its window, stays above the next `isolation` prices,
     and follows `isolation` prices of which none was the lowest of its own window. A trough is the
     mirror image. Of candidates of one kind in a row the most extreme stays, and of equals the last.
+    Proietti (2024), section 4.
 
-    A point is known only `isolation` prices after its date, and the last can still be replaced.
+    Parameters
+    ----------
+    prices : Series
+        Prices or values by date, in any unit, above zero. Blanks are skipped.
+    horizon : int, default 65
+        The window's length, in returns. A shorter one finds more, smaller phases.
+    isolation : int, default 22
+        In prices, from 1 to `horizon`; a third of it is usual. A point is known only this long
+        after its date.
+
+    Returns
+    -------
+    Series
+        "peak" or "trough" in turn, by date; empty if there is none. The last can still be replaced.
+
+    Raises
+    ------
+    InputError
+        If `prices` is not one series of more than `horizon + 2 * isolation` prices, a price is not
+        finite and above zero, a date appears twice, or `horizon` or `isolation` is out of range.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from core.leadtime import turning_points
+    >>> values = [10, 11, 12, 13, 14, 15, 14, 13, 12, 11, 12, 13]
+    >>> prices = pd.Series(values, pd.date_range("2024-01-01", periods=12))
+    >>> {date.day: kind for date, kind in turning_points(prices, horizon=3, isolation=1).items()}
+    {6: 'peak', 10: 'trough'}
     """
     prices = observed_prices(prices, at_least=1)
     turns = _find_turns(np.log(prices.to_numpy()), horizon, isolation)

@@ -1,6 +1,6 @@
 """The few moves that a lead time can make, and what follows from their chances.
 
-From a state below the horizon it resets to 0 or climbs by one. At the horizon the old extreme
+From a state below the horizon it resets to 0 or advances by one. At the horizon the old extreme
 leaves the window, and it can jump to any state. So a chain is three vectors, not a matrix, and
 everything here takes time linear in the horizon. A leading axis holds several chains at once.
 """
@@ -17,7 +17,7 @@ class Moves:
     """All the chances of a state are zero if it was never seen to move on."""
 
     reset: Floats  # from each state below the horizon to 0
-    climb: Floats  # from each state below the horizon to the next
+    advance: Floats  # from each state below the horizon to the next
     jump: Floats  # from the horizon to each state
 
     @property
@@ -27,7 +27,7 @@ class Moves:
     def matrix(self) -> Floats:
         below = np.arange(self.horizon)
         matrix = np.zeros((self.horizon + 1, self.horizon + 1))
-        matrix[below, 0], matrix[below, below + 1], matrix[-1] = self.reset, self.climb, self.jump
+        matrix[below, 0], matrix[below, below + 1], matrix[-1] = self.reset, self.advance, self.jump
         return matrix
 
     def to_zero(self) -> Floats:
@@ -49,17 +49,17 @@ class Moves:
     def ergodic(self) -> Floats:
         """The long-run probabilities, which solve `pi = pi @ matrix`.
 
-        Each state is reached by climbing from 0 or from a jump, so `pi = pi[0] * from_zero +
+        Each state is reached by advancing from 0 or from a jump, so `pi = pi[0] * from_zero +
         pi[-1] * from_jump`, and the flows between the two ends balance. A state that was never
         seen to move on is taken to reset.
         """
         from_zero, from_jump = np.ones_like(self.jump), np.zeros_like(self.jump)
         for state in range(1, self.horizon + 1):
-            climb = self.climb[..., state - 1]
-            from_zero[..., state] = from_zero[..., state - 1] * climb
-            from_jump[..., state] = from_jump[..., state - 1] * climb + self.jump[..., state]
+            advance = self.advance[..., state - 1]
+            from_zero[..., state] = from_zero[..., state - 1] * advance
+            from_jump[..., state] = from_jump[..., state - 1] * advance + self.jump[..., state]
         to_horizon = from_zero[..., -1:]
-        to_zero = self.jump[..., :1] + (from_jump[..., :-1] * (1 - self.climb)).sum(-1)[..., None]
+        to_zero = self.jump[..., :1] + (from_jump[..., :-1] * (1 - self.advance)).sum(-1)[..., None]
         to_zero = np.where(self.jump.any(axis=-1, keepdims=True), to_zero, 1.0)
         weights = to_zero * from_zero + to_horizon * from_jump
         weights = np.where(to_zero == 0, from_jump, weights)  # it never comes back to 0
@@ -71,20 +71,20 @@ class Moves:
         chances = np.empty((*self.jump.shape[:-1], steps))
         for step in range(steps):
             at_horizon = self.jump[..., 0] + (self.jump[..., 1:] * within[..., 1:]).sum(axis=-1)
-            within[..., :-1] = self.reset + self.climb * within[..., 1:]
+            within[..., :-1] = self.reset + self.advance * within[..., 1:]
             within[..., -1] = at_horizon
             chances[..., step] = within[..., state]
         return np.minimum(chances, 1.0)
 
 
 def estimate(counts: Floats) -> tuple[Moves, Floats]:
-    """The moves, and how often each state was left, from counts of resets, climbs and jumps.
+    """The moves, and how often each state was left, from counts of resets, advances and jumps.
 
     `p(i, j) = n(i, j) / n(i)`: Proietti (2024), section 3.2.
     """
     horizon = counts.shape[-1] // 3
-    resets, climbs, jumps = np.split(counts, [horizon, 2 * horizon], axis=-1)
-    visits = np.concatenate([resets + climbs, jumps.sum(axis=-1, keepdims=True)], axis=-1)
+    resets, advances, jumps = np.split(counts, [horizon, 2 * horizon], axis=-1)
+    visits = np.concatenate([resets + advances, jumps.sum(axis=-1, keepdims=True)], axis=-1)
     divisor = np.maximum(visits, 1)
     below, last = divisor[..., :-1], divisor[..., -1:]
-    return Moves(resets / below, climbs / below, jumps / last), visits
+    return Moves(resets / below, advances / below, jumps / last), visits

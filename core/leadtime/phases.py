@@ -19,7 +19,7 @@ class Diffusion:
 
 
 @dataclass(frozen=True)
-class Typical:
+class MedianPhase:
     count: int
     days: float
     move: float
@@ -28,8 +28,8 @@ class Typical:
 @dataclass(frozen=True)
 class PhaseSummary:
     bear_share: float  # of all returns
-    bear: Typical | None  # the medians of the completed phases
-    bull: Typical | None
+    bear: MedianPhase | None  # the medians of the completed phases
+    bull: MedianPhase | None
     days_until_known: float | None  # the median
 
 
@@ -63,7 +63,7 @@ def phase_table(dating: Dating) -> pd.DataFrame:
 def phase_summary(phases: pd.DataFrame) -> PhaseSummary:
     completed, waits = phases.iloc[1:-1], (phases["known"] - phases["start"]).dropna()
     bear, bull = (
-        Typical(len(rows), rows["days"].median(), rows["move"].median()) if len(rows) else None
+        MedianPhase(len(rows), rows["days"].median(), rows["move"].median()) if len(rows) else None
         for rows in (completed[completed["is_bear"]], completed[~completed["is_bear"]])
     )
     share = phases["observations"][phases["is_bear"]].sum() / phases["observations"].sum()

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from core.data.align import daily_closes
+from core.data.align import bar_size, daily_closes
 from core.data.calendar import DAY, days_between, frequency, period_ends, wall_clock
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
@@ -101,13 +101,14 @@ def _attempt(function: Callable[[pd.Series], Result], prices: pd.Series) -> Resu
 
 def _step(index: pd.Index) -> str:
     """The usual distance between prices, in words."""
-    found, gaps = frequency(index), pd.Series(days_between(index))
+    found = frequency(index)
     if found.name == "intraday":
         clock = "" if pd.DatetimeIndex(index).tz else ", zoneless"
-        return f"{gaps.mode().iloc[0] * 1440:.3g}-minute{clock}"
+        return f"{bar_size(index) * 1440:.3g}-minute{clock}"
     if found.period:
         return next(name for name, period in _STEPS.items() if period == found.period)
-    return "daily" if gaps.median() <= 4 else f"roughly {gaps.median():.0f}-day"
+    gap = pd.Series(days_between(index)).median()
+    return "daily" if gap <= 4 else f"roughly {gap:.0f}-day"
 
 
 def _rank(step: str) -> int:

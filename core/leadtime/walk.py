@@ -56,9 +56,9 @@ def gaussian_walk(drift: float, horizon: int) -> Walk:
     up = _exponential_series(np.exp(log_ndtr(drift * np.sqrt(steps))))
     first_down = np.maximum(-_exponential_series(-below_zero), 0)  # up(n - 1) - up(n)
 
-    climb = np.minimum(math.exp(log_decay) * down[1:] / down[:-1], 1)
+    advance = np.minimum(math.exp(log_decay) * down[1:] / down[:-1], 1)
     jumps = math.exp(log_decay) * down[1:] * first_down[:0:-1] / down[-1]
-    moves = Moves(1 - climb, climb, np.append(max(1 - jumps.sum(), 0.0), jumps))
+    moves = Moves(1 - advance, advance, np.append(max(1 - jumps.sum(), 0.0), jumps))
     ergodic = down * np.exp(log_decay * np.arange(horizon + 1)) * up[::-1]
     return Walk(moves, ergodic, *_drawdown_moments(drift, horizon))
 

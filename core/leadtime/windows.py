@@ -13,11 +13,44 @@ Ints = NDArray[np.int64]
 
 
 def lead_times(prices: pd.Series, horizon: int = 22) -> pd.DataFrame:
-    """Drawdown and drawup within the last `horizon` + 1 prices, on dates with a full window.
+    """Drawdown and drawup within a moving window, and the time since its high and its low.
 
-    With p the log price, `drawdown = max(p) - p[t]` and `drawup = p[t] - min(p)`; `since_max` and
-    `since_min` count the prices since those extremes. A tie goes to the most recent, so a lead
-    time is 0 exactly when its size is. Blanks are skipped. Proietti (2024), definitions 1 and 2.
+    With p the log price over the last `horizon` + 1 prices, `drawdown = max(p) - p[t]` and
+    `drawup = p[t] - min(p)`. A tie goes to the most recent, so a lead time is 0 exactly when its
+    size is. Proietti (2024), definitions 1 and 2.
+
+    Parameters
+    ----------
+    prices : Series
+        Prices or values by date, in any unit, above zero. Blanks are skipped.
+    horizon : int, default 22
+        The window's length, in returns: 1 or more.
+
+    Returns
+    -------
+    DataFrame
+        By date, from the first with a full window.
+
+        drawdown, drawup      differences of log prices, zero or more
+        since_max, since_min  the prices since the window's high and low, from 0 to `horizon`
+
+    Raises
+    ------
+    InputError
+        If `prices` is not one series of more than `horizon` prices, a price is not finite and above
+        zero, a date appears twice, or `horizon` is not a whole number of at least 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from core.leadtime import lead_times
+    >>> dates = pd.bdate_range("2024-01-01", periods=5)
+    >>> prices = pd.Series([100, 80, 110, 99, 104.5], dates)
+    >>> lead_times(prices, horizon=2).round(3)
+                drawdown  drawup  since_max  since_min
+    2024-01-03     0.000   0.318          0          1
+    2024-01-04     0.105   0.213          1          2
+    2024-01-05     0.051   0.054          2          1
     """
     logs = log_prices(prices, horizon)
     drawdown, drawup, since_max, since_min = extremes(kernel_array(logs), horizon)

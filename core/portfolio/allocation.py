@@ -26,6 +26,10 @@ class Allocations:
     figures: pd.DataFrame  # a year's mean and volatility; cdar at 95% and max_drawdown, compounded
     holdings: pd.DataFrame  # the same figures of each holding alone
 
+    @property
+    def holding_counts(self) -> pd.Series:
+        return (self.weights != 0).sum(axis=1)
+
 
 def allocations(
     returns: pd.DataFrame, current: pd.Series, progress: Progress | None = None

@@ -9,13 +9,41 @@ from core.errors import InputError
 
 
 def time_weighted(values: pd.Series, flows: pd.Series) -> pd.Series:
-    """The growth of 1.0 left in the account throughout, on the dates of `values`.
+    """An account's time-weighted growth: that of 1.0 left in it throughout.
 
-    Deposits are positive. A flow arrives at its date's close and is part of that date's value:
+    A flow arrives at its date's close and is part of that date's value:
     `return = (value - flow) / previous value - 1`. A flow between two valuations counts as
     invested for the share w of the period that remains (the modified Dietz method):
-    `return = (value - previous - flow) / (previous + w * flow)`. Flows up to the first valuation
-    or after the last have no effect, and an account that stands empty earns nothing.
+    `return = (value - previous - flow) / (previous + w * flow)`. An account that stands empty earns
+    nothing.
+
+    Parameters
+    ----------
+    values : Series
+        The account's value by date, in money, zero or more. Blanks are skipped.
+    flows : Series
+        Deposits (positive) and withdrawals (negative) by date, in the same money; it may be empty.
+        Those of one date are added. Any up to the first value or after the last have no effect.
+
+    Returns
+    -------
+    Series
+        The growth from 1.0, on the dates that have a value.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 2 values, a value is negative, a value or a flow is infinite, the
+        value changes although nothing was invested, or a period implies a loss of 100% or more.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from core.portfolio import time_weighted
+    >>> dates = pd.to_datetime(["2024-01-31", "2024-02-29", "2024-03-31"])
+    >>> values, flows = pd.Series([1000, 1600, 1440], dates), pd.Series([500], dates[1:2])
+    >>> time_weighted(values, flows).round(4).tolist()
+    [1.0, 1.1, 0.99]
     """
     values = check_numbers(values).dropna()
     if len(values) < 2:

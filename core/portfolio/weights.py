@@ -20,12 +20,46 @@ Weights = Mapping[Any, float] | pd.Series
 def value(
     prices: pd.DataFrame, weights: Weights, rebalance: str = "monthly", *, cash_rate: CashRate = 0.0
 ) -> pd.Series:
-    """The portfolio's value, from 1.0 on the first date on which every holding has a price.
+    """The value of a portfolio of weights, from 1.0.
 
-    `weights` maps a column to its share of the value; a negative share is short, and the rest
-    is cash at the annual `cash_rate`. The weights are restored, at no cost, at the last close
-    of each `rebalance` period: never, daily, monthly, quarterly or yearly. A shut market carries
-    its last price. `.attrs["notes"]` says which holding set the start, and flags stale prices.
+    `value[t] = cash[t] + sum(units * price[t])`, with `units = weight * value / price` as of the
+    start or the latest rebalancing.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        Prices by date, a column a holding, above zero and all in one currency. A blank is a shut
+        market, which carries its last price. Columns without a weight are ignored.
+    weights : mapping or Series
+        By column, its fraction of the value. A negative one is short. The rest is cash, which is
+        borrowed (leverage) if they sum to more than 1.
+    rebalance : {"never", "daily", "monthly", "quarterly", "yearly"}, default "monthly"
+        The weights are restored, at no cost, at the last close of each such period.
+    cash_rate : float or Series, default 0.0
+        What cash earns or costs a year, as a fraction from -0.2 to 1.5, compounded over calendar
+        days. A Series is by date, and counts as 0 before it starts.
+
+    Returns
+    -------
+    Series
+        By date, from the first on which every holding has had a price. `.attrs["notes"]` is a list
+        of sentences that say which holding set the start, and flag stale prices and rates.
+
+    Raises
+    ------
+    InputError
+        If a weight has no column or is not a finite number, a price is not finite and above zero,
+        one holding ends before another starts, `rebalance` or `cash_rate` is out of range, or the
+        portfolio loses all its value.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from core.portfolio import value
+    >>> dates = pd.bdate_range("2024-01-01", periods=3)
+    >>> prices = pd.DataFrame({"A": [100, 110, 120], "B": [50, 50, 45]}, dates)
+    >>> value(prices, {"A": 0.6, "B": 0.3}).round(4).tolist()  # and 10% in cash
+    [1.0, 1.06, 1.09]
     """
     ledger, notes = _ledger(prices, weights, rebalance, cash_rate)
     ledger.value.attrs["notes"] = notes
@@ -44,8 +78,44 @@ def contributions(
     """Each holding's part of the return from the close of `start` to the close of `end`.
 
     That is `sum over t of units[t - 1] * (price[t] - price[t - 1]) / value[start]`, for the
-    portfolio that `value` describes. Interest, if there is any, has its own entry, and the
-    entries sum to `value[end] / value[start] - 1`. A date without a close means the one before.
+    portfolio that `value` describes. The parts sum to `value[end] / value[start] - 1` exactly.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        Prices by date, a column a holding, above zero and all in one currency. A blank is a shut
+        market, which carries its last price. Columns without a weight are ignored.
+    weights : mapping or Series
+        By column, its fraction of the value. A negative one is short. The rest is cash, which is
+        borrowed (leverage) if they sum to more than 1.
+    start, end : str, date or Timestamp
+        The two dates. One without a close means the close before it.
+    rebalance : {"never", "daily", "monthly", "quarterly", "yearly"}, default "monthly"
+        The weights are restored, at no cost, at the last close of each such period.
+    cash_rate : float or Series, default 0.0
+        What cash earns or costs a year, as a fraction from -0.2 to 1.5, compounded over calendar
+        days. A Series is by date, and counts as 0 before it starts.
+
+    Returns
+    -------
+    Series
+        By holding, in the order of `weights`: fractions of the value at `start`. Interest, if there
+        is any, comes last, as "Interest on cash".
+
+    Raises
+    ------
+    InputError
+        If `start` is before the portfolio's first date or after `end`, and whenever `value` does.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from core.portfolio import contributions
+    >>> dates = pd.bdate_range("2024-01-01", periods=3)
+    >>> prices = pd.DataFrame({"A": [100, 110, 120], "B": [50, 50, 45]}, dates)
+    >>> parts = contributions(prices, {"A": 0.6, "B": 0.3}, "2024-01-01", "2024-01-03")
+    >>> parts.round(4).to_dict()
+    {'A': 0.12, 'B': -0.03}
     """
     parts = _ledger(prices, weights, rebalance, cash_rate)[0].contributions(start, end)
     names = [*dict(weights), *([INTEREST] if INTEREST in parts else [])]

@@ -34,8 +34,8 @@ def from_one(plan: Plan, values: pd.Series) -> pd.Series:
 
 
 def path_figures(plan: Plan) -> Figures:
-    """Panel A of the paper's Tables 4 and 6. Turnover is the mean daily trade; VaR and ES are
-    historical, of daily returns at 1%; the ratios are those of `core.portfolio.performance`."""
+    """Panel A of the paper's Tables 4 and 6. Turnover is the mean daily trade; VaR and ES (CVaR)
+    are historical, of daily returns at 1%; the ratios are those of `core.portfolio.performance`."""
     ledger = plan.ledger()
     value = from_one(plan, ledger["value"])
     found, returns = performance(value, plan.cash_rate), value.pct_change().to_numpy()[1:]
@@ -50,6 +50,17 @@ def path_figures(plan: Plan) -> Figures:
         "participation": ledger["exposure"].mean(),
         "turnover": ledger["trade"].abs().mean(),
         **_tail_figures(returns),
+    }
+
+
+def path_calmar(plan: Plan) -> Figures:
+    """Of `path_figures`, only the Calmar ratio and its two parts, which need no cash or tails."""
+    value = from_one(plan, plan.ledger()["value"])
+    found = performance(value)
+    return {
+        "annual_return": found.annual_return,
+        "max_drawdown": max_drawdown(value),
+        "calmar": found.calmar,
     }
 
 
@@ -86,21 +97,30 @@ def ending_below(years: pd.DataFrame, floors: pd.Series | float) -> tuple[float,
     return len(below) / len(years), float(below.median()) if len(below) else 0.0
 
 
+def year_calmar(years: pd.DataFrame) -> Figures:
+    """The means over the years of the return, the maximum drawdown and their ratio."""
+    returns, falls = years["value"].to_numpy() - 1, years["max_drawdown"].to_numpy()
+    fell = falls > TOLERANCE
+    return {
+        "annual_return": returns.mean(),
+        "max_drawdown": falls.mean(),
+        "calmar": (returns[fell] / falls[fell]).mean() if fell.any() else None,
+    }
+
+
 def year_figures(years: pd.DataFrame, cash: pd.DataFrame) -> Figures:
     """Panel B: the same figures, of the yearly returns. Drawdown and Calmar are means."""
-    returns, falls = years["value"].to_numpy() - 1, years["max_drawdown"].to_numpy()
-    excess, fell = returns + 1 - cash["value"].to_numpy(), falls > TOLERANCE
+    returns = years["value"].to_numpy() - 1
+    excess = returns + 1 - cash["value"].to_numpy()
     losses, several = np.minimum(excess, 0), len(returns) > 1
 
     def over(risk: float, reward: float = excess.mean()) -> float | None:
         return reward / risk if risk > TOLERANCE else None
 
     return {
-        "annual_return": returns.mean(),
+        **year_calmar(years),
         "volatility": returns.std(ddof=1) if several else None,
         "sharpe": over(excess.std(ddof=1)) if several else None,
-        "max_drawdown": falls.mean(),
-        "calmar": (returns[fell] / falls[fell]).mean() if fell.any() else None,
         "sortino": over(math.sqrt(np.mean(losses**2))),
         "omega": over(-losses.mean(), np.maximum(excess, 0).mean()),
         "participation": years["participation"].mean(),

@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_returns, known_rates
 from core.protection import kernels
 
+# "peak" is a floor under the high-water mark: time-invariant portfolio protection (TIPP).
 RESETS = {"yearly": "Y", "quarterly": "Q", "monthly": "M", "never": None, "peak": None}
 
 
@@ -21,7 +22,7 @@ RESETS = {"yearly": "Y", "quarterly": "Q", "monthly": "M", "never": None, "peak"
 class Trading:
     cost: float = 0.001  # of a round trip
     trade_filter: float = 0.02
-    max_exposure: float = 1.0
+    max_exposure: float = 1.0  # above 1 is leverage
     lag: bool = False
 
     def __post_init__(self) -> None:

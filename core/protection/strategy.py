@@ -11,6 +11,8 @@ from core.portfolio.cash import CashRate
 from core.protection import kernels
 from core.protection.plan import Plan, Trading, cppi_plan, dppi_plan, target_plan
 
+_NO_CHANGE = 1e-9  # in exposure: what rounding leaves
+
 
 @dataclass(frozen=True)
 class Market:
@@ -18,18 +20,18 @@ class Market:
 
     returns: pd.Series
     cash_rate: CashRate
-    made: pd.DataFrame | None = None
+    forecasts: pd.DataFrame | None = None
 
-    def forecasts(self, measure: str) -> pd.Series:
+    def risk(self, measure: str) -> pd.Series:
         """For each return, the latest made before its date."""
-        assert self.made is not None
-        rows = self.made.index.searchsorted(self.returns.index) - 1
-        return pd.Series(self.made[measure].to_numpy()[rows], self.returns.index)[rows >= 0]
+        assert self.forecasts is not None
+        rows = self.forecasts.index.searchsorted(self.returns.index) - 1
+        return pd.Series(self.forecasts[measure].to_numpy()[rows], self.returns.index)[rows >= 0]
 
     def with_tomorrow(self) -> "Market":
         """With a return of zero on the next date, whose exposure does not depend on that return."""
         tomorrow = pd.Series(0.0, [next_date(self.returns.index)])
-        return Market(pd.concat([self.returns, tomorrow]), self.cash_rate, self.made)
+        return Market(pd.concat([self.returns, tomorrow]), self.cash_rate, self.forecasts)
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,21 @@ class Instruction:
     held: float
     wanted: float
     exposure: float  # `wanted`, or `held` if the filter skips the trade
+
+    @property
+    def trade(self) -> float:
+        """The share of the value to buy; negative to sell."""
+        change = self.exposure - self.held
+        return change if abs(change) > _NO_CHANGE else 0.0
+
+    @property
+    def is_filtered(self) -> bool:
+        return not self.trade and abs(self.wanted - self.held) > _NO_CHANGE
+
+    @property
+    def covered_loss(self) -> float:
+        """With a floor, the portfolio's loss that would use up the cushion; beyond is gap risk."""
+        return 1 / self.size
 
 
 @dataclass(frozen=True)
@@ -55,12 +72,12 @@ class Strategy:
         """With forecasts, CPPI covers their dates only, so that it compares with the others."""
         returns, rate, trading = market.returns, market.cash_rate, self.trading
         if self.kind == "cppi":
-            if market.made is not None:
-                returns = returns[returns.index > market.made.index[0]]
+            if market.forecasts is not None:
+                returns = returns[returns.index > market.forecasts.index[0]]
             return cppi_plan(
                 returns, self.multiplier or "worst_loss", self.level, self.reset, rate, trading
             )
-        risk = market.forecasts(self.measure)
+        risk = market.risk(self.measure)
         if self.kind == "dppi":
             return dppi_plan(
                 returns, risk, self.level, self.reset, rate, trading, self.scale, self.multiplier

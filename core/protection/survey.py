@@ -8,50 +8,72 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.protection.evaluation import path_figures, rolling_years, unprotected, year_figures
+from core.protection.evaluation import (
+    path_calmar,
+    path_figures,
+    rolling_years,
+    unprotected,
+    year_calmar,
+    year_figures,
+)
 from core.protection.plan import Plan
 from core.protection.strategy import Market, Strategy
 
-PLAIN, CASH, FIXED, MIX = "Unprotected", "Cash", "CPPI", "Fixed share in cash"
+UNPROTECTED, CASH, CPPI, CONSTANT_MIX = "Unprotected", "Cash", "CPPI", "Fixed share in cash"
 _FLOOR_STEPS, _TARGET_STEPS = (1.4, 1.2, 1, 0.8, 0.6), (4 / 6, 5 / 6, 1, 7 / 6, 8 / 6)
 
 
-def survey(recipe: Strategy, markets: Mapping[str, Market], in_years: bool = False) -> pd.DataFrame:
+def survey(
+    strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False
+) -> pd.DataFrame:
     """A row of figures for the plain portfolio, for cash, and for each of `_plans`."""
-    plans = _plans(recipe, markets)
+    plans = _plans(strategy, markets)
     first = next(iter(plans.values()))
-    plans = {PLAIN: unprotected(first), CASH: unprotected(first, 0.0), **plans}
+    plans = {UNPROTECTED: unprotected(first), CASH: unprotected(first, 0.0), **plans}
     if in_years:
         years = {name: rolling_years(plan) for name, plan in plans.items()}
         rows = [year_figures(each, years[CASH]) for each in years.values()]
     else:
         rows = [path_figures(plan) for plan in plans.values()]
     table = pd.DataFrame(rows, list(plans), dtype=float)
-    table.loc[[PLAIN, CASH], "turnover"] = 0.0  # the opening purchase is no trading
+    table.loc[[UNPROTECTED, CASH], "turnover"] = 0.0  # the opening purchase is no trading
     return table
 
 
-def levels_around(recipe: Strategy) -> list[Strategy]:
+def calmar_survey(
+    strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False
+) -> pd.DataFrame:
+    """Of `survey`, only `annual_return, max_drawdown, calmar`, and no row for cash."""
+    plans = _plans(strategy, markets)
+    plans = {UNPROTECTED: unprotected(next(iter(plans.values()))), **plans}
+    rows = [
+        year_calmar(rolling_years(plan)) if in_years else path_calmar(plan)
+        for plan in plans.values()
+    ]
+    return pd.DataFrame(rows, list(plans), dtype=float)
+
+
+def levels_around(strategy: Strategy) -> list[Strategy]:
     """Five levels: at the paper's defaults, its floors of 93% to 97% and targets of 1% to 2%."""
-    if recipe.kind == "target":
-        return [replace(recipe, level=recipe.level * step) for step in _TARGET_STEPS]
-    room = max(1 - recipe.level, 0.01)
-    levels = (recipe.level + room * (1 - step) for step in _FLOOR_STEPS)
-    return [replace(recipe, level=level) for level in levels if level > 0]
+    if strategy.kind == "target":
+        return [replace(strategy, level=strategy.level * step) for step in _TARGET_STEPS]
+    room = max(1 - strategy.level, 0.01)
+    levels = (strategy.level + room * (1 - step) for step in _FLOOR_STEPS)
+    return [replace(strategy, level=level) for level in levels if level > 0]
 
 
-def trade_offs(recipe: Strategy, markets: Mapping[str, Market]) -> pd.DataFrame:
+def trade_offs(strategy: Strategy, markets: Mapping[str, Market]) -> pd.DataFrame:
     """For each model and level, the maximum drawdown `avoided` and the annual return `given_up`."""
-    first = next(iter(_plans(recipe, markets).values()))
+    first = next(iter(_plans(strategy, markets).values()))
     points = [
-        (MIX, f"{1 - share:.0%}", path_figures(unprotected(first, share)))
+        (CONSTANT_MIX, f"{1 - share:.0%}", path_calmar(unprotected(first, share)))
         for share in np.linspace(1, 0, 6)
     ]
-    for each in levels_around(recipe):
+    for each in levels_around(strategy):
         with suppress(InputError):  # a neighbouring level may be impossible
             level = f"{100 * each.level:.4g}%"
             points += [
-                (name, level, path_figures(plan)) for name, plan in _plans(each, markets).items()
+                (name, level, path_calmar(plan)) for name, plan in _plans(each, markets).items()
             ]
     table = pd.DataFrame([figures for *_, figures in points], dtype=float)
     gaps = table.iloc[0] - table
@@ -59,11 +81,11 @@ def trade_offs(recipe: Strategy, markets: Mapping[str, Market]) -> pd.DataFrame:
     return labels.assign(avoided=gaps["max_drawdown"], given_up=gaps["annual_return"])
 
 
-def _plans(recipe: Strategy, markets: Mapping[str, Market]) -> dict[str, Plan]:
+def _plans(strategy: Strategy, markets: Mapping[str, Market]) -> dict[str, Plan]:
     """By model; and with a floor, CPPI first, as in the paper's Table 6."""
-    if recipe.kind == "target":
-        return {name: recipe.plan(market) for name, market in markets.items()}
-    other = replace(recipe, kind="dppi" if recipe.kind == "cppi" else "cppi", multiplier=None)
-    fixed, moving = (recipe, other) if recipe.kind == "cppi" else (other, recipe)
+    if strategy.kind == "target":
+        return {name: strategy.plan(market) for name, market in markets.items()}
+    other = replace(strategy, kind="dppi" if strategy.kind == "cppi" else "cppi", multiplier=None)
+    fixed, moving = (strategy, other) if strategy.kind == "cppi" else (other, strategy)
     plans = {name: moving.plan(market) for name, market in markets.items()}
-    return {FIXED: fixed.plan(next(iter(markets.values()))), **plans}
+    return {CPPI: fixed.plan(next(iter(markets.values()))), **plans}

@@ -102,11 +102,11 @@ def test_a_quantile_does_not_skip_a_rank_through_rounding():
     assert quantile(np.arange(1.0, 101), 0.55) == 55
 
 
-def test_a_table_is_its_columns(reference_table):
-    prices = reference_table("constituents_daily")
+def test_a_table_is_its_columns():
+    prices = random_prices(3, 3000).assign(B=lambda t: t["B"].round(), C=lambda t: t["C"][1000:])
     assert np.allclose(underwater(prices), 1 - prices / prices.cummax(), atol=1e-12, equal_nan=True)
     table = episodes(prices, top=7)
-    for name in ("A", "AMCR", "ZTS"):  # complete, full of ties, and a late starter
+    for name in "ABC":  # complete, full of ties, and a late starter
         own = table[table["series"] == name].drop(columns="series").reset_index(drop=True)
         assert own.equals(episodes(prices[name]).head(7))
 

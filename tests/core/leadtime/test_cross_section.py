@@ -101,10 +101,11 @@ def test_tail_means_agree_with_a_full_sort_ties_included(prices, levels):
         assert means[horizon - 1] == approx([slow_tail_mean(sizes, each) for each in levels])
 
 
-@pytest.mark.parametrize("name", ["AMCR", "JCI"])
+@pytest.mark.parametrize("name", ["ties", "fall"])
 @pytest.mark.parametrize("column", ["drawdown", "drawup"])
-def test_surfaces_of_stocks_with_many_ties_or_one_huge_fall(reference_table, name, column):
-    prices = reference_table("constituents_daily")[name]
+def test_surfaces_of_stocks_with_many_ties_or_one_huge_fall(name, column):
+    walk = random_prices(3, 3000)["A"]
+    prices = walk.round() if name == "ties" else walk * np.where(np.arange(3000) < 1500, 1, 0.05)
     surface = tail_surface(prices, drawup=column == "drawup")
     for horizon in (1, 22, 65):
         sizes = lead_times(prices, horizon)[column].to_numpy()

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from skfolio.datasets import load_sp500_index
 
 from core.errors import InputError
 from core.leadtime import lead_times, turning_points
@@ -91,12 +92,14 @@ def test_the_20_percent_rule_by_hand():
     assert phases["move_when_known"][1:].tolist() == approx([-0.2, 0.2])
 
 
-def test_the_20_percent_rule_finds_the_familiar_bear_markets(reference_table):
-    prices = reference_table("sp500_daily")["close"]["2010":"2024"]
+def test_the_20_percent_rule_finds_the_familiar_bear_markets():
+    prices = load_sp500_index()["SP500"]["2007":]
     bears = phase_table(twenty_percent_rule(prices)).query("is_bear")
     assert bears[["start", "end", "known"]].astype(str).to_numpy().tolist() == [
+        ["2007-10-09", "2008-11-20", "2008-07-09"],
+        ["2009-01-06", "2009-03-09", "2009-02-23"],
         ["2020-02-19", "2020-03-23", "2020-03-12"],
-        ["2022-01-03", "2022-10-12", "2022-06-13"],
+        ["2022-01-03", "2022-12-28", "2022-06-13"],  # still open where the prices end
     ]
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.data import sp500
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -12,7 +13,7 @@ from core.leadtime import lead_times
 from core.leadtime.bounds import drawdown_bounds
 from core.leadtime.statistics import autocorrelations, describe
 from core.leadtime.windows import price_channel
-from tests.helpers import daily, price_series
+from tests.helpers import daily, price_series, random_prices
 
 
 def slow_lead_times(prices, horizon):
@@ -32,8 +33,9 @@ def test_the_kernel_agrees_with_a_scan_of_each_window(prices, horizon):
 
 
 @pytest.mark.parametrize("horizon", [1, 22, 300])
-def test_a_stock_with_many_ties(reference_table, horizon):
-    prices = reference_table("constituents_daily")["AMCR"]
+def test_a_stock_with_many_ties(horizon):
+    prices = random_prices(3, 3000)["A"].round()
+    prices.iloc[:500] = np.nan
     expected = slow_lead_times(prices.dropna(), horizon)
     assert lead_times(prices, horizon).to_numpy() == approx(expected, abs=1e-14)
 
@@ -84,8 +86,8 @@ def test_a_constant_column_has_no_shape_and_no_memory():
     assert autocorrelations(table, 3).isna().all(axis=None)
 
 
-def test_bounds_follow_the_papers_formulas(reference_table):
-    bars = reference_table("sp500_daily")["2000":]
+def test_bounds_follow_the_papers_formulas():
+    bars = sp500.load().rename(columns=str.lower)
     high, low = np.log(bars["high"]), np.log(bars["low"])
     curves = drawdown_bounds(bars, 22).curves
     assert curves["upper"].to_numpy() == approx((high.rolling(23).max() - low)[22:].to_numpy())

@@ -18,7 +18,15 @@ from core.protection.evaluation import (
 )
 from core.protection.plan import Trading, dppi_plan, target_plan
 from core.protection.strategy import Market, Strategy
-from core.protection.survey import CASH, MIX, PLAIN, levels_around, survey, trade_offs
+from core.protection.survey import (
+    CASH,
+    CONSTANT_MIX,
+    UNPROTECTED,
+    calmar_survey,
+    levels_around,
+    survey,
+    trade_offs,
+)
 from tests.helpers import daily, dated
 
 FREE = {"cost": 0, "trade_filter": 0}
@@ -192,17 +200,17 @@ def market(returns, risk):
 
 @pytest.mark.parametrize("last", ["2007-08-14", "2007-12-31", "2008-03-14", "2010-05-20"])
 @pytest.mark.parametrize(
-    "recipe",
+    "strategy",
     [
         Strategy("dppi", 0.95),
         Strategy("cppi", 0.9, reset="peak", multiplier=5),
         Strategy("target", 0.1, "volatility"),
     ],
 )
-def test_todays_instruction_is_what_the_backtest_then_does(market, recipe, last):
-    ledger = recipe.plan(market).ledger()
-    then = Market(market.returns[:last], 0.02, market.made[:last])
-    found, following = recipe.instruction(then), ledger[ledger.index > last].iloc[0]
+def test_todays_instruction_is_what_the_backtest_then_does(market, strategy, last):
+    ledger = strategy.plan(market).ledger()
+    then = Market(market.returns[:last], 0.02, market.forecasts[:last])
+    found, following = strategy.instruction(then), ledger[ledger.index > last].iloc[0]
     assert (found.exposure, found.exposure - found.held) == approx(
         tuple(following[["exposure", "trade"]])
     )
@@ -215,21 +223,39 @@ def test_an_instruction_from_ones_own_floor_and_exposure(market):
 
 
 def test_the_survey_has_the_public_strategies_and_the_papers_levels(market, returns, risk):
-    recipe = Strategy("dppi", 0.95)
-    assert recipe.plan(market).ledger().equals(dppi(returns[:-1], risk[1:], cash_rate=0.02))
-    table = survey(recipe, {"M": market})
-    assert table.index.tolist() == [PLAIN, CASH, "CPPI", "M"]
+    strategy = Strategy("dppi", 0.95)
+    assert strategy.plan(market).ledger().equals(dppi(returns[:-1], risk[1:], cash_rate=0.02))
+    table = survey(strategy, {"M": market})
+    assert table.index.tolist() == [UNPROTECTED, CASH, "CPPI", "M"]
     assert table["annual_return"][CASH] == approx(0.02, abs=2e-4)
-    years = rolling_years(unprotected(recipe.plan(market)))["value"]
+    years = rolling_years(unprotected(strategy.plan(market)))["value"]
     held = np.exp(np.log1p(returns[risk.index][1:-1]).rolling(250).sum().dropna())
     assert years.to_numpy() == approx(held.to_numpy())
-    assert [each.level for each in levels_around(recipe)] == approx([0.93, 0.94, 0.95, 0.96, 0.97])
-    targets = levels_around(replace(recipe, kind="target", level=0.015))
+    assert [each.level for each in levels_around(strategy)] == approx(
+        [0.93, 0.94, 0.95, 0.96, 0.97]
+    )
+    targets = levels_around(replace(strategy, kind="target", level=0.015))
     assert [each.level for each in targets] == approx([0.01, 0.0125, 0.015, 0.0175, 0.02])
-    points = trade_offs(recipe, {"M": market}).set_index(["name", "level"])
-    gap = table.loc[PLAIN] - table.loc["M"]
+    points = trade_offs(strategy, {"M": market}).set_index(["name", "level"])
+    gap = table.loc[UNPROTECTED] - table.loc["M"]
     assert points.loc["M", "95%"].tolist() == approx([gap["max_drawdown"], gap["annual_return"]])
-    assert points.loc[MIX, "0%"].tolist() == [0, 0]
+    assert points.loc[CONSTANT_MIX, "0%"].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("in_years", [False, True])
+def test_the_short_survey_is_part_of_the_full_one(market, in_years):
+    case = Strategy("dppi", 0.95), {"M": market}, in_years
+    short = calmar_survey(*case)
+    assert short.equals(survey(*case).drop(CASH)[["annual_return", "max_drawdown", "calmar"]])
+
+
+@pytest.mark.parametrize(
+    ("held", "trade", "is_filtered"), [(0.5, -0.18, False), (0.31, 0, True), (0.32, 0, False)]
+)
+def test_an_instruction_tells_a_skipped_trade_from_none(market, held, trade, is_filtered):
+    found = Strategy("cppi", 0.95, multiplier=8).instruction(market, 0.96, held)
+    assert (found.trade, found.covered_loss) == approx((trade, 0.125))
+    assert found.is_filtered == is_filtered
 
 
 @pytest.mark.parametrize(
