@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from app.web.pages.cross_section import common
+from app.analysis import cross_section
 from tests.browser.steps import cell, cell_at, downloaded, press, tile, upload, wait_for_chart
 from tests.helpers import random_prices
 
@@ -90,14 +90,14 @@ def test_an_uploaded_universe_with_a_late_starter(page):
 
 
 def test_slow_work_shows_progress_and_can_be_cancelled_and_started_again(page, monkeypatch):
-    real, release = common.associations, threading.Event()
+    real, release = cross_section.associations, threading.Event()
 
     def held(universe, horizon, workers, progress):
         while not release.wait(0.02):
             progress(0.5, "Comparing 190 pairs")
         return real(universe, horizon, workers, progress)
 
-    monkeypatch.setattr(common, "associations", held)
+    monkeypatch.setattr(cross_section, "associations", held)
     page.goto("/cross-section")
     expect(page.locator(".headline")).to_contain_text("Comparing 190 pairs")
     press(page, "Cancel")

@@ -19,7 +19,7 @@ from app.web.figures.timeline import (
     value_axis,
     visible,
 )
-from core.protection.survey import MIX
+from core.protection.survey import CONSTANT_MIX
 
 _PERCENT = {"tickformat": ".2~%", "hoverformat": ".2%"}
 
@@ -118,7 +118,7 @@ def trade_off_chart(points: pd.DataFrame, chosen: str, colours: Palette) -> go.F
     for name, rows in sorted(
         points.groupby("name", sort=False), key=lambda pair: pair[0] == chosen
     ):
-        is_chosen, is_plain = name == chosen, name == MIX
+        is_chosen, is_plain = name == chosen, name == CONSTANT_MIX
         colour = (
             colours.value
             if is_chosen

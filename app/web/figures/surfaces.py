@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from app.analysis.cross_section import risk_terciles, square_root_profile
 from app.web.figures.theme import Palette, faded, figure, plain, sequential, titled
 from app.web.figures.timeline import Trace
 from core.leadtime.surface import Factorisation
@@ -59,7 +60,7 @@ def factor_chart(found: Factorisation, marked: str, periods: str, colours: Palet
     bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "showlegend": False}
     hint = "Around %{x:.1f}: %{y} series<extra></extra>"
     traces = [bars | {"marker": {"color": colours.muted}, "hovertemplate": hint}]
-    thirds = np.array_split(risk.sort_values().index, 3) if len(risk) >= 3 else []
+    thirds = risk_terciles(found)
     opacity = float(np.clip(4 / np.sqrt(len(risk)), 0.4, 0.8))
     for number, profiles in ((2, found.horizon_profiles), (3, found.level_profiles)):
         shades = (colours.value, colours.muted, colours.loss)
@@ -73,8 +74,7 @@ def factor_chart(found: Factorisation, marked: str, periods: str, colours: Palet
             curves.append(_bundle(profiles, "Each series", colours.value, 1.6))
         place = {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": number == 2}
         traces += [curve | place | {"legendgroup": curve["name"]} for curve in curves]
-    root = np.sqrt(found.horizon_profiles.columns.to_numpy())
-    rule = pd.DataFrame([root / np.linalg.norm(root)], columns=found.horizon_profiles.columns)
+    rule = square_root_profile(found.horizon_profiles.columns).to_frame().T
     square_root = _bundle(rule, "Square-root rule", colours.benchmark, 2, "dash")
     return figure(
         [*traces, square_root | {"xaxis": "x2", "yaxis": "y2"}],

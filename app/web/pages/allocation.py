@@ -1,15 +1,15 @@
 """Allocation: the long-only weights that would have been best, and saving some as a portfolio."""
 
-from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import ClientsideFunction, Input, Output, State, html
 
-from app.analysis.portfolio import exposure_of, find_portfolio, inputs_of
+from app.analysis.allocation import holdings_of
 from app.editing.portfolios import save_portfolio
 from app.runtime import words
-from app.web.components.background import PendingError, keyed_by_hand
+from app.web.chosen import SUBJECT
+from app.web.components.background import PendingError, in_background
 from app.web.components.blocks import card, caution, finding
 from app.web.components.controls import button
 from app.web.components.headline import data_warnings
@@ -23,11 +23,8 @@ from core.data.history import check_name
 from core.errors import InputError
 from core.portfolio.allocation import CURRENT, LEAST_CDAR, Allocations, allocations
 
-page = Page(
-    "/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"], lax=True
-)
+page = Page("/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"])
 
-SUBJECT = ["portfolio", "from", "to"]
 PICKED = [*SUBJECT, "point"]
 _FRONTIER_HOW = (
     "Each point of the frontier is the mix of these holdings, without shorts or cash, that had the "
@@ -61,17 +58,14 @@ def layout() -> list[Any]:
 
 @page.section("headline", SUBJECT, slow=True)
 def headline(view: View) -> Any:
-    (definition, series), figures = find_portfolio(view.portfolio), _allocations(view).figures
-    exposure, (least, now) = (
-        exposure_of(definition, series, view.dates),
-        figures["cdar"][[LEAST_CDAR, CURRENT]],
-    )
+    held = holdings_of(view.portfolio, view.dates)
+    least, now = _allocations(view).figures["cdar"][[LEAST_CDAR, CURRENT]]
     sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     return [
-        finding(sentence, words.provenance(exposure.returns.index, inputs_of(definition, series))),
+        finding(sentence, words.provenance(held.exposure.returns.index, held.inputs)),
         caution(_WARNING),
-        data_warnings(exposure.warnings),
+        data_warnings(held.exposure.warnings),
     ]
 
 
@@ -107,7 +101,7 @@ def points(view: View) -> Any:
         column("max_drawdown", "Maximum drawdown", "percent", 140),
         column("held", "Holdings", "count"),
     ]
-    figures = found.figures.assign(held=(found.weights != 0).sum(axis=1))
+    figures = found.figures.assign(held=found.holding_counts)
     figures[["cdar", "max_drawdown"]] *= -1
     rows = [row | {"go": {"set": {"point": row["key"]}}} for row in rows_of(figures[::-1])]
     return table("points", columns, rows, picks="point", row_height=28)
@@ -127,22 +121,14 @@ def save(_: int, name: str | None, parameters: dict[str, str]) -> None:
     except PendingError:
         raise InputError("The weights are being computed again: try in a moment.") from None
     shares = found.weights.T[_picked(view, found)]
-    portfolio = replace(
-        find_portfolio(view.portfolio)[0],
-        name=check_name(name or "", "portfolio"),
-        method="weights",
-        holdings={str(holding): float(share) for holding, share in shares.items() if share},
-        cash=0.0,
-    )
+    held = holdings_of(view.portfolio, view.dates)
+    portfolio = held.reweighted(check_name(name or "", "portfolio"), shares)
     go_to("/drawdown", portfolio=save_portfolio(portfolio, None, lambda *_: None))
 
 
 def _allocations(view: View) -> Allocations:
-    exposure = exposure_of(*find_portfolio(view.portfolio), view.dates)
-    returns, current = exposure.returns, exposure.weights.iloc[-1]
-    return keyed_by_hand(
-        ("allocations", returns, current), lambda progress: allocations(returns, current, progress)
-    )
+    held = holdings_of(view.portfolio, view.dates)
+    return in_background(allocations, held.exposure.returns, held.current_weights)
 
 
 def _picked(view: View, found: Allocations) -> str:

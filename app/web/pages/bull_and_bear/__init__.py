@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.phases import HORIZON, RULES
 from app.web.components import controls
 from app.web.components.horizon import holding_control, horizon_control
 from app.web.pages.bull_and_bear import charts, headline, tables
-from app.web.pages.bull_and_bear.common import HORIZON, RULES, page
+from app.web.pages.bull_and_bear.common import page
 
 __all__ = ["page"]
 

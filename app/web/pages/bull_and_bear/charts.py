@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count
 from app.runtime import words
 from app.web.chosen import focus, members
 from app.web.components import controls
-from app.web.components.background import keyed_by_hand
+from app.web.components.background import in_background
 from app.web.components.blocks import card
 from app.web.components.headline import left_out_note
 from app.web.components.horizon import universe_control
@@ -14,15 +15,15 @@ from app.web.figures.phases import diffusion_chart, phase_chart
 from app.web.figures.theme import palette
 from app.web.pages.bull_and_bear.common import (
     DATING,
-    LEAD_TIME,
-    RULES,
     by_each_rule,
     chosen_rule,
+    dating,
     lengths,
     page,
 )
 from app.web.view import View
-from core.leadtime.phases import Diffusion, bear_diffusion
+from core.errors import InputError
+from core.leadtime.phases import Diffusion, phase_table
 
 _PHASES_HOW = (
     "By lead times, a peak is the highest price of the last horizon that then stands for the "
@@ -62,12 +63,15 @@ def phases(view: View) -> Drawing:
 
 
 def diffusion(view: View) -> Drawing:
-    prices, index = focus(view).prices, _diffusion(view).index
-    own = by_each_rule(prices, view)[0].get(RULES[LEAD_TIME])
+    prices, found = focus(view).prices, _diffusion(view)
+    try:
+        own = phase_table(dating(LEAD_TIME, prices, view))
+    except InputError:  # the index stands without its shading
+        own = None
+    index, (bears, counted) = found.index, latest_count(found)
     zoom, isolation = view.zoom(index.index), lengths(view)[1]
-    share, counted = index["share"].iloc[-1], int(index["counted"].iloc[-1])
     caption = (
-        f"{round(share * counted):,} of {counted:,} on {words.day(index.index[-1])}, "
+        f"{bears:,} of {counted:,} on {words.day(index.index[-1])}, "
         f"provisionally, among {members(view).name}."
     )
     return diffusion_chart(index, own, isolation, zoom, palette(view.is_dark)), caption
@@ -79,14 +83,7 @@ def left_out(view: View) -> Any:
 
 
 def _diffusion(view: View) -> Diffusion:
-    chosen, dates = members(view), focus(view).prices.index
-    horizon, isolation = lengths(view)
-    return keyed_by_hand(
-        ("diffusion", chosen, dates, horizon, isolation),
-        lambda progress: bear_diffusion(
-            chosen.load(progress, like=dates), horizon, isolation, progress
-        ),
-    )
+    return in_background(diffusion_among, members(view), focus(view).ref, *lengths(view))
 
 
 _PHASES = LiveChart(page, "phases", [*DATING, "rule"], phases, 380, zooms=True)

@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.cross_section import HORIZON
 from app.web.components import controls
 from app.web.components.horizon import horizon_control, universe_control
 from app.web.pages.cross_section import association, features, surfaces
-from app.web.pages.cross_section.common import HISTORIES, HORIZON, page
+from app.web.pages.cross_section.common import HISTORIES, page
 
 __all__ = ["page"]
 

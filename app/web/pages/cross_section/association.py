@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.cross_section import MEASURE, CrossSection, agreement_of, closest_pair
 from app.analysis.portfolio import described
 from app.runtime import words
 from app.web.chosen import members
@@ -14,9 +15,9 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.cross_section import MOST_DOTS, matrix_chart, scatter_matrix
 from app.web.figures.theme import palette
-from app.web.pages.cross_section.common import SECTION, CrossSection, cross_section, horizon, page
+from app.web.pages.cross_section.common import SECTION, cross_section, horizon, page
 from app.web.view import View
-from core.leadtime.association import MEASURES, Associations, clustered
+from core.leadtime.association import Associations, clustered
 
 _NAMES = {
     "pearson": "Drawdown: Pearson",
@@ -26,7 +27,6 @@ _NAMES = {
     "gamma": "Lead time: gamma",
 }
 _MOST_PAIRS = 2000
-_FEWEST_PAIRS = 3
 _HEATMAP_HOW = (
     "Each cell is a pair, on the dates that both have; alike series are placed side by side, so a "
     "block is a group that falls together. Pearson's correlation of drawdowns is ruled by the few "
@@ -42,7 +42,7 @@ _PAIRS_HOW = "A pair near the top adds little diversification when it is needed.
 
 
 def layout() -> Any:
-    measure = controls.select("measure", "Measure", _NAMES, "spearman")
+    measure = controls.select("measure", "Measure", _NAMES, MEASURE)
     cards = [
         card("Which fall together", _HEATMAP.render(), tools=[measure], how=_HEATMAP_HOW),
         card("The measures against each other", _MEASURES.render(), how=_MEASURES_HOW),
@@ -60,25 +60,21 @@ def headline(view: View) -> Any:
         f"As of {words.day(spans['last'].max())}",
         f"{found.step} prices from {words.day(spans['first'].min())}",
         f"{words.sources(described(chosen.series))}. Each series is in its own currency, and "
-        "sizes on this "
-        "page are differences of log prices.",
+        "sizes on this page are differences of log prices.",
     ]
-    left_out = dict(found.features.left_out)
-    for part in (found.factors, found.associations):
-        left_out = left_out if isinstance(part, str) else part.left_out | left_out
-    notes = [data_warnings(found.warnings), left_out_note(left_out)]
+    notes = [data_warnings(found.warnings), left_out_note(found.left_out)]
     if isinstance(found.associations, str) or (pairs := found.associations.pairs()).empty:
         reason = found.associations if count > 1 else ""
         advice = "Choose a portfolio with more holdings, or other series under Compare."
         sentence = "There is no pair of series to compare."
         hint = remark(f"{reason} {advice}".strip() if isinstance(reason, str) else _too_few(reason))
         return [finding(sentence, " · ".join(facts)), html.Div(hint, className="alone"), *notes]
-    closest = pairs.iloc[int(pairs["spearman"].argmax())]
+    closest, middle = closest_pair(pairs)
     sentence = (
         f"{closest['first']} and {closest['second']} fall together the most: their drawdowns have "
-        f"a rank correlation of {words.number(closest['spearman'])}"
+        f"a rank correlation of {words.number(closest[MEASURE])}"
     )
-    median = words.number(pairs["spearman"].median())
+    median = words.number(middle)
     sentence += f", against {median} for the median pair." if len(pairs) > 1 else "."
     figures = [
         ("Series", f"{count:,}", words.count(len(pairs), "pair")),
@@ -91,7 +87,7 @@ def headline(view: View) -> Any:
 def heatmap(view: View) -> Drawing | html.Div:
     if isinstance(found := cross_section(view).associations, str):
         return remark(found)
-    values = clustered(found.tables[view.choice("measure", _NAMES, "spearman")])
+    values = clustered(found.tables[view.choice("measure", _NAMES, MEASURE)])
     blank = int(values.isna().sum().sum()) // 2
     caption = "Drag to zoom." if len(values) > 40 else "Alike series are side by side."
     if blank:
@@ -101,10 +97,9 @@ def heatmap(view: View) -> Drawing | html.Div:
 
 def measures(view: View) -> Drawing | html.Div:
     found = cross_section(view).associations
-    if isinstance(found, str) or len(pairs := found.pairs()) < _FEWEST_PAIRS:
+    if isinstance(found, str) or (agreement := agreement_of(pairs := found.pairs())) is None:
         return remark("Setting the measures against each other needs at least three series.")
     labels = {key: name.replace(": ", "<br>") for key, name in _NAMES.items()}
-    agreement = pairs[list(MEASURES)].corr("spearman")
     sampled = f", of which a sample of {MOST_DOTS} is dotted" if len(pairs) > MOST_DOTS else ""
     caption = f"{words.count(len(pairs), 'pair')}{sampled}."
     return scatter_matrix(pairs, agreement, labels, palette(view.is_dark)), caption
@@ -114,7 +109,7 @@ def measures(view: View) -> Drawing | html.Div:
 def pair_table(view: View) -> Any:
     if isinstance(found := cross_section(view).associations, str):
         return remark(found)
-    pairs = found.pairs().sort_values(view.choice("measure", _NAMES, "spearman"), ascending=False)
+    pairs = found.pairs().sort_values(view.choice("measure", _NAMES, MEASURE), ascending=False)
     note = None
     if len(pairs) > _MOST_PAIRS:
         note = f"The {_MOST_PAIRS // 2:,} most alike and as many least alike, of {len(pairs):,}."

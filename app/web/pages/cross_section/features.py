@@ -63,9 +63,7 @@ def layout() -> list[Any]:
 @page.section("features", SECTION, slow=True)
 def feature_table(view: View) -> Any:
     found = cross_section(view)
-    values, spans = found.features.table, found.features.spans
-    if not isinstance(found.factors, str):
-        values = values.join(found.factors.summary).sort_values("risk", ascending=False)
+    values, spans = found.by_series(), found.features.spans
     columns = [
         column("key", "Series", width=130, pinned="left", tooltipField="key"),
         column("first", "From", "date", 104),

@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.focus import stored_focus
-from app.analysis.portfolio import described
+from app.analysis import universes
+from app.analysis.focus import focus, stored_focus
+from app.analysis.portfolio import ALL_DATES, described
 from app.runtime import words
-from app.web.chosen import UNIVERSE, WHOLE, focus, members
+from app.web.chosen import UNIVERSE, WHOLE, members
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.figures.surfaces import contour_chart, factor_chart
@@ -28,12 +29,18 @@ _FACTORS_HOW = (
     "follows a power law: above 0.5, risk grows faster than the square root of time. A level "
     "profile that ends steeply has its risk in the tail."
 )
+
+
+def member_options(view: View) -> dict[str, str]:
+    """The same for any dates, so it reads none."""
+    found = universes.members(
+        view.portfolio, ALL_DATES, view.text("universe") or universes.HOLDINGS
+    )
+    return {ref.name: ref.name for ref in found.series}
+
+
 _member = page.varying_select(
-    "member",
-    "Series",
-    (WHOLE, "Whole portfolio"),
-    ["portfolio", "universe"],
-    lambda view: {info.name: info.name for info in members(view).series},
+    "member", "Series", (WHOLE, "Whole portfolio"), ["portfolio", "universe"], member_options
 )
 
 
@@ -51,7 +58,7 @@ def contours(view: View) -> Drawing:
     compared = members(view)
     infos = {info.name: info for info in described(compared.series)}
     if (name := view.text("member")) in ("", WHOLE):
-        chosen = focus(view)
+        chosen = focus(view.portfolio, view.dates)
     elif name in infos:
         chosen = stored_focus(infos[name], compared.dates)
     else:

@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.lead_times import HORIZON, SIDES
 from app.web.components import controls
 from app.web.components.horizon import holding_control, horizon_control
 from app.web.pages.lead_times import chains, channel, headline, robust, statistics, tables
-from app.web.pages.lead_times.common import HORIZON, SIDES, page
+from app.web.pages.lead_times.common import page
 
 __all__ = ["page"]
 

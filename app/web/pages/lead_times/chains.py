@@ -4,15 +4,26 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.lead_times import LeadTimes, prices_for_bands
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.figures import chains as figures
 from app.web.figures.theme import Palette, palette
-from app.web.pages.lead_times.common import CHAIN, SIDES, WINDOWS, WITHIN, Study, page, study
+from app.web.pages.lead_times.common import (
+    CHAIN,
+    WINDOWS,
+    WITHIN,
+    chosen_benchmark,
+    chosen_side,
+    chosen_steps,
+    page,
+    study,
+    window_name,
+)
 from app.web.view import View
-from core.leadtime.bootstrap import DRAWS, FEWEST_BLOCKS
+from core.leadtime.bootstrap import DRAWS
 
 _MOST_HEATMAP_STATES = 500
 _PICTURE_HOW = (
@@ -58,12 +69,12 @@ def layout() -> list[Any]:
 
 def picture(view: View) -> Drawing:
     found = study(view)
-    chain = found.chain()
+    chain = found.chain(chosen_side(view))
     unseen = int((chain.visits == 0).sum())
     caption = f"Estimated from {words.count(int(chain.visits.sum()), 'move')}."
     if unseen:
         caption += f" Nothing is known of {unseen:,} of the {found.horizon + 1:,} states."
-    return figures.chain_picture(chain, *_style(found)), caption
+    return figures.chain_picture(chain, *_style(view, found)), caption
 
 
 def heatmap(view: View) -> Drawing | html.Div:
@@ -73,40 +84,39 @@ def heatmap(view: View) -> Drawing | html.Div:
             f"Above a horizon of {_MOST_HEATMAP_STATES} the cells are too small to draw. The table "
             "of states has the same figures."
         )
-    caption = f"The time since the {found.window} {found.side.extreme}."
-    return figures.transition_heatmap(found.chain(), *_style(found)), caption
+    side = chosen_side(view)
+    caption = f"The time since the {window_name(found)} {side.extreme}."
+    return figures.transition_heatmap(found.chain(side), *_style(view, found)), caption
 
 
 def shares(view: View) -> Drawing:
     found = study(view)
-    chain, benchmark = found.chain(), found.benchmark()
+    chain, benchmark = found.chain(chosen_side(view)), chosen_benchmark(view, found)
     caption = f"Bands from {DRAWS} resamples in blocks of {chain.block:,} moves."
     if not chain.has_bands:
-        needed = FEWEST_BLOCKS * chain.block + found.horizon + 1
-        caption = f"Bands need {needed:,} prices at this horizon."
+        caption = f"Bands need {prices_for_bands(chain):,} prices at this horizon."
     walk = benchmark.walk.ergodic if benchmark else None
-    return figures.probability_chart(chain, walk, *_style(found)), caption
+    return figures.probability_chart(chain, walk, *_style(view, found)), caption
 
 
 def durations(view: View) -> Drawing | html.Div:
-    found = study(view)
-    chain, benchmark, side = found.chain(), found.benchmark(), found.side
+    found, side = study(view), chosen_side(view)
+    chain, benchmark = found.chain(side), chosen_benchmark(view, found)
     if not chain.visits[0]:
-        return remark(f"There was never a {found.window} {side.extreme} to count from.")
-    opposite = next(each for each in SIDES.values() if each != side)
-    other = found.chain(opposite)
-    curve = other.survival["estimate"].rename(f"{opposite.spell.capitalize()}s")
+        return remark(f"There was never a {window_name(found)} {side.extreme} to count from.")
+    other = found.chain(side.opposite)
+    curve = other.survival["estimate"].rename(f"{side.opposite.spell.capitalize()}s")
     walk = benchmark.walk.moves.survival() if benchmark else None
     chart = figures.duration_chart(
-        chain, curve if other.visits[0] else curve[:0], walk, *_style(found)
+        chain, curve if other.visits[0] else curve[:0], walk, *_style(view, found)
     )
     longer = words.percent(chain.survival["estimate"].iloc[-1])
     return chart, f"After a {side.extreme}, {longer} of spells outlast the horizon."
 
 
 def resets(view: View) -> Drawing | html.Div:
-    found = study(view)
-    chain, benchmark = found.chain(), found.benchmark()
+    found, within = study(view), chosen_steps(view)
+    chain, benchmark = found.chain(chosen_side(view), within), chosen_benchmark(view, found)
     if chain.reset_within is None:
         return remark(
             f"Today's state, {chain.today}, has not occurred before. A shorter horizon or a longer "
@@ -114,13 +124,13 @@ def resets(view: View) -> Drawing | html.Div:
         )
     steps = len(chain.reset_within)
     walk = benchmark.walk.moves.chance_of_reset(chain.today, steps) if benchmark else None
-    chart = figures.reset_chart(chain.reset_within, walk, found.within, *_style(found))
+    chart = figures.reset_chart(chain.reset_within, walk, within, *_style(view, found))
     seen = words.count(int(chain.visits[chain.today]), "time")
     return chart, f"From today's state, {chain.today}, which has occurred {seen} before."
 
 
-def _style(found: Study) -> tuple[figures.Wording, Palette]:
-    colours, side = palette(found.view.is_dark), found.side
+def _style(view: View, found: LeadTimes) -> tuple[figures.Wording, Palette]:
+    colours, side = palette(view.is_dark), chosen_side(view)
     colour = colours.loss if side.extreme == "high" else colours.value
     return figures.Wording(side.extreme, side.spell, found.focus.axis_unit, colour), colours
 

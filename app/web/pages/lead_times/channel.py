@@ -9,7 +9,7 @@ from app.web.components.blocks import card
 from app.web.components.live_chart import LiveChart
 from app.web.figures.lead_times import channel_chart
 from app.web.figures.theme import palette
-from app.web.pages.lead_times.common import WINDOWS, page, study
+from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
 from app.web.view import View
 from core.leadtime.windows import price_channel
 
@@ -32,7 +32,12 @@ def figure(view: View) -> Figure:
     chosen, colours = found.focus, palette(view.is_dark)
     channel = price_channel(chosen.prices, found.horizon)
     return channel_chart(
-        channel, chosen.curve.unit, chosen.axis_unit, found.horizon, found.zoom, colours
+        channel,
+        chosen.curve.unit,
+        chosen.axis_unit,
+        found.horizon,
+        chosen_zoom(view, found),
+        colours,
     )
 
 

@@ -4,20 +4,17 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.robust_drawdown import CUTOFF, ORDER, bounds_of, low_passed
 from app.runtime import words
-from app.services import services
 from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.figures.lead_times import bounds_chart, robust_chart
 from app.web.figures.theme import palette
-from app.web.pages.lead_times.common import WINDOWS, page, study
+from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
 from app.web.view import View
-from core.data.calendar import between
-from core.leadtime.bounds import drawdown_bounds
-from core.leadtime.smoothing import SHORTEST_PERIOD, fit_arima, low_pass, robust_drawdown
+from core.leadtime.smoothing import SHORTEST_PERIOD
 
-_CUTOFF, _ORDER = 22, 2
 _ORDERS = {str(order): str(order) for order in range(1, 7)}
 _BOUNDS_HOW = (
     "Closes understate what a trader lives through. The upper bound buys at the window's highest "
@@ -34,8 +31,8 @@ _FILTER_HOW = (
 
 def layout() -> list[Any]:
     tools = [
-        controls.number("cutoff", "Cutoff period", _CUTOFF),
-        controls.select("order", "Order", _ORDERS, str(_ORDER)),
+        controls.number("cutoff", "Cutoff period", CUTOFF),
+        controls.select("order", "Order", _ORDERS, str(ORDER)),
     ]
     return [
         card("Bounds from highs and lows", _BOUNDS.render(), how=_BOUNDS_HOW),
@@ -50,15 +47,11 @@ def bounds(view: View) -> Drawing | html.Div:
             "A portfolio has no highs and lows of its own, since its holdings reach theirs at "
             "different times. Choose a holding under Series that has them."
         )
-    with services().workspace.reading() as contents:
-        bars = contents.history(asset).frame
-    if not {"high", "low"} <= set(bars.columns):
+    if (result := bounds_of(asset.ref, found.focus.prices.index, found.horizon)) is None:
         return remark(
             f"{asset.name} is stored with closes only. Download it from Yahoo, or upload a file "
             "with highs and lows."
         )
-    dates = found.focus.prices.index
-    result = drawdown_bounds(bars[between(bars.index, dates[0], dates[-1])], found.horizon)
     today = result.curves.iloc[-1]
     caption = (
         f"{asset.name}, in its own currency: between {words.percent(-today['lower'])} and "
@@ -72,22 +65,21 @@ def bounds(view: View) -> Drawing | html.Div:
         caption += (
             f" On {words.count(result.widened, 'date')} the range was widened to hold the close."
         )
-    return bounds_chart(result.curves, found.zoom, palette(view.is_dark)), caption
+    return bounds_chart(result.curves, chosen_zoom(view, found), palette(view.is_dark)), caption
 
 
 def filtered(view: View) -> Drawing:
     found = study(view)
-    prices = found.focus.prices
-    cutoff = view.number("cutoff", SHORTEST_PERIOD, 5000) or _CUTOFF
-    model = services().cache.call(fit_arima, prices)
-    smooth = low_pass(prices, model, cutoff, int(view.choice("order", _ORDERS, str(_ORDER))))
-    curves = robust_drawdown(prices, smooth, found.horizon).assign(price=prices, smooth=smooth)
-    plain, censored = (words.chance((curves[name] > 0).mean()) for name in ("drawdown", "censored"))
+    cutoff = view.number("cutoff", SHORTEST_PERIOD, 5000) or CUTOFF
+    order = int(view.choice("order", _ORDERS, str(ORDER)))
+    result = low_passed(found.focus.prices, found.horizon, cutoff, order)
+    plain, censored = (words.chance(result.share_in_drawdown(n)) for n in ("drawdown", "censored"))
     caption = (
         f"In a drawdown on {censored} of dates once the noise is out, against {plain} before. The "
-        f"ends come from an ARIMA(0,1,1) with θ = {words.number(model.theta, 3)}."
+        f"ends come from an ARIMA(0,1,1) with θ = {words.number(result.model.theta, 3)}."
     )
-    return robust_chart(curves, found.focus.curve.unit, found.zoom, palette(view.is_dark)), caption
+    zoom, colours = chosen_zoom(view, found), palette(view.is_dark)
+    return robust_chart(result.curves, found.focus.curve.unit, zoom, colours), caption
 
 
 _BOUNDS = LiveChart(page, "bounds", WINDOWS, bounds, 240, zooms=True)

@@ -2,20 +2,17 @@
 
 from typing import Any
 
-import pandas as pd
 from dash import html
 from plotly.graph_objects import Figure
 
-from app.services import services
-from app.web.components.blocks import card
+from app.web.components.blocks import card, remark
 from app.web.components.live_chart import LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.lead_times import autocorrelation_chart
 from app.web.figures.theme import palette
-from app.web.pages.lead_times.common import CHAIN, WINDOWS, Benchmark, Study, page, study
+from app.web.pages.lead_times.common import CHAIN, WINDOWS, chosen_benchmark, page, study
 from app.web.view import View
-from core.leadtime.statistics import autocorrelations, describe
-from core.leadtime.walk import walk_autocorrelations
+from core.leadtime.statistics import describe
 
 _TABLE_HOW = (
     "Over all dates with a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
@@ -53,22 +50,14 @@ def statistics(view: View) -> Any:
     return table("statistics", columns, rows, row_height=29)
 
 
-def memory(view: View) -> Figure:
+def memory(view: View) -> Figure | html.Div:
     found = study(view)
-    own, benchmark = autocorrelations(found.table, _lags(found)), found.benchmark()
-    walk = None
-    if benchmark:
-        walk = simulated_autocorrelations(found, benchmark).rename(f"Walk's {found.side.spell}")
+    own, walk = found.autocorrelations(), None
+    if own.isna().all(axis=None):
+        return remark("These sizes and lead times never vary, so they have no autocorrelations.")
+    if benchmark := chosen_benchmark(view, found):
+        walk = benchmark.autocorrelations().rename(f"Walk's {benchmark.side.spell}")
     return autocorrelation_chart(own, walk, found.focus.axis_unit, palette(view.is_dark))
-
-
-def simulated_autocorrelations(found: Study, benchmark: Benchmark) -> pd.Series:
-    drift = found.side.sign * benchmark.drift
-    return services().cache.call(walk_autocorrelations, drift, found.horizon, _lags(found))
-
-
-def _lags(found: Study) -> int:
-    return min(max(3 * found.horizon, 20), 1000)
 
 
 _CHART = LiveChart(page, "memory", CHAIN, memory, 310)

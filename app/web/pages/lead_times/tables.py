@@ -1,20 +1,23 @@
 """The chosen chain state by state, and its key figures beside the random walk's."""
 
-import math
 from typing import Any
 
-import numpy as np
 from dash import html
 
+from app.analysis.lead_times import COMPARED_LAGS, against_walk, by_state
 from app.runtime import words
 from app.web.components.blocks import card, remark
-from app.web.components.tables import Row, column, download_button, table
-from app.web.pages.lead_times.common import CHAIN, WINDOWS, page, study
-from app.web.pages.lead_times.statistics import simulated_autocorrelations
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.pages.lead_times.common import (
+    CHAIN,
+    WINDOWS,
+    chosen_benchmark,
+    chosen_side,
+    page,
+    study,
+)
 from app.web.view import View
-from core.leadtime.statistics import autocorrelations, describe
 
-_LAGS = (1, 5, 10)
 _STATES_HOW = (
     "To 0 is the chance of a new extreme next. From last is the chance of jumping here from the "
     "last state. Exactly and Longer are the chances that a spell lasts this long, or longer. "
@@ -40,55 +43,36 @@ def layout() -> Any:
 
 @page.section("states", [*WINDOWS, "chain"])
 def states(view: View) -> Any:
-    chain = study(view).chain()
-    moves, seen = chain.moves, chain.visits > 0
-    figures = {
-        "visits": chain.visits,
-        "marginal": chain.marginal["estimate"],
-        "ergodic": chain.ergodic["estimate"],
-        "reset": np.where(seen, moves.to_zero(), np.nan),
-        "jump": np.where(seen[-1], moves.jump, np.nan),
-        "duration": np.where(seen & seen[0], chain.duration["estimate"], np.nan),
-        "survival": np.where(seen[0], chain.survival["estimate"], np.nan),
-    }
+    figures = by_state(study(view).chain(chosen_side(view)))
     titles = ["Marginal", "Ergodic", "To 0", "From last", "Exactly", "Longer"]
     columns = [
         column("state", "State", "count", 54),
         column("visits", "Visits", "count", 60),
         *(column(f, title, "percent", 72) for f, title in zip([*figures][1:], titles, strict=True)),
     ]
-    rows = [
-        {"key": str(state), "state": state, **dict(zip(figures, values, strict=True))}
-        for state, values in enumerate(zip(*figures.values(), strict=True))
-    ]
+    rows = rows_of(figures.assign(state=figures.index))
     return table("states", columns, rows, height=358, row_height=28)
 
 
 @page.section("walk", CHAIN)
-def against_walk(view: View) -> Any:
+def walk_table(view: View) -> Any:
     found = study(view)
-    chain, benchmark, side = found.chain(), found.benchmark(), found.side
+    benchmark, side = chosen_benchmark(view, found), chosen_side(view)
     if benchmark is None:
         return remark("These prices have no volatility, so no random walk is like them.")
-    walk, size = benchmark.walk, found.table[[side.spell]]
-    moments, shares = describe(size)[side.spell], chain.marginal["estimate"].to_numpy()
-    seen = np.where(chain.visits > 0, 1.0, np.nan)
-    own = autocorrelations(size, max(_LAGS))[side.spell]
-    simulated = simulated_autocorrelations(found, benchmark)
-    deviation = math.sqrt(walk.variance) * benchmark.volatility
+    titles = {
+        "mean": f"Mean {side.spell} (log)",
+        "deviation": "Its standard deviation",
+        **{f"lag {lag}": f"Autocorrelation, lag {lag}" for lag in COMPARED_LAGS},
+        "at first": f"Time at the {side.extreme}",
+        "at last": "Time in the last state",
+        "stays first": f"Stays at the {side.extreme}",
+        "stays last": "Stays in the last state",
+        "outlasts": "Spells past the horizon",
+    }
     rows = [
-        _row(f"Mean {side.spell} (log)", moments["mean"], walk.mean * benchmark.volatility),
-        _row("Its standard deviation", moments["standard deviation"], deviation),
-        *(_row(f"Autocorrelation, lag {k}", own.get(k), simulated[k], "ratio") for k in _LAGS),
-        _row(f"Time at the {side.extreme}", shares[0], walk.ergodic[0]),
-        _row("Time in the last state", shares[-1], walk.ergodic[-1]),
-        _row(f"Stays at the {side.extreme}", seen[0] * chain.moves.reset[0], walk.moves.reset[0]),
-        _row("Stays in the last state", seen[-1] * chain.moves.jump[-1], walk.moves.jump[-1]),
-        _row(
-            "Spells past the horizon",
-            seen[0] * chain.moves.survival()[-1],
-            walk.moves.survival()[-1],
-        ),
+        row | {"measure": row["key"], "style": "ratio" if "lag" in row["key"] else "percent"}
+        for row in rows_of(against_walk(found, benchmark).rename(index=titles))
     ]
     columns = [
         column("measure", "Measure", width=170),
@@ -100,7 +84,3 @@ def against_walk(view: View) -> Any:
         f"{words.number(benchmark.drift, 3)} of that."
     )
     return [html.P(caption, className="detail"), table("walk", columns, rows, row_height=30)]
-
-
-def _row(measure: str, own: float | None, walk: float, style: str = "percent") -> Row:
-    return {"key": measure, "measure": measure, "own": own, "walk": walk, "style": style}

@@ -4,12 +4,13 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.protection import MODEL
 from app.analysis.risk import AVERAGE, TAILS
 from app.analysis.risk_words import title
 from app.web.chosen import SYNCHRONISING
 from app.web.components import controls
 from app.web.pages.protection import across, headline, instruction, path
-from app.web.pages.protection.common import KINDS, MEASURES, MODEL, RESETS, page
+from app.web.pages.protection.common import KINDS, MEASURES, RESETS, page
 from core.risk.registry import MODELS
 
 __all__ = ["page"]

@@ -1,31 +1,31 @@
 """What the parts of the Protection page share: the view's strategy, and the market it runs in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any
 
-import pandas as pd
-
-from app.analysis.portfolio import Subject, subject
-from app.analysis.risk import AVERAGE, AVERAGED, Outcome, RiskSetup
+from app.analysis.portfolio import Subject
+from app.analysis.protection import (
+    FLOOR,
+    MODEL,
+    TARGETS,
+    Backtest,
+    market_of,
+    models_behind,
+    with_forecasts,
+)
+from app.analysis.risk import AVERAGE, Outcome
 from app.analysis.risk_words import title
 from app.web.chosen import RISK, risk_setup
 from app.web.components.page import Page
 from app.web.components.risk_progress import as_they_finish
 from app.web.view import View
-from core.data.align import daily_closes
-from core.errors import InputError
-from core.protection.plan import Plan, Trading
+from core.protection.plan import Trading
 from core.protection.strategy import Market, Strategy
-from core.risk.engine import FIGURES
 from core.risk.registry import MODELS
 
-page = Page(
-    "/protection", "Protection", "shield-check", "Protect", bar=["portfolio", "dates"], lax=True
-)
+page = Page("/protection", "Protection", "shield-check", "Protect", bar=["portfolio", "dates"])
 
-MODEL = "garch_evt"  # quick, and among the best in the backtests
 KINDS = {"dppi": "DPPI", "cppi": "CPPI", "target": "Risk target"}
 MEASURES = {
     "expected_shortfall": "Expected shortfall",
@@ -39,28 +39,11 @@ RESETS = {
     "never": "the first value",
     "peak": "the running peak",
 }
-_TARGETS = {"expected_shortfall": 1.5, "value_at_risk": 1.25, "volatility": 10}
 _RULES = ["strategy", "floor", "reset", "target", "multiplier", "measure", "scale", "most"]
 STRATEGY = [*RISK, *_RULES, "cost", "filter", "cap", "rate", "lag", "model"]
 
 
-@dataclass(frozen=True)
-class Trial:
-    view: View
-    subject: Subject
-    recipe: Strategy
-    market: Market
-
-    @cached_property
-    def plan(self) -> Plan:
-        return self.recipe.plan(self.market)
-
-    @cached_property
-    def ledger(self) -> pd.DataFrame:
-        return self.plan.ledger()
-
-
-def recipe_of(view: View) -> Strategy:
+def chosen_strategy(view: View) -> Strategy:
     def typed(name: str, default: float, lowest: float, highest: float) -> float:
         number = view.number(name, lowest, highest)
         return default if number is None else number
@@ -71,15 +54,13 @@ def recipe_of(view: View) -> Strategy:
         typed("cap", 100, 1, 1000) / 100,
         view.choice("lag", ("none", "day")) == "day",
     )
-    kind, measure = (
-        view.choice("strategy", KINDS, "dppi"),
-        view.choice("measure", MEASURES, "expected_shortfall"),
-    )
+    kind = view.choice("strategy", KINDS, "dppi")
+    measure = view.choice("measure", MEASURES, "expected_shortfall")
     if kind == "target":
-        return Strategy(
-            "target", typed("target", _TARGETS[measure], 0.01, 99) / 100, measure, trading=trading
-        )
-    floor, reset = typed("floor", 95, 1, 150) / 100, view.choice("reset", RESETS, "yearly")
+        target = percentage(view, "target", 0.01, 99) or TARGETS[measure]
+        return Strategy("target", target, measure, trading=trading)
+    floor = percentage(view, "floor", 1, 150) or FLOOR
+    reset = view.choice("reset", RESETS, "yearly")
     if kind == "cppi":
         return Strategy(
             "cppi", floor, measure, reset, view.number("multiplier", 0.1, 1000), trading=trading
@@ -88,49 +69,34 @@ def recipe_of(view: View) -> Strategy:
     return Strategy("dppi", floor, measure, reset, most, scale, trading)
 
 
-def market_of(view: View) -> tuple[Subject, Market]:
-    chosen = subject(view.portfolio, view.dates, benchmark="")
-    returns, rate = daily_closes(chosen.value).pct_change().iloc[1:], view.number("rate", -20, 150)
-    if len(returns) < 2:
-        raise InputError(
-            f"A strategy needs at least 3 days of prices, and there are {len(returns) + 1}."
-        )
-    return chosen, Market(returns, chosen.valuation.cash_rate if rate is None else rate / 100)
-
-
-def with_forecasts(market: Market, setup: RiskSetup, outcome: Outcome) -> Market:
-    run, window = outcome.run, setup.settings.window
-    if len(run.forecasts) < 2:
-        raise InputError(
-            f"The first {window:,} returns go into the first forecast, which leaves none to "
-            "protect. Set a shorter window under More, or use CPPI."
-        )
-    made = pd.concat([run.forecasts[FIGURES], run.tomorrow[FIGURES].to_frame().T])
-    return replace(market, made=made.set_axis(setup.exposure.returns.index[window - 1 :]))
+def chosen_market(view: View) -> tuple[Subject, Market]:
+    return market_of(view.portfolio, view.dates, percentage(view, "rate", -20, 150))
 
 
 def chosen_model(view: View) -> str:
     return view.choice("model", [*MODELS, AVERAGE], MODEL)
 
 
-def models_behind(name: str) -> tuple[str, ...]:
-    return tuple(AVERAGED) if name == AVERAGE else (name,)
+def percentage(view: View, name: str, lowest: float, highest: float) -> float | None:
+    """As a fraction."""
+    number = view.number(name, lowest, highest)
+    return None if number is None else number / 100
 
 
-def tried(draw: Callable[[Trial], Any]) -> Callable[[View], Any]:
+def backtested(draw: Callable[[View, Backtest], Any]) -> Callable[[View], Any]:
     """A part that shows the view's strategy, once its model's forecasts are there."""
 
     @wraps(draw)
     def part(view: View) -> Any:
-        recipe, (chosen, market) = recipe_of(view), market_of(view)
-        if recipe.kind == "cppi":
-            return draw(Trial(view, chosen, recipe, market))
+        strategy, (chosen, market) = chosen_strategy(view), chosen_market(view)
+        if strategy.kind == "cppi":
+            return draw(view, Backtest(chosen, strategy, market))
         name, setup = chosen_model(view), risk_setup(view)
-        return as_they_finish(
-            {name: (title(name), setup, models_behind(name))},
-            lambda found: draw(
-                Trial(view, chosen, recipe, with_forecasts(market, setup, found[name]))
-            ),
-        )
+
+        def with_model(found: dict[str, Outcome]) -> Any:
+            forecast = with_forecasts(market, setup, found[name].run)
+            return draw(view, Backtest(chosen, strategy, forecast))
+
+        return as_they_finish({name: (title(name), setup, models_behind(name))}, with_model)
 
     return part

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app.analysis.protection import Backtest
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.components.blocks import finding, tiles
@@ -10,13 +11,12 @@ from app.web.pages.protection.common import (
     MEASURES,
     RESETS,
     STRATEGY,
-    Trial,
+    backtested,
     chosen_model,
     page,
-    tried,
 )
-from core.errors import InputError
-from core.protection.evaluation import incidents, path_figures, unprotected
+from app.web.view import View
+from core.protection.strategy import Strategy
 
 
 def layout() -> Any:
@@ -24,64 +24,54 @@ def layout() -> Any:
 
 
 @page.section("headline", STRATEGY, slow=True)
-@tried
-def headline(trial: Trial) -> Any:
-    ours, plain = path_figures(trial.plan), path_figures(unprotected(trial.plan))
-    fall, plain_fall = (each["max_drawdown"] or 0.0 for each in (ours, plain))
-    earned, plain_earned = ours["annual_return"], plain["annual_return"]
-    if earned is None or plain_earned is None:
-        raise InputError("These prices are too few to give an annual return.")
-    cost = "at a cost of" if earned <= plain_earned else "and added"
-    gap = f"{100 * abs(plain_earned - earned):.1f} points of return a year"
+@backtested
+def headline(view: View, backtest: Backtest) -> Any:
+    effect, percent = backtest.effect(), words.percent
+    fall, plain_fall = effect.max_drawdown, effect.unprotected_drawdown
+    earned, plain_earned = effect.annual_return, effect.unprotected_return
+    cost = "at a cost of" if effect.return_given_up >= 0 else "and added"
+    gap = f"{100 * abs(effect.return_given_up):.1f} points of return a year"
     sentence = (
-        f"{_rule(trial)} would have taken the worst fall from {words.percent(plain_fall)} to "
-        f"{words.percent(fall)}, {cost} {gap}."
+        f"{_rule(backtest.strategy)} would have taken the worst fall from {percent(plain_fall)} to "
+        f"{percent(fall)}, {cost} {gap}."
     )
+    traded = f"{percent(effect.turnover)} traded on average"
     figures = [
-        ("Annual return", words.percent(earned), f"{words.percent(plain_earned)} unprotected"),
-        ("Maximum drawdown", words.percent(-fall), f"{words.percent(-plain_fall)} unprotected"),
-        (
-            "Mean exposure",
-            words.percent(ours["participation"] or 0),
-            f"{words.percent(ours['turnover'] or 0)} traded on average",
-        ),
+        ("Annual return", percent(earned), f"{percent(plain_earned)} unprotected"),
+        ("Maximum drawdown", percent(-fall), f"{percent(-plain_fall)} unprotected"),
+        ("Mean exposure", percent(effect.participation), traded),
     ]
-    if trial.plan.floor:
-        spells = incidents(trial.ledger)
-        breaches, locks = (spells[spells["kind"] == kind] for kind in ("breach", "lock"))
-        worst = (
-            f"worst {words.percent(breaches['size'].max())} below" if len(breaches) else "it held"
-        )
-        locked = words.percent(locks["observations"].sum() / len(trial.ledger))
+    if floor := backtest.floor_record():
+        worst = floor.worst_breach
+        breached = "it held" if worst is None else f"worst {percent(worst)} below"
         figures += [
-            ("Floor breaches", f"{len(breaches):,}", worst),
-            ("Cash locks", f"{len(locks):,}", f"{locked} of the time"),
+            ("Floor breaches", f"{floor.breaches:,}", breached),
+            ("Cash locks", f"{floor.locks:,}", f"{percent(floor.locked_share)} of the time"),
         ]
+    dates, chosen = backtest.ledger.index, backtest.subject
     return [
-        finding(
-            sentence, words.provenance(trial.ledger.index, trial.subject.inputs, *_notes(trial))
-        ),
-        data_warnings(trial.subject.valuation.warnings),
+        finding(sentence, words.provenance(dates, chosen.inputs, *_notes(view, backtest))),
+        data_warnings(chosen.valuation.warnings),
         tiles(*figures),
     ]
 
 
-def _rule(trial: Trial) -> str:
-    recipe, level = trial.recipe, f"{100 * trial.recipe.level:g}%"
-    if recipe.kind == "target":
-        return f"Targeting {level} in {MEASURES[recipe.measure].lower().partition(',')[0]}"
-    return f"A floor at {level} of {RESETS[recipe.reset]}"
+def _rule(strategy: Strategy) -> str:
+    level = f"{100 * strategy.level:g}%"
+    if strategy.kind == "target":
+        return f"Targeting {level} in {MEASURES[strategy.measure].lower().partition(',')[0]}"
+    return f"A floor at {level} of {RESETS[strategy.reset]}"
 
 
-def _notes(trial: Trial) -> list[str]:
-    recipe, rate = trial.recipe, trial.market.cash_rate
-    if recipe.kind != "cppi":
-        basis = f"Forecasts by {title(chosen_model(trial.view))}."
-    elif recipe.multiplier is None:
-        basis = (
-            f"The multiplier, {trial.plan.sizes[0]:.1f}, is from the worst loss: that is hindsight."
-        )
+def _notes(view: View, backtest: Backtest) -> list[str]:
+    strategy, rate = backtest.strategy, backtest.market.cash_rate
+    if strategy.kind != "cppi":
+        basis = f"Forecasts by {title(chosen_model(view))}."
+    elif strategy.multiplier is None:
+        multiplier = backtest.plan.sizes[0]
+        basis = f"The multiplier, {multiplier:.1f}, is from the worst loss: that is hindsight."
     else:
-        basis = f"The multiplier is {recipe.multiplier:g}."
+        basis = f"The multiplier is {strategy.multiplier:g}."
     earns = f"{100 * rate:g}%" if isinstance(rate, float | int) else str(rate.name)
-    return [basis, f"Cash earns {earns}, and a round trip costs {1e4 * recipe.trading.cost:g} bp."]
+    cost = f"{1e4 * strategy.trading.cost:g} bp"
+    return [basis, f"Cash earns {earns}, and a round trip costs {cost}."]

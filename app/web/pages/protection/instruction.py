@@ -5,11 +5,13 @@ from typing import Any
 from dash import html
 
 from app.analysis.portfolio import exposure_of, find_portfolio
+from app.analysis.protection import Backtest
 from app.runtime import words
 from app.web.chosen import amount_of
 from app.web.components import controls
 from app.web.components.blocks import card, tiles
-from app.web.pages.protection.common import STRATEGY, Trial, page, tried
+from app.web.pages.protection.common import STRATEGY, backtested, page, percentage
+from app.web.view import View
 
 _HOW = (
     "The figures start from where the backtest stands, scaled to the portfolio's value. If you run "
@@ -30,31 +32,22 @@ def layout() -> Any:
 
 
 @page.section("instruction", [*STRATEGY, "amount", "floor_amount", "held"], slow=True)
-@tried
-def instruction(trial: Trial) -> Any:
-    view, exposure = (
-        trial.view,
-        exposure_of(*find_portfolio(trial.view.portfolio), trial.view.dates),
-    )
-    amount, floor, held = (
-        amount_of(view, exposure),
-        view.number("floor_amount", 0, 10**15),
-        view.number("held", 0, 1000),
-    )
-    found = trial.recipe.instruction(
-        trial.market,
-        None if floor is None else floor / amount,
-        None if held is None else held / 100,
-    )
+@backtested
+def instruction(view: View, backtest: Backtest) -> Any:
+    exposure = exposure_of(*find_portfolio(view.portfolio), view.dates)
+    amount, floor = amount_of(view, exposure), view.number("floor_amount", 0, 10**15)
+    found = backtest.instruction(amount, floor, percentage(view, "held", 0, 1000))
 
     def money(share: float) -> str:
         return words.money(share * amount, exposure.currency)
 
-    trade, day = found.exposure - found.held, words.day(trial.ledger.index[-1])
-    when = f"at the close after {day}" if trial.recipe.trading.lag else f"at the close of {day}"
-    if abs(trade) > 1e-9:
+    trade, day = found.trade, words.day(backtest.ledger.index[-1])
+    when = (
+        f"at the close after {day}" if backtest.strategy.trading.lag else f"at the close of {day}"
+    )
+    if trade:
         order = f"{'Buy' if trade > 0 else 'Sell'} {money(abs(trade))} of the portfolio {when}."
-    elif abs(found.wanted - found.held) > 1e-9:
+    elif found.is_filtered:
         order = f"No trade {when}: the change is within the filter."
     else:
         order = f"No trade {when}."
@@ -68,7 +61,7 @@ def instruction(trial: Trial) -> Any:
             (
                 "Multiplier",
                 words.number(found.size, 1),
-                f"covers a loss of {words.percent(1 / found.size)}",
+                f"covers a loss of {words.percent(found.covered_loss)}",
             ),
         ]
     return [html.P(order, className="order"), tiles(*figures)]

@@ -3,30 +3,22 @@
 from typing import Any
 
 import pandas as pd
-from dash import Input, Output, dcc, html
+from dash import html
 
+from app.analysis.protection import Backtest
 from app.runtime import words
 from app.web.components import controls
-from app.web.components.background import PendingError
-from app.web.components.blocks import card, icon, remark
+from app.web.components.blocks import card, remark
+from app.web.components.download import CsvDownload
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, table
 from app.web.figures.protection import path_chart, years_chart
 from app.web.figures.theme import palette
 from app.web.figures.timeline import zoom_around
-from app.web.pages.protection.common import STRATEGY, Trial, page, tried
+from app.web.pages.protection.common import STRATEGY, backtested, page
 from app.web.view import View
 from core.data.calendar import label
-from core.drawdown import underwater
-from core.errors import InputError
-from core.protection.evaluation import (
-    ending_below,
-    from_one,
-    incidents,
-    rolling_years,
-    unprotected,
-    year_length,
-)
+from core.protection.evaluation import incidents, year_length
 
 _PATH_HOW = (
     "Exposure is the share held in the portfolio; the rest is cash. A target holds target over "
@@ -48,11 +40,7 @@ _YEARS_HOW = (
 
 
 def layout() -> Any:
-    tools = [
-        controls.zoom(),
-        controls.button([icon("download"), " Ledger"], page.id("save"), title="Download ledger"),
-        dcc.Download(page.id("file")),
-    ]
+    tools = [controls.zoom(), *_LEDGER.render()]
     return card(
         "The historical path", _PATH.render(), tools=tools, how=_PATH_HOW, id=page.id("chart")
     )
@@ -67,45 +55,41 @@ def years_layout() -> Any:
     return html.Div(cards, className="columns")
 
 
-@tried
-def path(trial: Trial) -> Drawing:
-    ledger, view = trial.ledger, trial.view
-    falls = {
-        name: underwater(from_one(trial.plan, ledger[values])).to_numpy()[1:]
-        for name, values in (("drawdown", "value"), ("underlying_drawdown", "underlying"))
-    }
-    return path_chart(
-        ledger.assign(**falls), incidents(ledger), view.zoom(ledger.index), palette(view.is_dark)
-    )
+@backtested
+def path(view: View, backtest: Backtest) -> Drawing:
+    ledger, colours = backtest.with_drawdowns(), palette(view.is_dark)
+    return path_chart(ledger, incidents(ledger), view.zoom(ledger.index), colours)
 
 
-@tried
-def years(trial: Trial) -> Drawing | html.Div:
-    plan = trial.plan
+@backtested
+def years(view: View, backtest: Backtest) -> Drawing | html.Div:
+    plan = backtest.plan
     if len(plan.returns) < (length := year_length(plan)):
         return remark(f"A year takes {length} returns, and there are {len(plan.returns)}.")
-    ours, plain = rolling_years(plan), rolling_years(unprotected(plan))
-    caption = f"{words.count(len(ours), 'start')}, {length} returns each. "
-    if plan.floor:
-        caption += f"Ending below the floor: {_below(ours, ours['floor'])}"
-        caption += ". " if plan.reset == "peak" else f"; unprotected, {_below(plain, plan.floor)}. "
-    worst = (words.percent(each["value"].min() - 1, signed=True) for each in (ours, plain))
+    found = backtest.years()
+    own, plain = found.returns, found.unprotected_returns
+    caption = f"{words.count(len(own), 'start')}, {length} returns each. "
+    if found.below:
+        caption += f"Ending below the floor: {_below(*found.below)}"
+        if found.unprotected_below:
+            caption += f"; unprotected, {_below(*found.unprotected_below)}"
+        caption += ". "
+    worst = (words.percent(each.min(), signed=True) for each in (own, plain))
     caption += "The worst is {}, against {}.".format(*worst)
-    colours = palette(trial.view.is_dark)
-    return years_chart(ours["value"] - 1, plain["value"] - 1, plan.floor or None, colours), caption
+    return years_chart(own, plain, plan.floor or None, palette(view.is_dark)), caption
 
 
-def _below(years: pd.DataFrame, floors: pd.Series | float) -> str:
-    share, shortfall = ending_below(years, floors)
+def _below(share: float, shortfall: float) -> str:
     return f"{words.percent(share)}, typically by {words.percent(shortfall)}" if share else "none"
 
 
 @page.section("incidents", STRATEGY, slow=True)
-@tried
-def incident_table(trial: Trial) -> Any:
-    found, dates = incidents(trial.ledger).sort_values("start", ascending=False), trial.ledger.index
+@backtested
+def incident_table(_: View, backtest: Backtest) -> Any:
+    dates = backtest.ledger.index
+    found = incidents(backtest.ledger).sort_values("start", ascending=False)
     if found.empty:
-        return remark("There were none." if trial.plan.floor else "A risk target has no floor.")
+        return remark("There were none." if backtest.plan.floor else "A risk target has no floor.")
     columns = [
         column("kind", "Kind", width=70),
         column("start", "From", "date", 104),
@@ -128,22 +112,11 @@ def incident_table(trial: Trial) -> Any:
     return table("incidents", columns, rows, height=330, row_height=28)
 
 
-@page.callback(
-    Output(page.id("file"), "data"),
-    Input(page.id("save"), "n_clicks"),
-    page.state("headline", STRATEGY),
-)
-def save(_: int, parameters: dict[str, str]) -> Any:
-    try:
-        return _ledger_file(View(parameters))
-    except (InputError, PendingError):  # the headline says why
-        return None
+@backtested
+def ledger_file(_: View, backtest: Backtest) -> tuple[str, pd.DataFrame]:
+    return "ledger", backtest.ledger
 
 
-@tried
-def _ledger_file(trial: Trial) -> dict[str, str]:
-    return {"content": trial.ledger.rename_axis("date").to_csv(), "filename": "ledger.csv"}
-
-
+_LEDGER = CsvDownload(page, "ledger", STRATEGY, ledger_file)
 _PATH = LiveChart(page, "path", STRATEGY, path, 500, zooms=True, slow=True)
 _YEARS = LiveChart(page, "years", STRATEGY, years, 290, slow=True)

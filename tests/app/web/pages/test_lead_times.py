@@ -3,52 +3,24 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotly.io.json import to_json_plotly
 
 from app.web.chosen import focus, members
-from app.web.components import background
 from app.web.pages import bull_and_bear, cross_section, lead_times
 from app.web.view import View
 from core.errors import InputError
-from tests.app.steps import view_of
+from tests.app.steps import drawn, faults, finished, view_of
 from tests.helpers import daily, random_prices
 
 PARTS = {
-    "lead times": [
-        lead_times.headline.headline,
-        lead_times.channel.figure,
-        *(getattr(lead_times.chains, name) for name in ("picture", "heatmap", "shares")),
-        lead_times.chains.durations,
-        lead_times.chains.resets,
-        lead_times.tables.states,
-        lead_times.tables.against_walk,
-        lead_times.statistics.statistics,
-        lead_times.statistics.memory,
-        lead_times.robust.bounds,
-        lead_times.robust.filtered,
-    ],
-    "bull and bear": [
-        bull_and_bear.headline.headline,
-        bull_and_bear.charts.phases,
-        bull_and_bear.charts.diffusion,
-        bull_and_bear.charts.left_out,
-        bull_and_bear.tables.phases,
-        bull_and_bear.tables.rules,
-    ],
-    "cross-section": [
-        *(getattr(cross_section.association, name) for name in ("headline", "heatmap", "measures")),
-        cross_section.association.pair_table,
-        cross_section.features.feature_table,
-        cross_section.features.ranks,
-        cross_section.surfaces.contours,
-        cross_section.surfaces.factors,
-    ],
+    "lead times": lead_times.page.parts,
+    "bull and bear": bull_and_bear.page.parts,
+    "cross-section": cross_section.page.parts,
 }
-
-
-@pytest.fixture(autouse=True)
-def _wait_for_jobs(monkeypatch):
-    monkeypatch.setattr(background, "QUICK_SECONDS", 300)
+HEADLINES = {
+    "lead times": lead_times.headline.headline,
+    "bull and bear": bull_and_bear.headline.headline,
+    "cross-section": cross_section.association.headline,
+}
 
 
 def walks(step, length, **options):
@@ -56,55 +28,99 @@ def walks(step, length, **options):
     return random_prices(7, length).set_axis(dates)
 
 
-def shown(parts, view):
-    """What each part sends to the browser, or its message."""
-    results = []
+def survey(parts, view):
+    """The parts that give a message instead, and all that `finished` finds blank in the rest."""
+    refusing, found = [], []
     for part in parts:
         try:
-            results.append(to_json_plotly(part(view)))
-        except InputError as error:
-            results.append(f"Refused: {error}")
-    return results
+            found += faults(drawn(part, view))
+        except InputError:
+            refusing.append(part)
+    # That sentence's "None" is English, not Python's.
+    found = [each for each in found if not each.startswith("text: None of the series can be used")]
+    return refusing, {each.partition(":")[0] for each in found}
 
 
-@pytest.mark.parametrize(
-    ("table", "refusing"),
-    [
-        (daily(100, 90, name="A").to_frame(), ["lead times", "bull and bear", "cross-section"]),
-        (daily(*[5] * 150, name="A").to_frame(), ["bull and bear"]),
-        (daily(*range(1, 150), name="A").to_frame(), ["bull and bear"]),
-        (daily(*range(150, 1, -1), name="A").to_frame(), ["bull and bear"]),
-        (walks("B", 24), ["bull and bear"]),
-        (walks("ME", 260), []),
-        (walks("QE", 90), ["bull and bear"]),
-        (walks("W", 400)[["A", "B"]], []),
-        (walks("h", 4000, tz="Europe/London"), []),
-        (walks("B", 900).assign(A=lambda t: t["B"], C=lambda t: t["C"][700:], D=1.0), []),
-    ],
-    ids=[
-        "two",
-        "flat",
-        "rising",
-        "falling",
-        "short",
-        "months",
-        "quarters",
-        "weeks",
-        "hours",
-        "twins",
-    ],
-)
+NO_RULE = {"table-rules"}  # none of the three finds a phase
+NO_MEDIANS = {"bear_move", "bear_days", "bull_move", "bull_days"}  # no phase is completed
+NO_TURN = NO_MEDIANS | {"wait"}
+NO_FACTORS = {"risk", "power", "fit"}  # it never falls, or is too short for a surface
+NEVER_FIRST, NEVER_LAST = {"duration", "survival"}, {"jump"}  # the chain's two ends
+# Each case: its prices, the pages that refuse it, and what is rightly blank: for both chains, for
+# the high's alone, and for the low's alone.
+AWKWARD = {
+    "two": (daily(100, 90, name="A").to_frame(), list(PARTS), NO_RULE, set(), set()),
+    "flat": (
+        daily(*[5] * 150, name="A").to_frame(),
+        ["bull and bear"],
+        NO_RULE | NO_FACTORS | NEVER_LAST | {"sharpe", "calmar"},
+        set(),
+        set(),
+    ),
+    "rising": (
+        daily(*range(1, 150), name="A").to_frame(),
+        ["bull and bear"],
+        NO_TURN | NO_FACTORS | {"calmar", "stays_low"},
+        NEVER_LAST,
+        NEVER_FIRST,
+    ),
+    "falling": (
+        daily(*range(150, 1, -1), name="A").to_frame(),
+        ["bull and bear"],
+        NO_TURN | {"stays_high"},
+        NEVER_FIRST,
+        NEVER_LAST,
+    ),
+    "short": (
+        walks("B", 24),
+        ["bull and bear"],
+        NO_RULE | NO_FACTORS | NEVER_FIRST | {"stays_high", "stays_low"},
+        set(),
+        NEVER_LAST,
+    ),
+    "months": (walks("ME", 260), [], set(), set(), set()),
+    "quarters": (walks("QE", 90), ["bull and bear"], NO_RULE, set(), set()),
+    "weeks": (walks("W", 400)[["A", "B"]], [], set(), set(), set()),
+    "hours": (walks("h", 4000, tz="Europe/London"), [], set(), set(), set()),
+    "twins": (
+        walks("B", 900).assign(A=lambda t: t["B"], C=lambda t: t["C"][700:], D=1.0),
+        [],
+        NO_MEDIANS,
+        set(),
+        set(),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", AWKWARD)
 @pytest.mark.parametrize("settings", [{}, {"chain": "low", "rule": "lead", "theme": "dark"}])
-def test_every_part_shows_or_says_why_not(services, table, refusing, settings):
+def test_every_part_shows_or_says_why_not(services, case, settings):
+    table, refusing, blank, high, low = AWKWARD[case]
     view = view_of(services, table, **settings)
-    results = {page: shown(parts, view) for page, parts in PARTS.items()}
-    assert [page for page in PARTS if results[page][0].startswith("Refused")] == refusing
+    refused, found = survey([part for parts in PARTS.values() for part in parts], view)
+    assert [page for page in PARTS if HEADLINES[page] in refused] == refusing
+    assert found == blank | (low if settings else high)
 
 
 @pytest.mark.parametrize("horizon", [1, 2, 250, 600, 2000])
 def test_any_horizon_fills_every_part_of_the_lead_times_page(services, horizon):
     view = View({"portfolio": 5, "horizon": horizon, "zoom": "all", "drift": -2.5})
-    assert not [each for each in shown(PARTS["lead times"], view) if each.startswith("Refused")]
+    for part in PARTS["lead times"]:  # the index regained each high within 2,000 days
+        finished(part, view, blank=NEVER_LAST if horizon == 2000 else ())
+
+
+@pytest.mark.parametrize("rule", ["twenty", "monthly"])
+def test_a_mistyped_horizon_stops_only_the_rule_that_has_one(services, rule):
+    view = View({"portfolio": 5, "rule": rule, "horizon": "0"})
+    assert "Provisionally" in finished(HEADLINES["bull and bear"], view)
+    assert "Lead times: The horizon must be" in finished(bull_and_bear.tables.rules, view)
+
+
+def test_surfaces_are_of_the_chosen_member_and_never_of_another_pages_holding(services):
+    view, surfaces = view_of(services, walks("B", 200), holding="A"), cross_section.surfaces
+    assert drawn(surfaces.contours, view)[1].startswith("P, ")
+    assert drawn(surfaces.contours, view.changed(member="B"))[1].startswith("B, ")
+    assert list(surfaces.member_options(view.only(["portfolio", "universe"]))) == list("ABCD")
 
 
 @pytest.mark.parametrize(
@@ -140,6 +156,6 @@ def test_names_stay_text_in_charts(services):
     view = view_of(services, walks("B", 400).rename(columns={"A": "<b>A%{x}"}), member="<b>A%{x}")
     parts = cross_section.association.heatmap, cross_section.association.measures
     for part in (*parts, cross_section.surfaces.factors):
-        text = str(part(view)[0].to_dict())
+        text = str(drawn(part, view)[0].to_dict())
         assert "&lt;b&gt;A&#37;{x}" in text
         assert "<b>A" not in text

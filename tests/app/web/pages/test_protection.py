@@ -1,17 +1,13 @@
 import pytest
 
-from app.web.pages.protection import across, headline, instruction, path
+from app.web.pages.protection import across, headline, page, path
+from app.web.pages.protection.common import STRATEGY
 from app.web.view import View
 from core.errors import InputError
 from core.risk import rolling
-from tests.app.steps import finished, view_of, walks
+from tests.app.steps import drawn, finished, view_of, walks
 
-PARTS = [
-    headline.headline,
-    instruction.instruction,
-    *(getattr(path, name) for name in ("path", "years", "incident_table")),
-    *(getattr(across, name) for name in ("by_model", "grid", "trade_off")),
-]
+PARTS = [headline.headline, *(part for part in page.parts if part is not headline.headline)]
 
 
 @pytest.mark.parametrize(
@@ -40,6 +36,12 @@ def test_every_part_shows(services, table, parameters, said):
     view = view_of(services, table, **parameters)
     shown = [finished(part, view) for part in PARTS]
     assert said in shown[0]
+
+
+def test_the_ledger_reads_only_what_its_button_declares(services):
+    view = view_of(services, walks("B", 300)).only(STRATEGY)
+    name, ledger = drawn(path.ledger_file, view)
+    assert (name, len(ledger)) == ("ledger", 49)
 
 
 def test_cppi_needs_no_forecasts_and_the_others_say_what_they_need(services):

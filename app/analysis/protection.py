@@ -1,0 +1,152 @@
+"""One protection strategy on one portfolio: the market that it runs in, and how it did."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from app.analysis.portfolio import Dates, Subject, subject
+from app.analysis.risk import AVERAGE, AVERAGED, RiskSetup
+from core.data.align import daily_closes
+from core.drawdown import underwater
+from core.errors import InputError
+from core.protection.evaluation import (
+    ending_below,
+    from_one,
+    incidents,
+    path_calmar,
+    path_figures,
+    rolling_years,
+    unprotected,
+)
+from core.protection.plan import Plan
+from core.protection.strategy import Instruction, Market, Strategy
+from core.risk.engine import FIGURES
+from core.risk.rolling import RiskRun
+
+MODEL = "garch_evt"  # quick, and among the best in the backtests
+FLOOR = 0.95
+TARGETS = {"expected_shortfall": 0.015, "value_at_risk": 0.0125, "volatility": 0.1}
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The historical path with the strategy, and without it."""
+
+    annual_return: float
+    unprotected_return: float
+    max_drawdown: float
+    unprotected_drawdown: float
+    participation: float
+    turnover: float
+
+    @property
+    def return_given_up(self) -> float:
+        return self.unprotected_return - self.annual_return
+
+
+@dataclass(frozen=True)
+class FloorRecord:
+    breaches: int
+    worst_breach: float | None  # as a share of the floor
+    locks: int
+    locked_share: float  # of the dates
+
+
+@dataclass(frozen=True)
+class Years:
+    """A year from every start. Each `below` is the pair that `ending_below` gives."""
+
+    returns: pd.Series
+    unprotected_returns: pd.Series
+    below: tuple[float, float] | None  # None without a floor
+    unprotected_below: tuple[float, float] | None  # None too for a floor that follows the peak
+
+
+@dataclass(frozen=True)
+class Backtest:
+    subject: Subject
+    strategy: Strategy
+    market: Market
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self.strategy.plan(self.market)
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        return self.plan.ledger()
+
+    def with_drawdowns(self) -> pd.DataFrame:
+        """The ledger, with the `drawdown` of its value and the `underlying_drawdown`."""
+        own, underlying = (
+            underwater(from_one(self.plan, self.ledger[name])).to_numpy()[1:]
+            for name in ("value", "underlying")
+        )
+        return self.ledger.assign(drawdown=own, underlying_drawdown=underlying)
+
+    def effect(self) -> Effect:
+        own, plain = path_figures(self.plan), path_calmar(unprotected(self.plan))
+        if own["annual_return"] is None or plain["annual_return"] is None:
+            raise InputError("These prices are too few to give an annual return.")
+        return Effect(
+            own["annual_return"],
+            plain["annual_return"],
+            own["max_drawdown"] or 0.0,
+            plain["max_drawdown"] or 0.0,
+            own["participation"] or 0.0,
+            own["turnover"] or 0.0,
+        )
+
+    def floor_record(self) -> FloorRecord | None:
+        """None for a strategy without a floor."""
+        if not self.plan.floor:
+            return None
+        spells = incidents(self.ledger)
+        breaches, locks = (spells[spells["kind"] == kind] for kind in ("breach", "lock"))
+        worst = breaches["size"].max() if len(breaches) else None
+        locked = locks["observations"].sum() / len(self.ledger)
+        return FloorRecord(len(breaches), worst, len(locks), locked)
+
+    def years(self) -> Years:
+        plan = self.plan
+        own, plain = rolling_years(plan), rolling_years(unprotected(plan))
+        return Years(
+            own["value"] - 1,
+            plain["value"] - 1,
+            ending_below(own, own["floor"]) if plan.floor else None,
+            ending_below(plain, plan.floor) if plan.floor and plan.reset != "peak" else None,
+        )
+
+    def instruction(self, amount: float, floor: float | None, held: float | None) -> Instruction:
+        """For a value of `amount`, with the `floor` in money too. None takes the backtest's."""
+        share = None if floor is None else floor / amount
+        return self.strategy.instruction(self.market, share, held)
+
+
+def market_of(portfolio: int | None, dates: Dates, rate: float | None) -> tuple[Subject, Market]:
+    """Strategies trade at daily closes. Cash earns `rate`, or else the portfolio's own."""
+    chosen = subject(portfolio, dates, benchmark="")
+    returns = daily_closes(chosen.value).pct_change().iloc[1:]
+    if len(returns) < 2:
+        raise InputError(
+            f"A strategy needs at least 3 days of prices, and there are {len(returns) + 1}."
+        )
+    return chosen, Market(returns, chosen.valuation.cash_rate if rate is None else rate)
+
+
+def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:
+    """Each forecast goes under the last date that it saw. The market may have dates that the
+    model lacks, so the date that a forecast is for would not say when it could first be used."""
+    window = setup.settings.window
+    if len(run.forecasts) < 2:
+        raise InputError(
+            f"The first {window:,} returns go into the first forecast, which leaves none to "
+            "protect. Set a shorter window under More, or use CPPI."
+        )
+    forecasts = pd.concat([run.forecasts[FIGURES], run.tomorrow[FIGURES].to_frame().T])
+    return replace(market, forecasts=forecasts.set_axis(setup.exposure.returns.index[window - 1 :]))
+
+
+def models_behind(name: str) -> tuple[str, ...]:
+    return tuple(AVERAGED) if name == AVERAGE else (name,)

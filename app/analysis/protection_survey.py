@@ -1,0 +1,72 @@
+"""One protection strategy across risk models, levels and portfolios."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from app.analysis.portfolio import Dates
+from app.analysis.risk import RiskOptions, risk_setup
+from app.services import services
+from core.errors import InputError
+from core.protection.strategy import Market, Strategy
+from core.protection.survey import CPPI, calmar_survey, levels_around, survey, trade_offs
+
+MOST_PORTFOLIOS = 12
+Markets = Mapping[str, Market]  # one portfolio under each model's forecasts, by the model's title
+Cases = Mapping[str, tuple[Strategy, Markets]]
+
+
+@dataclass(frozen=True)
+class ModelSurvey:
+    figures: pd.DataFrame
+    dates: pd.Index  # of the returns that have forecasts
+    has_hindsight: bool  # CPPI is among the rows, with its multiplier from the worst loss
+
+
+def across_models(strategy: Strategy, markets: Markets, in_years: bool) -> ModelSurvey:
+    figures = services().cache.call(survey, strategy, markets, in_years)
+    dates = strategy.plan(next(iter(markets.values()))).returns.index
+    is_given = strategy.kind == "cppi" and strategy.multiplier is not None
+    return ModelSurvey(figures, dates, CPPI in figures.index and not is_given)
+
+
+def nearby_levels(strategy: Strategy, markets: Markets) -> Cases:
+    return {f"{100 * each.level:.4g}%": (each, markets) for each in levels_around(strategy)}
+
+
+def across_cases(cases: Cases, figure: str, in_years: bool) -> tuple[pd.DataFrame, dict[str, str]]:
+    """One figure of `calmar_survey`, a row a case; and why any case is impossible."""
+    rows, reasons = {}, {}
+    for name, (strategy, markets) in cases.items():
+        try:
+            rows[name] = services().cache.call(calmar_survey, strategy, markets, in_years)[figure]
+        except InputError as error:
+            reasons[name] = str(error)
+    return pd.DataFrame(rows).T, reasons
+
+
+def trade_off_points(strategy: Strategy, markets: Markets) -> pd.DataFrame:
+    return services().cache.call(trade_offs, strategy, markets)
+
+
+def forecastable(
+    first: int | None, dates: Dates, options: RiskOptions
+) -> tuple[dict[str, int], dict[str, str]]:
+    """Of the portfolio `first` and the first others, by name: the ids of those with forecasts
+    enough to protect, and the reasons of the rest."""
+    with services().workspace.reading() as contents:
+        saved = sorted(contents.portfolios(), key=lambda each: each.id != first)
+    ids, reasons = {}, {}
+    for each in saved[:MOST_PORTFOLIOS]:
+        try:
+            setup = risk_setup(each.id, dates, options)
+            if len(setup.exposure.returns) < setup.settings.window + 2:
+                raise InputError("Its history only just fills one window.")
+            ids[each.definition.name] = each.id
+        except InputError as error:
+            reasons[each.definition.name] = str(error)
+    if not ids:
+        why = (f"{name}: {reason}" for name, reason in reasons.items())
+        raise InputError(next(why, "There are no portfolios yet."))
+    return ids, reasons
