@@ -1,0 +1,150 @@
+"""run.py on a copy of itself, with stand-ins for venv, pip and the programs that it starts."""
+
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+SCRIPT = Path(__file__).parents[1] / "run.py"
+
+
+class Clone:
+    """Keeps what run.py would have started. `fails` gives a command's exit status."""
+
+    def __init__(self, root, monkeypatch):
+        self.root, self.environments, self.commands, self.fails = root, 0, [], lambda _: 0
+        monkeypatch.setattr("venv.create", self._create)
+        monkeypatch.setattr("subprocess.call", self._call)
+        monkeypatch.setattr("os.execv", lambda _, command: sys.exit(self._call(command)))
+
+    def run(self, *arguments):
+        """Its exit status, or the message with which it gave up."""
+        self.commands.clear()
+        self.script = SimpleNamespace(**runpy.run_path(str(self.root / "run.py")))
+        try:
+            return self.script.main(list(arguments))
+        except SystemExit as stop:
+            return stop.code
+
+    @property
+    def installs(self):
+        return [command for command in self.commands if "install" in command]
+
+    def _create(self, folder, **_):
+        self.environments += 1
+        shutil.rmtree(folder, ignore_errors=True)
+        self.script.PYTHON.parent.mkdir(parents=True)
+        self.script.PYTHON.touch()
+
+    def _call(self, command, **_):
+        assert command[0] == str(self.script.PYTHON)
+        self.commands.append(command[1:])
+        return int(self.fails(command))
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    root = tmp_path / "clone"
+    (root / "core").mkdir(parents=True)
+    shutil.copy(SCRIPT, root)
+    for name in ("pyproject.toml", "constraints.txt"):
+        (root / name).write_text("first")
+    monkeypatch.delenv("CI", raising=False)
+    return Clone(root, monkeypatch)
+
+
+def test_the_first_run_installs_the_tested_versions_and_the_second_nothing(clone, capsys):
+    assert clone.run() == 0
+    (install,) = clone.installs
+    assert install[-4:] == ["--editable", ".", "--constraint", "constraints.txt"]
+    assert capsys.readouterr().out == ""  # which `summary --json` needs for itself
+    assert clone.run() == 0
+    assert (clone.commands, clone.environments) == ([["-P", "-m", "app"]], 1)
+
+
+def test_a_task_installs_its_extra_once_and_the_app_with_it(clone):
+    clone.run("test")
+    assert ".[test]" in clone.installs[0]
+    for arguments, installs in ((["test"], 0), ([], 0), (["lint"], 1)):
+        clone.run(*arguments)
+        assert len(clone.installs) == installs
+
+
+@pytest.mark.parametrize("name", ["pyproject.toml", "constraints.txt"])
+def test_a_changed_requirement_is_installed_into_the_same_environment(clone, name):
+    clone.run()
+    (clone.root / name).write_text("second")
+    clone.run()
+    assert (len(clone.installs), clone.environments) == (1, 1)
+
+
+def test_a_moved_clone_is_installed_again_and_a_broken_environment_replaced(clone):
+    clone.run()
+    clone.root = clone.root.rename(clone.root.with_name("moved"))
+    clone.fails = lambda command: "--version" in command
+    assert clone.run() == 0
+    assert (len(clone.installs), clone.environments) == (1, 2)
+
+
+def test_without_the_tested_versions_it_takes_the_newest(clone):
+    clone.fails = lambda command: "--constraint" in command
+    assert clone.run() == 0
+    assert ["--constraint" in each for each in clone.installs] == [True, False]
+
+
+def test_in_ci_it_takes_no_other_versions(clone, monkeypatch):
+    monkeypatch.setenv("CI", "1")
+    clone.fails = lambda command: "--constraint" in command
+    assert "Installing failed" in clone.run()
+    assert len(clone.commands) == 1
+
+
+def test_a_failed_install_is_tried_again_next_time(clone):
+    clone.fails = lambda command: "install" in command
+    assert "Installing failed" in clone.run()
+    clone.fails = lambda _: 0
+    assert (clone.run(), len(clone.installs)) == (0, 1)
+
+
+def test_a_python_without_venv_is_told_what_to_install(clone, monkeypatch):
+    def create(*_, **__):
+        raise subprocess.CalledProcessError(1, "ensurepip")
+
+    monkeypatch.setattr("venv.create", create)
+    assert "install python3-venv" in clone.run()
+
+
+def test_compiled_kernels_go_when_any_kernel_changes_and_only_then(clone):
+    core = clone.root / "core"
+    (core / "callee.py").write_text("@njit first")
+    clone.run()
+    compiled = [core / "caller.nbi", core / "caller.nbc"]
+    for path in compiled:
+        path.touch()
+    (core / "plain.py").write_text("no kernel")
+    clone.run()
+    assert all(path.exists() for path in compiled)
+    (core / "callee.py").write_text("@njit second")
+    clone.run()
+    assert not any(path.exists() for path in compiled)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "module"),
+    [(["check", "--portfolio", "A b"], "app"), (["test", "-k", "a or b"], "pytest")],
+)
+def test_arguments_and_the_exit_status_are_passed_on(clone, arguments, module):
+    clone.fails = lambda command: 3 * (module in command)
+    assert clone.run(*arguments) == 3
+    assert module in clone.commands[-1]
+    assert clone.commands[-1][-2:] == arguments[-2:]
+
+
+def test_lint_stops_at_the_first_tool_that_fails(clone):
+    clone.fails = lambda command: "format" in command
+    assert clone.run("lint") == 1
+    assert [each[1:3] for each in clone.commands[1:]] == [["ruff", "check"], ["ruff", "format"]]
