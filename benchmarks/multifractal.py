@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Result, duration, speed_up
+from benchmarks.measure import Result, at_most, duration, speed_up
 from benchmarks.risk import arch_loop, cpu_seconds
 from core.data.checks import kernel_array
 from core.risk import risk_run, rolling_risk
@@ -58,12 +58,8 @@ def study() -> Iterator[Result]:
         assert not table["fallback"].any()
         ours.append(seconds)
         theirs += cpu_seconds(partial(arch_loop, own, np.arange(500)))[0]
-    cost = np.mean(ours) / theirs
-    yield Result(
-        "Copula-MSM, 500 days, margins and copula refitted daily, against 1,000 arch fits",
-        *(duration(np.mean(ours)), duration(theirs), f"{cost:.2f}x the cost", "at most 3x"),
-        met=bool(cost <= 3),
-    )
+    name = "Copula-MSM, 500 days, margins and copula refitted daily, against 1,000 arch fits"
+    yield at_most(name, float(np.mean(ours)), theirs, 3)
 
 
 def many_holdings() -> Iterator[Result]:

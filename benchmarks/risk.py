@@ -70,7 +70,7 @@ def garch() -> Iterator[Result]:
 
 
 def stocks() -> Iterator[Result]:
-    """Single stocks' likelihoods have several peaks, which makes them the hard case."""
+    """Single stocks' likelihoods have several local optima, which makes them the hard case."""
     gaps = []
     for _, closes in reference_prices("constituents_daily").dropna(axis=1).iloc[:, 7::18].items():
         returns = closes.pct_change().dropna()

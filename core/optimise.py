@@ -1,7 +1,8 @@
 """A compiled quasi-Newton minimiser within bounds, for likelihoods that are refitted every day.
 
-The caller keeps the curvature between fits. Yesterday's is nearly today's, so a refit takes about
-three evaluations. scipy's minimisers cannot be handed one, and cost more a call than a whole refit.
+The caller keeps the point and the curvature (the Hessian) between fits, as a warm start.
+Yesterday's are nearly today's, so a refit takes about three evaluations. scipy's minimisers cannot
+be handed a curvature, and cost more a call than a whole refit.
 """
 
 from collections.abc import Callable
@@ -67,7 +68,7 @@ def minimise(
                 break
             is_stale = True
             continue
-        _learn(curvature, point, trial, gradient, new_gradient)
+        _bfgs_update(curvature, point, trial, gradient, new_gradient)
         value, since_measured = new_value, since_measured + 1
         is_stale = since_measured > size + 3
     return value, converged
@@ -146,7 +147,7 @@ def _bounded_step(curvature: Floats, gradient: Floats, point: Floats, bounds: Fl
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _learn(
+def _bfgs_update(
     curvature: Floats, point: Floats, new_point: Floats, gradient: Floats, new_gradient: Floats
 ) -> None:
     """Move to the new point, with a BFGS update that Powell's damping keeps definite."""

@@ -11,15 +11,15 @@ from core.risk import backtest
 DAYS, TAIL, RUNS = 1000, 0.025, 200
 _NU = 5
 _SCALE = np.sqrt((_NU - 2) / _NU)
-_LAW = stats.t(_NU, scale=_SCALE)
-_AT_RISK = _LAW.isf(TAIL)
-_SHORTFALL = _LAW.expect(lb=_AT_RISK, conditional=True)
+_SHOCKS = stats.t(_NU, scale=_SCALE)
+_AT_RISK = _SHOCKS.isf(TAIL)
+_SHORTFALL = _SHOCKS.expect(lb=_AT_RISK, conditional=True)
 CASES = ["Right", "VaR a fifth too low", "Ignores volatility", "ES a fifth too low"]
 
 
 def simulated(runs: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """GARCH returns with t shocks, and their true volatilities; a row a run."""
-    shocks = _LAW.rvs((DAYS, runs), random_state=seed)
+    shocks = _SHOCKS.rvs((DAYS, runs), random_state=seed)
     volatility, variance = np.empty_like(shocks), np.ones(runs)
     for t, shock in enumerate(shocks):
         volatility[t] = np.sqrt(variance)

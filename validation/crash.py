@@ -13,11 +13,11 @@ from core.crash.comparison import (
     IN_SAMPLE,
     REAL,
     Comparison,
-    contests,
+    compare_samples,
     fit_both,
     wins,
 )
-from core.crash.laws import Law, divergence
+from core.crash.distributions import Distribution, divergence
 from core.crash.market import Market
 from core.crash.models import MODELS, Ensemble, Settings, fit_ensemble
 from core.crash.study import market_of
@@ -32,22 +32,22 @@ TITLES = {"wismc": "WISMC", "garch": "GARCH", "egarch": "EGARCH", "gjr": "GJR", 
 _SAMPLES = {IN_SAMPLE: "in sample", HELD_OUT: "held out"}
 
 
-def _lognormal(mu: float, sigma: float) -> Law:
-    return Law("lognormal", mu, sigma)
+def _lognormal(mu: float, sigma: float) -> Distribution:
+    return Distribution("lognormal", mu, sigma)
 
 
-# The real law's parameters, and its printed quartiles, mean, deviation and asymmetry.
+# The real distribution's parameters, and its printed quartiles, mean, deviation and asymmetry.
 TABLE_5 = {
     "0.5%": (_lognormal(1.7021, 1.2561), (2.351, 5.485, 12.798, 12.070, 23.670, 0.835)),
     "0.9%": (_lognormal(3.3108, 1.9340), (7.436, 27.407, 101.014, 177.861, 1140, 0.396)),
     "1.1%": (_lognormal(3.9218, 2.1097), (12.168, 50.491, 209.510, 467.415, 4302, 0.291)),
 }
-# The real law, and the law and printed divergence of WISMC, GARCH and EGARCH.
+# The real distribution, and the distribution and printed divergence of WISMC, GARCH and EGARCH.
 DIVERGENCES = {
     "Table 6, 0.5%": (
         TABLE_5["0.5%"][0],
         (_lognormal(2.4455, 1.1193), 0.2705),
-        (Law("weibull", math.log(24.6719), 1 / 1.5621), 0.9189),
+        (Distribution("weibull", math.log(24.6719), 1 / 1.5621), 0.9189),
         (_lognormal(2.2488, 0.7124), 0.4655),
     ),
     "Table 6, 0.9%": (
@@ -88,15 +88,21 @@ def table_5() -> Table:
         "Asymmetry",
     ]
     rows = []
-    for level, (law, printed) in TABLE_5.items():
-        pairs = zip(law.describe().values(), printed, strict=True)
+    for level, (distribution, printed) in TABLE_5.items():
+        pairs = zip(distribution.describe().values(), printed, strict=True)
         rows.append([level, *(beside(a, b, 3 if b < 1000 else 0) for a, b in pairs)])
     return [head, *rows]
 
 
 def printed_divergences() -> Table:
     rows = [
-        [name, *(beside(divergence(law, real), printed, 4) for law, printed in models)]
+        [
+            name,
+            *(
+                beside(divergence(distribution, real), printed, 4)
+                for distribution, printed in models
+            ),
+        ]
         for name, (real, *models) in DIVERGENCES.items()
     ]
     return [["KL, bits", "WISMC", "GARCH", "EGARCH"], *rows]
@@ -118,9 +124,9 @@ def spy_counts() -> Table:
 def closest() -> Table:
     rows = []
     for data, timed in _RUNS:
-        for sample, contest in _contests(data, timed).items():
-            found = contest.divergences()
-            counts, gaps = wins(found), contest.gaps()[list(MODELS)].mean()
+        for sample, comparison in _comparisons(data, timed).items():
+            found = comparison.divergences()
+            counts, gaps = wins(found), comparison.gaps()[list(MODELS)].mean()
             cells = [f"{found[name].median():.3f} ({counts[name]})" for name in MODELS]
             history = f"{found[HISTORY].median():.3f}" if HISTORY in found else ""
             name = f"{_name(data, timed)}, {_SAMPLES[sample]}"
@@ -132,7 +138,7 @@ def each_stock() -> Table:
     """The ten stocks one by one, without a copula."""
     rows = []
     for timed in (False, True):
-        judged = [_contests(symbol, timed) for symbol in TEN]
+        judged = [_comparisons(symbol, timed) for symbol in TEN]
         for sample, name in _SAMPLES.items():
             leaders = [wins(each[sample].divergences()).index[0] for each in judged]
             rows.append(
@@ -144,7 +150,7 @@ def each_stock() -> Table:
 def moments() -> Table:
     rows = []
     for data, timed in _RUNS:
-        found = _contests(data, timed)[IN_SAMPLE].moments()
+        found = _comparisons(data, timed)[IN_SAMPLE].moments()
         for figure in found.columns.intersection(["variance", "correlation"]):
             rows.append([f"{_name(data, timed)}: {figure}", *(f"{x:.2f}" for x in found[figure])])
     return [["Simulated over real", *map(TITLES.get, MODELS)], *rows]
@@ -168,7 +174,7 @@ def chain_variance() -> Table:
 
 
 def worst_falls() -> Table:
-    found = _contests(SPY, False)[IN_SAMPLE].tails()
+    found = _comparisons(SPY, False)[IN_SAMPLE].tails()
     rows = [
         [
             f"{'DaR' if figure == 'dar' else 'CED'} {percent(confidence)}, {horizon} d",
@@ -214,9 +220,9 @@ def _fits(data: str, timed: bool) -> dict[str, Ensemble]:
 
 
 @cache
-def _contests(data: str, timed: bool) -> dict[str, Comparison]:
+def _comparisons(data: str, timed: bool) -> dict[str, Comparison]:
     levels = suggest_levels(deepest(_market(data).sessions))
-    return contests(_market(data), _fits(data, timed), [(each, each / 2) for each in levels])
+    return compare_samples(_market(data), _fits(data, timed), [(each, each / 2) for each in levels])
 
 
 TABLES = [

@@ -82,10 +82,10 @@ def quadrature() -> Table:
     for family, kind in FAMILIES.items():
         copula, row = fit_copula(uniforms, family), [kind.title]
         for weights in np.array([[0.5, 0.5], [1.0, -1.0]]):
-            laws = Mixtures(
+            mixtures = Mixtures(
                 shares, np.abs(weights)[:, None] * [each.deviations for each in margins]
             )
-            pairs = Pairs(kind, np.c_[[*copula.values]], laws, weights < 0)
+            pairs = Pairs(kind, np.c_[[*copula.values]], mixtures, weights < 0)
             (at_risk,), (parts,) = pair_risk(pairs, np.zeros(1), 0.01)
             drawn = simulated_risk(margins, copula, weights, 0.01, _DRAWS)
             row += [beside(at_risk, drawn[0], 3), beside(parts.sum(), drawn[1], 3)]

@@ -47,10 +47,10 @@ def table_6() -> Table:
     return _table("Table 6", Strategy("dppi", 0.95), _TABLE_6, _YEARS_6)
 
 
-def _table(name: str, recipe: Strategy, on_path: dict, in_years: dict) -> Table:
+def _table(name: str, strategy: Strategy, on_path: dict, in_years: dict) -> Table:
     rows = []
     for prefix, printed in (("", on_path), ("Rolling years: ", in_years)):
-        ours = survey(recipe, _markets(), in_years=bool(prefix)).drop(CASH)
+        ours = survey(strategy, _markets(), in_years=bool(prefix)).drop(CASH)
         for figure, (factor, decimals, values) in printed.items():
             pairs = zip(factor * ours[figure], map(float, values.split()), strict=True)
             title = f"{prefix}`{figure}`{', %' if factor == 100 else ''}"

@@ -14,7 +14,7 @@ _CELLS = 600
 def reaches(start: float, depth: float, drift: float, volatility: float, steps: int) -> np.ndarray:
     """By step, the chance that `d = max(d - return, 0)` has been at `depth` or beyond.
 
-    Its law is carried from step to step on a fine grid, with an atom at zero.
+    Its distribution is carried from step to step on a fine grid, with an atom at zero.
     """
     edges = np.append(-np.inf, np.linspace(0, depth, _CELLS + 1))
     places = np.append(0, (edges[1:-1] + edges[2:]) / 2)
@@ -32,10 +32,10 @@ def _lost(
 ) -> np.ndarray:
     origins = np.append(start, places)[:, None]
     moves = np.diff(ndtr((edges - origins + drift) / volatility))
-    law, left = moves[0], []
+    distribution, left = moves[0], []
     for _ in range(steps):
-        left.append(law.sum())
-        law = law @ moves[1:]
+        left.append(distribution.sum())
+        distribution = distribution @ moves[1:]
     return 1 - np.array(left)
 
 

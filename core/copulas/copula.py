@@ -51,7 +51,7 @@ class Copula:
 
     @property
     def params(self) -> pd.Series:
-        """With more than two series there is a `rho[A, B]` for each pair."""
+        """The parameters by name. With more than two series, each pair has a `rho[A, B]`."""
         named = dict(zip(self._kind.bounds, self.values, strict=True))
         if np.ndim(named.get("rho", 0)):
             matrix, pairs = named.pop("rho"), combinations(enumerate(self.names), 2)
@@ -60,6 +60,7 @@ class Copula:
 
     @property
     def correlation(self) -> pd.DataFrame:
+        """The matrix of rho by series. Raises InputError unless Gaussian or Student."""
         if "rho" not in self._kind.bounds:
             raise InputError(f"The {self._kind.title} copula has no correlation matrix.")
         return pd.DataFrame(matrix_of(self.values[0]), list(self.names), list(self.names))
@@ -78,14 +79,19 @@ class Copula:
         return Copula(self.family, (first, second), values)
 
     def log_density(self, uniforms: Any) -> Floats:
+        """The natural logarithm of `density`, which stays exact far into the tails."""
         points, shape = self._points(uniforms, closed=False)
         return self._kind.log_density(list(map(Uniform.of, points)), *self.values).reshape(shape)
 
     def density(self, uniforms: Any) -> Floats:
+        """At one point, such as `[0.1, 0.2]`, or at each row of an array or table of them.
+
+        A point has a uniform for each series, strictly between 0 and 1.
+        """
         return np.exp(self.log_density(uniforms))
 
     def cdf(self, uniforms: Any) -> Floats:
-        """`P(U <= u, V <= v)`, for a pair."""
+        """`P(U <= u, V <= v)` of a pair, at `[u, v]` or at each row of such, from 0 to 1."""
         kind, (points, shape) = self._pair_kind, self._points(uniforms, closed=True)
         u, v = map(Uniform.of, points)
         joint = kind.cdf(u, v, *self.values)
@@ -95,12 +101,13 @@ class Copula:
         return np.asarray(np.minimum(joint, points.min(axis=0)).reshape(shape))
 
     def conditional(self, uniforms: Any) -> Floats:
-        """`P(V <= v | U = u)`, for a pair."""
+        """`P(V <= v | U = u)` of a pair, at `[u, v]` or at each row of such, from 0 to 1."""
         kind, ((u, v), shape) = self._pair_kind, self._points(uniforms, closed=True)
         found = np.clip(kind.conditional(Uniform.of(u), Uniform.of(v), *self.values), 0, 1)
         return np.where((v == 0) | (v == 1), v, found).reshape(shape)
 
     def sample(self, size: int, seed: int = 0) -> pd.DataFrame:
+        """`size` rows of uniforms, with a column a series. The same `seed` gives the same rows."""
         if not isinstance(seed, Integral) or seed < 0:
             raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
         return pd.DataFrame(self.draw(size, np.random.default_rng(seed)), columns=list(self.names))
@@ -128,8 +135,47 @@ class Copula:
 
 
 def make_copula(family: str, names: Sequence[Hashable] = (0, 1), **params: Any) -> Copula:
-    """The copula of the series `names` with known parameters: `rho` (a matrix, for more than two
-    series) and `nu`; `tau_upper` and `tau_lower` for "sjc"; and otherwise `theta`."""
+    """A copula with known parameters.
+
+    A copula C joins margins into a distribution: `F(x, y) = C(F1(x), F2(y))` (Sklar, 1959).
+
+    Parameters
+    ----------
+    family : str
+        One of these, with its parameters and their ranges:
+
+        gaussian                   rho, between -1 and 1
+        student                    rho, and the degrees of freedom nu, from 2 to 300
+        clayton, rotated_clayton   theta, from 1e-6 (independence) to 500
+        gumbel, rotated_gumbel     theta, from 1 (independence) to 250
+        frank                      theta, from -500 to 500; from 0 for more than two series
+        plackett                   theta, an odds ratio from 1e-6 to 1e6; two series only
+        sjc                        tau_upper and tau_lower, from 1e-6 to 0.998; two series only
+    names : sequence
+        A distinct label for each series, at least two.
+    **params : float
+        The family's parameters by name. For more than two series, rho is a correlation matrix.
+
+    Returns
+    -------
+    Copula
+        With `family`, `names`, `params` (a Series) and, where there is a rho, `correlation`;
+        `density`, `log_density`, `sample` and `pair`; and for two series `tail_dependence` (lower,
+        upper), `cdf` and `conditional`.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown or cannot join so many series, a name is repeated, or a parameter
+        is missing, unknown or out of range.
+
+    Examples
+    --------
+    >>> from core.copulas import make_copula
+    >>> copula = make_copula("clayton", theta=2)
+    >>> print(f"{copula.cdf([0.05, 0.05]):.4f} {copula.tail_dependence[0]:.3f}")
+    0.0354 0.707
+    """
     kind, count = find_family(family, len(names)), len(names)
     if count < 2 or len(set(names)) < count:
         raise InputError("A copula joins at least two series, each with a name of its own.")

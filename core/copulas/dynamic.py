@@ -10,8 +10,8 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import expit, stdtrit
 
 from core.copulas import dcc
 from core.data.checks import Floats, kernel_array
@@ -24,8 +24,8 @@ MOST_HOLDINGS = {"agdcc": 12, "dcc": 30}
 # error of an estimate, and each one's tables are made once.
 ETAS = 100 / np.arange(1, 34)
 # Log odds are rounded to this grid, which moves a probability by under 0.2% of itself. The
-# generalised model has many peaks, and a change in the last digit, as another unit of returns
-# makes, could otherwise send the search to a different one.
+# generalised model has many local optima, and a change in the last digit, as another unit of
+# returns makes, could otherwise send the search to a different one.
 _GRID, _FARTHEST = 256, 24
 _LOWEST, _HIGHEST = np.array([0.01, 0.0, 0.01]), np.array([0.7, 0.9995, 0.7])  # of a, b and g
 
@@ -81,7 +81,7 @@ def fit_dynamic(
         elif dynamics != "constant":
             point, curvature = _first_guess(own, step, dynamics)
         for _ in range(3):
-            converged = not len(point) or _climb(own, step, point, curvature)
+            converged = not len(point) or _maximise(own, step, point, curvature)
             before, step = step, _best_step(own, step, point)
             if abs(step - before) <= 1:
                 break
@@ -119,12 +119,12 @@ def _first_guess(log_odds: Floats, step: int, dynamics: Dynamics) -> tuple[Float
     """The generalised model starts from the scalar one's fit."""
     point = np.array([0.14, 0.97])
     if dynamics == "agdcc":
-        _climb(log_odds, step, point, np.zeros((2, 2)))
+        _maximise(log_odds, step, point, np.zeros((2, 2)))
         point = np.repeat([*point, 0.04], len(log_odds))
     return point, np.zeros((len(point), len(point)))
 
 
-def _climb(log_odds: Floats, step: int, point: Floats, curvature: Floats) -> bool:
+def _maximise(log_odds: Floats, step: int, point: Floats, curvature: Floats) -> bool:
     sample = dcc.sample_of(_shocks(log_odds, step), float(ETAS[step]))
     kinds = 2 if len(point) == 2 else 3
     bounds = np.repeat([_LOWEST[:kinds], _HIGHEST[:kinds]], len(point) // kinds, axis=1)
@@ -162,5 +162,5 @@ def _shocks(log_odds: Floats, step: int) -> Floats:
 
 @cache
 def _sizes(step: int) -> Floats:
-    eta, beyond = ETAS[step], expit(-np.arange(_FARTHEST * _GRID + 1) / _GRID)
-    return np.asarray(-stdtrit(eta, beyond) * math.sqrt((eta - 2) / eta))
+    eta, beyond = ETAS[step], scipy.special.expit(-np.arange(_FARTHEST * _GRID + 1) / _GRID)
+    return np.asarray(-scipy.special.stdtrit(eta, beyond) * math.sqrt((eta - 2) / eta))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, stdtr
+import scipy
 
 from core.copulas.family import Columns, Family, Range, maximise
 from core.copulas.uniform import Uniform
@@ -24,10 +24,12 @@ class Gaussian(Family):
 
     def conditional(self, u: Uniform, v: Uniform, *params: Any) -> Floats:
         (rho,) = params
-        return np.asarray(ndtr((v.normal_score - rho * u.normal_score) / np.sqrt(1 - rho**2)))
+        return np.asarray(
+            scipy.special.ndtr((v.normal_score - rho * u.normal_score) / np.sqrt(1 - rho**2))
+        )
 
     def draw(self, random: np.random.Generator, shape: tuple[int, int], *params: Any) -> Floats:
-        return np.asarray(ndtr(_normals(random, shape, params[0])))
+        return np.asarray(scipy.special.ndtr(_normals(random, shape, params[0])))
 
     def fit(self, columns: Columns) -> tuple[Any, ...]:
         return (_best_rho(np.array([each.normal_score for each in columns]), math.inf),)
@@ -45,16 +47,16 @@ class Student(Family):
         rho, nu = params
         x, y = u.t_score(nu), v.t_score(nu)
         spread = np.sqrt((nu + x**2) * (1 - rho**2) / (nu + 1))
-        return np.asarray(stdtr(nu + 1, (y - rho * x) / spread))
+        return np.asarray(scipy.special.stdtr(nu + 1, (y - rho * x) / spread))
 
     def draw(self, random: np.random.Generator, shape: tuple[int, int], *params: Any) -> Floats:
         rho, nu = params
         scales = np.sqrt(nu / random.chisquare(nu, (shape[0], 1)))
-        return np.asarray(stdtr(nu, scales * _normals(random, shape, rho)))
+        return np.asarray(scipy.special.stdtr(nu, scales * _normals(random, shape, rho)))
 
     def tails(self, *params: Any) -> tuple[float, float]:
         rho, nu = params
-        both = 2 * float(stdtr(nu + 1, -math.sqrt((nu + 1) * (1 - rho) / (1 + rho))))
+        both = 2 * float(scipy.special.stdtr(nu + 1, -math.sqrt((nu + 1) * (1 - rho) / (1 + rho))))
         return both, both
 
     def fit(self, columns: Columns) -> tuple[Any, ...]:

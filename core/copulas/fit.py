@@ -27,14 +27,46 @@ class CopulaFit(Copula):
 
 
 def fit_copula(uniforms: Any, family: str) -> CopulaFit:
-    """Maximum likelihood for a table with a column a series. Rows with a blank are left out.
+    """Fit a copula to uniforms by maximum likelihood.
 
-    Families: gaussian, student, plackett, clayton, rotated_clayton, sjc, frank, gumbel and
-    rotated_gumbel. All but plackett and sjc take more than two series. Clayton, Gumbel and sjc know
-    no negative dependence, and end at or near independence where there is only that.
+    It maximises `sum(log c(u[t]))` for the copula's density c: the second step of a two-step fit,
+    as in Segnon and Trede (2017).
 
-    Has `params`, `loglik`, `aic`, `bic` and `tail_dependence`; and `density`, `cdf`, `conditional`
-    and `sample`.
+    Parameters
+    ----------
+    uniforms : pandas.DataFrame, array or dict of columns
+        A column a series, strictly between 0 and 1: a margin's probabilities, or ranks over n + 1.
+        Rows with a blank are left out.
+    family : str
+        gaussian, student, plackett, clayton, rotated_clayton, sjc, frank, gumbel or rotated_gumbel;
+        `make_copula` lists their parameters. All but plackett and sjc take more than two series.
+        Clayton, Gumbel and sjc know no negative dependence, and end at or near independence where
+        there is only that.
+
+    Returns
+    -------
+    CopulaFit
+        With `params` (a Series), `loglik`, `aic`, `bic` and the number of `observations`;
+        `density`, `log_density`, `sample` and `pair`; and for two series `tail_dependence` (lower,
+        upper), `cdf` and `conditional`.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown or cannot join so many series; there are under 2 columns, or fewer
+        full rows than 10 or the columns plus 2; a value is out of range; or a column is constant or
+        determined by the others.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from arch.data import nasdaq, sp500
+    >>> from core.copulas import fit_copula
+    >>> prices = pd.DataFrame({"S&P": sp500.load()["Close"], "NASDAQ": nasdaq.load()["Close"]})
+    >>> returns = prices.pct_change()[-500:]
+    >>> uniforms = returns.rank() / (len(returns) + 1)
+    >>> fit_copula(uniforms, "gaussian").params.round(2).to_dict()
+    {'rho': 0.92}
     """
     names, columns = _checked(uniforms)
     kind, rows = find_family(family, len(names)), len(columns[0].below)
@@ -46,7 +78,32 @@ def fit_copula(uniforms: Any, family: str) -> CopulaFit:
 
 
 def rank_copulas(uniforms: Any) -> pd.DataFrame:
-    """A row for each family that applies, least `aic` first: `loglik`, `aic`, `bic`, `fit`."""
+    """Fit every copula family that applies, and rank them by `AIC = 2 * parameters - 2 * loglik`.
+
+    Parameters
+    ----------
+    uniforms : pandas.DataFrame, array or dict of columns
+        A column a series, strictly between 0 and 1: a margin's probabilities, or ranks over n + 1.
+        Rows with a blank are left out.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By family, lowest AIC first: `loglik`, `aic`, `bic`, and the `fit` as `fit_copula` gives it.
+        With more than two series, plackett and sjc are left out.
+
+    Raises
+    ------
+    InputError
+        If the uniforms are unfit, as for `fit_copula`.
+
+    Examples
+    --------
+    >>> from core.copulas import make_copula, rank_copulas
+    >>> uniforms = make_copula("clayton", theta=3).sample(1000)
+    >>> rank_copulas(uniforms).index[0]
+    'clayton'
+    """
     is_pair = len(_checked(uniforms)[0]) == 2
     fits = [
         fit_copula(uniforms, name) for name, kind in FAMILIES.items() if is_pair or kind.extends

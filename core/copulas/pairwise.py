@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from core.copulas.family import Columns, Family, Range, maximise
 from core.copulas.uniform import Uniform, log1mexp
@@ -28,8 +28,8 @@ class Plackett(Family):
 
     def conditional(self, u: Uniform, v: Uniform, *params: Any) -> Floats:
         u, theta = self._positive(u, params[0])
-        lean = v.above - v.below + (theta - 1) * (u.below - v.below)
-        return np.asarray((1 - lean / self._parts(u, v, theta)[1]) / 2)
+        numerator = v.above - v.below + (theta - 1) * (u.below - v.below)
+        return np.asarray((1 - numerator / self._parts(u, v, theta)[1]) / 2)
 
     def cdf(self, u: Uniform, v: Uniform, *params: Any) -> Floats:
         u, theta = self._positive(u, params[0])
@@ -93,7 +93,7 @@ class SymmetrisedJoeClayton(Family):
         for step in 16 / 2.0 ** np.arange(36):
             is_low = _JoeClayton(u, Uniform.of_log_odds(odds), *taus).conditional() < chance
             odds += np.where(is_low, step, -step)
-        drawn = np.column_stack([first, expit(odds)])
+        drawn = np.column_stack([first, scipy.special.expit(odds)])
         return np.where(is_rotated[:, None], 1 - drawn, drawn)
 
     def tails(self, *params: Any) -> tuple[float, float]:
@@ -103,13 +103,13 @@ class SymmetrisedJoeClayton(Family):
         from scipy.optimize import minimize  # slow to import
 
         found = minimize(
-            lambda odds: -self.log_density(columns, *expit(odds)).mean(),
+            lambda odds: -self.log_density(columns, *scipy.special.expit(odds)).mean(),
             np.zeros(2),
             method="L-BFGS-B",
-            bounds=logit(list(self.bounds.values())),
+            bounds=scipy.special.logit(list(self.bounds.values())),
             options={"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-7},
         )
-        return tuple(np.clip(expit(found.x), *self.bounds["tau_upper"]).tolist())
+        return tuple(np.clip(scipy.special.expit(found.x), *self.bounds["tau_upper"]).tolist())
 
     @staticmethod
     def _halves(u: Uniform, v: Uniform, taus: Any) -> tuple["_JoeClayton", "_JoeClayton"]:

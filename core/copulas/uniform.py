@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, ndtri, stdtrit
+import scipy
 
 from core.data.checks import Floats
 
@@ -26,7 +26,7 @@ class Uniform:
 
     @classmethod
     def of_log_odds(cls, odds: Floats) -> "Uniform":
-        return cls.of(expit(odds), expit(-odds))
+        return cls.of(scipy.special.expit(odds), scipy.special.expit(-odds))
 
     def __getitem__(self, key: Any) -> "Uniform":
         return Uniform(self.below[key], self.above[key])
@@ -51,10 +51,12 @@ class Uniform:
 
     @cached_property
     def normal_score(self) -> Floats:
-        return np.asarray(np.copysign(ndtri(self._nearer), self.below - self.above))
+        return np.asarray(np.copysign(scipy.special.ndtri(self._nearer), self.below - self.above))
 
     def t_score(self, nu: Any) -> Floats:
-        return np.asarray(np.copysign(stdtrit(nu, self._nearer), self.below - self.above))
+        return np.asarray(
+            np.copysign(scipy.special.stdtrit(nu, self._nearer), self.below - self.above)
+        )
 
     @property
     def _nearer(self) -> Floats:

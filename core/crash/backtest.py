@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
+import scipy
 
 from core.crash.comparison import HISTORY
 from core.crash.market import Market
@@ -39,7 +39,7 @@ class Backtest:
         """By model and confidence. `p_value` is the chance of at least as many, were DaR right."""
         counts, tests = self.forecasts.lt(self.realised, axis=0).sum(), len(self.realised)
         tails = 1 - counts.index.get_level_values("confidence").to_numpy()
-        chances = bdtrc(counts.to_numpy() - 1, tests, tails)
+        chances = scipy.special.bdtrc(counts.to_numpy() - 1, tests, tails)
         return pd.DataFrame(
             {"count": counts, "rate": counts / tests, "expected": tests * tails, "p_value": chances}
         )

@@ -9,7 +9,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.crash.laws import LAWS, POSITIVE_LAWS, best_law, divergence
+from core.crash.distributions import (
+    DISTRIBUTIONS,
+    POSITIVE_DISTRIBUTIONS,
+    best_distribution,
+    divergence,
+)
 from core.crash.market import Market
 from core.crash.models import MODELS, Ensemble, Settings, fit_ensemble
 from core.crash.survival import MEASURES, Durations, durations
@@ -48,20 +53,23 @@ class Comparison:
     labels: pd.DatetimeIndex  # of the real periods
     paths: dict[str, Behaviour]
 
-    def divergences(self, law: str | None = None) -> pd.DataFrame:
-        """KL(model, real) in bits by measure and level, between fits of `law`, or of each side's
-        best positive one. A model that hardly ever gets there is infinitely far. Rows for which
-        the real times are too few are left out."""
-        if law is not None and law not in LAWS:
-            raise InputError(f"The law must be one of {', '.join(LAWS)}, not {law!r}.")
-        names, rows = POSITIVE_LAWS if law is None else [law], {}
+    def divergences(self, distribution: str | None = None) -> pd.DataFrame:
+        """KL(model, real) in bits by measure and level, between fits of `distribution`, or of each
+        side's best positive one. A model that hardly ever gets there is infinitely far. Rows for
+        which the real times are too few are left out.
+        """
+        if distribution is not None and distribution not in DISTRIBUTIONS:
+            raise InputError(
+                f"The law must be one of {', '.join(DISTRIBUTIONS)}, not {distribution!r}."
+            )
+        names, rows = POSITIVE_DISTRIBUTIONS if distribution is None else [distribution], {}
         for key, spells in self.paths[REAL].spells.items():
             with suppress(InputError):
-                real = best_law(spells, names)
-                rows[key] = dict.fromkeys(self.entrants, np.inf)
-                for name in self.entrants:
+                real = best_distribution(spells, names)
+                rows[key] = dict.fromkeys(self.candidates, np.inf)
+                for name in self.candidates:
                     with suppress(InputError):
-                        own = best_law(self.paths[name].spells[key], names)
+                        own = best_distribution(self.paths[name].spells[key], names)
                         rows[key][name] = divergence(own, real)
         if not rows:
             raise InputError(
@@ -70,10 +78,10 @@ class Comparison:
         return self._table(rows)
 
     def gaps(self) -> pd.DataFrame:
-        """The widest distance from the real Kaplan-Meier curve, which assumes no law."""
+        """The widest distance from the real Kaplan-Meier curve, which assumes no distribution."""
         return self._table(
             {
-                key: {name: self.paths[name].spells[key].gap(real) for name in self.entrants}
+                key: {name: self.paths[name].spells[key].gap(real) for name in self.candidates}
                 for key, real in self.paths[REAL].spells.items()
                 if real.count
             }
@@ -84,10 +92,10 @@ class Comparison:
         return table.loc[self.paths[REAL].tails.index]
 
     def moments(self) -> pd.DataFrame:
-        """Each entrant's `variance` and mean `correlation` over the real ones, and the
+        """Each candidate's `variance` and mean `correlation` over the real ones, and the
         `widest_miss` of any pair's correlation."""
         real, rows = self.paths[REAL], {}
-        for name in self.entrants:
+        for name in self.candidates:
             own = self.paths[name]
             rows[name] = {"variance": own.variance / real.variance if real.variance else np.nan}
             if len(real.correlations):
@@ -96,7 +104,7 @@ class Comparison:
         return pd.DataFrame.from_dict(rows, orient="index")
 
     @property
-    def entrants(self) -> list[str]:
+    def candidates(self) -> list[str]:
         return [name for name in self.paths if name != REAL]
 
     def _table(self, rows: Mapping[tuple[str, float], Mapping[str, float]]) -> pd.DataFrame:
@@ -129,7 +137,7 @@ def fit_both(
     return fits
 
 
-def contests(
+def compare_samples(
     market: Market,
     fits: Mapping[str, Ensemble],
     levels: Levels,

@@ -22,7 +22,7 @@ class DependenceError(InputError):
 
 
 @dataclass(frozen=True)
-class Joining:
+class ShockCopula:
     copula: Copula | None  # None for a single series
 
     @property
@@ -34,31 +34,33 @@ class Joining:
         return self.copula.draw(length, random) if self.copula else random.random((length, 1))
 
 
-def fit_joining(uniforms: pd.DataFrame) -> Joining:
-    """`uniforms` are where each real return fell in its model's law for that bar."""
+def fit_shock_copula(uniforms: pd.DataFrame) -> ShockCopula:
+    """`uniforms` are where each real return fell in its model's distribution for that bar."""
     random = np.random.default_rng(0)
     rows = random.permutation(len(uniforms))[: _MOST_FITTED // uniforms.shape[1]]
     ranks = uniforms.iloc[rows].rank(method="first")  # in that order, so ties fall at random
     try:
-        return Joining(fit_copula(ranks / (len(ranks) + 1), "student"))
+        return ShockCopula(fit_copula(ranks / (len(ranks) + 1), "student"))
     except InputError as error:
         raise DependenceError(str(error)) from None
 
 
-def matched(joining: Joining, chains: Sequence[Wismc], returns: Floats, factors: Floats) -> Joining:
+def matched(
+    dependence: ShockCopula, chains: Sequence[Wismc], returns: Floats, factors: Floats
+) -> ShockCopula:
     """The copula with its correlations moved by what a trial run of the chains misses.
 
     Real holdings grow wild together. Chains that each follow their own index do so less, and with
     the most likely copula their returns are up to a sixth less correlated than the real ones.
     `factors` are those of the time of day, for each of the real `returns`.
     """
-    if (copula := joining.copula) is None:
-        return joining
-    uniforms = joining.sample(_TRIAL, 0).T
+    if (copula := dependence.copula) is None:
+        return dependence
+    uniforms = dependence.sample(_TRIAL, 0).T
     trial = np.array([chain.returns_from(own) for chain, own in zip(chains, uniforms, strict=True)])
     trial *= factors[np.arange(_TRIAL) % len(factors)].T
     if not np.ptp(trial, axis=1).all():
-        return joining
+        return dependence
     fitted, real, made = np.arctanh(
         np.clip(
             [copula.correlation, np.corrcoef(returns.T), np.corrcoef(trial)], -_MOST_RHO, _MOST_RHO
@@ -67,8 +69,8 @@ def matched(joining: Joining, chains: Sequence[Wismc], returns: Floats, factors:
     sizes, axes = np.linalg.eigh(np.tanh(fitted + real - made))
     definite = axes * sizes.clip(1 - _MOST_RHO) @ axes.T
     rho = definite / np.sqrt(np.outer(np.diag(definite), np.diag(definite)))
-    return Joining(
+    return ShockCopula(
         make_copula(
-            "student", copula.names, rho=rho if len(rho) > 2 else rho[0, 1], nu=joining.freedom
+            "student", copula.names, rho=rho if len(rho) > 2 else rho[0, 1], nu=dependence.freedom
         )
     )

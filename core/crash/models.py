@@ -1,4 +1,4 @@
-"""The semi-Markov chain and its rivals, fitted to each holding and joined by a t copula."""
+"""The semi-Markov chain and the GARCH family, fitted by holding and joined by a t copula."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.crash.dependence import Joining, fit_joining, matched
+from core.crash.dependence import ShockCopula, fit_shock_copula, matched
 from core.crash.market import Market
 from core.data.checks import Floats
 from core.errors import InputError
 from core.volatility.calibration import MEMORIES, STATE_COUNTS, calibrate
-from core.volatility.rivals import ORDERS, Rival, fit_rivals
+from core.volatility.garch.families import ORDERS, FamilyFit, fit_family
 from core.volatility.time_of_day import FLAT, Pattern, fit_pattern
 from core.volatility.wismc import Wismc, check_sample, estimate
 from core.work import Progress, run_pieces, stage
@@ -37,21 +37,21 @@ class Margins:
     pattern: Pattern
     chain: Wismc
     calibration: pd.DataFrame | None
-    rivals: dict[str, list[Rival]]  # by family, lowest AIC first
+    garch_fits: dict[str, list[FamilyFit]]  # by family, lowest AIC first
 
-    def of(self, model: str) -> Wismc | Rival:
-        return self.chain if model == "wismc" else self.rivals[model][0]
+    def of(self, model: str) -> Wismc | FamilyFit:
+        return self.chain if model == "wismc" else self.garch_fits[model][0]
 
 
 @dataclass(frozen=True)
 class Ensemble:
     margins: dict[str, Margins]  # by holding
-    joinings: dict[str, Joining]  # by model
+    copulas: dict[str, ShockCopula]  # by model
 
     def simulate(self, model: str, calendar: Market, seed: int) -> Floats:
         """Each holding's log return on each of the calendar's moves."""
         times = calendar.times_and_periods()[0]
-        uniforms = self.joinings[model].sample(len(times) + _WARM_UP, seed)
+        uniforms = self.copulas[model].sample(len(times) + _WARM_UP, seed)
         returns = np.empty((len(times), len(self.margins)), order="F")
         for column, each in enumerate(self.margins.values()):
             plain = each.of(model).returns_from(uniforms[:, column])[_WARM_UP:]
@@ -78,23 +78,23 @@ def fit_ensemble(
     fitted = run_pieces(fit, pieces, "Fitting the models", executor, stage(progress, 0, 0.5))
     margins = dict(zip(market.names, fitted, strict=True))
     if len(margins) == 1:
-        return Ensemble(margins, dict.fromkeys(MODELS, Joining(None)))
+        return Ensemble(margins, dict.fromkeys(MODELS, ShockCopula(None)))
     factors = np.column_stack([each.pattern.at(times) for each in fitted])
     join, later = partial(_join, margins, returns, factors, settings), stage(progress, 0.5, 1)
-    joinings = run_pieces(join, MODELS, "Joining the holdings", executor, later)
-    return Ensemble(margins, dict(zip(MODELS, joinings, strict=True)))
+    copulas = run_pieces(join, MODELS, "Joining the holdings", executor, later)
+    return Ensemble(margins, dict(zip(MODELS, copulas, strict=True)))
 
 
 def _join(
     margins: dict[str, Margins], returns: Floats, factors: Floats, settings: Settings, model: str
-) -> Joining:
-    """The rivals, and chains that draw grid values, keep the papers' most likely copula."""
+) -> ShockCopula:
+    """The GARCH family, and chains that draw grid values, keep the papers' most likely copula."""
     columns = zip(margins.items(), (returns / factors).T, strict=True)
     uniforms = {name: each.of(model).uniforms_of(own.copy()) for (name, each), own in columns}
-    joining = fit_joining(pd.DataFrame(uniforms))
+    dependence = fit_shock_copula(pd.DataFrame(uniforms))
     if model != "wismc" or settings.draws != "real":
-        return joining
-    return matched(joining, [each.chain for each in margins.values()], returns, factors)
+        return dependence
+    return matched(dependence, [each.chain for each in margins.values()], returns, factors)
 
 
 def _fit_margins(
@@ -113,8 +113,8 @@ def _fit_margins(
             chain, errors = calibrate(plain, states, memories, settings.draws, settings.seed)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    rivals = {
-        family: fit_rivals(plain, family, [like.rivals[family][0].order] if like else ())
+    garch_fits = {
+        family: fit_family(plain, family, [like.garch_fits[family][0].order] if like else ())
         for family in ORDERS
     }
-    return Margins(pattern, chain, errors, rivals)
+    return Margins(pattern, chain, errors, garch_fits)

@@ -1,4 +1,4 @@
-"""Times that the end of a period may cut short, and what they show without any assumed law."""
+"""Times that the end of a period may cut short, and their nonparametric estimates."""
 
 from dataclasses import dataclass
 

@@ -23,21 +23,55 @@ def crash_times(
     period: str | None = None,
     censoring: str = "remaining",
 ) -> pd.DataFrame:
-    """A row for each trading day of intraday prices, or each month, quarter or year of others.
+    """How long a price takes to crash within each period, and how long to recover.
 
-    Drawdown starts afresh at each period's first price, which is time 0. Times are in bars.
+    The drawdown `1 - price / peak` starts afresh at each period's first price, which is time 0. A
+    crash is its first reaching `level` (D'Amico, Di Basilio and Petroni, 2021, section 2).
 
-        first_passage   until the drawdown first reaches `level`: the crash
-        time_to_crash   from the last bar at the peak to the crash
-        recovery_time   from the crash until the drawdown is back within `recovery_level`
-        crash_speed     level / time_to_crash
-        recovery_speed  (level - recovery_level) / recovery_time
+    Parameters
+    ----------
+    prices : pandas.Series
+        Prices by date or time, above zero. Blanks are left out.
+    level : float
+        The drawdown that counts as a crash, as a fraction: 0.03 is 3%.
+    recovery_level : float
+        The drawdown that counts as recovered, as a fraction from 0 up to below `level`.
+    period : str, optional
+        "day", "month", "quarter" or "year". By default the day for intraday bars, the month for
+        daily prices, the quarter for weekly ones and the year for monthly ones.
+    censoring : str
+        With "remaining", a recovery that never comes is censored at the bars left, and a period
+        without a crash has no recovery time. With "papers", both are censored at the `length`.
 
-    Where `crashed` is false, the first two are censored at the period's `length`, and there is no
-    recovery time. Where only `recovered` is false, it is censored at the bars left. With
-    `censoring="papers"`, it is censored at the length in both cases. A censored time has no speed.
-    `deepest` is the period's maximum drawdown. If no period reaches the level, `.attrs["notes"]`
-    says so.
+    Returns
+    -------
+    pandas.DataFrame
+        By each period's first day. Times are in bars; beyond a day, intraday prices count as daily.
+
+        first_passage        from time 0 to the crash; the `length` if there is none
+        time_to_crash        from the last bar at the peak to the crash; the same if there is none
+        recovery_time        from the crash until the drawdown is back within `recovery_level`
+        crashed, recovered   whether each happened; if not, its times are censored
+        crash_speed          level / time_to_crash; blank if censored
+        recovery_speed       (level - recovery_level) / recovery_time; blank if censored
+        length               the period's
+        deepest              its maximum drawdown, as a fraction
+
+        `.attrs["notes"]` is a list, which says so if no period reaches the level.
+
+    Raises
+    ------
+    InputError
+        If a level is out of range, the period or the censoring is unknown, or the prices are
+        undated, not above zero or too coarse for the period.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.crash import crash_times
+    >>> months = crash_times(sp500.load()["Close"], level=0.03, recovery_level=0.015)
+    >>> print(months["crashed"].sum(), "of", len(months))
+    132 of 240
     """
     sessions = cut(prices, period)
     table = measure(sessions, level, recovery_level, censoring)

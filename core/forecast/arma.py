@@ -3,7 +3,7 @@
     value[t] = sum(ar[i] * value[t - 1 - i]) + error[t] + sum(ma[j] * error[t - 1 - j])
 
 Every order is fitted to the same values, all but the first `MOST`, so that their AICs compare.
-The search is local: at the highest orders another start can reach another peak.
+The search is local: at the highest orders another start can reach another local optimum.
 An experiment needs 30,000 fits, which is too many for statsmodels.
 """
 

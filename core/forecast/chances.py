@@ -53,14 +53,67 @@ def outlook(
     peak: float | None = None,
     confidence: float = 0.95,
 ) -> Outlook:
-    """Simulate `steps` prices beyond the last, and follow their drawdown from the all-time peak.
+    """The chance of breaching a drawdown limit, the time to recover, and forward DaR and CED.
 
-    A breach is a price at or beyond the drawdown `level`, such as 0.2, today's included. The model
-    is fitted to the last `window` returns; with under 500, a random walk stands in.
+    Paths are simulated beyond the last price, and their drawdown `1 - price / peak` is followed
+    from the all-time peak. A breach is a drawdown at or beyond `level`, today's included.
 
-    `drift` is a compound rate a year, such as 0.05; or the "mean" of those n log returns; or that
-    mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
-    `peak` is an earlier high that the prices do not show, such as one within a day.
+    Parameters
+    ----------
+    prices : pandas.Series
+        Prices or values by date, above zero. Blanks are left out.
+    level : float
+        The drawdown limit, as a fraction above 0 and up to 1: 0.2 is 20% below the peak.
+    steps : int
+        How many prices to look ahead: trading days, for daily prices.
+    seed : int
+        Of the random numbers, from 0 up.
+    model : str
+        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm" or
+        "random_walk". GJR has the leverage effect. Shocks are resampled, Student t or normal.
+    drift : str or float
+        A compound rate a year, such as 0.05; or the "mean" of the window's n log returns; or that
+        mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
+    window : int
+        The most returns to fit, at least 60. With under 500, a random walk stands in for the model.
+    paths : int
+        The number of simulated paths, at least 100.
+    peak : float, optional
+        An earlier high-water mark that the prices do not show, such as one within a day, in their
+        unit.
+    confidence : float
+        Of DaR and CED, between 0 and 1.
+
+    Returns
+    -------
+    Outlook
+        chances       by step: the chance of a `breach`, and of a `recovery` to today's peak, up to
+                      and on it. Each column has its Monte Carlo standard `_error` beside it
+        horizons      the same at those of 5, 22, 65 and 250 steps that are simulated, with the
+                      `dar` (quantile) and `ced` (tail mean) of the deepest drawdown until then, and
+                      `fresh_dar` and `fresh_ced`, which count today as the peak. All are fractions
+        median_recovery         in steps: 0 at a peak, and None beyond the last step
+        median_recovery_range   the same, two standard errors either side
+        drawdown, level         today's, and the limit, as fractions
+        is_breached             whether it is breached today
+        drift, past_growth      compound rates a year: simulated, and over the window
+        volatility              of the next return, annualised
+        model, fallback         the model used; and why a random walk stood in, or ""
+        window, paths           the numbers of returns and of paths used
+
+    Raises
+    ------
+    InputError
+        If there are under 61 prices, one is not above zero, every return is the same, the model is
+        unknown, or an argument is out of range.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.forecast import outlook
+    >>> ahead = outlook(sp500.load()["Close"], level=0.2, steps=22)
+    >>> print(f"{ahead.drawdown:.1%} down; DaR {ahead.horizons['dar'][22]:.1f}")
+    14.5% down; DaR 0.3
     """
     limit = log_depth(level)
     steps, confidence = check_count(steps, "number of steps"), check_level(confidence)

@@ -1,6 +1,6 @@
 """Proietti's (2024) five predictors that need no simulation, section 7.
 
-Each takes a window of log prices, the horizon, the steps and the memory that its last call gave.
+Each takes a window of log prices, the horizon, the steps and the warm start from its last call.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ class Predictor:
     unbounded: Callable[[Floats, int, int, Any], tuple[Floats, Any]]
 
     def predict(
-        self, logs: Floats, horizon: int, steps: int, memory: Any = None
+        self, logs: Floats, horizon: int, steps: int, warm_start: Any = None
     ) -> tuple[Floats, Any]:
         """A linear model can forecast a drawdown below zero, which counts as zero."""
         if len(logs) < (needed := horizon + FEWEST_DRAWDOWNS):
@@ -34,8 +34,8 @@ class Predictor:
                 f"{self.title} needs a window of at least {needed} prices at a horizon of "
                 f"{horizon}, and there are {len(logs)}."
             )
-        forecast, memory = self.unbounded(kernel_array(logs), horizon, steps, memory)
-        return np.maximum(forecast, 0), memory
+        forecast, warm_start = self.unbounded(kernel_array(logs), horizon, steps, warm_start)
+        return np.maximum(forecast, 0), warm_start
 
 
 def _arma(logs: Floats, horizon: int, steps: int, earlier: Any) -> tuple[Floats, Any]:

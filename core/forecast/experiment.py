@@ -22,7 +22,7 @@ from core.work import Progress, run_pieces
 PARTICLES = 1000
 PAPER = Simulation("garch", "fitted")
 FEWEST_ORIGINS = 100
-_BLOCK = 63  # origins that share their fits' memory
+_BLOCK = 63  # origins that share their fits' warm start
 
 
 @dataclass(frozen=True)
@@ -136,8 +136,10 @@ def _block(
         tables[name] = np.array([fan(origin, horizon, steps) for origin in origins])
         fallbacks[name] = sum(bool(origin.fallback) for origin in origins)
     for name in direct:
-        tables[name], memory = np.empty((len(rows), steps)), None
+        tables[name], warm_start = np.empty((len(rows), steps)), None
         for place, row in enumerate(rows):
             known = logs[row - window : row + 1]
-            tables[name][place], memory = DIRECT[name].predict(known, horizon, steps, memory)
+            tables[name][place], warm_start = DIRECT[name].predict(
+                known, horizon, steps, warm_start
+            )
     return tables, fallbacks

@@ -28,12 +28,59 @@ def forecast_drawdown(
     paths: int = PATHS,
     peak: float | None = None,
 ) -> pd.DataFrame:
-    """The drawdown 1 to `steps` prices after the last, in log units: `max(p) - p[t]` over the last
-    `horizon` + 1 log prices, or over all of them for None.
+    """Forecast the drawdown at each step ahead, with its quantiles (Proietti, 2024, section 7).
 
-    A simulation model gives the `mean`, its Monte Carlo `error`, and the quantiles `q025, q25, q50,
-    q75, q95, q975`. A direct predictor gives the `mean` alone. `.attrs["model"]` names the model
-    used, and `.attrs["fallback"]` says why if a random walk stood in. See `outlook` for the rest.
+    The drawdown is in log units: `d = max(p) - p[t]` over the last `horizon` + 1 log prices. As a
+    fraction it is `1 - exp(-d)`.
+
+    Parameters
+    ----------
+    prices : pandas.Series
+        Prices or values by date, above zero. Blanks are left out.
+    horizon : int or None
+        How many prices back the peak may lie. None is the all-time peak, for simulations only.
+    steps : int
+        How many prices to look ahead: trading days, for daily prices.
+    seed : int
+        Of the random numbers, from 0 up.
+    model : str
+        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm" or
+        "random_walk". GJR has the leverage effect. Shocks are resampled, Student t or normal.
+        The direct predictors "d_arma", "d_arima", "d_har", "c_har" and "c_factor_har" simulate
+        nothing, and ignore `seed`, `drift`, `paths` and `peak`.
+    drift : str or float
+        A compound rate a year, such as 0.05; or the "mean" of the window's n log returns; or that
+        mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
+    window : int
+        The most returns to fit, at least 60. With under 500, a random walk stands in for the model.
+    paths : int
+        The number of simulated paths, at least 100.
+    peak : float, optional
+        An earlier high-water mark that the prices do not show, such as one within a day, in their
+        unit. It counts only if `horizon` is None.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By step from 1, in log units: the `mean`, the quantiles `q025, q25, q50, q75, q95, q975`,
+        and the mean's Monte Carlo standard `error`. A direct predictor gives `mean` alone.
+        `.attrs["model"]` is the model used, and `.attrs["fallback"]` says why if a random walk
+        stood in.
+
+    Raises
+    ------
+    InputError
+        If the prices do not cover the horizon; a simulation has under 61 prices, or returns that
+        are all the same; a direct predictor has no horizon, or under `horizon + 200` prices in its
+        window; the model is unknown; or an argument is out of range.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.forecast import forecast_drawdown
+    >>> fan = forecast_drawdown(sp500.load()["Close"], horizon=22, steps=5)
+    >>> fan.loc[1, ["mean", "q95"]].round(2).to_dict()
+    {'mean': 0.11, 'q95': 0.14}
     """
     index = pd.RangeIndex(1, check_count(steps, "number of steps") + 1, name="step")
     if not isinstance(model, str) or model not in {**MODELS, **DIRECT}:

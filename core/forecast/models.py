@@ -10,10 +10,10 @@ import numpy as np
 from core.data.checks import Floats, kernel_array
 from core.forecast.multifractal import fit_multifractal
 from core.forecast.processes import Garch, Process, RandomWalk
-from core.volatility.garch import fit_windows
+from core.volatility.garch.windows import fit_windows
 
-# Takes a window of log returns that vary, and the memory that its last call gave, or None. Gives
-# the process, or None if the fit failed, and a memory from which a nearby window is quick to fit.
+# Takes a window of log returns that vary, and the warm start from its last call, or None. Gives
+# the process, or None if the fit failed, and a warm start that makes a nearby window quick to fit.
 Fit = Callable[[Floats, Any], tuple[Process | None, Any]]
 
 
@@ -29,19 +29,22 @@ def _fit_walk(returns: Floats, _: None) -> tuple[Process, None]:
 
 
 def _fit_garch(
-    returns: Floats, memory: tuple[Floats, int] | None, *, shocks: str, gjr: bool
+    returns: Floats, warm_start: tuple[Floats, int] | None, *, shocks: str, gjr: bool
 ) -> tuple[Process | None, tuple[Floats, int]]:
-    """Resampled residuals come from the normal fit, which is consistent whatever their law."""
-    peaks, turn = memory or (None, 0)
+    """Resampled residuals come from the normal fit, which is consistent for any shocks."""
+    optima, turn = warm_start or (None, 0)
     window, dist = kernel_array(returns)[None, None], "t" if shocks == "t" else "normal"
-    fits = fit_windows(window, np.array([turn]), 1, peaks, dist, gjr=gjr)
-    memory, volatility = (fits.memory, turn + 1), float(fits.volatility[0, 0])
-    mean, lean, omega, alpha, beta, nu, _ = fits.parameters[0, 0].tolist()
-    if not fits.converged[0, 0] or nu < 2.1:  # such a t keeps its variance where no path goes
-        return None, memory
+    fits = fit_windows(window, np.array([turn]), 1, optima, dist, gjr=gjr)
+    warm_start, volatility = (fits.warm_start, turn + 1), float(fits.volatility[0, 0])
+    own = {name: float(values[0, 0]) for name, values in fits.parameters._asdict().items()}
+    if (
+        not fits.converged[0, 0] or own["nu"] < 2.1
+    ):  # such a t keeps its variance where no path goes
+        return None, warm_start
     pool = fits.residuals[0, 0]
     residuals = (pool - pool.mean()) / pool.std() if shocks == "resampled" else None
-    return Garch(mean, volatility, omega, alpha, beta, lean, nu, residuals), memory
+    dynamics = {name: own[name] for name in ("omega", "alpha", "beta", "asymmetry", "nu")}
+    return Garch(own["mu"], volatility, residuals=residuals, **dynamics), warm_start
 
 
 def _garch(title: str, shocks: str, *, gjr: bool = False) -> Model:

@@ -34,12 +34,12 @@ class Multifractal:
 
 
 def fit_multifractal(
-    returns: Floats, memory: tuple[MsmFit, int] | None
+    returns: Floats, warm_start: tuple[MsmFit, int] | None
 ) -> tuple[Multifractal | None, tuple[MsmFit, int] | None]:
     mean = float(returns.mean())
     centred = pd.Series(returns - mean)
-    if memory and memory[1] < _ORIGINS_A_FIT:
-        fit, uses = memory
+    if warm_start and warm_start[1] < _ORIGINS_A_FIT:
+        fit, uses = warm_start
         model = msm_filter(centred, fit.k, fit.m0, fit.sigma, fit.b, fit.gamma_k)
         return Multifractal(mean, model), (fit, uses + 1)
     fit = fit_msm(centred, COMPONENTS)

@@ -50,7 +50,7 @@ class RandomWalk:
 
 @dataclass(frozen=True)
 class Garch:
-    """`variance = omega + alpha * shock * (shock - lean * abs(shock)) + beta * variance`.
+    """`variance = omega + alpha * shock * (shock - asymmetry * abs(shock)) + beta * variance`.
 
     Shocks over their volatility are drawn from `residuals` if there are any, and otherwise from a
     Student t with unit variance, which is normal for an infinite `nu`.
@@ -61,7 +61,7 @@ class Garch:
     omega: float
     alpha: float
     beta: float
-    lean: float = 0.0
+    asymmetry: float = 0.0  # a GJR's leverage effect
     nu: float = math.inf
     residuals: Floats | None = None
 
@@ -75,7 +75,7 @@ class Garch:
                 draws = random.standard_normal((length, paths))
             else:
                 draws = random.standard_t(self.nu, (length, paths)) * math.sqrt(1 - 2 / self.nu)
-            _scale(draws, variances, self.omega, self.alpha, self.beta, self.lean)
+            _scale(draws, variances, self.omega, self.alpha, self.beta, self.asymmetry)
             yield draws
 
 
@@ -87,7 +87,7 @@ def _pick(uniforms: Floats, pool: Floats) -> None:
 
 @njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
 def _scale(
-    draws: Floats, variances: Floats, omega: float, alpha: float, beta: float, lean: float
+    draws: Floats, variances: Floats, omega: float, alpha: float, beta: float, asymmetry: float
 ) -> None:
     """Turn draws of unit variance into shocks, and carry each path's variance on."""
     for step in range(len(draws)):
@@ -95,5 +95,5 @@ def _scale(
         for path in range(len(variances)):
             shock = row[path] * math.sqrt(variances[path])
             row[path] = shock
-            news = alpha * shock * (shock - lean * abs(shock))
+            news = alpha * shock * (shock - asymmetry * abs(shock))
             variances[path] = omega + news + beta * variances[path]

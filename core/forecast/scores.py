@@ -41,8 +41,8 @@ def mean_error(values: Floats, overlap: int) -> float:
 def diebold_mariano(errors: Floats, reference: Floats, step: int) -> tuple[float, float]:
     """The statistic, above zero if `errors` are the larger in square, and its two-sided p-value.
 
-    Diebold and Mariano (1995), with the small-sample factor and the t law of Harvey, Leybourne and
-    Newbold (1997).
+    Diebold and Mariano (1995), with the small-sample factor and the t distribution of Harvey,
+    Leybourne and Newbold (1997).
     """
     from scipy.special import stdtr  # slow to import, and the first pages do without
 

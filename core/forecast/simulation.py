@@ -90,13 +90,13 @@ class Simulator:
 
     def origins(self, rows: Iterable[int]) -> Iterator[Origin]:
         """Each from the prices up to its row. A fit starts from the one before."""
-        settings, memory = self.settings, None
+        settings, warm_start = self.settings, None
         for row in rows:
             logs = self.logs[: row + 1]
             returns = np.diff(logs[-settings.window - 1 :])
             process, fallback = None, _why_unfit(settings.model, returns)
             if not fallback:
-                process, memory = MODELS[settings.model].fit(returns, memory)
+                process, warm_start = MODELS[settings.model].fit(returns, warm_start)
             if process is None:
                 fallback = fallback or f"The fit of {MODELS[settings.model].title} failed."
                 process = RandomWalk.of(returns)

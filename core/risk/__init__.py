@@ -1,7 +1,7 @@
-"""Value at risk and expected shortfall, both positive losses in the unit of the returns.
+"""Value at risk (VaR) and expected shortfall (ES, also called CVaR or conditional VaR).
 
-`tail` is their probability, such as 0.01. A forecast is indexed by the date that it is for, and
-uses only earlier returns.
+Both are positive losses in the unit of the returns. `tail` is their probability, such as 0.01. A
+forecast is indexed by the date that it is for, and uses only earlier returns.
 """
 
 from core.risk.backtests import backtest

@@ -20,18 +20,54 @@ Outcome = tuple[float, float, str]
 def backtest(
     returns: pd.Series, forecasts: pd.DataFrame, tail: float = 0.01, *, seed: int = 0
 ) -> pd.DataFrame:
-    """`statistic`, `p_value` and a `note` by test, on the dates that both have.
+    """Test one model's VaR and ES (CVaR) forecasts against what happened.
 
-    An exceedance is a loss above `value_at_risk`. A small p-value speaks against the model; a test
-    that cannot be run is blank, and its note says what it needs.
+    An exceedance is a date with `-return > value_at_risk`. If the model is right, they come
+    independently, each with the chance `tail`. A small p-value speaks against it.
 
-    kupiec                    the number of exceedances is right
-    independence              one makes another the next day no likelier (Christoffersen, 1998)
-    conditional_coverage      both
-    duration                  the gaps between them have no memory, against a Weibull law
-    gmm_*                     the gaps are geometric, by three of their moments
-    mcneil_frey               losses beyond the VaR are, on average, no larger than the ES
-    traffic_light             Basel's, on the last 250 days: their count, and the zone as its note
+    Parameters
+    ----------
+    returns : pandas.Series
+        The portfolio's realised returns by date, in the unit of the forecasts.
+    forecasts : pandas.DataFrame
+        By the date forecast, as from `rolling_risk`: `value_at_risk` as a positive loss, and for
+        the test of the ES `expected_shortfall` and, if known, `volatility`. Shared dates count.
+    tail : float
+        The probability of a loss beyond the VaR, below 0.5: 0.01 is the 99% VaR.
+    seed : int
+        Of the simulated p-values of the duration, GMM and McNeil-Frey tests.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `statistic`, `p_value` and `note`. A test that cannot be run is blank, and its note says
+        what it needs. The rows, and what each assumes:
+
+        kupiec                     the number of exceedances is right (Kupiec, 1995)
+        independence               one makes another the next day no likelier (Christoffersen, 1998)
+        conditional_coverage       both
+        duration                   the gaps have no memory, against a Weibull distribution
+                                   (Christoffersen and Pelletier, 2004)
+        gmm_independence           the gaps are geometric, by three moments (Candelon et al., 2011)
+        gmm_coverage               their mean is `1 / tail`
+        gmm_conditional_coverage   both
+        mcneil_frey                losses beyond the VaR are on average no larger than the ES
+        traffic_light              Basel's, on the last 250 days: the count, with the zone as note
+
+    Raises
+    ------
+    InputError
+        If there is no `value_at_risk` or it is always below zero, under 2 dates are shared, or the
+        tail is out of range.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.risk import backtest, rolling_risk
+    >>> returns = sp500.load()["Close"].pct_change().dropna()
+    >>> tests = backtest(returns, rolling_risk(returns, "historical"))
+    >>> tests["p_value"][["kupiec", "independence"]].round(3).to_dict()
+    {'kupiec': 0.009, 'independence': 0.001}
     """
     # arch takes a second to import.
     from arch.univariate import backtest as peer

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from core.errors import InputError
 from core.risk.backtests import aligned
@@ -28,7 +28,7 @@ def daily_losses(table: pd.DataFrame, tail: float) -> pd.DataFrame:
     joint      I * (-r - V) / (tail * E) + V / E + log(E) - 1, which the true pair minimises
     """
     margin, at_risk = table["realised"] + table["value_at_risk"], table["value_at_risk"]
-    softened = expit(-_SHARPNESS * margin / table["realised"].std())
+    softened = scipy.special.expit(-_SHARPNESS * margin / table["realised"].std())
     shortfall = table.get("expected_shortfall", at_risk * np.nan)
     shortfall = shortfall.where(shortfall > 0)
     joint = ((-margin).clip(lower=0) / tail + at_risk) / shortfall + np.log(shortfall) - 1
@@ -51,10 +51,56 @@ def compare_models(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row a model: its mean `quantile`, `smoothed` and `joint` loss, and two p-values on `loss`.
+    """Rank risk models by their losses, and test whether the differences are real.
 
-    `spa` is small if some other model beats it (Hansen, 2005). `mcs` is small if it lies outside
-    the model confidence set (Hansen, Lunde and Nason, 2011). Only dates that all share count.
+    With r the return, V the VaR, E the ES, and I = 1 where r < -V; lower is better:
+
+        quantile   (tail - I) * (r + V)
+        smoothed   the same with a logistic curve for I (Segnon and Trede, 2017)
+        joint      I * (-r - V) / (tail * E) + V / E + log(E) - 1
+
+    Parameters
+    ----------
+    returns : pandas.Series
+        The portfolio's realised returns by date, in the unit of the forecasts.
+    forecasts : dict of pandas.DataFrame
+        Two or more models' tables by name, as from `rolling_risk`. Dates that all share count.
+    tail : float
+        The probability of a loss beyond the VaR, below 0.5: 0.01 is the 99% VaR.
+    loss : str
+        The loss that is tested: "quantile", "smoothed" or "joint".
+    seed : int
+        Of the 1,000 stationary bootstrap resamples.
+    executor : concurrent.futures.Executor, optional
+        Runs pieces of the work in parallel. Results do not depend on it.
+    progress : callable, optional
+        Called as `progress(share, text)`, with the share done from 0 to 1. It may raise to stop.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By model:
+
+        quantile, smoothed   the mean loss, in the returns' unit
+        joint                the same, without a unit; blank unless every ES is above zero
+        spa                  a p-value, small if another model beats it (Hansen, 2005)
+        mcs                  a p-value, small if it lies outside the model confidence set (Hansen,
+                             Lunde and Nason, 2011)
+
+    Raises
+    ------
+    InputError
+        If there are under 2 models or 100 shared dates, the loss is unknown, the joint loss is
+        asked of a model without an ES above zero, or as `backtest` does.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.risk import compare_models, rolling_risk
+    >>> returns = sp500.load()["Close"].pct_change().dropna()[-1500:]
+    >>> forecasts = {name: rolling_risk(returns, name) for name in ("normal", "riskmetrics")}
+    >>> compare_models(returns, forecasts)["quantile"].idxmin()
+    'riskmetrics'
     """
     if loss not in LOSSES:
         raise InputError(f"The loss must be one of {', '.join(LOSSES)}, not {loss!r}.")

@@ -61,7 +61,7 @@ def weibull_ratio(days: Days, length: int) -> float:
 @njit(nogil=True, cache=True, error_model="numpy")
 def gmm_statistic(days: Days, chance: float, moments: int) -> float:
     """`sum over j of (sum of M(j) over the gaps) ** 2 / N`, where the M(j) are the orthonormal
-    polynomials of a geometric law (Candelon, Colletaz, Hurlin and Tokpavi, 2011)."""
+    polynomials of a geometric distribution (Candelon, Colletaz, Hurlin and Tokpavi, 2011)."""
     sums, before = np.zeros(moments), -1
     for day in days:
         gap, earlier, latest = day - before, 0.0, 1.0

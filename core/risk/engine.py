@@ -1,6 +1,6 @@
 """Run one model over every day of a history, in blocks that do not depend on each other."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -18,13 +18,15 @@ from core.risk.inputs import Inputs
 from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.simple import historical_risk, worst_days
 from core.risk.synchronise import synchronise
-from core.volatility.rolling import BLOCK
+from core.volatility.garch.rolling import BLOCK
 from core.work import Progress, run_pieces
 
 FIGURES = ["value_at_risk", "expected_shortfall", "volatility"]
 FLAGS = ["fallback", "es_raised", "doubtful"]
 _MOST_BATCH_VALUES = 500_000
 _SHARED_TAIL = 0.05  # whose days split the ES of a model that sees only the portfolio
+# As `Model.forecast`, for several models at once: it takes a state for each.
+ForecastEach = Callable[[Batch, list[Any]], list[Forecasts]]
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,14 @@ class Stretch:
     """Consecutive days' results, and what their last day leaves."""
 
     figures: dict[str, Floats]  # `FIGURES`, `FLAGS`, then the model's parameters
-    leans: Floats  # `weights @ A` of the synchronisation; no columns without it
+    lag_loadings: Floats  # `weights @ A` of the synchronisation; no columns without it
     contributions: Floats
     holdings: dict[str, Floats]
     state: Any
 
 
 @dataclass(frozen=True)
-class Record:
+class Checkpoint:
     """A whole history's results, and by which to tell how many of them still hold."""
 
     model: str
@@ -50,44 +52,57 @@ class Record:
 def run_model(
     model: Model,
     inputs: Inputs,
-    previous: Record | None = None,
+    previous: Checkpoint | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Record:
+) -> Checkpoint:
     """Blocks start afresh on fixed days, counted from the first. So neither the number of workers,
     nor later data, nor going on from `previous` changes any forecast."""
-    size = -(-BLOCK // inputs.settings.refit) * inputs.settings.refit
     done, stretches, state = _still_valid(model, inputs, previous), [], None
     if previous and done:
         old = previous.results
         figures = {name: values[:done] for name, values in old.figures.items()}
-        stretches.append(Stretch(figures, old.leans[:done], old.contributions, old.holdings, None))
-        state = old.state if done % size or done == inputs.days else None
-    edges = sorted({done, *range(-(-done // size) * size, inputs.days, size), inputs.days})
-    pieces = [(a, b, state if a == done else None) for a, b in pairwise(edges)]
-    stretches += run_pieces(partial(_block, model, inputs), pieces, model.title, executor, progress)
+        stretches.append(
+            Stretch(figures, old.lag_loadings[:done], old.contributions, old.holdings, None)
+        )
+        state = old.state if done % _block_size(inputs) or done == inputs.days else None
+    pieces = [(a, b, [state if a == done else None]) for a, b in _blocks(inputs, done)]
+    work = partial(_block, partial(_alone, model), inputs)
+    stretches += [own for (own,) in run_pieces(work, pieces, model.title, executor, progress)]
     if previous and not pieces:
         return previous
-    # Restated prices are mostly the last few, so only recent ends of blocks are worth a digest.
-    ends = [*range(size, inputs.days, size)[-3:], inputs.days]
-    return Record(model.title, _joined(stretches), {end: inputs.digest(end) for end in ends})
+    return _checkpoint(model, stretches, inputs)
 
 
-def realised_returns(inputs: Inputs, leans: Floats) -> pd.Series:
+def run_together(
+    models: Sequence[Model],
+    forecast: ForecastEach,
+    inputs: Inputs,
+    doing: str,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Checkpoint]:
+    """`run_model` of each, where one `forecast` does once the work that the models share."""
+    pieces = [(a, b, [None] * len(models)) for a, b in _blocks(inputs, 0)]
+    blocks = run_pieces(partial(_block, forecast, inputs), pieces, doing, executor, progress)
+    return [_checkpoint(model, own, inputs) for model, *own in zip(models, *blocks, strict=True)]
+
+
+def realised_returns(inputs: Inputs, lag_loadings: Floats) -> pd.Series:
     """What each day's forecast was for: the return under its weights, synchronised if it was."""
     returns, window = inputs.returns.to_numpy(), inputs.settings.window
     realised = (returns[window:] * inputs.weights[:-1]).sum(axis=1)
-    if leans.size:
-        realised += (np.diff(returns[window - 1 :], axis=0) * leans[:-1]).sum(axis=1)
+    if lag_loadings.size:
+        realised += (np.diff(returns[window - 1 :], axis=0) * lag_loadings[:-1]).sum(axis=1)
     return pd.Series(realised, inputs.returns.index[window:], name="realised")
 
 
-def _still_valid(model: Model, inputs: Inputs, previous: Record | None) -> int:
+def _still_valid(model: Model, inputs: Inputs, previous: Checkpoint | None) -> int:
     if previous is None or previous.model != model.title:
         return 0
     last = max(previous.digests)
     for end in sorted(previous.digests, reverse=True):
-        # What the last day leaves is kept for the record's own last day only.
+        # What the last day leaves is kept for the checkpoint's own last day only.
         if (end < inputs.days or end == last == inputs.days) and (
             previous.digests[end] == inputs.digest(end)
         ):
@@ -95,8 +110,31 @@ def _still_valid(model: Model, inputs: Inputs, previous: Record | None) -> int:
     return 0
 
 
-def _block(model: Model, inputs: Inputs, piece: tuple[int, int, Any]) -> Stretch:
-    (start, end, state), stretches = piece, []
+def _block_size(inputs: Inputs) -> int:
+    return -(-BLOCK // inputs.settings.refit) * inputs.settings.refit
+
+
+def _blocks(inputs: Inputs, done: int) -> Iterable[tuple[int, int]]:
+    """The start and end of each block of the days from `done` on."""
+    size = _block_size(inputs)
+    return pairwise(sorted({done, *range(-(-done // size) * size, inputs.days, size), inputs.days}))
+
+
+def _checkpoint(model: Model, stretches: Iterable[Stretch], inputs: Inputs) -> Checkpoint:
+    # Restated prices are mostly the last few, so only recent ends of blocks are worth a digest.
+    size = _block_size(inputs)
+    ends = [*range(size, inputs.days, size)[-3:], inputs.days]
+    return Checkpoint(model.title, _joined(stretches), {end: inputs.digest(end) for end in ends})
+
+
+def _alone(model: Model, batch: Batch, states: list[Any]) -> list[Forecasts]:
+    return [model.forecast(batch, states[0])]
+
+
+def _block(
+    forecast: ForecastEach, inputs: Inputs, piece: tuple[int, int, list[Any]]
+) -> list[Stretch]:
+    (start, end, states), batches = piece, []
     window, count = inputs.settings.window, inputs.weights.shape[1]
     returns = kernel_array(inputs.returns.to_numpy()[start : end + window - 1].T)
     windows = sliding_window_view(returns, window, axis=1).transpose(1, 0, 2)
@@ -104,17 +142,17 @@ def _block(model: Model, inputs: Inputs, piece: tuple[int, int, Any]) -> Stretch
     for first in range(start, end, step):
         days = np.arange(first, min(first + step, end))
         own, weights = kernel_array(windows[first - start :][: len(days)]), inputs.weights[days]
-        leans = np.empty((len(days), 0))
+        lag_loadings = np.empty((len(days), 0))
         if inputs.closes is not None:
-            leans = synchronise(own, inputs.closes, weights)
+            lag_loadings = synchronise(own, inputs.closes, weights)
         batch = Batch(days, own, weights, _weighted(own, weights), inputs.settings)
-        forecasts = model.forecast(batch, state)
-        state = forecasts.state
-        stretches.append(_checked(batch, forecasts, leans))
-    return _joined(stretches)
+        forecasts = forecast(batch, states)
+        states = [each.state for each in forecasts]
+        batches.append([_checked(batch, each, lag_loadings) for each in forecasts])
+    return [_joined(stretches) for stretches in zip(*batches, strict=True)]
 
 
-def _checked(batch: Batch, found: Forecasts, leans: Floats) -> Stretch:
+def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
     """Fall back to historical simulation where a fit failed or sees no risk; keep ES >= VaR."""
     tail = batch.settings.tail
     figures = np.array([found.value_at_risk, found.expected_shortfall, found.volatility])
@@ -134,15 +172,15 @@ def _checked(batch: Batch, found: Forecasts, leans: Floats) -> Stretch:
     flags = failed, raised, found.doubtful & ~failed
     columns = dict(zip([*FIGURES, *FLAGS], [*figures, *flags], strict=True))
     return Stretch(
-        columns | dict(found.parameters), leans, parts, dict(found.holdings), found.state
+        columns | dict(found.parameters), lag_loadings, parts, dict(found.holdings), found.state
     )
 
 
 def _joined(stretches: Iterable[Stretch]) -> Stretch:
     *_, last = stretches = list(stretches)
     figures = {name: np.concatenate([s.figures[name] for s in stretches]) for name in last.figures}
-    leans = np.concatenate([each.leans for each in stretches])
-    return Stretch(figures, leans, last.contributions, last.holdings, last.state)
+    lag_loadings = np.concatenate([each.lag_loadings for each in stretches])
+    return Stretch(figures, lag_loadings, last.contributions, last.holdings, last.state)
 
 
 @njit(nogil=True, cache=True)

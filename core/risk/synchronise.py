@@ -48,7 +48,7 @@ def synchronise(windows: Floats, closes: Floats, weights: Floats) -> Floats:
     days, count, length = windows.shape
     order = np.argsort(-closes, kind="mergesort")  # so that a holding's regressors come first
     leaders = int((closes > closes.min()).sum())
-    leans, products = np.zeros((days, count)), np.empty((leaders, leaders))
+    lag_loadings, products = np.zeros((days, count)), np.empty((leaders, leaders))
     changes, slopes = np.empty((leaders, length - 1)), np.empty(leaders)
     for day, window in enumerate(windows):
         for i in range(leaders):
@@ -67,5 +67,5 @@ def synchronise(windows: Floats, closes: Floats, weights: Floats) -> Floats:
             solve(factor, slopes, later)
             for j in range(later):
                 add_multiple(own, slopes[j], changes[j])
-                leans[day, order[j]] += weights[day, holding] * slopes[j]
-    return leans
+                lag_loadings[day, order[j]] += weights[day, holding] * slopes[j]
+    return lag_loadings

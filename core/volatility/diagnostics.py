@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import scipy
 
 from core.data.checks import Floats, observed_returns
 from core.errors import InputError
@@ -19,7 +19,7 @@ Test = tuple[float, float]
 def diagnose(returns: pd.Series) -> pd.DataFrame:
     """`statistic` and, for a test, `p_value`, in the rows:
 
-    observations, mean, deviation, skewness, kurtosis (3 for a normal law)
+    observations, mean, deviation, skewness, kurtosis (3 for a normal distribution)
     hurst, hurst_of_sizes   of the returns and of their sizes: 0.5 without long memory
     tail_index              Hill's, on the largest 5% in size; blank if those are all the same
     arch_1, _5, _10         Engle's test that large returns do not come in spells
@@ -55,7 +55,7 @@ def diagnose(returns: pd.Series) -> pd.DataFrame:
     rows |= {f"arch_{lags}": engle_test(scaled, lags) for lags in ARCH_LAGS}
     rows |= {f"ljung_box_{lags}": ljung_box_test(returns, lags) for lags in LJUNG_BOX_LAGS}
     statistic = count / 6 * (facts["skewness"] ** 2 + (facts["kurtosis"] - 3) ** 2 / 4)
-    rows["jarque_bera"] = statistic, chdtrc(2, statistic)
+    rows["jarque_bera"] = statistic, scipy.special.chdtrc(2, statistic)
     try:
         unit_root = ADF(scaled)
         rows["adf"] = unit_root.stat, unit_root.pvalue
@@ -73,14 +73,14 @@ def engle_test(centred: Floats, lags: int) -> Test:
         return np.nan, np.nan
     explained = earlier @ np.linalg.lstsq(earlier, latest)[0]
     statistic = len(latest) * (explained @ explained) / (latest @ latest)
-    return float(statistic), float(chdtrc(lags, statistic))
+    return float(statistic), float(scipy.special.chdtrc(lags, statistic))
 
 
 def ljung_box_test(values: pd.Series, lags: int) -> Test:
     """`n * (n + 2) * sum(autocorrelation(k) ** 2 / (n - k))`, and its p-value."""
     count, memory = len(values), autocorrelations(values.to_frame(), lags).iloc[:, 0]
     statistic = count * (count + 2) * (memory**2 / (count - memory.index)).sum(skipna=False)
-    return float(statistic), float(chdtrc(lags, statistic))
+    return float(statistic), float(scipy.special.chdtrc(lags, statistic))
 
 
 def hurst(values: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Mixtures of normal laws with a mean of zero: an MSM's next return, or with one part a GARCH's."""
+"""Normal mixtures with a mean of zero: an MSM's next return, or with one part a GARCH's."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from core.data.checks import Floats, kernel_array
 
 @dataclass(frozen=True)
 class Mixtures:
-    """A row a law, and a column a part. `rows` says which law each value is for."""
+    """A row a mixture, and a column a part. `rows` says which mixture each value is for."""
 
     weights: Floats
     deviations: Floats  # above zero

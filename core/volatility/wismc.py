@@ -4,8 +4,9 @@ Returns are rounded to a symmetric grid of states. The index is an exponentially
 their squares, `index = memory * index + (1 - memory) * state ** 2`, cut into levels. How long a
 state lasts, and which comes next, depend on the state and on the index's level when it was entered.
 
-The kernel is held as the law of the next bar given the level, the state and its age. That is the
-same process as drawing a successor and then a sojourn, and it lets a copula drive each bar.
+The kernel is held as the distribution of the next bar given the level, the state and its age.
+That is the same process as drawing a successor and then a sojourn, and it lets a copula drive
+each bar.
 """
 
 from dataclasses import dataclass
@@ -41,11 +42,12 @@ class Wismc:
 
     @property
     def pooled(self) -> np.ndarray:
+        """`[level, state]`: whether it had so few visits that neighbouring levels help."""
         return self.visits < _THIN
 
     def kernel(self, longest: int) -> Floats:
         """`[level, i, j, t - 1]`: the chance that state i lasts exactly t bars and gives way to j.
-        Its sums up to t are the papers' `Q[i, j](level; t)`."""
+        t runs from 1 to `longest`. Its sums up to t are the papers' `Q[i, j](level; t)`."""
         leaving, lasting = self._by_age(longest)
         return np.moveaxis(leaving * lasting[..., None], 2, 3)
 
@@ -61,12 +63,14 @@ class Wismc:
         return np.asarray(self._to_the_end()[1].sum(axis=2))
 
     def simulate(self, length: int, seed: int = 0) -> Floats:
-        """That many returns, after a warm-up."""
+        """An array of `length` log returns in the fitted unit, after a warm-up of 2,000. The same
+        `seed` gives the same returns.
+        """
         uniforms = np.random.default_rng(seed).random(check_count(length, "length") + _WARM_UP)
         return self.returns_from(uniforms)[_WARM_UP:]
 
     def returns_from(self, uniforms: Floats) -> Floats:
-        """Each return is that quantile of its law, given those before it."""
+        """Each return is that quantile of its distribution, given those before it."""
         start = self.index, int(self.visits.sum(axis=0).argmax())
         chain = self._cumulative(), self.edges, self.grid**2, self.memory
         return walk(kernel_array(uniforms), *chain, *start, self.pool, self.spans)
@@ -110,11 +114,55 @@ def fit_wismc(
     step: float | None = None,
     draws: str = "real",
 ) -> Wismc:
-    """Estimate the kernel by counting. `returns` are log returns in any unit.
+    """Fit a weighted-indexed semi-Markov chain (WISMC) to returns, by counting.
 
-    The grid's `step` defaults to putting the outer states two deviations from zero. With
-    `draws="real"`, a simulated return is one of the real ones of its state and level; with `"grid"`
-    it is the state's own value, as in the papers, which loses much of the variance.
+    Returns are rounded to a grid of states. How long a state lasts, and which follows, depend on
+    it and on the level of `index = memory * index + (1 - memory) * state ** 2` (D'Amico, Di Basilio
+    and Petroni, 2021).
+
+    Parameters
+    ----------
+    returns : pandas.Series
+        Log returns by date or time, in any unit. Blanks are left out.
+    states : int
+        The size of the grid, which is symmetric about zero: odd, from 3 to 21.
+    memory : float
+        The index's decay a bar, between 0 and 1.
+    levels : int
+        Into how many levels the index is cut, up to 20.
+    step : float, optional
+        Between states, in the returns' unit. By default the outer ones are two deviations out.
+    draws : str
+        With "real", a simulated return is a real one of its state and level. With "grid" it is
+        the state's own value, as in the papers, which loses much of the variance.
+
+    Returns
+    -------
+    Wismc
+        With NumPy arrays over the levels, calmest first, and the states, lowest first:
+
+        grid           each state's return
+        edges          of the index, between its levels
+        transition     [level, i, j]: the chance that state j follows i
+        mean_sojourn   [level, state], in bars
+        visits         [level, state]: the number of sojourns seen
+
+        It has the methods `kernel(longest)` and `simulate(length, seed=0)`.
+
+    Raises
+    ------
+    InputError
+        If there are under 250 returns, one is infinite, they never vary or all fall into one state,
+        or an argument is out of range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from arch.data import sp500
+    >>> from core.volatility import fit_wismc
+    >>> chain = fit_wismc(np.log(sp500.load()["Close"]).diff())
+    >>> print(chain.grid.round(3), chain.transition.shape, len(chain.simulate(100)))
+    [-0.024 -0.012  0.     0.012  0.024] (5, 5, 5) 100
     """
     return estimate(kernel_array(observed_returns(returns)), states, memory, levels, step, draws)
 

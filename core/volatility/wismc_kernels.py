@@ -46,10 +46,10 @@ def walk(
             for edge in edges:
                 level += index > edge
         chance, new = min(uniforms[t], 1 - 1e-12), 0
-        law = cumulative[level, state, min(age, oldest)]
+        cdf = cumulative[level, state, min(age, oldest)]
         for j in range(last):
-            new += chance >= law[j + 1]
-        rest = (chance - law[new]) / (law[new + 1] - law[new])
+            new += chance >= cdf[j + 1]
+        rest = (chance - cdf[new]) / (cdf[new + 1] - cdf[new])
         first, size = spans[level, new, 0], spans[level, new, 1]
         returns[t] = pool[first + min(int(rest * size), size - 1)]
         index = memory * index + (1 - memory) * squares[new]

@@ -7,7 +7,7 @@ from core.data.checks import Floats
 from core.numerics import add_multiple, dot, standardise
 from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.simple import euler_contributions, normal_multiples
-from core.volatility.garch import FEWEST_RETURNS, Fits, fit_windows
+from core.volatility.garch.windows import FEWEST_RETURNS, Fits, fit_windows
 
 
 def mean_by_size(values: dict[str, Floats], weights: Floats) -> dict[str, Floats]:
@@ -21,20 +21,19 @@ def mean_by_size(values: dict[str, Floats], weights: Floats) -> dict[str, Floats
 
 def margin_figures(fits: Fits, weights: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Each day's parameters, averaged by size of position; and the last day's by holding."""
-    columns = {"alpha": 3, "beta": 4}
-    if np.isfinite(fits.parameters[..., 5]).any():
-        columns |= {"degrees of freedom": 5, "skew": 6}
+    fitted = fits.parameters
+    columns = {"alpha": fitted.alpha, "beta": fitted.beta}
+    if np.isfinite(fitted.nu).any():
+        columns |= {"degrees of freedom": fitted.nu, "skew": fitted.skew}
     varies = fits.volatility > 0
-    values = {
-        name: np.where(varies, fits.parameters[..., at], np.nan) for name, at in columns.items()
-    }
+    values = {name: np.where(varies, each, np.nan) for name, each in columns.items()}
     by_day = mean_by_size({name: values[name] for name in ("alpha", "beta")}, weights * varies)
     last = {name: each[-1] for name, each in values.items()}
     return by_day, {"volatility": fits.volatility[-1], **last}
 
 
-def _forecast(batch: Batch, memory: Floats | None) -> Forecasts:
-    fits = fit_windows(batch.windows, batch.days, batch.settings.refit, memory)
+def _forecast(batch: Batch, warm_start: Floats | None) -> Forecasts:
+    fits = fit_windows(batch.windows, batch.days, batch.settings.refit, warm_start)
     covariances = _covariances(fits.residuals, batch.weights * fits.volatility)
     means, volatility = batch.weights * fits.mean, np.sqrt(np.maximum(covariances.sum(axis=1), 0))
     multiples = normal_multiples(batch.settings.tail)
@@ -48,7 +47,7 @@ def _forecast(batch: Batch, memory: Floats | None) -> Forecasts:
         parameters=parameters,
         contributions=euler_contributions(means[-1], covariances[-1], shortfall[-1]),
         holdings=holdings,
-        state=fits.memory,
+        state=fits.warm_start,
     )
 
 

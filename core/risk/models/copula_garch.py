@@ -14,7 +14,7 @@ from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.ccc import margin_figures
 from core.risk.models.scenarios import draws, simulate
 from core.volatility import skewt
-from core.volatility.garch import fit_windows
+from core.volatility.garch.windows import fit_windows
 
 _NEGLIGIBLE = 0.1  # the share of the risk up to which poorly fitted holdings are only flagged
 _NAMES = {"agdcc": "asymmetric generalised DCC", "dcc": "scalar DCC", "constant": "constant"}
@@ -24,10 +24,10 @@ def _forecast(
     wanted: Dynamics, batch: Batch, state: tuple[Floats, DynamicCopula] | None
 ) -> Forecasts:
     settings, (days, count) = batch.settings, batch.weights.shape
-    memory, copula = state or (None, None)
-    fits = fit_windows(batch.windows, batch.days, settings.refit, memory, "skewt")
+    warm_start, copula = state or (None, None)
+    fits = fit_windows(batch.windows, batch.days, settings.refit, warm_start, "skewt")
     dynamics, varies = affordable(wanted, count), fits.volatility[..., None] > 0
-    nu, skew = np.where(varies, fits.parameters[..., 5:6], 8.0), fits.parameters[..., 6:7]
+    nu, skew = np.where(varies, fits.parameters.nu[..., None], 8.0), fits.parameters.skew[..., None]
 
     def log_odds(rows: int | slice, residuals: Floats) -> Floats:
         return np.where(varies[rows], skewt.log_odds(residuals, nu[rows], skew[rows]), np.nan)
@@ -78,15 +78,15 @@ def _forecast(
         parameters=parameters,
         contributions=parts - means[-1],
         holdings=holdings,
-        state=(fits.memory, copula),
+        state=(fits.warm_start, copula),
     )
 
 
 def _misses_its_tail(residuals: Floats, nu: Floats, skew: Floats, tail: float) -> np.ndarray:
     """By day and holding, whether far more of the window lies in either fitted tail than should.
 
-    A price that is often unchanged does that: the likelihood grows as the law shrinks onto the
-    zeros, and the fit then sees almost no risk.
+    A price that is often unchanged does that: the likelihood grows as the distribution shrinks
+    onto the zeros, and the fit then sees almost no risk.
     """
     edges = skewt.quantile(np.array([tail, 1 - tail]), nu, skew)
     beyond = np.maximum(

@@ -9,7 +9,7 @@ from core.data.checks import Floats, kernel_array
 from core.numerics import sum_of_logs
 from core.optimise import golden_section
 from core.risk.model import Batch, Forecasts, Model
-from core.volatility.garch import fit_windows
+from core.volatility.garch.windows import fit_windows
 
 TAIL_SHARE = 0.1
 _HEAVIEST = 0.9  # at a shape of 1 the shortfall is infinite
@@ -33,12 +33,12 @@ def pareto_risk(tails: Floats, tail: float) -> tuple[Floats, Floats]:
 
 
 def _forecast(batch: Batch, state: tuple[Floats, Floats] | None) -> Forecasts:
-    memory, last_tail = state or (None, np.full(4, np.nan))
+    warm_start, last_tail = state or (None, np.full(4, np.nan))
     refit = batch.settings.refit
-    fits = fit_windows(batch.portfolio[:, None], batch.days, refit, memory, autoregressive=True)
+    fits = fit_windows(batch.portfolio[:, None], batch.days, refit, warm_start, autoregressive=True)
     is_fitted = batch.days % refit == 0
     tails = np.vstack([last_tail, pareto_tails(-fits.residuals[is_fitted, 0])])[is_fitted.cumsum()]
-    mean, volatility, parameters = fits.mean[:, 0], fits.volatility[:, 0], fits.parameters[:, 0]
+    mean, volatility, parameters = fits.mean[:, 0], fits.volatility[:, 0], fits.parameters
     at_risk, shortfall = (volatility * x - mean for x in pareto_risk(tails, batch.settings.tail))
     return Forecasts(
         at_risk,
@@ -46,13 +46,13 @@ def _forecast(batch: Batch, state: tuple[Floats, Floats] | None) -> Forecasts:
         volatility,
         doubtful=~fits.converged[:, 0],
         parameters={
-            "alpha": parameters[:, 3],
-            "beta": parameters[:, 4],
-            "autoregression": parameters[:, 1],
+            "alpha": parameters.alpha[:, 0],
+            "beta": parameters.beta[:, 0],
+            "autoregression": parameters.ar[:, 0],
             "tail shape": tails[:, 1],
             "tail scale": tails[:, 2],
         },
-        state=(fits.memory, tails[-1]),
+        state=(fits.warm_start, tails[-1]),
     )
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from core.copulas.family import Family
 from core.copulas.quadrature import integrate
@@ -27,11 +27,13 @@ _MOST_STEPS = 80
 
 @dataclass(frozen=True)
 class Pairs:
-    """Rows `2 * day` and `2 * day + 1` of `laws` and `is_short` are that day's two positions."""
+    """Rows `2 * day` and `2 * day + 1` of `mixtures` and `is_short` are that day's positions."""
 
     family: Family
     params: Floats  # by parameter and day
-    laws: Mixtures  # which are symmetric, so a short position has the same law as a long one
+    mixtures: (
+        Mixtures  # which are symmetric, so a short position has the same distribution as a long one
+    )
     is_short: Flags
 
     def tail_integral(self, own: Any, edges: Floats, limits: Floats, power: int) -> Floats:
@@ -39,9 +41,9 @@ class Pairs:
 
         def integrand(gains: Floats, rows: Any) -> Floats:
             first, second = own[rows], own[rows] ^ 1
-            below, above, density = self.laws.evaluate(gains, first)
+            below, above, density = self.mixtures.evaluate(gains, first)
             u = Uniform.of(below, above).flipped_where(self.is_short[first])
-            v = Uniform.of(*self.laws.evaluate(limits[rows] - gains, second)[:2])
+            v = Uniform.of(*self.mixtures.evaluate(limits[rows] - gains, second)[:2])
             is_short = self.is_short[second]
             chance = self.family.conditional(
                 u, v.flipped_where(is_short), *self.params[:, first // 2]
@@ -56,7 +58,7 @@ def pair_risk(pairs: Pairs, correlation: Floats, tail: float) -> tuple[Floats, F
     The `correlation` of the holdings only gives a first guess. NaN marks a failure."""
     rows = np.arange(len(pairs.is_short))
     chances = np.array([1e-9 * tail, 0.003 * tail, tail / 2, (1 - tail) / 2, tail])
-    *sides, near_middle, own_quantiles = pairs.laws.quantile(chances[:, None], rows)
+    *sides, near_middle, own_quantiles = pairs.mixtures.quantile(chances[:, None], rows)
     edges = np.column_stack([*sides, 0 * near_middle, *(-each for each in sides[::-1])])
     # Whatever the copula, the quantile lies between these (by Frechet's bounds).
     low, high = (each.reshape(-1, 2).sum(axis=1) for each in (sides[-1], -near_middle))
@@ -76,10 +78,12 @@ def _solve(
     """By secants on the normal score of the probability, which is nearly a line through the
     origin; and by bisection where a secant leaves the bracket."""
     found, days = np.full(len(own), np.nan), np.arange(len(own))
-    before, missed_before = np.zeros(len(own)), np.full(len(own), -ndtri(tail))
+    before, missed_before = np.zeros(len(own)), np.full(len(own), -scipy.special.ndtri(tail))
     for _ in range(_MOST_STEPS):
         chances = pairs.tail_integral(own[days], edges, limits, 0)
-        missed = ndtri(np.clip(chances, 1e-300, 1 - 1e-16)) - ndtri(tail)
+        missed = scipy.special.ndtri(np.clip(chances, 1e-300, 1 - 1e-16)) - scipy.special.ndtri(
+            tail
+        )
         low, high = np.where(missed < 0, limits, low), np.where(missed < 0, high, limits)
         with np.errstate(divide="ignore", invalid="ignore"):
             secant = limits - missed * (limits - before) / (missed - missed_before)

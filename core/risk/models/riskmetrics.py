@@ -7,8 +7,8 @@ import math
 from functools import partial
 
 import numpy as np
+import scipy
 from numba import njit
-from scipy.special import gammaln, stdtrit
 
 from core.data.checks import Floats
 from core.numerics import sum_of_logs
@@ -22,8 +22,12 @@ _WARM_UP = 30  # returns whose mean square starts the filter
 
 def student_multiples(tail: float, nu: Floats) -> tuple[Floats, Floats]:
     """The VaR and the ES of a Student t that is scaled to unit variance."""
-    size, scale = -stdtrit(nu, tail), np.sqrt((nu - 2) / nu)
-    log_density = gammaln((nu + 1) / 2) - gammaln(nu / 2) - (nu + 1) / 2 * np.log1p(size**2 / nu)
+    size, scale = -scipy.special.stdtrit(nu, tail), np.sqrt((nu - 2) / nu)
+    log_density = (
+        scipy.special.gammaln((nu + 1) / 2)
+        - scipy.special.gammaln(nu / 2)
+        - (nu + 1) / 2 * np.log1p(size**2 / nu)
+    )
     density = np.exp(log_density) / np.sqrt(np.pi * nu)
     return scale * size, scale * density / tail * (nu + size**2) / (nu - 1)
 

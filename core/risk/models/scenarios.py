@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import scipy
 from numba import njit
-from scipy.special import chdtri, ndtri, stdtr, stdtrit
 
 from core.data.checks import Floats, kernel_array
 from core.numerics import FAST, add_multiple, dot, tolerant_cholesky
@@ -39,16 +39,16 @@ def draws(eta: float, holdings: int, seed: int) -> Draws:
     points = points[points[:, 0].argsort()].T
     even = np.linspace(0, 1, PAIRS + 1)
     edges = even**3 * (3 - 2 * even**1.5)  # dense in the tail, and a little at the other end
-    along = stdtrit(eta, (edges[1:] + edges[:-1]) / 2)
+    along = scipy.special.stdtrit(eta, (edges[1:] + edges[:-1]) / 2)
     # Given one coordinate of a t, the others are a wider t with one more degree of freedom.
-    spread = np.sqrt((eta + along**2) / chdtri(eta + 1, points[1]))
-    normals = kernel_array(ndtri(points[2 : holdings + 2]))
-    sizes = np.geomspace(1e-6, -stdtrit(eta, _RAREST), 20_000)
+    spread = np.sqrt((eta + along**2) / scipy.special.chdtri(eta + 1, points[1]))
+    normals = kernel_array(scipy.special.ndtri(points[2 : holdings + 2]))
+    sizes = np.geomspace(1e-6, -scipy.special.stdtrit(eta, _RAREST), 20_000)
     squeezed = _squeeze.py_func(sizes)
     places = np.linspace(-squeezed[-1], squeezed[-1], _NODES)
     nodes = np.sign(places) * np.interp(np.abs(places), squeezed, sizes)
     strata = np.array([along, spread, np.diff(edges) / 2])
-    return Draws(normals, strata, float(squeezed[-1]), stdtr(eta, nodes))
+    return Draws(normals, strata, float(squeezed[-1]), scipy.special.stdtr(eta, nodes))
 
 
 def simulate(

@@ -17,7 +17,8 @@ def tail_count(tail: float, length: int) -> int:
 def historical_risk(returns: Floats, tail: float) -> tuple[Floats, Floats]:
     """For each row: the `ceil(tail * n)`-th worst loss, and the mean of the worst `tail * n`.
 
-    Happersberger, Lohre and Nolte (2018), (11); their (12) averages the wrong side.
+    These are the VaR and the ES (CVaR) of Happersberger, Lohre and Nolte (2018), (11); their (12)
+    averages the wrong side.
     """
     length = returns.shape[-1]
     count = tail_count(tail, length)

@@ -2,7 +2,7 @@
 
 The transition matrix is a Kronecker product of one 2x2 matrix a component, so a step costs
 `k * 2 ** k` and not `4 ** k`; and the states share `k + 1` densities. The filter starts from equal
-probabilities, which is the chain's stationary law.
+probabilities, which is the chain's stationary distribution.
 
 A point holds `m0, log(sigma), log(b), log(rate)`, where `gamma_k = 1 - exp(-rate)`.
 """

@@ -78,31 +78,44 @@ class Msm:
         return np.asarray(self._level_deviations()[LEVELS[: 1 << self.k]])
 
     def forecast_volatility(self, steps: int = 22) -> pd.DataFrame:
-        """By step: the `volatility` of its return, and the `cumulative` one of the sum so far."""
+        """A table by step, 1 to `steps` dates ahead, in the returns' unit: the `volatility` of
+        that step's return, and the `cumulative` one of the sum so far.
+        """
         ahead = range(1, check_count(steps, "number of steps") + 1)
         variances = np.array([self._ahead(step) @ self.deviations**2 for step in ahead])
         columns = {"volatility": np.sqrt(variances), "cumulative": np.sqrt(variances.cumsum())}
         return pd.DataFrame(columns, pd.Index(ahead, name="step"))
 
     def cdf(self, values: Any, step: int = 1) -> Floats:
-        """The predictive distribution of one step's return: Segnon and Trede's (9)."""
-        return self._law(step).evaluate(_numbers(values), 0)[0]
+        """The chance that the centred return `step` dates ahead is at most each of `values`.
+
+        `values` is a number or an array, in the returns' unit, and the result has its shape. This
+        is Segnon and Trede's (2017) equation (9).
+        """
+        return self._predictive(step).evaluate(_numbers(values), 0)[0]
 
     def pdf(self, values: Any, step: int = 1) -> Floats:
-        return self._law(step).evaluate(_numbers(values), 0)[2]
+        """The density of the centred return `step` dates ahead at `values`, as for `cdf`."""
+        return self._predictive(step).evaluate(_numbers(values), 0)[2]
 
     def quantile(self, probabilities: Any, step: int = 1) -> Floats:
+        """The centred return, `step` dates ahead, below which each of `probabilities` lies.
+
+        They are a number or an array, strictly between 0 and 1. Minus the result is a VaR.
+        """
         probabilities = _numbers(probabilities)
         if not ((probabilities > 0) & (probabilities < 1)).all():
             raise InputError("A probability must lie between 0 and 1.")
-        return self._law(step).quantile(probabilities, 0)
+        return self._predictive(step).quantile(probabilities, 0)
 
     def first_states(self, paths: int, random: np.random.Generator) -> np.ndarray:
         """A draw of the next date's state for each path."""
         return random.choice(1 << self.k, check_count(paths, "number of paths"), p=self._ahead(1))
 
     def simulate(self, steps: int, paths: int = 1, seed: int = 0) -> pd.DataFrame:
-        """Centred returns: a row a step, and a column a path."""
+        """Centred returns after the last date, in the unit of `sigma`: a row for each of `steps`
+        dates, and a column for each of `paths`. The same `seed` gives the same table.
+        """
         if not isinstance(seed, Integral) or seed < 0:
             raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
         steps, random = check_count(steps, "number of steps"), np.random.default_rng(seed)
@@ -123,7 +136,7 @@ class Msm:
             probabilities = (1 - flip) * probabilities + flip * probabilities[states ^ 1 << bit]
         return probabilities
 
-    def _law(self, step: int) -> Mixtures:
+    def _predictive(self, step: int) -> Mixtures:
         weights = self._ahead(check_count(step, "step")) @ by_level(self.k)
         return Mixtures(weights[None], self._level_deviations()[None])
 

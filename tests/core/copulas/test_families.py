@@ -84,7 +84,7 @@ def test_the_printed_formulas_and_their_derivatives_in_many_digits(copula):
 
 
 def test_the_elliptical_ones_are_scipys():
-    for family, law, joint, extra in (
+    for family, distribution, joint, extra in (
         ("gaussian", stats.norm, stats.multivariate_normal, {}),
         (
             "student",
@@ -94,10 +94,10 @@ def test_the_elliptical_ones_are_scipys():
         ),
     ):
         many = make_copula(family, "ABCD", rho=MATRIX, **extra)
-        scores = law.ppf(points := MIDDLE.reshape(-1, 4))
-        expected = joint(None, MATRIX).logpdf(scores) - law.logpdf(scores).sum(axis=1)
+        scores = distribution.ppf(points := MIDDLE.reshape(-1, 4))
+        expected = joint(None, MATRIX).logpdf(scores) - distribution.logpdf(scores).sum(axis=1)
         assert many.log_density(points) == approx(expected)
-        expected = joint(None, MATRIX[:2, :2]).cdf(law.ppf(MIDDLE))
+        expected = joint(None, MATRIX[:2, :2]).cdf(distribution.ppf(MIDDLE))
         assert many.pair("A", "B").cdf(MIDDLE) == approx(expected, abs=3e-4)
         assert many.pair("B", "D").cdf([0.5, 0.5]) == approx(1 / 3, abs=1e-10)  # Sheppard
 

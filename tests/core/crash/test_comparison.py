@@ -9,7 +9,15 @@ from pytest import approx
 from scipy.stats import binomtest
 
 from core.crash import backtest, compare_models, comparison
-from core.crash.comparison import HELD_OUT, HISTORY, IN_SAMPLE, REAL, contests, fit_both, wins
+from core.crash.comparison import (
+    HELD_OUT,
+    HISTORY,
+    IN_SAMPLE,
+    REAL,
+    compare_samples,
+    fit_both,
+    wins,
+)
 from core.crash.market import holdings_of, joint
 from core.crash.models import MODELS, Settings, fit_ensemble
 from core.crash.study import market_of
@@ -81,7 +89,7 @@ def test_held_out_periods_do_not_reach_the_fit(bars):
     changed.iloc[78 * 140 :] **= 3
     found = []
     for market in map(market_of, (prices, changed)):
-        found.append(contests(market, fit_both(market, FIXED), [(0.006, 0.003)]))
+        found.append(compare_samples(market, fit_both(market, FIXED), [(0.006, 0.003)]))
     for name in [*MODELS, HISTORY]:
         assert found[0][HELD_OUT].paths[name].variance == found[1][HELD_OUT].paths[name].variance
     assert found[1][HELD_OUT].paths[REAL].periods == 60
@@ -96,14 +104,14 @@ def test_the_right_volatility_is_close_and_a_wrong_one_is_far():
     market = market_of(random_prices(3, 9000)["A"])
     right = fit_ensemble(market, FIXED)
     (name, margins), *_ = right.margins.items()
-    garch = margins.rivals["garch"][0]
-    rivals = margins.rivals | {
+    garch = margins.garch_fits["garch"][0]
+    garch_fits = margins.garch_fits | {
         "garch": [replace(garch, deviation=2 * garch.deviation)],
         "gjr": [replace(garch, deviation=garch.deviation / 100)],
     }
-    wrong = replace(right, margins={name: replace(margins, rivals=rivals)})
-    contest = contests(market, {IN_SAMPLE: wrong}, [(0.03, 0.015)])[IN_SAMPLE]
-    found = contest.divergences("lognormal")
+    wrong = replace(right, margins={name: replace(margins, garch_fits=garch_fits)})
+    comparison = compare_samples(market, {IN_SAMPLE: wrong}, [(0.03, 0.015)])[IN_SAMPLE]
+    found = comparison.divergences("lognormal")
     assert found[["wismc", "egarch"]].max(axis=None) < 0.05
     assert found["garch"].max() > 0.4
     assert np.isinf(found["gjr"]).all()

@@ -53,7 +53,7 @@ def test_arma_has_statsmodels_order_of_least_aic_and_forecast(prices, drawdown):
         exact.append(model.filter(np.append(fit.terms[:p], fit.terms[3 : 3 + q])))
     best = min(exact, key=lambda each: each.aic)
     assert ours(prices, "d_arma") == approx(best.forecast(22) / 100 + drawdown.mean(), abs=1e-6)
-    # The exact likelihood peaks elsewhere than the conditional one, but forecasts much the same.
+    # The exact likelihood has its own optimum, but forecasts much the same.
     refitted = best.model.fit(best.params).forecast(22) / 100 + drawdown.mean()
     assert ours(prices, "d_arma") == approx(refitted, rel=0.05)
 

@@ -48,11 +48,14 @@ def test_the_weibull_ratio_is_that_of_scipys_censored_fits():
     days = np.array([40, 41, 45, 200, 203, 204, 390, 700, 702])
     gaps, censored = np.diff(days), [41, 297]
 
-    def loglik(law):
-        return law.logpdf(gaps).sum() + law.logsf(censored).sum()
+    def loglik(distribution):
+        return distribution.logpdf(gaps).sum() + distribution.logsf(censored).sum()
 
     data = stats.CensoredData(gaps, right=censored)
-    free, plain = (law(*law.fit(data, floc=0)) for law in (stats.weibull_min, stats.expon))
+    free, plain = (
+        distribution(*distribution.fit(data, floc=0))
+        for distribution in (stats.weibull_min, stats.expon)
+    )
     assert weibull_ratio(days, 1000) == approx(2 * (loglik(free) - loglik(plain)), abs=1e-5)
 
 

@@ -25,8 +25,8 @@ SHARES, DEVIATIONS = np.array([[0.7, 0.25, 0.05], [0.2, 0.5, 0.3]]), np.array([0
 
 
 def by_quadrature(copula, weights, tail, shares=SHARES, deviations=DEVIATIONS):
-    laws = Mixtures(shares, np.outer(np.abs(weights), deviations))
-    pairs = Pairs(FAMILIES[copula.family], np.c_[[*copula.values]], laws, np.array(weights) < 0)
+    mixtures = Mixtures(shares, np.outer(np.abs(weights), deviations))
+    pairs = Pairs(FAMILIES[copula.family], np.c_[[*copula.values]], mixtures, np.array(weights) < 0)
     (at_risk,), (parts,) = pair_risk(pairs, np.zeros(1), tail)
     return at_risk, parts
 

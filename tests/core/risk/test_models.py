@@ -40,9 +40,9 @@ def test_historical_simulation_by_hand(tail, expected):
 def test_variance_covariance_and_its_shares(pair):
     weights = np.array([1.2, -0.5])
     covariances = pair.cov().to_numpy() @ weights
-    law = stats.norm(pair.mean() @ weights, np.sqrt(weights @ covariances))
-    shortfall = -law.expect(ub=law.ppf(0.01), conditional=True)
-    assert tomorrow(pair, "normal", weights) == approx([-law.ppf(0.01), shortfall])
+    distribution = stats.norm(pair.mean() @ weights, np.sqrt(weights @ covariances))
+    shortfall = -distribution.expect(ub=distribution.ppf(0.01), conditional=True)
+    assert tomorrow(pair, "normal", weights) == approx([-distribution.ppf(0.01), shortfall])
 
 
 @pytest.mark.parametrize(
@@ -89,8 +89,11 @@ def test_riskmetrics_is_the_filtered_covariance_matrix_with_a_unit_variance_t(pa
     expected = deviation * np.array([2.326348, 2.665214])
     assert tomorrow(pair, "riskmetrics_normal", weights) == approx(expected)
     nu = risk_run(pair, "riskmetrics", weights).parameters.iloc[0, 0]
-    law = stats.t(nu, scale=deviation * np.sqrt((nu - 2) / nu))
-    expected = [-law.ppf(0.01), -law.expect(ub=law.ppf(0.01), conditional=True)]
+    distribution = stats.t(nu, scale=deviation * np.sqrt((nu - 2) / nu))
+    expected = [
+        -distribution.ppf(0.01),
+        -distribution.expect(ub=distribution.ppf(0.01), conditional=True),
+    ]
     assert tomorrow(pair, "riskmetrics", weights) == approx(expected)
 
 
@@ -112,18 +115,20 @@ def test_the_pareto_fit_is_scipys(shape):
     tails = evt.pareto_tails(np.concatenate([np.full(900, 2.0), 2 + excesses])[None])
     expected, _, scale = stats.genpareto.fit(excesses, floc=0)
     assert tails[0] == approx([2, expected, scale, 0.1], abs=2e-4)
-    law = stats.genpareto(tails[0, 1], 2, tails[0, 2])
-    beyond = law.expect(lb=law.isf(0.1), conditional=True)
-    assert np.ravel(evt.pareto_risk(tails, 0.01)) == approx([law.isf(0.1), beyond], rel=1e-6)
+    distribution = stats.genpareto(tails[0, 1], 2, tails[0, 2])
+    beyond = distribution.expect(lb=distribution.isf(0.1), conditional=True)
+    assert np.ravel(evt.pareto_risk(tails, 0.01)) == approx(
+        [distribution.isf(0.1), beyond], rel=1e-6
+    )
 
 
 def test_garch_evt_by_arch_and_scipy(pair):
     fit = arch_model(pair["S&P"], mean="AR", lags=1).fit(disp="off")
     losses = np.sort(-fit.std_resid.dropna().to_numpy())
     shape, _, scale = stats.genpareto.fit(losses[-100:] - losses[-101], floc=0)
-    law, forecast = stats.genpareto(shape, losses[-101], scale), fit.forecast()
-    quantile = law.isf(0.01 * 999 / 100)
-    multiples = np.array([quantile, law.expect(lb=quantile, conditional=True)])
+    distribution, forecast = stats.genpareto(shape, losses[-101], scale), fit.forecast()
+    quantile = distribution.isf(0.01 * 999 / 100)
+    multiples = np.array([quantile, distribution.expect(lb=quantile, conditional=True)])
     expected = multiples * np.sqrt(forecast.variance.iloc[-1, 0]) - forecast.mean.iloc[-1, 0]
     assert tomorrow(pair["S&P"], "garch_evt") == approx(expected, rel=2e-3)
 
@@ -202,8 +207,11 @@ def test_caviar_is_at_least_as_good_as_a_search_from_many_starts(sp500, start, t
 
 
 def test_caviar_and_care_recover_a_true_asymmetric_slope_process():
-    law, estimates, ratios = stats.t(6), [], []
-    size, mean = law.isf(0.05), law.expect(lb=law.isf(0.05), conditional=True)
+    distribution, estimates, ratios = stats.t(6), [], []
+    size, mean = (
+        distribution.isf(0.05),
+        distribution.expect(lb=distribution.isf(0.05), conditional=True),
+    )
     for seed in range(12):  # one sample's ES is 4% out, by chance alone
         returns, scale = [], 1.0
         for shock in np.random.default_rng(seed).standard_t(6, 40_000).tolist():
@@ -211,7 +219,9 @@ def test_caviar_and_care_recover_a_true_asymmetric_slope_process():
             scale = 0.05 + 0.85 * scale + 0.04 * max(returns[-1], 0) + 0.16 * max(-returns[-1], 0)
         run = risk_run(pd.Series(returns), "caviar", tail=0.05, window=40_000)
         estimates.append(run.parameters.iloc[0])
-        ratios.append(run.tomorrow.iloc[:3] / [scale * size, scale * mean, scale * law.std()])
+        ratios.append(
+            run.tomorrow.iloc[:3] / [scale * size, scale * mean, scale * distribution.std()]
+        )
     beyond = 0.05 * (mean - size)
     expected = [0.85, 0.04 * size, 0.16 * size, 0.85, beyond / (size + 2 * beyond)]
     assert (np.abs(np.mean(estimates, axis=0) - expected) < [0.015, 0.015, 0.02, 0.02, 0.001]).all()
@@ -252,8 +262,8 @@ def test_copula_garch_on_one_holding_is_its_skewed_t_garch(pair):
 
 @pytest.mark.parametrize("holdings", [4, 14])
 def test_copula_garch_finds_the_true_var_of_its_own_process(holdings):
-    law = stats.multivariate_t(shape=0.4 + 0.6 * np.eye(holdings), df=6, seed=0)
-    shocks, spare = (law.rvs(count) * np.sqrt(4 / 6) for count in (4250, 400_000))
+    distribution = stats.multivariate_t(shape=0.4 + 0.6 * np.eye(holdings), df=6, seed=0)
+    shocks, spare = (distribution.rvs(count) * np.sqrt(4 / 6) for count in (4250, 400_000))
     returns, volatility = garch_returns(shocks)
     table = rolling_risk(pd.DataFrame(returns), "copula_garch", window=4000, refit=125)
     true = [-np.quantile(spare @ day / holdings, 0.01) for day in volatility[4000::10]]

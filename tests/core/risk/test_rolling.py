@@ -109,7 +109,9 @@ def test_a_price_that_is_often_unchanged_never_passes_for_riskless(reference_tab
     returns = reference_table("constituents_daily")["AMCR"].dropna().pct_change()[1:2000]
     assert (returns == 0).mean() > 0.5
     table = rolling_risk(returns, model, refit=5)
-    assert (-table["realised"] > table["value_at_risk"]).mean() < 0.05  # a normal law has 3.5%
+    assert (
+        -table["realised"] > table["value_at_risk"]
+    ).mean() < 0.05  # a normal distribution has 3.5%
 
 
 def test_a_failed_fit_falls_back_and_is_counted(returns, monkeypatch):

@@ -89,7 +89,7 @@ def test_estimates_scatter_around_the_truth_by_their_standard_errors():
     fits = [fit_msm(paths[path], 2) for path in paths]
     scores = pd.DataFrame([(fit.params - pd.Series(TRUTH)) / fit.std_errors for fit in fits])
     assert scores[["m0", "sigma"]].std().to_numpy() == approx(1, abs=0.35)
-    assert (scores.abs().median() < 1.1).all()  # 0.67 for a normal law
+    assert (scores.abs().median() < 1.1).all()  # 0.67 for a normal distribution
     assert (scores.abs().median() > 0.3).all()
 
 

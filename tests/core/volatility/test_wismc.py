@@ -88,7 +88,7 @@ def test_uniforms_of_reverses_returns_from(returns):
     assert back[300:] == approx(uniforms[300:], abs=0.01)
 
 
-def test_thin_cells_are_pooled_into_proper_laws(returns):
+def test_thin_cells_are_pooled_into_proper_distributions(returns):
     chain = estimate(np.append(returns[:300], 0.0), states=21, levels=20, step=1.0)
     assert chain.pooled.mean() > 0.9
     assert chain.moves.sum(axis=3) == approx(1)

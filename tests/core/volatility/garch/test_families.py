@@ -5,7 +5,7 @@ import pytest
 from arch import arch_model
 from pytest import approx
 
-from core.volatility.rivals import ORDERS, fit_rivals
+from core.volatility.garch.families import ORDERS, Coefficients, fit_family
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +15,7 @@ def returns(sp500):
 
 @pytest.mark.parametrize("family", ORDERS)
 def test_every_order_is_as_likely_as_archs(returns, family):
-    fits, scaled = fit_rivals(returns, family), (returns - returns.mean()) / returns.std()
+    fits, scaled = fit_family(returns, family), (returns - returns.mean()) / returns.std()
     assert [fit.aic for fit in fits] == sorted(fit.aic for fit in fits)
     assert {fit.order for fit in fits} == set(ORDERS[family])
     for fit in fits:
@@ -29,16 +29,16 @@ def test_every_order_is_as_likely_as_archs(returns, family):
 
 
 @pytest.mark.parametrize(
-    ("family", "point"),
+    ("family", "coefficients"),
     [
-        ("garch", [0.05, 0.1, 0, 0, 0, 0.85, 0]),
-        ("gjr", [0.05, 0.03, 0, 0.14, 0, 0.85, 0]),
-        ("egarch", [0, 0.15, 0, -0.1, 0, 0.95, 0]),
+        ("garch", Coefficients(omega=0.05, alpha1=0.1, beta1=0.85)),
+        ("gjr", Coefficients(omega=0.05, alpha1=0.03, gamma1=0.14, beta1=0.85)),
+        ("egarch", Coefficients(alpha1=0.15, gamma1=-0.1, beta1=0.95)),
     ],
 )
-def test_a_simulation_gives_back_its_parameters_and_its_uniforms(returns, family, point):
-    true = replace(fit_rivals(returns, family, [(1, 1)])[0], point=np.array(point, dtype=float))
+def test_a_simulation_gives_back_its_parameters_and_its_uniforms(returns, family, coefficients):
+    true = replace(fit_family(returns, family, [(1, 1)])[0], coefficients=coefficients)
     uniforms = np.random.default_rng(4).random(60_000)
     made = true.returns_from(uniforms)
     np.testing.assert_allclose(true.uniforms_of(made), uniforms, atol=1e-9)
-    assert fit_rivals(made, family, [(1, 1)])[0].point == approx(point, abs=0.015)
+    assert fit_family(made, family, [(1, 1)])[0].coefficients == approx(coefficients, abs=0.015)

@@ -1,4 +1,4 @@
-"""Four laws for a censored time, their fits, and the divergence between two of them."""
+"""Four distributions for a censored time, their fits, and the divergence between two."""
 
 import math
 from collections.abc import Iterable
@@ -7,25 +7,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr, ndtri
+import scipy
 
 from core.crash.survival import Durations, durations
 from core.data.checks import Floats
 from core.errors import InputError
 
-POSITIVE_LAWS = ("exponential", "weibull", "lognormal")
-LAWS = (*POSITIVE_LAWS, "extreme_value")
+POSITIVE_DISTRIBUTIONS = ("exponential", "weibull", "lognormal")
+DISTRIBUTIONS = (*POSITIVE_DISTRIBUTIONS, "extreme_value")
 FEWEST_ENDED = 5
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
-# Where each standard law, and its product with any exponential met here, has all of its mass.
+# Where each standard density, and its product with any exponential met here, has all of its mass.
 _NORMAL_GRID, _GUMBEL_GRID = np.linspace(-40, 40, 1601), np.linspace(-45, 6, 2041)
 
 
 @dataclass(frozen=True)
-class Law:
+class Distribution:
     """`location + scale * z` is the log of the time, or for `extreme_value` the time itself.
 
-    z is normal for `lognormal`, and otherwise the Gumbel law of minima, `1 - exp(-exp(z))`. So a
+    z is normal for `lognormal`, and otherwise Gumbel's for minima, `1 - exp(-exp(z))`. So a
     Weibull's own scale is `exp(location)` and its shape `1 / scale`; an exponential's shape is 1.
     """
 
@@ -47,11 +47,15 @@ class Law:
     def below_zero(self) -> float:
         """The share of its mass that lies on negative times."""
         return (
-            0.0 if self.name in POSITIVE_LAWS else -math.expm1(-_exp(-self.location / self.scale))
+            0.0
+            if self.name in POSITIVE_DISTRIBUTIONS
+            else -math.expm1(-_exp(-self.location / self.scale))
         )
 
     def density(self, times: Floats) -> Floats:
-        values, slope = (np.log(times), 1 / times) if self.name in POSITIVE_LAWS else (times, 1.0)
+        values, slope = (
+            (np.log(times), 1 / times) if self.name in POSITIVE_DISTRIBUTIONS else (times, 1.0)
+        )
         return np.asarray(np.exp(self._log_density(values)) * slope)
 
     def speed_density(self, speeds: Floats, distance: float) -> Floats:
@@ -59,9 +63,13 @@ class Law:
         return self.density(distance / speeds) * distance / speeds**2
 
     def quantile(self, share: float) -> float:
-        z = ndtri(share) if self.name == "lognormal" else math.log(-math.log1p(-share))
+        z = (
+            scipy.special.ndtri(share)
+            if self.name == "lognormal"
+            else math.log(-math.log1p(-share))
+        )
         value = self.location + self.scale * float(z)
-        return _exp(value) if self.name in POSITIVE_LAWS else value
+        return _exp(value) if self.name in POSITIVE_DISTRIBUTIONS else value
 
     def describe(self) -> dict[str, float]:
         """The figures of the 2021 paper's Table 5."""
@@ -89,55 +97,92 @@ class Law:
         return np.asarray(_terms(z, self.name)[0][0] - math.log(self.scale))
 
 
-def divergence(law: Law, reference: Law) -> float:
-    """Kullback and Leibler's `integral of p log2(p / q)`, in bits, with p the density of `law`.
+def divergence(distribution: Distribution, reference: Distribution) -> float:
+    """Kullback and Leibler's `integral of p log2(p / q)`, in bits; q is the `reference`'s density.
 
     It is the same for the speeds as for the times.
     """
-    if (law.name in POSITIVE_LAWS) != (reference.name in POSITIVE_LAWS):
+    if (distribution.name in POSITIVE_DISTRIBUTIONS) != (reference.name in POSITIVE_DISTRIBUTIONS):
         raise InputError("The extreme value law allows negative times: compare it with its like.")
-    z = _NORMAL_GRID if law.name == "lognormal" else _GUMBEL_GRID
-    values = law.location + law.scale * z
-    own = law._log_density(values)
-    nats = np.exp(own) @ (own - reference._log_density(values)) * law.scale * (z[1] - z[0])
+    z = _NORMAL_GRID if distribution.name == "lognormal" else _GUMBEL_GRID
+    values = distribution.location + distribution.scale * z
+    own = distribution._log_density(values)
+    nats = np.exp(own) @ (own - reference._log_density(values)) * distribution.scale * (z[1] - z[0])
     return max(float(nats), 0.0) / math.log(2)
 
 
 def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFrame:
-    """Each law's censored maximum likelihood fit to a column of `crash_times`, lowest AIC first.
+    """Fit four distributions to censored crash or recovery times, and rank them by AIC.
 
-    Has `parameters`, `loglik`, `aic`, `bic`, the law's quartiles, `mean`, `deviation` and
-    `asymmetry`, and `below_zero`: the mass that it puts on negative times.
+    With f the density and S the survival function, each maximises `sum(log f(t))` over the times
+    that ended plus `sum(log S(t))` over the censored ones (D'Amico, Di Basilio and Petroni, 2021).
+
+    Parameters
+    ----------
+    times : pandas.DataFrame
+        The table that `crash_times` returns.
+    measure : str
+        Its column to fit, in bars: "first_passage", "time_to_crash" or "recovery_time".
+
+    Returns
+    -------
+    pandas.DataFrame
+        Lowest AIC first, the rows `exponential`, `weibull`, `lognormal` and `extreme_value`, which
+        is Gumbel's distribution of minima:
+
+        parameters         a dict, in that order of rows: mean; scale and shape; mu and sigma;
+                           location and scale
+        loglik, aic, bic   of the fit
+        lower_quartile, median, upper_quartile, mean, deviation
+                           the distribution's own, in bars
+        asymmetry          3 * (mean - median) / deviation
+        below_zero         the share of its mass on negative times
+
+    Raises
+    ------
+    InputError
+        If the table or the measure is not one of those, or the uncensored times are under 5 or all
+        alike.
+
+    Examples
+    --------
+    >>> from arch.data import sp500
+    >>> from core.crash import crash_times, fit_laws
+    >>> months = crash_times(sp500.load()["Close"], level=0.03, recovery_level=0.015)
+    >>> fit_laws(months, "time_to_crash").index[0]
+    'lognormal'
     """
     return ranked(durations(times, measure)).drop(columns="law")
 
 
-def ranked(spells: Durations, names: Iterable[str] = LAWS) -> pd.DataFrame:
+def ranked(spells: Durations, names: Iterable[str] = DISTRIBUTIONS) -> pd.DataFrame:
     rows = {}
     for name in names:
-        law, loglik = fit_law(spells, name)
-        size = len(law.parameters)
+        distribution, loglik = fit_distribution(spells, name)
+        size = len(distribution.parameters)
         rows[name] = {
-            "law": law,
-            "parameters": law.parameters,
+            "law": distribution,
+            "parameters": distribution.parameters,
             "loglik": loglik,
             "aic": 2 * size - 2 * loglik,
             "bic": size * math.log(spells.count) - 2 * loglik,
-            **law.describe(),
-            "below_zero": law.below_zero,
+            **distribution.describe(),
+            "below_zero": distribution.below_zero,
         }
     return pd.DataFrame.from_dict(rows, orient="index").sort_values("aic")
 
 
-def best_law(spells: Durations, names: Iterable[str] = POSITIVE_LAWS) -> Law:
+def best_distribution(
+    spells: Durations, names: Iterable[str] = POSITIVE_DISTRIBUTIONS
+) -> Distribution:
     """By AIC."""
-    fits = [fit_law(spells, name) for name in names]
+    fits = [fit_distribution(spells, name) for name in names]
     return min(fits, key=lambda fit: len(fit[0].parameters) - fit[1])[0]
 
 
-def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
-    """The law and its log-likelihood, by Newton's method. With `z = b * value - a`, the likelihood
-    is concave in a and b, so its one peak is found from anywhere."""
+def fit_distribution(spells: Durations, name: str) -> tuple[Distribution, float]:
+    """The distribution and its log-likelihood, by Newton's method. With `z = b * value - a`, the
+    likelihood is concave in a and b, so its one optimum is found from anywhere."""
     count = spells.ended.sum()
     if count < FEWEST_ENDED:
         raise InputError(
@@ -148,8 +193,8 @@ def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
         raise InputError("The uncensored times are all alike, so no law fits: choose other levels.")
     known = spells.times > 0  # a crash on the last bar says nothing of its recovery
     times, weights = spells.times[known], np.array([spells.ended[known], spells.censored[known]])
-    values = np.log(times) if name in POSITIVE_LAWS else times
-    jacobian = weights[0] @ values if name in POSITIVE_LAWS else 0.0
+    values = np.log(times) if name in POSITIVE_DISTRIBUTIONS else times
+    jacobian = weights[0] @ values if name in POSITIVE_DISTRIBUTIONS else 0.0
     centre, spread = values.mean(), np.ptp(values)
     design = np.array([-np.ones(len(values)), (values - centre) / spread])
 
@@ -161,7 +206,7 @@ def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
 
     if name == "exponential":
         location = math.log(weights.sum(axis=0) @ times / count)
-        return Law(name, location, 1.0), float(-count * (location + 1))
+        return Distribution(name, location, 1.0), float(-count * (location + 1))
     point = np.array([0.0, 2.0])
     for _ in range(100):
         loglik, gradient, hessian = evaluate(point)
@@ -172,13 +217,13 @@ def fit_law(spells: Durations, name: str) -> tuple[Law, float]:
             step /= 2
         point += step
     scale = spread / point[1]
-    return Law(name, float(centre + point[0] * scale), float(scale)), float(loglik)
+    return Distribution(name, float(centre + point[0] * scale), float(scale)), float(loglik)
 
 
 def _terms(z: Floats, name: str) -> Any:
     """The log density and the log survival at z; then their slopes; then their curvatures."""
     if name == "lognormal":
-        density, survival = -(z**2) / 2 - _LOG_ROOT_TWO_PI, log_ndtr(-z)
+        density, survival = -(z**2) / 2 - _LOG_ROOT_TWO_PI, scipy.special.log_ndtr(-z)
         hazard = np.exp(density - survival)
         bends = [-np.ones(len(z)), hazard * (z - hazard)]
         return np.array([[density, survival], [-z, -hazard], bends])

@@ -10,8 +10,8 @@ from scipy.special import expit
 
 from core.errors import InputError
 from core.volatility import rolling_garch, skewt
-from core.volatility.garch import fit_windows
-from core.volatility.likelihood import gjr_negative_loglik, negative_loglik
+from core.volatility.garch.likelihood import gjr_negative_loglik, negative_loglik
+from core.volatility.garch.windows import fit_windows
 from tests.helpers import garch_returns
 
 DISTRIBUTIONS = ["normal", "t", "skewt"]
@@ -69,8 +69,16 @@ def test_parameters_are_recovered_from_simulated_returns():
     shocks = SkewStudent().ppf(np.random.default_rng(0).random(60_000), [6, -0.2])
     returns, _ = garch_returns(shocks, ar=0.15)
     fits = fit_windows(returns[None, None], np.zeros(1, int), 1, None, "skewt", autoregressive=True)
-    errors = np.abs(fits.parameters[0, 0] - [0, 0.15, 0.05, 0.1, 0.85, 6, -0.2])
-    assert (errors < [0.012, 0.012, 0.008, 0.01, 0.015, 0.4, 0.018]).all()
+    for name, true, error in [
+        ("mu", 0, 0.012),
+        ("ar", 0.15, 0.012),
+        ("omega", 0.05, 0.008),
+        ("alpha", 0.1, 0.01),
+        ("beta", 0.85, 0.015),
+        ("nu", 6, 0.4),
+        ("skew", -0.2, 0.018),
+    ]:
+        assert abs(getattr(fits.parameters, name).item() - true) < error
 
 
 @pytest.mark.parametrize("dist", DISTRIBUTIONS)
@@ -119,11 +127,12 @@ def test_the_skewed_t_is_archs(shape):
 def test_the_gjr_is_archs(returns, dist):
     for window in (returns[:1500], returns[-4000:], -returns[2000:3000]):
         fits = fit_windows(np.array(window)[None, None], np.zeros(1, int), 1, None, dist, gjr=True)
-        mean, lean, omega, alpha, beta, nu, _ = fits.parameters[0, 0]
-        own = [mean, omega, alpha * (1 - lean), 2 * alpha * lean, beta, nu]
+        fit = fits.parameters
+        alpha, gamma = fit.alpha * (1 - fit.asymmetry), 2 * fit.alpha * fit.asymmetry
+        own = np.ravel([fit.mu, fit.omega, alpha, gamma, fit.beta, fit.nu])
         model = arch_model(window, o=1, dist=dist)
         fixed = model.fix(own if dist == "t" else own[:-1])
         assert fits.loglik[0, 0] == approx(fixed.loglikelihood, abs=1e-6)
-        assert fits.mean[0, 0] == approx(mean)
+        assert fits.mean[0, 0] == approx(fit.mu.item())
         assert fits.volatility[0, 0] ** 2 == approx(fixed.forecast().variance.iloc[-1, 0])
         assert fits.loglik[0, 0] > model.fit(disp="off").loglikelihood - 1e-3

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from core.copulas.copula import FAMILIES, Copula
 from core.copulas.dynamic import fit_dynamic
@@ -70,11 +70,11 @@ def _alone(
     margins: Margins, days: np.ndarray, exposures: Floats, tail: float
 ) -> tuple[Floats, Floats]:
     """Each normal part of a mixture has a tail mean of `deviation * density(VaR / deviation)`."""
-    sizes, laws = np.abs(exposures), margins.laws(days, np.ones_like(exposures))
+    sizes, mixtures = np.abs(exposures), margins.mixtures(days, np.ones_like(exposures))
     rows = np.flatnonzero(sizes)
-    at_risk, deviations = -laws.quantile(tail, rows), laws.deviations[rows]
+    at_risk, deviations = -mixtures.quantile(tail, rows), mixtures.deviations[rows]
     heights = np.exp(-((at_risk[:, None] / deviations) ** 2) / 2) / np.sqrt(2 * np.pi)
-    shortfall = (laws.weights[rows] * deviations * heights).sum(axis=1) / tail
+    shortfall = (mixtures.weights[rows] * deviations * heights).sum(axis=1) / tail
     figures = np.array([at_risk, shortfall, np.ones(len(days))]) * sizes.sum(axis=1)
     return figures, sizes * shortfall[:, None]
 
@@ -88,10 +88,10 @@ def _pair(
     settings: Settings,
 ) -> tuple[Floats, Floats]:
     scales = np.abs(exposures).sum(axis=1)
-    laws = margins.laws(days, np.abs(exposures) / scales[:, None])
+    mixtures = margins.mixtures(days, np.abs(exposures) / scales[:, None])
     params = np.array([list(each.params.values()) for each in joints]).T
     correlation = np.array([each.correlation[0, 1] for each in joints])
-    pairs = Pairs(FAMILIES[family], params, laws, exposures.ravel() < 0)
+    pairs = Pairs(FAMILIES[family], params, mixtures, exposures.ravel() < 0)
     at_risk, parts = pair_risk(pairs, correlation, settings.tail)
     variance = (exposures**2).sum(axis=1) + 2 * correlation * exposures.prod(axis=1)
     figures = [scales * at_risk, scales * parts.sum(axis=1), np.sqrt(np.maximum(variance, 0))]
@@ -120,10 +120,10 @@ def _archimedean(
     held = np.flatnonzero(joint.varies)
     copula = Copula(family, tuple(held), tuple(joint.params.values()))
     ranks = copula.draw(SCENARIOS, np.random.default_rng(settings.seed)).T.argsort().argsort()
-    scores = ndtri((np.arange(SCENARIOS) + 0.5) / SCENARIOS)
+    scores = scipy.special.ndtri((np.arange(SCENARIOS) + 0.5) / SCENARIOS)
     nodes = np.linspace(scores[0], scores[-1], 129)
     figures, shocks = np.empty((3, len(days))), np.zeros((exposures.shape[1], SCENARIOS))
-    for day, quantiles in enumerate(_quantiles(margins, days, ndtr(nodes))):
+    for day, quantiles in enumerate(_quantiles(margins, days, scipy.special.ndtr(nodes))):
         for at, order in zip(held, ranks, strict=True):
             shocks[at] = np.interp(scores, nodes, quantiles[at])[order]
         gains = exposures[day] @ shocks
@@ -135,5 +135,5 @@ def _quantiles(margins: Margins, days: np.ndarray, probabilities: Floats) -> Flo
     """Days by holdings by `probabilities`, an odd number that lie evenly around one half."""
     shape, middle = margins.mean[days].shape, len(probabilities) // 2
     rows = np.arange(shape[0] * shape[1]).reshape(*shape, 1)
-    lower = margins.laws(days, np.ones(shape)).quantile(probabilities[:middle], rows)
+    lower = margins.mixtures(days, np.ones(shape)).quantile(probabilities[:middle], rows)
     return kernel_array(np.concatenate([lower, np.zeros((*shape, 1)), -lower[..., ::-1]], axis=2))

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 from core.crash import fit_laws
-from core.crash.laws import LAWS, Law, divergence, fit_law
+from core.crash.distributions import DISTRIBUTIONS, Distribution, divergence, fit_distribution
 from core.crash.survival import durations, summary
 from core.errors import InputError
 from validation.crash import DIVERGENCES, TABLE_5
@@ -27,33 +27,35 @@ def censored_sample():
     return np.minimum(times, limits), times <= limits
 
 
-def in_scipy(law):
-    first, *rest = law.parameters.values()
+def in_scipy(distribution):
+    first, *rest = distribution.parameters.values()
     return {
         "exponential": lambda: stats.expon(scale=first),
         "weibull": lambda: stats.weibull_min(*rest, scale=first),
         "lognormal": lambda: stats.lognorm(*rest, scale=np.exp(first)),
         "extreme_value": lambda: stats.gumbel_l(first, *rest),
-    }[law.name]()
+    }[distribution.name]()
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_fits_and_figures_agree_with_scipy(name):
     times, ended = censored_sample()
-    law, loglik = fit_law(durations(table_of(times, ended), "time_to_crash"), name)
-    ours, data = in_scipy(law), stats.CensoredData.right_censored(times, ~ended)
+    distribution, loglik = fit_distribution(
+        durations(table_of(times, ended), "time_to_crash"), name
+    )
+    ours, data = in_scipy(distribution), stats.CensoredData.right_censored(times, ~ended)
     theirs = ours.dist(*ours.dist.fit(data, **({} if name == "extreme_value" else {"floc": 0})))
     assert ours.ppf([0.5, 0.9]) == approx(theirs.ppf([0.5, 0.9]), rel=1e-3)
     assert loglik == approx(ours.logpdf(times[ended]).sum() + ours.logsf(times[~ended]).sum())
     figures = [*ours.ppf([0.25, 0.5, 0.75]), ours.mean(), ours.std()]
-    assert list(law.describe().values())[:5] == approx(figures)
-    assert law.below_zero == approx(ours.cdf(0))
+    assert list(distribution.describe().values())[:5] == approx(figures)
+    assert distribution.below_zero == approx(ours.cdf(0))
     speeds = np.geomspace(1e-5, 1e-3, 4000)
-    mass = np.trapezoid(law.speed_density(speeds, 0.005), speeds)
+    mass = np.trapezoid(distribution.speed_density(speeds, 0.005), speeds)
     assert mass == approx(ours.cdf(500) - ours.cdf(5), rel=1e-4)
 
 
-def test_the_true_law_ranks_first():
+def test_the_true_distribution_ranks_first():
     ranking = fit_laws(table_of(*censored_sample()))
     assert ranking.index[0] == ranking["bic"].idxmin() == "lognormal"
     sizes = ranking["parameters"].map(len)
@@ -84,26 +86,26 @@ def test_the_summary_and_the_gap_by_hand():
 
 
 def test_the_papers_tables_follow_from_its_parameters():
-    for law, printed in TABLE_5.values():
-        assert list(law.describe().values()) == approx(printed, rel=1e-3, abs=1e-3)
+    for distribution, printed in TABLE_5.values():
+        assert list(distribution.describe().values()) == approx(printed, rel=1e-3, abs=1e-3)
     for real, *models in DIVERGENCES.values():
-        for law, printed in models:
-            assert divergence(law, real) == approx(printed, abs=2e-4)
-    assert Law("extreme_value", 150.692, 171.3742).below_zero == approx(1 / 3, abs=0.01)
+        for distribution, printed in models:
+            assert divergence(distribution, real) == approx(printed, abs=2e-4)
+    assert Distribution("extreme_value", 150.692, 171.3742).below_zero == approx(1 / 3, abs=0.01)
 
 
 @pytest.mark.parametrize(
-    ("law", "reference"),
+    ("distribution", "reference"),
     [
-        (Law("lognormal", 4, 1.5), Law("weibull", 4.5, 1.4)),
-        (Law("weibull", 3, 0.6), Law("exponential", 4, 1)),
-        (Law("extreme_value", 99, 130), Law("extreme_value", 151, 171)),
+        (Distribution("lognormal", 4, 1.5), Distribution("weibull", 4.5, 1.4)),
+        (Distribution("weibull", 3, 0.6), Distribution("exponential", 4, 1)),
+        (Distribution("extreme_value", 99, 130), Distribution("extreme_value", 151, 171)),
     ],
 )
-def test_divergence_against_quadrature(law, reference):
-    p, q = in_scipy(law), in_scipy(reference)
+def test_divergence_against_quadrature(distribution, reference):
+    p, q = in_scipy(distribution), in_scipy(reference)
     nats = integrate.quad(lambda u: p.logpdf(x := p.ppf(u)) - q.logpdf(x), 0, 1, epsabs=1e-5)[0]
-    assert divergence(law, reference) == approx(nats / np.log(2), rel=1e-3)
+    assert divergence(distribution, reference) == approx(nats / np.log(2), rel=1e-3)
 
 
 @pytest.mark.parametrize(

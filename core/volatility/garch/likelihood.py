@@ -3,12 +3,13 @@
     return[t] = mean + ar * return[t - 1] + shock[t]
     variance[t] = omega + alpha * shock[t - 1] ** 2 + beta * variance[t - 1]
 
-A point holds `mean, ar, omega, alpha, carry, 1 / nu, skew`, with `beta = (1 - alpha) * carry`. So
-`alpha + beta <= 1` is the plain bound `carry <= 1`. A `1 / nu` of 0 means normal shocks, and the
-skewed t is Hansen's (1994), with unit variance.
+A point holds `mean, ar, omega, alpha, beta_share, 1 / nu, skew`, with
+`beta = (1 - alpha) * beta_share`. So `alpha + beta <= 1` is the plain bound `beta_share <= 1`. A
+`1 / nu` of 0 means normal shocks, and the skewed t is Hansen's (1994), with unit variance.
 
-A GJR (Glosten, Jagannathan and Runkle, 1993) has no `ar`, and its `lean` takes that place. Alpha is
-then `alpha * (1 + lean)` after a fall and `alpha * (1 - lean)` after a rise.
+A GJR (Glosten, Jagannathan and Runkle, 1993) has no `ar`, and its `asymmetry`, the leverage effect,
+takes that place. Alpha is then `alpha * (1 + asymmetry)` after a fall and `alpha * (1 - asymmetry)`
+after a rise, so the usual gamma is `2 * alpha * asymmetry`.
 """
 
 import math
@@ -18,12 +19,13 @@ from numba import njit
 from core.data.checks import Floats
 from core.numerics import FAST, sum_of_logs
 
-MEAN, AR, OMEGA, ALPHA, CARRY, TAIL, SKEW = range(7)
-LEAN = AR
+MEAN, AR, OMEGA, ALPHA, BETA_SHARE, INVERSE_NU, SKEW = range(7)
+ASYMMETRY = AR
 SIZE = 7
-# The returns, those before them, the variance before the first, and five rows of working space.
+# The returns, those before them, the variance before the first, and `WORK_ROWS` of space.
 Sample = tuple[Floats, Floats, float, Floats]
 SHOCKS, VARIANCES, _BY_SHOCK, _BY_VARIANCE, _SPARE = range(5)
+WORK_ROWS = 5
 
 
 @njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
@@ -32,7 +34,7 @@ def run_filter(point: Floats, sample: Sample) -> float:
     returns, lagged, start, work = sample
     shocks, variances = work[SHOCKS], work[VARIANCES]
     mean, ar, omega, alpha = point[MEAN], point[AR], point[OMEGA], point[ALPHA]
-    beta = (1 - alpha) * point[CARRY]
+    beta = _beta(point)
     for t in range(len(returns)):
         shocks[t] = returns[t] - mean - ar * lagged[t]
         variances[t] = omega + alpha * shocks[t] ** 2
@@ -47,10 +49,10 @@ def negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
     """The gradient comes from one pass backwards, so it costs no more than the value."""
     run_filter(point, sample)
     _, lagged, start, work = sample
-    value = _normal(work) if point[TAIL] == 0 else _skewed_t(point, work, gradient)
+    value = _shock_terms(point, work, gradient)
     shocks, variances = work[SHOCKS], work[VARIANCES]
     by_shock, by_variance, onward = work[_BY_SHOCK], work[_BY_VARIANCE], work[_SPARE]
-    alpha, beta = point[ALPHA], (1 - point[ALPHA]) * point[CARRY]
+    alpha, beta = point[ALPHA], _beta(point)
     effect = 0.0  # of the next variance on the value, through all the later ones
     for t in range(len(shocks) - 1, -1, -1):
         onward[t], effect = effect, by_variance[t] + beta * effect
@@ -63,7 +65,7 @@ def negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
         by_alpha += onward[t] * shocks[t] ** 2
         by_beta += onward[t] * variances[t]
     gradient[MEAN], gradient[AR], gradient[OMEGA] = by_mean, by_ar, by_omega
-    gradient[ALPHA], gradient[CARRY] = by_alpha - point[CARRY] * by_beta, (1 - alpha) * by_beta
+    _chain_through_beta(point, by_alpha, by_beta, gradient)
     return value + sum_of_logs(variances) / 2
 
 
@@ -71,13 +73,13 @@ def negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
 def run_gjr_filter(point: Floats, sample: Sample) -> float:
     returns, _, start, work = sample
     shocks, variances = work[SHOCKS], work[VARIANCES]
-    mean, lean, omega, alpha = point[MEAN], point[LEAN], point[OMEGA], point[ALPHA]
-    beta = (1 - alpha) * point[CARRY]
+    mean, asymmetry, omega, alpha = point[MEAN], point[ASYMMETRY], point[OMEGA], point[ALPHA]
+    beta = _beta(point)
     variance = omega + (alpha + beta) * start
     for t in range(len(returns)):
         shock = returns[t] - mean
         shocks[t], variances[t] = shock, variance
-        variance = omega + alpha * shock * (shock - lean * abs(shock)) + beta * variance
+        variance = omega + alpha * shock * (shock - asymmetry * abs(shock)) + beta * variance
     return float(variance)
 
 
@@ -86,24 +88,46 @@ def gjr_negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> floa
     """Apart from `negative_loglik`, so that the daily refits of the risk models pay nothing."""
     run_gjr_filter(point, sample)
     start, work = sample[2:]
-    value = _normal(work) if point[TAIL] == 0 else _skewed_t(point, work, gradient)
+    value = _shock_terms(point, work, gradient)
     shocks, variances = work[SHOCKS], work[VARIANCES]
     by_shock, by_variance = work[_BY_SHOCK], work[_BY_VARIANCE]
-    lean, alpha, beta = point[LEAN], point[ALPHA], (1 - point[ALPHA]) * point[CARRY]
-    effect = by_mean = by_lean = by_omega = by_alpha = by_beta = 0.0
+    asymmetry, alpha, beta = point[ASYMMETRY], point[ALPHA], _beta(point)
+    effect = by_mean = by_asymmetry = by_omega = by_alpha = by_beta = 0.0
     for t in range(len(shocks) - 1, -1, -1):
         shock = shocks[t]
-        leaning = shock - lean * abs(shock)
-        by_mean -= by_shock[t] + 2 * alpha * leaning * effect
-        by_lean -= effect * shock * abs(shock)
+        tilted = shock - asymmetry * abs(shock)
+        by_mean -= by_shock[t] + 2 * alpha * tilted * effect
+        by_asymmetry -= effect * shock * abs(shock)
         by_omega += effect
-        by_alpha += effect * shock * leaning
+        by_alpha += effect * shock * tilted
         by_beta += effect * variances[t]
         effect = by_variance[t] + beta * effect
     by_alpha, by_beta = by_alpha + effect * start, by_beta + effect * start
-    gradient[MEAN], gradient[LEAN], gradient[OMEGA] = by_mean, alpha * by_lean, by_omega + effect
-    gradient[ALPHA], gradient[CARRY] = by_alpha - point[CARRY] * by_beta, (1 - alpha) * by_beta
+    gradient[MEAN], gradient[ASYMMETRY], gradient[OMEGA] = (
+        by_mean,
+        alpha * by_asymmetry,
+        by_omega + effect,
+    )
+    _chain_through_beta(point, by_alpha, by_beta, gradient)
     return value + sum_of_logs(variances) / 2
+
+
+@njit(nogil=True, inline="always")
+def _beta(point: Floats) -> float:
+    return float((1 - point[ALPHA]) * point[BETA_SHARE])
+
+
+@njit(nogil=True, inline="always")
+def _chain_through_beta(point: Floats, by_alpha: float, by_beta: float, gradient: Floats) -> None:
+    """Turn the slopes in alpha and beta into those in the point's own entries."""
+    gradient[ALPHA] = by_alpha - point[BETA_SHARE] * by_beta
+    gradient[BETA_SHARE] = (1 - point[ALPHA]) * by_beta
+
+
+@njit(nogil=True, inline="always")
+def _shock_terms(point: Floats, work: Floats, gradient: Floats) -> float:
+    """The value without its log variances. Fills the slopes by each shock and variance."""
+    return _normal(work) if point[INVERSE_NU] == 0 else _skewed_t(point, work, gradient)
 
 
 @njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
@@ -125,7 +149,7 @@ def _skewed_t(point: Floats, work: Floats, gradient: Floats) -> float:
     over `1 - skew` below the mode and over `1 + skew` above it."""
     shocks, variances, bases = work[SHOCKS], work[VARIANCES], work[_SPARE]
     by_shock, by_variance = work[_BY_SHOCK], work[_BY_VARIANCE]
-    nu, skew, count = 1 / point[TAIL], point[SKEW], len(shocks)
+    nu, skew, count = 1 / point[INVERSE_NU], point[SKEW], len(shocks)
     log_c = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi * (nu - 2)) / 2
     a_by_skew = 4 * math.exp(log_c) * (nu - 2) / (nu - 1)
     a = skew * a_by_skew
@@ -153,7 +177,7 @@ def _skewed_t(point: Floats, work: Floats, gradient: Floats) -> float:
     log_c_by_nu = (_digamma((nu + 1) / 2) - _digamma(nu / 2) - spread) / 2
     a_by_nu = a * (log_c_by_nu + spread - 1 / (nu - 1))
     by_nu = (logs - by_spread * spread) / 2 - count * log_c_by_nu + by_a * a_by_nu
-    gradient[TAIL] = -by_nu * nu**2
+    gradient[INVERSE_NU] = -by_nu * nu**2
     gradient[SKEW] = by_skew + by_a * a_by_skew + by_b * 3 * skew / b
     return float((nu + 1) / 2 * logs - count * (math.log(b) + log_c))
 
