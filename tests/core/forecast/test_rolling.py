@@ -18,8 +18,9 @@ from core.forecast.scores import brier_skill, diebold_mariano, reliability
 from core.forecast.simulation import Simulation
 from core.forecast.track_record import track_record
 from core.leadtime import lead_times
+from tests.helpers import random_prices
+from validation import forecast_samples as samples
 from validation.forecast import TABLE_4
-from validation.forecast_samples import choosing, judging
 from validation.proietti import index_closes
 
 
@@ -72,9 +73,14 @@ def test_the_default_is_at_or_below_every_printed_rmse(reference):
     assert coverage["above_95"].to_numpy() == approx(0.05, abs=0.01)
 
 
-def test_no_series_both_chooses_the_default_and_judges_it(reference):
-    assert len(judging()) == 50
-    assert not {*judging(), "sp500", "SPY"} & set(choosing())
+def test_no_series_both_chooses_the_default_and_judges_it(monkeypatch):
+    stocks = random_prices(0, 5, [f"stock {number}" for number in range(80)])
+    markets = random_prices(1, 5, ["SPY", *samples._MARKETS])
+    tables = {"constituents_daily": stocks, "multi_asset_daily": markets}
+    monkeypatch.setattr(samples, "reference_prices", tables.get)
+    monkeypatch.setattr(samples, "_shuffled_stocks", samples._shuffled_stocks.__wrapped__)
+    assert len(samples.judging()) == 50
+    assert not {*samples.judging(), "sp500", "SPY"} & set(samples.choosing())
 
 
 def test_the_record_holds_past_outlooks_and_what_followed(prices):

@@ -5,14 +5,25 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy.stats import norm
+from skfolio.datasets import load_sp500_dataset
 
 from core.copulas import fit_copula, make_copula
 from core.copulas.copula import FAMILIES
 from core.errors import InputError
-from core.risk import copula_model, copula_study, risk_run, rolling_risk
+from core.risk import (
+    comparison,
+    copula_model,
+    copula_study,
+    durations,
+    engine,
+    risk_run,
+    rolling_risk,
+)
 from core.risk.dependence import chances_together, enclosed_shares, fit_dependence, joint_extremes
 from core.risk.durations import duration_tests, gmm_statistic
 from core.risk.engine import FIGURES
+from core.risk.models import copula_msm
+from core.risk.models.margins import msm_margins
 from core.risk.models.pair_risk import Pairs, pair_risk
 from core.volatility import fit_msm
 from core.volatility.mixture import Mixtures
@@ -80,8 +91,8 @@ def test_a_gaussian_copula_on_normal_garch_is_ccc_garch(weights):
         ("rotated_gumbel", [0.5, -0.3, 0.8]),
     ],
 )
-def test_a_forecast_is_that_of_the_two_steps_done_by_hand(reference_table, family, weights):
-    prices = reference_table("constituents_daily")[["JPM", "XOM", "KO"][: len(weights)]]
+def test_a_forecast_is_that_of_the_two_steps_done_by_hand(family, weights):
+    prices = load_sp500_dataset()[["JPM", "XOM", "KO"][: len(weights)]]
     returns = prices.pct_change()[-800:]
     ours = tomorrow(returns, copula_model("msm", family, k=3), weights, tail=0.05)
     margins = [fit_msm(each - each.mean(), 3) for _, each in returns.items()]
@@ -148,6 +159,24 @@ def test_the_papers_garch_and_copulas():
 def test_the_exceedances_of_table_5(model, printed):
     table = rolling_risk(index_returns(), model, tail=0.05, window=WINDOW)
     assert (-table["realised"] > table["value_at_risk"]).sum() == printed
+
+
+def test_the_study_fits_each_margin_once_and_gives_each_model_its_own_run(monkeypatch):
+    monkeypatch.setattr(comparison, "_RESAMPLES", 20)
+    monkeypatch.setattr(durations, "SIMULATIONS", 19)
+    monkeypatch.setattr(engine, "_MOST_BATCH_VALUES", 100 * 2 * 50)
+    returns, options, fitted = index_returns()[:240], {"tail": 0.05, "window": 100}, []
+
+    def counting(k, batch, *rest):
+        fitted.extend(batch.days)
+        return msm_margins(k, batch, *rest)
+
+    monkeypatch.setattr(copula_msm, "msm_margins", counting)
+    study = copula_study(returns, k=2, **options)
+    assert fitted == list(range(141))
+    for margin, family in (("msm", "frank"), ("garch", "rotated_gumbel")):
+        alone = rolling_risk(returns, copula_model(margin, family, 2), **options)
+        assert study.forecasts[f"{family}_{margin}"].equals(alone)
 
 
 def test_joint_extremes_by_hand_and_by_the_copula():

@@ -1,26 +1,40 @@
 """What must hold for every model in the registry."""
 
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from skfolio.datasets import load_sp500_dataset
 
+import core
 from core.errors import InputError
 from core.risk import engine, risk_run, rolling_risk
 from core.risk.engine import FIGURES
 from core.risk.registry import MODELS
+from tests.helpers import garch_returns
 
-CLOSES = {"nikkei225": 6, "dax": 16.5, "SPY": 21}
+CLOSES = {"asia": 6, "europe": 16.5, "america": 21}
 OPTIONS = {"window": 250, "tail": 0.025, "closes": CLOSES}
 every_model = pytest.mark.parametrize("model", MODELS)
 
 
 @pytest.fixture(scope="module")
-def returns(reference_table):
-    return reference_table("multi_asset_daily")[list(CLOSES)].dropna().pct_change()["2007":][:420]
+def stocks():
+    return load_sp500_dataset()
+
+
+@pytest.fixture(scope="module")
+def returns(stocks, sp500):
+    """Through 2007 and 2008. The markets that close early follow the last one a day late."""
+    own, last = stocks.pct_change(), sp500.pct_change()
+    asia, europe = (own["XOM"] + last.shift()) / 2, (3 * own["GE"] + last.shift()) / 4
+    return pd.DataFrame({"asia": asia, "europe": europe, "america": last})["2007":][:420]
 
 
 @every_model
@@ -87,7 +101,7 @@ def test_a_previous_run_is_never_used_where_its_inputs_have_changed(returns, cha
 @every_model
 def test_copies_and_constant_holdings_give_the_result_without_them(returns, model):
     plain = rolling_risk(returns[:290], model, [0.3, 0.3, 0.4], **OPTIONS)
-    padded = returns[:290].assign(copy=returns["SPY"], flat=0.0)
+    padded = returns[:290].assign(copy=returns["america"], flat=0.0)
     options = OPTIONS | {"closes": CLOSES | {"copy": 21, "flat": 21}}
     found = rolling_risk(padded, model, [0.3, 0.3, 0.25, 0.15, 0.2], **options)
     assert found[FIGURES].to_numpy() == approx(plain[FIGURES].to_numpy(), rel=1e-5)
@@ -95,7 +109,7 @@ def test_copies_and_constant_holdings_give_the_result_without_them(returns, mode
 
 @every_model
 def test_a_frozen_price_gives_finite_figures(returns, model):
-    series = returns["SPY"].copy()
+    series = returns["america"].copy()
     series.iloc[120:260] = 0.0
     table = rolling_risk(series, model, window=100, tail=0.05)
     assert np.isfinite(table[FIGURES]).all(axis=None)
@@ -105,13 +119,21 @@ def test_a_frozen_price_gives_finite_figures(returns, model):
 
 
 @every_model
-def test_a_price_that_is_often_unchanged_never_passes_for_riskless(reference_table, model):
-    returns = reference_table("constituents_daily")["AMCR"].dropna().pct_change()[1:2000]
+def test_a_price_that_is_often_unchanged_never_passes_for_riskless(stocks, model):
+    is_traded = np.random.default_rng(0).random(2000) < 0.4
+    returns = stocks["KO"]["2012":][:2000].where(is_traded).ffill().pct_change().dropna()
     assert (returns == 0).mean() > 0.5
     table = rolling_risk(returns, model, refit=5)
     assert (
         -table["realised"] > table["value_at_risk"]
     ).mean() < 0.05  # a normal distribution has 3.5%
+
+
+def test_listing_the_models_does_not_wait_for_scipy_special():
+    code = "import sys, core.risk.registry; sys.exit('scipy.special' in sys.modules)"
+    subprocess.run(
+        [sys.executable, "-c", code], check=True, timeout=120, cwd=Path(core.__file__).parents[1]
+    )
 
 
 def test_a_failed_fit_falls_back_and_is_counted(returns, monkeypatch):
@@ -164,8 +186,9 @@ def test_a_blank_is_no_zero_return_and_loses_no_loss():
     assert found["value_at_risk"].tolist() == [2]
 
 
-def test_many_holdings_run_with_the_stated_simpler_correlation(reference_table):
-    returns = reference_table("constituents_daily").dropna(axis=1).iloc[-131:, :140].pct_change()
+def test_many_holdings_run_with_the_stated_simpler_correlation():
+    draws = np.random.default_rng(0).standard_t(6, (130, 141)) * np.sqrt(4 / 6)
+    returns = pd.DataFrame(garch_returns(0.6 * draws[:, :1] + 0.8 * draws[:, 1:])[0] / 100)
     for count in (14, 140):  # the second has more holdings than returns
         run, plain = (
             risk_run(returns.iloc[:, :count], m, window=125) for m in ("copula_garch", "ccc_garch")
@@ -190,7 +213,7 @@ def test_many_holdings_run_with_the_stated_simpler_correlation(reference_table):
         ({"weights": {"TLT": 1}}, "'TLT' has a weight but no column"),
         ({"weights": [1, 2]}, "2 weights for 3 columns"),
         ({"weights": [0, 0, 0]}, "Every weight is zero"),
-        ({"closes": {"SPY": 21}}, "'nikkei225' needs a closing time"),
+        ({"closes": {"america": 21}}, "'asia' needs a closing time"),
         ({"refit": 0}, "refit interval must be"),
         ({"seed": -1}, "seed must be"),
         ({"returns": pd.Series([0.01] * 300)}, "never changes"),

@@ -128,11 +128,9 @@ def test_bad_input_is_named(returns, options, message):
         fit_wismc(**{"returns": pd.Series(returns)} | options)
 
 
-def test_the_calibrated_chain_keeps_spys_variance_despite_its_one_wild_week(reference):
-    from core.crash.study import market_of
-    from validation.minute_bars import spy
-
-    real = market_of(spy()).value_steps()
+def test_the_calibrated_chain_keeps_the_variance_despite_one_wild_week():
+    real = garch_returns(np.random.default_rng(1).standard_normal(100_000), 0.01, 0.05, 0.94)[0]
+    real[50_000 : 50_000 + 5 * 390] *= 6  # the closest autocorrelation alone loses a fifth of it
     chain = calibrate(real, [3, 5], [0.94, 0.99])[0]
     made = [chain.simulate(2_000_000, seed).var() for seed in range(100, 105)]
     assert np.mean(made) == approx(real.var(), rel=0.1)

@@ -7,6 +7,7 @@ from arch import arch_model
 from arch.univariate import SkewStudent
 from pytest import approx
 from scipy.special import expit
+from skfolio.datasets import load_sp500_dataset
 
 from core.errors import InputError
 from core.volatility import rolling_garch, skewt
@@ -53,8 +54,8 @@ def test_arch_gives_our_parameters_our_likelihood_and_forecast_and_finds_no_bett
 
 
 @pytest.mark.parametrize("dist", ["normal", "skewt"])
-def test_the_fit_slides_along_alpha_plus_beta_of_one(reference_table, dist):
-    closes = reference_table("sp500_daily")["close"]["1928":"1933"]
+def test_the_fit_slides_along_alpha_plus_beta_of_one(dist):
+    closes = load_sp500_dataset()["JPM"]["2005":]
     returns = 100 * closes.pct_change().dropna()[:1300]
     ours = rolling_garch(returns, dist=dist)
     on_edge = np.flatnonzero(ours["alpha"] + ours["beta"] > 1 - 1e-12)
