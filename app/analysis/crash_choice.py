@@ -99,7 +99,7 @@ def garch_orders(margins: Margins) -> pd.DataFrame:
             "loglik": fit.loglik,
             "aic": fit.aic,
         }
-        for family, fits in margins.rivals.items()
+        for family, fits in margins.garch_fits.items()
         for fit in fits
     }
     return pd.DataFrame(list(rows.values()), list(rows))

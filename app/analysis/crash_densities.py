@@ -9,10 +9,14 @@ import pandas as pd
 
 from app.analysis.crash_clock import Clock
 from core.crash.comparison import REAL, Comparison
+from core.crash.distributions import (
+    DISTRIBUTIONS,
+    POSITIVE_DISTRIBUTIONS,
+    best_distribution,
+    ranked,
+)
+from core.crash.distributions import Distribution as Distribution
 from core.crash.histogram import speed_histogram, time_histogram
-from core.crash.laws import LAWS as DISTRIBUTIONS
-from core.crash.laws import POSITIVE_LAWS, best_law, ranked
-from core.crash.laws import Law as Distribution
 from core.crash.models import MODELS
 from core.crash.survival import SPEEDS, Durations
 from core.data.checks import Floats
@@ -53,13 +57,13 @@ def real_densities(clock: Clock, measure: str) -> Densities:
 def model_densities(clock: Clock, measure: str, comparison: Comparison, distance: str) -> Densities:
     """Of the real times, and of each model that gets there often enough. Each has the distribution
     that `distance` names, or else its own best positive one."""
-    names = [distance] if distance in DISTRIBUTIONS else POSITIVE_LAWS
+    names = [distance] if distance in DISTRIBUTIONS else POSITIVE_DISTRIBUTIONS
     key = time_behind(measure), clock.level
     real = comparison.paths[REAL].spells[key]
-    fits = {REAL: best_law(real, names)}
+    fits = {REAL: best_distribution(real, names)}
     for model in MODELS:
         with suppress(InputError):
-            fits[model] = best_law(comparison.paths[model].spells[key], names)
+            fits[model] = best_distribution(comparison.paths[model].spells[key], names)
     return _densities(clock, measure, real, fits)
 
 

@@ -10,7 +10,7 @@ from app.analysis.crash_clock import Levels, SessionsRef
 from app.analysis.portfolio import Basis
 from app.services import services
 from core.crash.backtest import Backtest, backtest_dar
-from core.crash.comparison import IN_SAMPLE, Comparison, contests, fit_both
+from core.crash.comparison import IN_SAMPLE, Comparison, compare_samples, fit_both
 from core.crash.market import Market, holdings_of, joint, single
 from core.crash.models import Ensemble, Margins, Settings
 from core.errors import InputError
@@ -49,7 +49,7 @@ class ModelStudy:
     @property
     def copula_freedom(self) -> float | None:
         """The degrees of freedom of the chains' t copula; None for one series."""
-        return self.ensemble.joinings["wismc"].freedom
+        return self.ensemble.copulas["wismc"].freedom
 
 
 def model_case(sessions: SessionsRef, by_holding: bool | None, settings: Settings) -> ModelCase:
@@ -70,7 +70,7 @@ def run_comparison(
     market, notes = _cached_market(case, progress)
     fits = services().cache.call(_fits, case, executor, stage(progress, 0, 0.5))
     later = stage(progress, 0.5, 1)
-    found = contests(market, fits, ladder, censoring, case.settings.seed, executor, later)
+    found = compare_samples(market, fits, ladder, censoring, case.settings.seed, executor, later)
     return ModelStudy(found, fits[IN_SAMPLE], notes)
 
 

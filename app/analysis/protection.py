@@ -142,7 +142,8 @@ def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:
     if len(run.forecasts) < 2:
         raise InputError(
             f"The first {window:,} returns go into the first forecast, which leaves none to "
-            "protect. Set a shorter window under More, or use CPPI."
+            "protect.",
+            remedy="window or cppi",
         )
     forecasts = pd.concat([run.forecasts[FIGURES], run.tomorrow[FIGURES].to_frame().T])
     return replace(market, forecasts=forecasts.set_axis(setup.exposure.returns.index[window - 1 :]))

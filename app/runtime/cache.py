@@ -8,7 +8,7 @@ import sys
 import threading
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import date
 from functools import cache
@@ -58,14 +58,20 @@ class ResultCache:
         It must be at a module's top level, and can load prices by their digests but read nothing
         else of the workspace, so no input can be missing from the key. Errors are not kept.
         """
-        return self._once(call_key(function, *args, **kw), lambda: function(*args, **kw))
+        key = call_key(function, *args, **kw)
+        with self._guard:
+            lock = self._locks.setdefault(key, threading.Lock())
+        with lock:
+            if (entry := self._read(key)) is not None:
+                return entry[0]  # type: ignore[no-any-return]
+            with sealed():
+                result = function(*args, **kw)
+            self._write(key, result)
+        return result
 
     def peek(self, function: Callable[..., Result], *args: Any, **kw: Any) -> tuple[Result] | None:
         """What `call` has kept, in a tuple, without computing or waiting for it."""
         return self._read(call_key(function, *args, **kw))
-
-    def remember(self, inputs: object, compute: Callable[[], Result]) -> Result:
-        return self._once(_key(inputs), compute, seal=False)
 
     def keep_hint(self, name: object, hint: object) -> None:
         """For what only saves time, such as a warm start: no result may depend on it."""
@@ -74,17 +80,6 @@ class ResultCache:
     def hint(self, name: object) -> Any:
         entry = self._read(_key(name))
         return entry and entry[0]
-
-    def _once(self, key: str, compute: Callable[[], Result], seal: bool = True) -> Result:
-        with self._guard:
-            lock = self._locks.setdefault(key, threading.Lock())
-        with lock:
-            if (entry := self._read(key)) is not None:
-                return entry[0]  # type: ignore[no-any-return]
-            with sealed() if seal else nullcontext():
-                result = compute()
-            self._write(key, result)
-        return result
 
     def _read(self, key: str) -> tuple[Any] | None:
         with suppress(Exception):  # the store's own wrapping may be what is damaged

@@ -43,7 +43,9 @@ def finished(part, view, blank=()):
 def faults(content):
     """JSON turns NaN into null and a table turns that into a dash, so neither would show it."""
     if isinstance(content, str):
-        yield from (f"text: {content}" for _ in re.findall(r"\b(?:nan|inf|NaT|None)\b", content))
+        yield from (
+            f"text: {content}" for _ in re.findall(r"\b(?:nan|inf|NaT|None(?! of))\b", content)
+        )
     elif isinstance(content, list | tuple):
         for each in content:
             yield from faults(each)

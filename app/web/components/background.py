@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dash import Dash, html
 from flask import request
 
-from app.runtime.cache import call_key, fingerprint
+from app.runtime.cache import call_key
 from app.runtime.jobs import QUICK_SECONDS
 from app.services import services, with_services
 from core.errors import InputError
@@ -46,20 +46,6 @@ def in_background(function: Callable[..., Result], *args: Any, **kw: Any) -> Res
         return cache.call(function, *args, **kw, **{name: helpers[name] for name in wanted})
 
     job = jobs.share(key, with_services(work))
-    if not wait([job.future], QUICK_SECONDS).done or job.is_cancelled:
-        raise PendingError(key)
-    jobs.forget(key)
-    return job.future.result()  # type: ignore[no-any-return]
-
-
-def keyed_by_hand(inputs: object, work: Callable[[Progress], Result]) -> Result:
-    cache, jobs, key = services().cache, services().jobs, fingerprint(inputs)
-    if (entry := cache.hint(inputs)) is not None:
-        jobs.forget(key)
-        return entry  # type: ignore[no-any-return]
-    job = jobs.share(
-        key, with_services(lambda progress: cache.remember(inputs, lambda: work(progress)))
-    )
     if not wait([job.future], QUICK_SECONDS).done or job.is_cancelled:
         raise PendingError(key)
     jobs.forget(key)

@@ -23,6 +23,7 @@ _ADVICE = {
     "series": "Add it on the Data page.",
     "file": "The Data page also takes files.",
     "window": f"Set a shorter one, of {SHORTEST_WINDOW} or more.",
+    "window or cppi": "Set a shorter window under More, or use CPPI.",
     "history": f"The shortest is {SHORTEST_WINDOW}.",
 }
 
@@ -42,9 +43,7 @@ class Page:
         icon: str,
         group: str,
         bar: Sequence[str] = (),
-        lax: bool = False,
     ) -> None:
-        self._lax = lax
         self.path, self.title, self.icon, self.group, self.bar = path, title, icon, group, bar
         self._layout: Callable[[], Any] = list
         self.parts: list[Callable[[View], Any]] = []  # all that it draws from a view
@@ -91,7 +90,7 @@ class Page:
 
         @wraps(draw)
         def confined(view: View) -> Any:
-            return draw(view if self._lax else view.only(parameters))
+            return draw(view.only(parameters))
 
         self.parts.append(confined)
         return confined
@@ -146,10 +145,7 @@ class Page:
             if values is None:
                 raise PreventUpdate
             try:
-                return controls.options(
-                    dict([first])
-                    | labels(View(values) if self._lax else View(values).only(depends_on))
-                )
+                return controls.options(dict([first]) | labels(View(values).only(depends_on)))
             except InputError:  # the page's headline says why
                 return controls.options(dict([first]))
 

@@ -7,7 +7,7 @@ from app.analysis.crash_clock import SessionsRef, crash_clock, time_unit
 from app.analysis.crash_densities import best_fits, real_densities
 from app.analysis.focus import CurveRef, focus
 from app.analysis.portfolio import ALL_DATES
-from core.crash.laws import best_law
+from core.crash.distributions import best_distribution
 from tests.app.steps import view_of, walks
 
 
@@ -62,7 +62,7 @@ def test_densities_are_per_minute_and_per_basis_point_a_minute(services):
         ("crash_speed", "time_to_crash", 500),
         ("recovery_speed", "recovery_time", 300),
     ):
-        per_minute = best_law(clock.spells(time).scaled(30), ["weibull"])
+        per_minute = best_distribution(clock.spells(time).scaled(30), ["weibull"])
         times, speeds = (real_densities(clock, each).curves["weibull"] for each in (time, measure))
         assert times.to_numpy() == approx(per_minute.density(np.array(times.index)), rel=1e-4)
         expected = per_minute.speed_density(np.array(speeds.index), points)

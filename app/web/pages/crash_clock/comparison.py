@@ -101,7 +101,7 @@ def distance_table(view: View) -> Any:
         column("censoring", "Censored", "whole", 78, **SHADED),
         *(
             column(name, TITLES[name], "fine", 78, cellClassRules=bold)
-            for name in comparison.entrants
+            for name in comparison.candidates
         ),
     ]
     return table("distances", columns, rows_of(found), row_height=26)

@@ -135,7 +135,7 @@ def fit_table(view: View) -> Any:
         for each in fits["parameters"]
     ]
     columns = [
-        column("key", "Law", width=124, pinned="left", cellClass="strong"),
+        column("key", "Distribution", width=124, pinned="left", cellClass="strong"),
         column("parameters", "Parameters", width=184),
         *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
         *(column(name, _STATISTICS[name], "short", 72) for name in list(_STATISTICS)[1:]),

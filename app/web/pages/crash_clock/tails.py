@@ -60,7 +60,7 @@ def tails(view: View) -> Any:
         column("real", "Real", "percent", 78, cellClass=["strong", "ag-right-aligned-cell"]),
         *(
             column(name, TITLES[name], "percent", 78, cellStyle=heat)
-            for name in comparison.entrants
+            for name in comparison.candidates
         ),
     ]
     count = len(comparison.labels)

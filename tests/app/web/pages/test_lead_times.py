@@ -36,8 +36,6 @@ def survey(parts, view):
             found += faults(drawn(part, view))
         except InputError:
             refusing.append(part)
-    # That sentence's "None" is English, not Python's.
-    found = [each for each in found if not each.startswith("text: None of the series can be used")]
     return refusing, {each.partition(":")[0] for each in found}
 
 
