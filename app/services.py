@@ -1,5 +1,6 @@
 """The long-lived parts of one running dashboard or command, and how code reaches them."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,10 @@ from app.runtime.jobs import Jobs
 from app.runtime.shared_cache import SharedCache
 from app.runtime.uploads import Uploads
 from app.workspace import Workspace
+from app.workspace.actor import actor
+from app.workspace.backups import back_up
 from core.data.yahoo import Yahoo
+from core.errors import InputError
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
@@ -55,17 +59,27 @@ def without_dashboard(home: Path) -> Iterator[Services]:
     server = Flask("app", static_folder=None)
     opened = open_services(server, home)
     try:
+        keep_backup(opened.workspace)
         with server.app_context():
             yield opened
     finally:
         opened.jobs.close()
 
 
+def keep_backup(workspace: Workspace) -> None:
+    """Today's, if there is none yet. Its failure must not stop the check that was asked for."""
+    try:
+        back_up(workspace)
+    except InputError as error:
+        logging.warning("Today's backup failed. %s", error)
+
+
 def with_services(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The function, able to call `services()` on any thread."""
-    new_context = current_app.app_context
+    """The function, able to call `services()` on any thread, and acting for the same user."""
+    new_context, who = current_app.app_context, actor.get()
 
     def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        actor.set(who)
         with new_context():
             return function(*arguments, **options)
 

@@ -19,6 +19,10 @@ def variable(name: str) -> str:
     return os.environ.get(f"DRAWDOWN_{name}", "").strip()
 
 
+def is_on(name: str) -> bool:
+    return variable(name).lower() not in ("", "0", "false", "no", "off")
+
+
 def cache_bytes() -> int:
     text = variable("CACHE_MB") or str(_CACHE_MEGABYTES)
     if not text.isdecimal() or int(text) < 50:

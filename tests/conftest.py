@@ -10,6 +10,7 @@ import yfinance
 from hypothesis import settings
 
 from app.web.server import create_app
+from core.data.reader import files
 from core.data.yahoo import Yahoo
 from tests.fake_yahoo import FakeYahoo
 from tests.helpers import unavailable
@@ -34,9 +35,11 @@ def _stay_on_this_machine(monkeypatch, tmp_path):
 
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     monkeypatch.setattr(curl_cffi.requests.Session, "request", refuse)
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(files, "QUIET_SECONDS", 0)  # tests write their files whole
     monkeypatch.setenv("DRAWDOWN_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("DRAWDOWN_OFFLINE", "1")  # which also binds the processes that tests start
-    for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD", "CACHE_MB"):
+    for name in ("WEBHOOK", "SCHEDULER", "REDIS", "PASSWORD", "CACHE_MB", "DIGEST"):
         monkeypatch.delenv(f"DRAWDOWN_{name}", raising=False)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from validation import crash, forecast, lead_times, multifractal, protection, risk
+from validation import crash, doubts, forecast, lead_times, multifractal, protection, risk
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 PAPERS = {
@@ -14,6 +14,7 @@ PAPERS = {
     "forecast": forecast.TABLES,
     "multifractal": multifractal.TABLES,
     "crash": crash.TABLES,
+    "doubts": doubts.TABLES,
 }
 
 

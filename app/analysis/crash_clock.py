@@ -75,7 +75,7 @@ class Timescale:
         return names.get(self.period, str(start.year))
 
     def provenance(self, inputs: list[SeriesInfo]) -> str:
-        return " ".join([f"{self.coverage}{words.sources(inputs)}.", *self.notes])
+        return words.provenance(self.coverage, inputs, *self.notes)
 
 
 @dataclass(frozen=True)
@@ -181,13 +181,11 @@ def _timescale(ref: SessionsRef) -> Timescale:
     note = f"Drawdown restarts each {sessions.period}."
     if sessions.period != "day" and is_intraday(curve.prices.index):
         note += " Each day's last bar is used."
-    # The sources end that line. They can change while the prices do not, so they are not cached.
-    coverage = words.provenance(curve.prices.index, []).removesuffix(".")
     return Timescale(
         sessions.period,
         *time_unit(sessions.bar, curve.period),
         suggest_levels(deepest(sessions)),
-        coverage,
+        words.coverage(curve.prices.index),
         (*curve.notes, note),
         curve.warnings,
     )

@@ -8,7 +8,10 @@ import pandas as pd
 
 from app.services import services
 from app.workspace import Contents, Saved, SeriesInfo, SeriesRef
+from core.data.answers import answered, likeliest_answer
 from core.data.calendar import timestamp
+from core.data.doubts import Doubt
+from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure, exposure
@@ -26,6 +29,7 @@ class Basis:
 
     definition: Portfolio
     series: tuple[SeriesRef, ...]
+    mended: tuple[Doubt, ...] = ()  # taken as right, and given their likeliest answers
 
     def valuation(self) -> Valuation:
         return services().cache.call(_valuation, self)
@@ -37,7 +41,15 @@ class Basis:
     def holdings_only(self) -> "Basis":
         """Without the name and the benchmark, so that a change of either keeps slow results."""
         bare = replace(self.definition, name="-", benchmark="")
-        return Basis(bare, tuple(inputs_of(bare, {ref.name: ref for ref in self.series})))
+        series = tuple(inputs_of(bare, {ref.name: ref for ref in self.series}))
+        return replace(self, definition=bare, series=series)
+
+    def histories(self) -> dict[str, History]:
+        found = services().workspace.load(self.series)
+        for name in {each.series for each in self.mended}:
+            own = (each for each in self.mended if each.series == name)
+            found[name] = answered(found[name], [likeliest_answer(found[name], d) for d in own])
+        return found
 
 
 @dataclass(frozen=True)
@@ -112,8 +124,8 @@ def exposure_of(definition: Portfolio, series: Mapping[str, SeriesInfo], dates: 
 
 
 def _valuation(basis: Basis) -> Valuation:
-    return evaluate(basis.definition, services().workspace.load(basis.series))
+    return evaluate(basis.definition, basis.histories())
 
 
 def _exposure(basis: Basis) -> Exposure:
-    return exposure(basis.definition, services().workspace.load(basis.series))
+    return exposure(basis.definition, basis.histories())

@@ -3,30 +3,15 @@
 import argparse
 import io
 import sys
-import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from app.cli import commands
+from app.cli import commands, limit, review
+from app.cli.complaints import attempt
 from core.data.options import CHOICES, RETURNS
 from core.errors import InputError
 
-# By `InputError.remedy`.
-_ADVICE = {
-    "returns": "If these are returns, pass --returns percent or --returns fraction. Otherwise pass "
-    "--holds rate or --holds prices.",
-    "non_positive": "Pass --non-positive skip to leave such rows out. If these are returns, pass "
-    "--returns percent or --returns fraction; if rates, --holds rate.",
-    "dates": "Pass --dates day-first or --dates month-first (or --dates year-first).",
-    "decimal": "Pass --decimal point or --decimal comma.",
-    "duplicates": "Pass --duplicates first or last; or add, for flows or lots.",
-    "holdings": "Pass --holds units, --holds weights-percent or --holds weights-fraction.",
-    "replace": "Pass --replace, or choose another --name.",
-    "column": "Pass --column with --name.",
-    "series": "Store it with drawdown import.",
-    "file": "drawdown import also takes prices from a file.",
-}
 _READING_FLAGS = {
     "dates": "for 01/02/24",
     "decimal": "for 1,234",
@@ -48,15 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         arguments.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode every name
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
+
+    def run() -> int | None:
         options = _parser().parse_args(arguments)
-        return options.run(options) or 0
-    except InputError as error:
-        advice = _ADVICE.get(error.remedy, "")
-        commands.complain(f"{error} {advice}")
-    except Exception:  # Python's own status would be 1, which a scheduler takes for a breach
-        traceback.print_exc()
-    return 2
+        return options.run(options)  # type: ignore[no-any-return]
+
+    return attempt(run)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -94,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_file(store)
     store.add_argument("--name", default="", help="store the one series under this name")
     store.add_argument("--currency", default="", help="where the file states none; GBp for pence")
+    store.add_argument("--exchange", default="", metavar="CODE", help="its calendar, such as XTKS")
     store.add_argument("--portfolio", default="", help="also make a portfolio of this name")
     store.add_argument("--replace", action="store_true", help="replace what has the same name")
     store.add_argument(
@@ -105,19 +88,26 @@ def _parser() -> argparse.ArgumentParser:
 
     command("refresh", commands.refresh, "update Yahoo's series, and read linked files again")
 
+    limit.add_flags(command("limit", limit.run, "list a portfolio's limits, or set or remove one"))
+
     check = command("check", commands.check, "check limits: exit 1 on a breach, 2 on bad data")
     check.add_argument("--json", action="store_true", help="an object with every figure")
-    check.add_argument("--webhook", metavar="URL", help="default: DRAWDOWN_WEBHOOK")
-
     report = command("report", commands.report, "write the report, as HTML and as a workbook")
-    report.add_argument(
-        "--output",
-        type=Path,
-        default=Path(),
-        help="a folder for both (default: this one), or one file ending in .html or .xlsx",
-    )
-    for each in (check, report):
+    morning = command("morning", commands.morning, "refresh, check, alert and report")
+    morning.set_defaults(json=False)
+    test = command("test-alert", commands.test_alert, "send a test to each address for alerts")
+    for each in (check, morning, test):
+        purpose = "where alerts go; may be repeated. Default: DRAWDOWN_WEBHOOK"
+        each.add_argument("--webhook", action="append", metavar="URL", help=purpose)
+    for each in (check, morning):
+        each.add_argument("--digest", action="store_true", help="also send a summary, once a day")
+    for each in (report, morning):
+        purpose = "a folder for both (default: this one), or one file ending in .html or .xlsx"
+        each.add_argument("--output", type=Path, default=Path(), help=purpose)
+    for each in (check, report, morning):
         each.add_argument("--portfolio", action="append", help="only this one; may be repeated")
+
+    review.add_commands(command)
 
     export = command("export", commands.export, "write the whole workspace to one file")
     restore = command("restore", commands.restore, "replace the workspace by an exported one")

@@ -1,10 +1,11 @@
 """What `drawdown check` prints, and its exit status."""
 
+import html
 import json
 from typing import Any
 
+from app.monitoring.alerts import fields_of, text_of
 from app.monitoring.status import STATES, Status
-from app.monitoring.webhook import as_message
 from app.monitoring.wording import crossing_text, explanation, since_yesterday, state_name
 from app.runtime import words
 from app.workspace import Crossing
@@ -38,7 +39,10 @@ def as_json(found: list[Status], crossings: list[Crossing]) -> str:
     answer = {
         "status": max((each.state for each in found), key=STATES.index),
         "portfolios": [_portfolio(each) for each in found],
-        "crossings": [as_message(each) for each in crossings],
+        "crossings": [
+            {"text": html.escape(text_of(each), quote=False), **fields_of(each)}
+            for each in crossings
+        ],
     }
     return json.dumps(answer, indent=2, allow_nan=False)
 
@@ -61,7 +65,8 @@ def _portfolio(status: Status) -> dict[str, Any]:
                 "warning": each.limit.warning,
                 "breach": each.limit.breach,
                 "used": each.used,
-                "level": each.level,
+                "level": status.level_of(each.measure),
+                "unconfirmed": each.is_unconfirmed,
             }
             for each in status.gauges.values()
         ],

@@ -3,18 +3,16 @@
 import sys
 from argparse import Namespace
 from dataclasses import fields
+from functools import partial
 from typing import TYPE_CHECKING
 
 from app import settings
+from app.cli.complaints import attempt, complain
 from core.data.options import Options
 from core.errors import InputError
 
 if TYPE_CHECKING:
-    from app.workspace import Saved, Workspace
-
-
-def complain(message: str) -> None:
-    print(" ".join(f"drawdown: {message}".split()), file=sys.stderr)
+    from app.workspace import Saved
 
 
 def serve(given: Namespace) -> None:
@@ -59,22 +57,63 @@ def summary(given: Namespace) -> None:
 def store(given: Namespace) -> None:
     from app.cli.imported import as_text
     from app.editing.importing import Wishes, import_file
+    from app.monitoring.crossings import watching
     from app.services import without_dashboard
 
     wishes = Wishes(
-        given.column, given.name, given.currency, given.portfolio, given.replace, given.link
+        given.column,
+        given.name,
+        given.currency,
+        given.portfolio,
+        given.replace,
+        given.link,
+        given.exchange,
     )
     with without_dashboard(settings.home()):
-        print(as_text(import_file(given.file, _options(given), wishes)))
+        print(as_text(import_file(given.file, _options(given), wishes, watching)))
 
 
 def refresh(_: Namespace) -> int:
-    from app.editing.refresh import refresh
     from app.services import without_dashboard
-    from core.work import unwatched
 
     with without_dashboard(settings.home()):
-        result = refresh(unwatched)
+        return _refresh()
+
+
+def check(given: Namespace) -> int:
+    from app.services import without_dashboard
+
+    with without_dashboard(settings.home()):
+        return _check(given)
+
+
+def report(given: Namespace) -> None:
+    from app.services import without_dashboard
+
+    with without_dashboard(settings.home()):
+        _report(given)
+
+
+def morning(given: Namespace) -> int:
+    """Each step runs whatever became of the one before."""
+    from app.services import without_dashboard
+
+    steps = _refresh, partial(_check, given), partial(_report, given)
+    with without_dashboard(settings.home()):
+        return max([attempt(step) for step in steps])
+
+
+def test_alert(given: Namespace) -> None:
+    from app.monitoring import alerts
+
+    print(alerts.post_test(alerts.configured(given.webhook)))
+
+
+def _refresh() -> int:
+    from app.editing.refresh import refresh
+    from core.work import unwatched
+
+    result = refresh(unwatched)
     lines = [f"{name} runs to {last}." for name, last in result.last_dates.items()]
     if lines or not result.failures:
         print("\n".join(lines + result.notes) or "Nothing is linked or comes from Yahoo.")
@@ -83,33 +122,27 @@ def refresh(_: Namespace) -> int:
     return 2 if result.failures else 0
 
 
-def check(given: Namespace) -> int:
-    from app.cli import checked as output
-    from app.monitoring import crossings, webhook
-    from app.services import without_dashboard
+def _check(given: Namespace) -> int:
+    from app.cli import checked
+    from app.monitoring import alerts, crossings
 
-    if address := given.webhook or settings.variable("WEBHOOK"):
-        webhook.check_address(address)
-    with without_dashboard(settings.home()) as using:
-        found, new = crossings.check(_portfolios(using.workspace, given.portfolio, or_demo=False))
-        print((output.as_json if given.json else output.as_text)(found, new), flush=True)
-        try:
-            if address:
-                webhook.post_new(using.workspace, address)
-        except InputError as error:
-            complain(str(error))
-            return output.exit_status(found) or 2
-    return output.exit_status(found)
+    receivers = alerts.configured(given.webhook)
+    found, new = crossings.check(portfolios_named(given.portfolio, or_demo=False))
+    print((checked.as_json if given.json else checked.as_text)(found, new), flush=True)
+    failures = [alerts.post_new(receivers)]
+    if given.digest or settings.is_on("DIGEST"):
+        unset = "The digest has no address to go to."
+        failures.append(alerts.post_digest(receivers, found) if receivers else unset)
+    for failure in filter(None, failures):
+        complain(failure)
+    return checked.exit_status(found) or 2 * any(failures)
 
 
-def report(given: Namespace) -> None:
+def _report(given: Namespace) -> None:
     from app.report import write_report
-    from app.services import without_dashboard
 
-    with without_dashboard(settings.home()) as using:
-        portfolios = _portfolios(using.workspace, given.portfolio, or_demo=True)
-        for path in write_report(portfolios, given.output):
-            print(f"Wrote {path}")
+    for path in write_report(portfolios_named(given.portfolio, or_demo=True), given.output):
+        print(f"Wrote {path}")
 
 
 def export(given: Namespace) -> None:
@@ -124,23 +157,27 @@ def export(given: Namespace) -> None:
 
 
 def restore(given: Namespace) -> None:
-    from app.workspace import Workspace, transfer
+    from app.workspace import transfer
 
     try:
         data = given.file.read_bytes()
     except OSError as error:
         raise InputError(f"{given.file} cannot be read: {error.strerror}.") from None
-    done = transfer.restore(Workspace(settings.home()), data, trusts_paths=True)
+    done = transfer.restore_at(settings.home(), data)
     print(f"Restored {done.portfolios} portfolios and {done.series} series.")
-    print(f"What was there before is in {done.backup}")
+    before = "The damaged workspace" if done.was_damaged else "What was there before"
+    print(f"{before} is in {done.backup}")
 
 
 def _options(given: Namespace) -> Options:
     return Options(**{field.name: getattr(given, field.name) for field in fields(Options)})
 
 
-def _portfolios(workspace: "Workspace", names: list[str] | None, or_demo: bool) -> list["Saved"]:
+def portfolios_named(names: list[str] | None, or_demo: bool) -> list["Saved"]:
     """Those named, or the user's own. With none, a scheduler must not hear that all is well."""
+    from app.services import services
+
+    workspace = services().workspace
     with workspace.reading() as contents:
         saved = {each.definition.name: each for each in contents.portfolios()}
     for name in names or ():

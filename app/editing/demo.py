@@ -41,11 +41,11 @@ def remove_demo(workspace: Workspace) -> list[str]:
     with workspace.changing() as changes:
         for saved in changes.portfolios():
             if saved.demo:
-                changes.delete_portfolio(saved.id)
+                changes.bin.destroy(changes.delete_portfolio(saved.id))
         demo = [name for name, info in changes.series().items() if info.origin == "demo"]
         kept = [name for name in demo if changes.users_of(name)]
         for name in set(demo) - set(kept):
-            changes.delete_series(name)
+            changes.bin.destroy(changes.delete_series(name))
     return kept
 
 

@@ -156,5 +156,15 @@ def typed_number(text: str, what: str) -> float:
     return number
 
 
+def typed_ratio(text: str) -> float:
+    """New units for one old: "4", or "3:2", "3/2" or "3-for-2"."""
+    new, *old = (
+        typed_number(each, "The ratio") for each in re.split(r":|/|[- ]for[- ]", text, maxsplit=1)
+    )
+    if old == [0]:
+        raise InputError("The ratio must be a number above zero.")
+    return new / old[0] if old else new
+
+
 def typed_text(number: float) -> str:
     return f"{number:.14g}"

@@ -1,5 +1,7 @@
 """Storing a file from the server's own disk: its series, linked to it, or its holdings."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,12 +10,16 @@ from app.editing.portfolios import check_portfolio, save_portfolio
 from app.editing.series import Choice, file_title, store_choices, suggested_name
 from app.services import services
 from app.workspace import Changes, Link
+from core.data.exchanges import check_exchange
 from core.data.history import History, check_name
-from core.data.reader import Options, Reading, read
-from core.data.reader.files import file_bytes
+from core.data.reader import Options, Reading
+from core.data.reader.reading import read_path
 from core.errors import InputError, UndecidedError
 from core.portfolio.definition import Portfolio
 from core.work import unwatched
+
+# Entered around the change of a portfolio, with its id if it has one.
+Watching = Callable[[int | None], AbstractContextManager[None]]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Wishes:
     portfolio: str = ""
     replace: bool = False
     link: bool = True
+    exchange: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,12 +41,13 @@ class Imported:
     is_linked: bool = False
 
 
-def import_file(path: Path, options: Options, wishes: Wishes) -> Imported:
+def import_file(path: Path, options: Options, wishes: Wishes, watching: Watching) -> Imported:
     """Store all of it or nothing."""
-    reading = read(file_bytes(path), path.name, options)
+    reading = read_path(path, options)
     if reading.holdings and not reading.histories and not reading.problems:
-        return Imported(reading, [], _import_holdings(reading, path, wishes))
-    histories = reading.chosen(wishes.columns)
+        return Imported(reading, [], _import_holdings(reading, path, wishes, watching))
+    exchange = check_exchange(wishes.exchange)
+    histories = [replace(each, exchange=exchange) for each in reading.chosen(wishes.columns)]
     if wishes.name and len(histories) > 1:
         message = f"A name is for one series, and there are {len(histories)}."
         raise InputError(message, remedy="column")
@@ -74,7 +82,7 @@ def _add_portfolio(changes: Changes, stored: list[History], wishes: Wishes) -> P
     return portfolio
 
 
-def _import_holdings(reading: Reading, path: Path, wishes: Wishes) -> Portfolio:
+def _import_holdings(reading: Reading, path: Path, wishes: Wishes, watching: Watching) -> Portfolio:
     assert reading.holdings
     name = wishes.portfolio or wishes.name or file_title(path.name)
     with services().workspace.reading() as contents:
@@ -87,5 +95,6 @@ def _import_holdings(reading: Reading, path: Path, wishes: Wishes) -> Portfolio:
     if old:
         changed = {"method": new.method, "holdings": new.holdings, "cash": new.cash, "account": ""}
         new = replace(old.definition, currency=new.currency or old.definition.currency, **changed)  # type: ignore[arg-type]
-    save_portfolio(new, old.id if old else None, unwatched)
+    with watching(id := old.id if old else None):
+        save_portfolio(new, id, unwatched)
     return new

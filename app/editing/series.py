@@ -7,8 +7,10 @@ from pathlib import PurePath
 
 from app.analysis.portfolio import inputs_of
 from app.workspace import Changes, Workspace
+from core.data.exchanges import check_exchange
 from core.data.history import History, check_name, currency_pair, quoted_in
 from core.data.reader.vocabulary import is_generic
+from core.data.updates import differing
 from core.errors import InputError, UndecidedError
 from core.portfolio.cash import check_rate
 from core.portfolio.valuation import growth, missing_pairs
@@ -60,9 +62,23 @@ def store_choices(changes: Changes, choices: list[Choice], overwrite: bool) -> l
             raise UndecidedError(f"'{name}' is already stored.", "replace")
         if old and old.kind != history.kind and (users := changes.users_of(name)):
             raise InputError(f"{users[0]} uses '{name}' as another kind of series: rename it.")
-        changes.put_series(history)
+        if old and _is_lost(changes.original(old), history):
+            changes.bin.keep_copy(name)
+        changes.put_series(
+            replace(history, exchange=history.exchange or (old.exchange if old else ""))
+        )
+        changes.put_failure(name, "")
+        changes.review.drop_held(name)
         changes.put_link(name, None)  # or the next refresh would bring the old file back
     return histories
+
+
+def _is_lost(old: History, new: History) -> bool:
+    """Whether anything of `old` is not in `new` too."""
+    rows = new.frame.reindex(old.frame.index)
+    return (old.kind, old.currency) != (new.kind, new.currency) or len(
+        differing(old.frame, rows)
+    ) > 0
 
 
 def as_chosen(choice: Choice) -> History:
@@ -80,7 +96,8 @@ def delete_series(workspace: Workspace, names: list[str]) -> None:
     with workspace.changing() as changes:
         before = changes.series()
         for name in names:
-            changes.delete_series(name)
+            if name in before:
+                changes.delete_series(name)
         after = changes.series()
         for saved in changes.portfolios():
             portfolio = saved.definition
@@ -101,3 +118,11 @@ def state_closing_time(workspace: Workspace, name: str, text: str) -> None:
         if name not in changes.series():
             raise InputError(f"No series named '{name[:80]}' is stored.")
         changes.put_closing_hour(name, int(found[1]) + int(found[2] or 0) / 60 if found else None)
+
+
+def state_exchange(workspace: Workspace, name: str, code: str) -> None:
+    """Whose trading days its prices follow. Blank goes back to what its source or its name says."""
+    with workspace.changing() as changes:
+        if (info := changes.info(name)) is None:
+            raise InputError(f"No series named '{name[:80]}' is stored.")
+        changes.put_series(replace(changes.original(info), exchange=check_exchange(code.strip())))

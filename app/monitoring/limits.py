@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 
 from app.analysis.risk import TAILS
 from app.editing.form import typed_number, typed_text
+from app.monitoring.crossings import watching
 from app.monitoring.status import unjudged
 from app.runtime.cache import fingerprint
 from app.services import services
@@ -64,11 +65,11 @@ def save_limits(portfolio: int, limits: Limits, opened: str) -> None:
             replace(status, limits=limits).evidence().shortfall_setup()
         except InputError as error:
             raise InputError(f"This portfolio cannot have an ES limit. {error}") from None
-    with services().workspace.changing() as changes:
+    with watching(portfolio), services().workspace.changing() as changes:
         changes.portfolio(portfolio)
         if version(changes.monitoring.limits().get(portfolio, Limits())) != opened:
             raise InputError(
                 "Someone has changed these limits since you opened them, so yours were not saved. "
-                "Reload the page to see theirs."
+                "Open them again to see theirs."
             )
         changes.monitoring.put_limits(portfolio, limits)

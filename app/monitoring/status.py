@@ -1,9 +1,8 @@
-"""Where each portfolio stands against its limits, and whether its prices can be trusted."""
+"""Where each portfolio stands against its limits. Doubt never hides a breach, or clears one."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
 
 import pandas as pd
 
@@ -11,16 +10,14 @@ from app.analysis.closing_times import closing_hours
 from app.analysis.outlook import BreachChance, breach_chance
 from app.analysis.portfolio import Basis, basis_of, inputs_of
 from app.monitoring.evidence import StoredEvidence
-from app.runtime import words
+from app.monitoring.trust import Trust, figures, trust
 from app.services import services
-from app.workspace import Contents, Saved, SeriesInfo
-from core.data.freshness import Rhythm, rhythm
-from core.data.quality import latest_jump
-from core.drawdown.standing import Standing, standing
+from app.workspace import Contents, Saved, SeriesInfo, clock
+from app.workspace.refreshing import INTERRUPTED, is_interrupted
+from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.limits import LEVELS, Limit, Limits
 from core.portfolio.measures import MEASURES
-from core.portfolio.valuation import growth
 from core.work import Progress, unwatched
 
 # From the best to the worst. Only "ok" is fine.
@@ -36,6 +33,7 @@ class Gauge:
     as_of: pd.Timestamp
     value: float
     previous: float  # on the date before
+    is_unconfirmed: bool = False  # it would have a better level if a doubted price were wrong
 
     @property
     def level(self) -> str:
@@ -52,10 +50,11 @@ class Status:
     inputs: list[SeriesInfo]
     hours: dict[str, float]  # at which they close
     limits: Limits
+    logged: dict[str, str]  # by measure, its level when the log last judged it under these limits
     today: Standing | None = None
     gauges: dict[str, Gauge] = field(default_factory=dict)
-    stale: str = ""  # why the prices are too old
-    error: str = ""  # why a figure is missing or in doubt
+    trust: Trust = field(default_factory=Trust)
+    fault: str = ""  # why a figure cannot be computed
     chance: BreachChance | None = None  # of its drawdown limit
 
     @property
@@ -63,8 +62,33 @@ class Status:
         return self.saved.definition.name
 
     @property
+    def error(self) -> str:
+        return " ".join(filter(None, [self.trust.error, self.fault]))
+
+    @property
+    def stale(self) -> str:
+        return self.trust.stale
+
+    @property
+    def is_doubted(self) -> bool:
+        return bool(self.error) or self.trust.is_partial
+
+    def level_of(self, measure: str) -> str:
+        """On doubtful prices, no better than it last was."""
+        levels = [self.gauges[measure].level if measure in self.gauges else "ok"]
+        levels += [self.logged.get(measure, "ok")] * self.is_doubted
+        return max(levels, key=LEVELS.index)
+
+    @property
     def level(self) -> str:
-        return max((each.level for each in self.gauges.values()), key=LEVELS.index, default="ok")
+        return max(map(self.level_of, self.limits.levels), key=LEVELS.index, default="ok")
+
+    @property
+    def is_unconfirmed(self) -> bool:
+        worst = [name for name in self.limits.levels if self.level_of(name) == self.level]
+        return bool(worst) and all(
+            name in self.gauges and self.gauges[name].is_unconfirmed for name in worst
+        )
 
     @property
     def data(self) -> str:
@@ -73,7 +97,7 @@ class Status:
     @property
     def is_pending(self) -> bool:
         """Whether a forecast is still to come."""
-        return not self.error and len(self.gauges) < len(self.limits.levels)
+        return not self.fault and len(self.gauges) < len(self.limits.levels)
 
     @property
     def state(self) -> str:
@@ -91,59 +115,70 @@ class Status:
     def basis(self) -> Basis:
         return basis_of(self.saved.definition, self.inputs)
 
+    @property
+    def mended(self) -> Basis | None:
+        """As it would be if the doubts that hold it were right."""
+        wrong = tuple(each for each in self.trust.holding if not each.is_absence)
+        return replace(self.basis, mended=wrong) if wrong else None
+
     def evidence(self, progress: Progress = unwatched) -> StoredEvidence:
         return StoredEvidence(self.basis, self.hours, self.limits, progress)
 
     def path(self, measure: str, progress: Progress = unwatched) -> pd.Series:
-        """A measure at each day's close."""
-        return MEASURES[measure].path(self.evidence(progress))
+        """A measure at each day's close: the worse of its readings, where prices are in doubt."""
+        record = MEASURES[measure]
+        path = record.path(self.evidence(progress))
+        if self.mended and not record.is_forecast:
+            with suppress(InputError):
+                other = record.path(StoredEvidence(self.mended)).reindex(path.index, method="ffill")
+                return path.clip(lower=other.fillna(0))
+        return path
 
 
-@dataclass(frozen=True)
-class _Facts:
-    today: Standing
-    latest: dict[str, pd.Series]  # the last two closes of each measure
-    rhythms: dict[str, Rhythm]
-    jump: str
-
-
-def statuses(portfolios: Sequence[Saved], today: date | None = None) -> list[Status]:
+def statuses(portfolios: Sequence[Saved]) -> list[Status]:
     """Quick, so without forecasts: see `with_forecasts`. A portfolio's fault is its own status."""
-    with services().workspace.reading() as contents:
+    workspace = services().workspace
+    with workspace.reading() as contents:
         bare = unjudged(contents, portfolios)
-    return [_judged(status, today or date.today()) for status in bare]
+        linked = contents.links() if is_interrupted(workspace.path.parent) else None
+    return [
+        _judged(
+            status,
+            linked is not None
+            and any(info.name in linked or info.origin == "yahoo" for info in status.inputs),
+        )
+        for status in bare
+    ]
 
 
 def unjudged(contents: Contents, portfolios: Sequence[Saved]) -> list[Status]:
     """All that each one's figures depend on, and none of the figures."""
-    series, limits, stated = (
-        contents.series(),
-        contents.monitoring.limits(),
-        contents.closing_hours(),
-    )
-    found = []
+    series, stated, found = contents.series(), contents.closing_hours(), []
+    limits, watched = contents.monitoring.limits(), contents.monitoring.watched()
     for saved in portfolios:
-        inputs = inputs_of(saved.definition, series)
-        hours = closing_hours(inputs, stated)
-        found.append(Status(saved, inputs, hours, limits.get(saved.id, Limits())))
+        inputs, own = inputs_of(saved.definition, series), limits.get(saved.id, Limits())
+        watches = ((name, watched.get((saved.id, name))) for name in own.levels)
+        logged = {name: each.judgement.level for name, each in watches if each and not each.cause}
+        found.append(Status(saved, inputs, closing_hours(inputs, stated), own, logged))
     return found
 
 
 def with_forecasts(status: Status, progress: Progress) -> Status:
     """With the gauges that need a risk model."""
     gauges = dict(status.gauges)
-    for measure in status.limits.levels if status.today else ():
+    for measure, limit in status.limits.levels.items() if status.today else ():
         try:
             if measure not in gauges:
-                gauges[measure] = _gauge(measure, status.limits, status.path(measure, progress))
+                gauges[measure] = _gauge(measure, limit, status.path(measure, progress))
         except InputError as error:
-            status = replace(status, error=status.error or f"Its ES cannot be forecast. {error}")
+            status = replace(status, fault=f"Its ES cannot be forecast. {error}")
     return replace(status, gauges=gauges)
 
 
 def with_chance(status: Status) -> Status:
-    """As it is if it has no drawdown limit, or prices too few or too coarse for an outlook."""
-    if gauge := status.gauges.get("drawdown"):
+    """As it is if it has no drawdown limit, prices too few or too coarse for an outlook, or one
+    that may be wrong."""
+    if (gauge := status.gauges.get("drawdown")) and not status.mended:
         with suppress(InputError):
             value = status.basis.valuation().ledger.value
             return replace(status, chance=breach_chance(value, gauge.limit.breach))
@@ -159,41 +194,28 @@ def completed(found: list[Status], progress: Progress) -> list[Status]:
     return done
 
 
-def _judged(status: Status, today: date) -> Status:
+def _judged(status: Status, may_be_behind: bool) -> Status:
     try:
-        facts = services().cache.call(_facts, status.basis)
+        readings = [figures(status.basis)]
+        behind = INTERRUPTED if may_be_behind else ""
+        found = trust(status.basis, status.inputs, status.limits, clock.moment(), behind)
     except InputError as error:
-        return replace(status, error=str(error))
-    gauges = {
-        measure: _gauge(measure, status.limits, facts.latest[measure])
-        for measure in MEASURES
-        if measure in status.limits.levels and measure in facts.latest
-    }
-    # The value carries a holding's last price forward, so its own last date says nothing.
-    by_age = sorted(facts.rhythms.items(), key=lambda item: item[1].last)
-    old = [item for item in by_age if item[1].is_stale(today, status.limits.stale_days)]
-    stale, (newest, last) = "", by_age[-1]
-    if old:
-        whose = "" if by_age[0][1].last == last.last else f" of {old[0][0]}"
-        stale = f"The last price{whose} is from {words.day(str(old[0][1].last))}."
-    ahead = f"{newest} has a price dated {words.day(str(last.last))}, which is in the future."
-    doubt = ahead if last.is_ahead(today) else facts.jump
-    return replace(status, today=facts.today, gauges=gauges, stale=stale, error=doubt)
+        return replace(status, fault=str(error))
+    status, gauges = replace(status, trust=found), {}
+    if status.mended:
+        with suppress(InputError):
+            readings.append(figures(status.mended))
+    for measure in (name for name in readings[0].latest if name in status.limits.levels):
+        limit = status.limits.levels[measure]
+        both = [_gauge(measure, limit, each.latest[measure]) for each in readings]
+        worst = max(both, key=lambda gauge: gauge.value)
+        gauges[measure] = replace(
+            worst, is_unconfirmed=any(g.level != worst.level for g in both[1:])
+        )
+    today = max((each.today for each in readings), key=lambda each: each.drawdown)
+    return replace(status, today=today, gauges=gauges)
 
 
-def _facts(basis: Basis) -> _Facts:
-    known, own = StoredEvidence(basis), basis.holdings_only()
-    used = [ref for ref in own.series if ref.name in own.definition.held or ref.kind == "fx"]
-    prices = {name: growth(each) for name, each in services().workspace.load(used).items()}
-    quick = {name: each for name, each in MEASURES.items() if not each.is_forecast}
-    return _Facts(
-        standing(known.value()),
-        {name: each.path(known).iloc[-2:].copy() for name, each in quick.items()},
-        {name: rhythm(each.index) for name, each in prices.items()},
-        next(filter(None, map(latest_jump, prices.values())), ""),
-    )
-
-
-def _gauge(measure: str, limits: Limits, closes: pd.Series) -> Gauge:
+def _gauge(measure: str, limit: Limit, closes: pd.Series) -> Gauge:
     previous, value = closes.iloc[[max(len(closes) - 2, 0), -1]]
-    return Gauge(measure, limits.levels[measure], closes.index[-1], float(value), float(previous))
+    return Gauge(measure, limit, closes.index[-1], float(value), float(previous))

@@ -2,13 +2,14 @@
 
 import logging
 import threading
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from app import settings
 from app.editing.refresh import LAST_REFRESH, Refreshed, refresh
+from app.monitoring.alerts import configured, post_digest, post_new
 from app.monitoring.crossings import check
-from app.monitoring.webhook import post_new
-from app.services import services
+from app.services import keep_backup, services
+from app.workspace import clock
 from core.errors import InputError
 from core.work import Progress
 
@@ -22,12 +23,15 @@ def refresh_and_check(progress: Progress) -> Refreshed:
     result = refresh(progress)
     with using.workspace.reading() as contents:
         own = [saved for saved in contents.portfolios() if not saved.demo]
-    check(own, progress)
-    if address := settings.variable("WEBHOOK"):
-        try:
-            post_new(using.workspace, address)
-        except InputError as error:
-            result.failures["Alerts"] = str(error)
+    found = check(own, progress)[0]
+    try:
+        receivers = configured()
+        failures = [post_new(receivers)]
+        failures += [post_digest(receivers, found)] if settings.is_on("DIGEST") else []
+    except InputError as error:
+        failures = [str(error)]
+    if failure := " ".join(filter(None, failures)):
+        result.failures["Alerts"] = failure
     return result
 
 
@@ -44,7 +48,7 @@ def is_due() -> bool:
         minutes, last = contents.setting(MINUTES), contents.setting(LAST_REFRESH)
     if not minutes or not last:
         return bool(minutes)
-    return datetime.now(UTC) - datetime.fromisoformat(last["at"]) >= timedelta(minutes=minutes)
+    return clock.moment() - datetime.fromisoformat(last["at"]) >= timedelta(minutes=minutes)
 
 
 def keep_refreshing(stop: threading.Event) -> None:
@@ -54,6 +58,7 @@ def keep_refreshing(stop: threading.Event) -> None:
 
     while not stop.wait(_LOOK_SECONDS):
         try:
+            keep_backup(services().workspace)
             for name, reason in refresh_and_check(progress).failures.items() if is_due() else ():
                 logging.warning("%s: %s", name, reason)
         except Exception:  # the next round may do better

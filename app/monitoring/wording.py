@@ -3,7 +3,7 @@
 from app.monitoring.status import Gauge, Status
 from app.runtime import words
 from app.workspace import Crossing
-from core.portfolio.limits import LEVELS
+from core.portfolio.limits import LEVELS, Limits
 from core.portfolio.measures import MEASURES
 
 STATE_NAMES = {
@@ -15,6 +15,8 @@ STATE_NAMES = {
     "error": "Bad data",
     "breach": "Breach",
 }
+CAUSES = {"market": "The market", "data": "Data", "holdings": "Holdings", "limit": "Limit", "": ""}
+_CHANGED = {"holdings": "holdings were", "limit": "limit was"}
 
 
 def state_name(status: Status) -> str:
@@ -22,6 +24,7 @@ def state_name(status: Status) -> str:
     if status.data == "ok":
         return STATE_NAMES[status.state]
     data = "Old demo" if status.saved.demo and not status.error else STATE_NAMES[status.data]
+    data = "Unconfirmed" if status.is_unconfirmed else data
     return data if status.level == "ok" else f"{STATE_NAMES[status.level]}, {data.lower()}"
 
 
@@ -35,14 +38,34 @@ def against_limit(gauge: Gauge) -> str:
     return f"{title} {value}: {words.share(gauge.used)} of its limit of {breach}"
 
 
+def limits_text(limits: Limits) -> list[str]:
+    lines = []
+    for name, limit in limits.levels.items():
+        warning = f", warning at {amount(name, limit.warning)}" if limit.warning else ""
+        model = f" ({limits.model}, tail {limits.tail:g})" if MEASURES[name].is_forecast else ""
+        lines.append(f"{name}: breach at {amount(name, limit.breach)}{warning}{model}")
+    stale = f"Prices are stale after {words.count(limits.stale_days or 0, 'day')}."
+    return lines + [stale] * bool(limits.stale_days)
+
+
 def explanation(status: Status) -> str:
     gauges = [f"{against_limit(each)}." for each in status.gauges.values()]
-    return " ".join(filter(None, [status.error, status.stale, *gauges]))
+    return " ".join(filter(None, [status.error, status.stale, *gauges, standing_levels(status)]))
+
+
+def standing_levels(status: Status) -> str:
+    """Levels that today's figures would ease, if they could be trusted."""
+    kept = (
+        f"The {status.level_of(name)} of {MEASURES[name].title} stands while data is in doubt."
+        for name in status.limits.levels
+        if status.level_of(name) != (status.gauges[name].level if name in status.gauges else "ok")
+    )
+    return " ".join(kept)
 
 
 def since_yesterday(status: Status) -> str:
     """What changed from the previous date with a price: levels first, then the share used."""
-    if (today := status.today) is None:
+    if (today := status.today) is None or status.is_doubted:
         return ""
     changes = []
     for gauge in status.gauges.values():
@@ -60,12 +83,29 @@ def since_yesterday(status: Status) -> str:
 
 
 def crossing_text(crossing: Crossing) -> str:
+    by = f" by {crossing.who}" if crossing.who else ""
+    change = f"The {_CHANGED.get(crossing.cause)} changed{by}." * (crossing.cause in _CHANGED)
     if crossing.measure == "data":
         state = "Its prices are in order again" if crossing.level == "ok" else None
-        return f"{state or STATE_NAMES[crossing.level]}. {crossing.detail}".strip()
+        return " ".join(
+            filter(None, [f"{state or STATE_NAMES[crossing.level]}.", crossing.detail, change])
+        )
+    title = MEASURES[crossing.measure].title
+    if crossing.threshold is None:
+        return f"The limit on {title} was removed{by}, with its {crossing.previous} still open."
     value, level = (amount(crossing.measure, v or 0) for v in (crossing.value, crossing.threshold))
     moved = _moved(crossing.previous, crossing.level)
-    return f"{MEASURES[crossing.measure].title} {moved}: {value} against {level}."
+    is_easing = LEVELS.index(crossing.level) < LEVELS.index(crossing.previous)
+    if change and is_easing:  # which must never read as a recovery
+        sentences = [change, f"That alone ends the {crossing.previous} of {title}:"]
+    elif crossing.cause == "data" and is_easing:
+        sentences = [
+            f"The prices were corrected{by}, which withdraws a {crossing.previous} of {title}:"
+        ]
+    else:
+        late = "On late or corrected prices," if crossing.cause == "data" else change
+        sentences = [late, f"{title} {moved}{', unconfirmed' * crossing.is_unconfirmed}:"]
+    return " ".join(filter(None, [*sentences, f"{value} against {level}.", crossing.detail]))
 
 
 def _moved(before: str, after: str) -> str:

@@ -10,7 +10,7 @@ from app.analysis.findings import Fall
 from app.analysis.risk import Outcome, RiskSetup
 from app.analysis.risk_words import title, verdict
 from app.monitoring.status import Status
-from app.monitoring.wording import crossing_text, since_yesterday, state_name
+from app.monitoring.wording import crossing_text, since_yesterday, standing_levels, state_name
 from app.runtime import words
 from app.workspace import Crossing
 from core.data.calendar import frequency
@@ -56,7 +56,9 @@ def statuses(found: list[Status]) -> Table:
         cells: list[Any] = [None] * 5
         if today:
             cells = [-today.drawdown, -today.change, today.days_under_water, used, today.as_of]
-        remarks = " ".join(filter(None, [each.error, each.stale, since_yesterday(each)]))
+        remarks = " ".join(
+            filter(None, [each.error, each.stale, standing_levels(each), since_yesterday(each)])
+        )
         rows.append([each.name, state_name(each), *cells, remarks])
     return Table(columns, rows, "Limit used is that of the limit nearest to a breach.")
 

@@ -94,14 +94,16 @@ def demo_dates(series: Mapping[str, SeriesInfo]) -> str:
     return listed(sorted(spans))
 
 
-def provenance(dates: pd.Index, inputs: Sequence[SeriesInfo], *notes: str) -> str:
+def coverage(dates: pd.Index) -> str:
     found = frequency(dates)
-    facts = [
-        f"As of {day(dates[-1])}",
-        f"{found.name} prices ({found.per_year:,.0f} a year) from {day(dates[0])}",
-        sources(inputs),
-    ]
-    return " ".join([" · ".join(facts) + ".", *notes])
+    prices = f"{found.name} prices ({found.per_year:,.0f} a year) from {day(dates[0])}"
+    return f"As of {day(dates[-1])} · {prices}"
+
+
+def provenance(dates: pd.Index | str, inputs: Sequence[SeriesInfo], *notes: str) -> str:
+    """`dates` may be their `coverage`."""
+    covered = dates if isinstance(dates, str) else coverage(dates)
+    return " ".join([f"{covered} · {sources(inputs)}.", *notes])
 
 
 def ago(moment: str) -> str:

@@ -19,7 +19,8 @@ from app.editing.demo import offer_demo
 from app.monitoring.timer import keep_refreshing
 from app.services import open_services, services, with_services
 from app.web import preparing, shell, upload_route
-from app.web.access import Access, early_check, gate
+from app.web.access import Access, acting_user, early_check, gate
+from app.workspace.actor import actor
 from core.data.reader.limits import MAX_BYTES
 from core.data.yahoo import Yahoo
 from core.errors import InputError
@@ -37,6 +38,7 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
     offer_demo(workspace)
     workspace.is_read_only = access.read_only
     gate.install(server, access, home)
+    server.before_request(_note_the_user)
     upload_route.install(server)
     server.register_blueprint(
         Blueprint("bootstrap", __name__, static_folder=_BOOTSTRAP, static_url_path="/bootstrap")
@@ -115,6 +117,10 @@ def http_server(application: Flask, **where: Any) -> BaseWSGIServer:
     # A page sends many requests at once, which waitress would warn of.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     return server
+
+
+def _note_the_user() -> None:
+    actor.set(acting_user())
 
 
 def _share_one_heap() -> None:

@@ -2,11 +2,14 @@
 
 import json
 import sqlite3
-import time
-from dataclasses import asdict, astuple, dataclass, fields, replace
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
 
+from app.workspace import clock
+from app.workspace.actor import actor
 from app.workspace.clock import now
 from core.errors import InputError
+from core.portfolio.crossings import Judgement
+from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
 from core.portfolio.measures import MEASURES
 
@@ -28,11 +31,27 @@ class Crossing:
     found: str = ""
     acknowledged: str = ""
     note: str = ""
-    posted: str = ""  # when the webhook took it
+    posted: str = ""  # when every destination had taken it
     id: int | None = None
+    cause: str = "market"  # or data, holdings or limit; blank in the log of an older format
+    who: str = ""
+    is_news: bool = True  # whether it is sent: a crossing inside an open incident is not
+    is_unconfirmed: bool = False  # it rests on a doubted price
+    sent_to: str = ""  # keys of the destinations that have it, split by commas
+    failure: str = ""  # why one of them has not
 
 
-_FIELDS = ", ".join(field.name for field in fields(Crossing))
+@dataclass(frozen=True)
+class Watch:
+    """How far one measure of one portfolio has been judged."""
+
+    judgement: Judgement = field(default_factory=lambda: Judgement(""))
+    basis: str = ""  # a fingerprint of what was judged
+    cause: str = ""  # limit or holdings, after a change of either that is not judged yet
+    who: str = ""
+
+
+_FIELDS = ", ".join(each.name for each in fields(Crossing))
 
 
 class Monitoring:
@@ -50,36 +69,52 @@ class Monitoring:
 
     def put_limits(self, portfolio: int, limits: Limits) -> None:
         """A limit that is new or changed is watched from now on, not back through history."""
-        old = self.limits().get(portfolio, Limits())
-        for measure in old.levels:
-            has_new_model = (old.model, old.tail) != (limits.model, limits.tail)
-            where = "WHERE portfolio = ? AND measure = ?", (portfolio, measure)
-            if measure not in limits.levels:
-                self._database.execute(f"DELETE FROM watched {where[0]}", where[1])
-            elif old.levels[measure] != limits.levels[measure] or (
-                MEASURES[measure].is_forecast and has_new_model
-            ):
-                self._database.execute(f"UPDATE watched SET seen = '' {where[0]}", where[1])
+        old, watched = self.limits().get(portfolio, Limits()), self.watched()
+        has_new_model = (old.model, old.tail) != (limits.model, limits.tail)
+        for measure in old.levels.keys() | limits.levels.keys():
+            is_changed = old.levels.get(measure) != limits.levels.get(measure)
+            if (portfolio, measure) not in watched:
+                self.put_watch(portfolio, measure, Watch(Judgement(self._last_date(portfolio))))
+            elif is_changed or (MEASURES[measure].is_forecast and has_new_model):
+                self._afresh(portfolio, measure, watched[portfolio, measure], "limit")
         text = json.dumps(asdict(limits))
         self._database.execute("REPLACE INTO limits VALUES (?, ?)", (portfolio, text))
 
     def watch_afresh(self, portfolio: int) -> None:
         """For a portfolio whose history has just become another."""
-        self._database.execute("UPDATE watched SET seen = '' WHERE portfolio = ?", (portfolio,))
+        for (id, measure), watch in self.watched().items():
+            if id == portfolio:
+                self._afresh(portfolio, measure, watch, "holdings")
 
-    def forget(self, portfolio: int) -> None:
-        """Its crossings stay in the log."""
-        for table in ("limits", "watched"):
-            self._database.execute(f"DELETE FROM {table} WHERE portfolio = ?", (portfolio,))
+    def watched(self) -> dict[tuple[int, str], Watch]:
+        """By portfolio and measure."""
+        query = "SELECT portfolio, measure, seen, level, judgement, basis, cause, who FROM watched"
+        return {
+            (portfolio, measure): Watch(
+                Judgement(**json.loads(text)) if text else Judgement(seen, level, level), *rest
+            )
+            for portfolio, measure, seen, level, text, *rest in self._database.execute(query)
+        }
 
-    def watched(self) -> dict[tuple[int, str], tuple[str, str]]:
-        """By portfolio and measure: the last date that was checked, and the level then."""
-        rows = self._database.execute("SELECT portfolio, measure, seen, level FROM watched")
-        return {(portfolio, measure): (seen, level) for portfolio, measure, seen, level in rows}
+    def put_watch(self, portfolio: int, measure: str, watch: Watch | None) -> None:
+        query = "DELETE FROM watched WHERE portfolio = ? AND measure = ?"
+        self._database.execute(query, (portfolio, measure))
+        if watch:
+            last = watch.judgement
+            row = portfolio, measure, last.seen, last.level, json.dumps(asdict(last))
+            rest = watch.basis, watch.cause, watch.who
+            self._database.execute("INSERT INTO watched VALUES (?,?,?,?,?,?,?,?)", row + rest)
 
-    def put_watched(self, portfolio: int, measure: str, seen: str, level: str) -> None:
-        row = portfolio, measure, seen, level
-        self._database.execute("REPLACE INTO watched VALUES (?, ?, ?, ?)", row)
+    def _afresh(self, portfolio: int, measure: str, watch: Watch, cause: str) -> None:
+        last = replace(watch.judgement, levels=None, incidents=None)
+        self.put_watch(portfolio, measure, Watch(last, "", cause, actor.get()))
+
+    def _last_date(self, portfolio: int) -> str:
+        """On which all that it holds has a price."""
+        query = "SELECT definition FROM portfolios WHERE id = ?"
+        (text,) = self._database.execute(query, (portfolio,)).fetchone()
+        lasts = dict(self._database.execute("SELECT name, substr(last, 1, 10) FROM series"))
+        return str(min(lasts.get(name, "") for name in Portfolio(**json.loads(text)).held))
 
     def crossings(self, portfolio: int | None = None) -> list[Crossing]:
         """The newest first."""
@@ -103,20 +138,25 @@ class Monitoring:
             [(note.strip(), now(), id) for id in ids],
         )
 
-    def claim_unposted(self) -> Crossing | None:
-        """The oldest crossing that still needs posting. No other process then takes it."""
-        row = self._database.execute(
-            f"""SELECT {_FIELDS} FROM crossings WHERE posted = '' AND acknowledged = ''
-            AND claimed < ? AND portfolio IN (SELECT id FROM portfolios WHERE NOT demo)
-            ORDER BY id""",
-            (time.time() - _POSTING_SECONDS,),
-        ).fetchone()
-        if row is None:
-            return None
-        claim = time.time(), Crossing(*row).id
-        self._database.execute("UPDATE crossings SET claimed = ? WHERE id = ?", claim)
-        return Crossing(*row)
+    def undelivered(self) -> list[Crossing]:
+        """The news that is neither posted nor acknowledged, oldest first."""
+        query = f"""SELECT {_FIELDS} FROM crossings WHERE posted = '' AND acknowledged = ''
+            AND is_news AND portfolio IN (
+                SELECT id FROM portfolios WHERE NOT demo AND name NOT LIKE ' %'
+            ) ORDER BY id"""
+        return [Crossing(*row) for row in self._database.execute(query)]
 
-    def release(self, crossing: Crossing, *, is_posted: bool) -> None:
-        row = now() if is_posted else "", crossing.id
-        self._database.execute("UPDATE crossings SET claimed = 0, posted = ? WHERE id = ?", row)
+    def claim(self, crossing: Crossing) -> Crossing | None:
+        """It as it stands now, unless another process has it or has posted it."""
+        row = self._database.execute(
+            f"""UPDATE crossings SET claimed = ?1 WHERE id = ?2 AND posted = ''
+            AND claimed < ?1 - {_POSTING_SECONDS} RETURNING {_FIELDS}""",
+            (clock.moment().timestamp(), crossing.id),
+        ).fetchall()
+        return Crossing(*row[0]) if row else None
+
+    def release(self, crossing: Crossing, sent_to: set[str], failure: str) -> None:
+        self._database.execute(
+            "UPDATE crossings SET claimed = 0, posted = ?, sent_to = ?, failure = ? WHERE id = ?",
+            ("" if failure else now(), ",".join(sorted(sent_to)), failure, crossing.id),
+        )

@@ -4,10 +4,14 @@ To change the format, append a step to `MIGRATIONS` and add a sample workspace o
 to tests/app/workspace/formats. Never edit a step that has been released.
 """
 
+import hashlib
+import json
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+
+import numpy as np
 
 from core.errors import InputError
 
@@ -98,11 +102,112 @@ def _add_monitoring(database: sqlite3.Connection) -> None:
     database.execute("CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)")  # JSON
 
 
+def _add_trust(database: sqlite3.Connection) -> None:
+    added = {
+        "series": [
+            "exchange",  # the code of its trading calendar
+            "events",  # JSON: splits and dividends, as [date, kind, value]
+            "missing",  # dates, split by commas, that the source listed without a price
+            "cut",  # the date of a price that its file may have cut short
+            "confirmed",  # dates, split by commas, whose doubts were answered as real
+            "since",  # its last date when it was first stored
+            "failure",  # why its last refresh failed
+            "who",  # last changed it
+        ],
+        "watched": [
+            "judgement",  # JSON: the fields of core.portfolio.crossings.Judgement
+            "basis",  # a fingerprint of what was judged
+            "cause",  # limit or holdings, after a change of either that is not judged yet
+            "who",
+        ],
+        "crossings": [
+            "cause",  # market, data, holdings or limit; blank in the log of an older format
+            "who",
+            "sent_to",  # keys of the destinations that have it, split by commas
+            "failure",  # why one of them has not
+        ],
+    }
+    for table, columns in added.items():
+        for column in columns:
+            database.execute(f"ALTER TABLE {table} ADD COLUMN {column} TEXT NOT NULL DEFAULT ''")
+    database.execute("ALTER TABLE crossings ADD COLUMN is_news INTEGER NOT NULL DEFAULT 1")
+    database.execute("ALTER TABLE crossings ADD COLUMN is_unconfirmed INTEGER NOT NULL DEFAULT 0")
+    frame = "zone TEXT NOT NULL, columns TEXT NOT NULL, stamps BLOB NOT NULL, figures BLOB NOT NULL"
+    # As the source gives them, for a series that answers have changed.
+    database.execute(f"CREATE TABLE originals (series TEXT PRIMARY KEY, {frame})")
+    database.execute(
+        f"""CREATE TABLE revisions (  -- the fields of app.workspace.review.Revision, and its rows
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            series TEXT NOT NULL,
+            kind TEXT NOT NULL,
+            state TEXT NOT NULL,
+            first TEXT NOT NULL,
+            last TEXT NOT NULL,
+            note TEXT NOT NULL,
+            at TEXT NOT NULL,
+            who TEXT NOT NULL,
+            {frame}  -- each column twice: before, and after
+        )"""
+    )
+    database.execute(
+        """CREATE TABLE answers (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            series TEXT NOT NULL,
+            answer TEXT NOT NULL,  -- JSON: the fields of core.data.answers.Answer
+            note TEXT NOT NULL,
+            at TEXT NOT NULL,
+            who TEXT NOT NULL,
+            undone TEXT NOT NULL  -- when it was taken back
+        )"""
+    )
+    database.execute(
+        """CREATE TABLE bin (  -- each entry's rows stay in their tables, under the name " ID"
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            what TEXT NOT NULL,  -- series or portfolio
+            name TEXT NOT NULL,
+            why TEXT NOT NULL,  -- deleted or replaced
+            at TEXT NOT NULL,
+            who TEXT NOT NULL
+        )"""
+    )
+    _redate_exchange_rates(database)
+    database.execute("UPDATE series SET since = last")
+    for (text,) in database.execute("SELECT value FROM settings WHERE name = 'last refresh'"):
+        failures = [(reason, name) for name, reason in json.loads(text)["failures"].items()]
+        database.executemany("UPDATE series SET failure = ? WHERE name = ?", failures)
+
+
+def _redate_exchange_rates(database: sqlite3.Connection) -> None:
+    """Yahoo's daily close of a rate is that day's open, and so the close of the weekday before."""
+    query = """SELECT name, columns, stamps, figures FROM series WHERE origin = 'yahoo'
+        AND interval = '1d' AND (source GLOB '??????=X' OR source GLOB '???=X')"""
+    for name, columns, stamps, figures in database.execute(query).fetchall():
+        days = np.frombuffer(stamps, "<i8").astype("datetime64[us]").astype("datetime64[D]")
+        rows = np.frombuffer(figures, "<f8").reshape(len(days), -1)
+        bars = dict(zip(columns.split(","), rows.T, strict=True))
+        opens = bars["open" if "open" in bars else "close"]
+        is_fresh = (opens > 0) & (opens != np.append(np.nan, opens[:-1]))
+        shut = [f"{year}-{day}" for year in range(1970, 2100) for day in ("01-01", "12-25")]
+        days, firsts = np.unique(np.busday_offset(days, -1, "forward", holidays=shut), True)
+        closes = np.where(is_fresh, opens, bars["close"])[firsts]
+        packed = (
+            days.astype("datetime64[us]").astype("<i8").tobytes(),
+            closes.astype("<f8").tobytes(),
+        )
+        digest = hashlib.sha256(b"|close|" + b"".join(packed)).hexdigest()
+        database.execute(
+            """UPDATE series SET columns = 'close', stamps = ?, figures = ?, digest = ?, first = ?,
+            last = ?, observations = ? WHERE name = ?""",
+            (*packed, digest, str(days[0]), str(days[-1]), len(days), name),
+        )
+
+
 # Step n turns format n into format n + 1; an empty file is format 0.
 MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [
     _create,
     _add_closing_times,
     _add_monitoring,
+    _add_trust,
 ]
 
 

@@ -6,18 +6,27 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
-import numpy as np
-import pandas as pd
-
-from app.workspace.clock import now
+from app.workspace.bin import Bin, Binned
 from app.workspace.monitoring import Monitoring
+from app.workspace.review import Review
 from app.workspace.schema import migrate
-from core.data.calendar import label
-from core.data.history import History, Kind, Origin
+from app.workspace.series import (
+    FRAME,
+    SeriesInfo,
+    SeriesRef,
+    pack,
+    read_events,
+    read_history,
+    read_infos,
+    unpack,
+    write_series,
+)
+from core.data.answers import answered
+from core.data.history import History
 from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
@@ -34,37 +43,6 @@ def sealed() -> Iterator[None]:
         yield
     finally:
         _is_sealed.reset(token)
-
-
-@dataclass(frozen=True)
-class SeriesRef:
-    """A stored series by its content, which makes it fit for a cache key."""
-
-    name: str
-    kind: Kind
-    currency: str
-    digest: str
-
-
-@dataclass(frozen=True)
-class SeriesInfo:
-    """A stored series without its figures."""
-
-    name: str
-    kind: Kind
-    currency: str
-    origin: Origin
-    source: str
-    interval: str
-    first: str
-    last: str
-    observations: int
-    updated: str
-    digest: str
-
-    @property
-    def ref(self) -> SeriesRef:
-        return SeriesRef(self.name, self.kind, self.currency, self.digest)
 
 
 @dataclass(frozen=True)
@@ -94,38 +72,40 @@ class Contents:
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        self.monitoring = Monitoring(database)
-
-    def series(self) -> dict[str, SeriesInfo]:
-        names = ", ".join(field.name for field in fields(SeriesInfo))
-        rows = self._database.execute(f"SELECT {names} FROM series ORDER BY name COLLATE NOCASE")
-        return {row[0]: SeriesInfo(*row) for row in rows}
-
-    def history(self, info: SeriesInfo) -> History:
-        frame = self.frame(info.ref)
-        return History(
-            info.name, frame, info.kind, info.currency, info.origin, info.source, info.interval
+        self.monitoring, self.review, self.bin = (
+            Monitoring(database),
+            Review(database),
+            Bin(database),
         )
 
-    def frame(self, ref: SeriesRef) -> pd.DataFrame:
-        """The figures that `ref` describes, never newer ones."""
-        row = self._database.execute(
-            "SELECT zone, columns, stamps, figures FROM series WHERE name = ? AND digest = ?",
-            (ref.name, ref.digest),
-        ).fetchone()
-        if row is None:
-            raise InputError(f"{ref.name} has just been changed: try again.")
-        return _unpack(*row)
+    def series(self) -> dict[str, SeriesInfo]:
+        return read_infos(self._database)
+
+    def info(self, name: str) -> SeriesInfo | None:
+        return None if name.startswith(" ") else read_infos(self._database, name).get(name)
+
+    def history(self, info: SeriesInfo) -> History:
+        """As every figure uses it: with the answers to its doubts."""
+        said = "origin", "source", "interval", "exchange", "missing"
+        details = {name: getattr(info, name) for name in said}
+        events = read_events(self._database, info.name)
+        return replace(read_history(self._database, info.ref), events=events, **details)
+
+    def original(self, info: SeriesInfo) -> History:
+        """As its source has given it."""
+        history, query = self.history(info), f"SELECT {FRAME} FROM originals WHERE series = ?"
+        row = self._database.execute(query, (info.name,)).fetchone()
+        return replace(history, frame=unpack(*row) if row else history.frame, confirmed=())
 
     def portfolios(self) -> list[Saved]:
         """The user's own first, then the demo's."""
         rows = self._database.execute(
-            "SELECT id, definition, demo FROM portfolios ORDER BY demo, id"
+            "SELECT id, definition, demo FROM portfolios WHERE name NOT LIKE ' %' ORDER BY demo, id"
         )
         return [_saved(*row) for row in rows]
 
     def portfolio(self, id: int | str) -> Saved:
-        query = "SELECT id, definition, demo FROM portfolios WHERE id = ?"
+        query = "SELECT id, definition, demo FROM portfolios WHERE id = ? AND name NOT LIKE ' %'"
         if (row := self._database.execute(query, (str(id),)).fetchone()) is None:
             raise InputError("There is no such portfolio. It may have been deleted.")
         return _saved(*row)
@@ -145,7 +125,9 @@ class Contents:
 
     def links(self) -> dict[str, Link]:
         """By series."""
-        rows = self._database.execute("SELECT * FROM links ORDER BY path, series")
+        rows = self._database.execute(
+            "SELECT * FROM links WHERE series NOT LIKE ' %' ORDER BY path, series"
+        )
         return {
             name: Link(path, heading, currency, Options(**json.loads(options)))
             for name, path, heading, currency, options in rows
@@ -164,29 +146,24 @@ class Contents:
 class Changes(Contents):
     """A write transaction: all of its changes are kept, or none."""
 
-    def put_series(self, history: History) -> None:
-        packed, dates = _pack(history.frame), history.close.index
-        digest = hashlib.sha256(f"{packed[0]}|{packed[1]}|".encode() + packed[2] + packed[3])
-        info = SeriesInfo(
-            history.name,
-            history.kind,
-            history.currency,
-            history.origin,
-            history.source,
-            history.interval,
-            first=label(dates[0]),
-            last=label(dates[-1]),
-            observations=len(dates),
-            updated=now(),
-            digest=digest.hexdigest(),
-        )
-        row = (*astuple(info), *packed)
-        self._database.execute(f"REPLACE INTO series VALUES ({', '.join('?' * len(row))})", row)
+    def put_series(self, original: History) -> None:
+        """Store it under the answers that still hold for it."""
+        given = reversed(self.review.answers(original.name))
+        history = answered(original, [each.answer for each in given if not each.undone])
+        if len(history.close) < min(2, len(original.close)):
+            raise InputError(f"That would leave {original.name} with fewer than two prices.")
+        self._database.execute("DELETE FROM originals WHERE series = ?", (original.name,))
+        if history.frame is not original.frame:
+            row = original.name, *pack(original.frame)
+            self._database.execute("INSERT INTO originals VALUES (?, ?, ?, ?, ?)", row)
+        write_series(self._database, history)
 
-    def delete_series(self, name: str) -> None:
-        self._database.execute("DELETE FROM series WHERE name = ?", (name,))
-        self.put_closing_hour(name, None)
-        self.put_link(name, None)
+    def put_failure(self, name: str, reason: str) -> None:
+        """Why its last refresh failed; blank once one has worked."""
+        self._database.execute("UPDATE series SET failure = ? WHERE name = ?", (reason, name))
+
+    def delete_series(self, name: str) -> Binned:
+        return self.bin.put("series", name)
 
     def put_link(self, name: str, link: Link | None) -> None:
         self._database.execute("DELETE FROM links WHERE series = ?", (name,))
@@ -207,8 +184,10 @@ class Changes(Contents):
     ) -> int:
         """Add a portfolio, or replace the one with `id`. Returns its id."""
         self.check_name_is_free(definition.name, id)
-        if id is not None:
-            self.portfolio(id)
+        # A new name or benchmark changes no figure that a limit is set on.
+        if id is not None and replace(definition, name="-", benchmark="") != replace(
+            self.portfolio(id).definition, name="-", benchmark=""
+        ):
             self.monitoring.watch_afresh(id)
         added = self._database.execute(
             "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
@@ -216,9 +195,9 @@ class Changes(Contents):
         )
         return cast(int, added.lastrowid)
 
-    def delete_portfolio(self, id: int) -> None:
-        self._database.execute("DELETE FROM portfolios WHERE id = ?", (id,))
-        self.monitoring.forget(id)
+    def delete_portfolio(self, id: int) -> Binned:
+        """Its limits wait with it in the bin, and its crossings stay in the log."""
+        return self.bin.put("portfolio", self.portfolio(id).definition.name)
 
     def set_flag(self, name: str) -> None:
         self._database.execute("REPLACE INTO flags VALUES (?)", (name,))
@@ -254,8 +233,7 @@ class Workspace:
     def load(self, refs: Iterable[SeriesRef]) -> dict[str, History]:
         """By name, and without saying where they came from."""
         with self._connected("DEFERRED") as database:
-            frame = Contents(database).frame
-            return {ref.name: History(ref.name, frame(ref), ref.kind, ref.currency) for ref in refs}
+            return {ref.name: read_history(database, ref) for ref in refs}
 
     def transaction(self, mode: str) -> AbstractContextManager[sqlite3.Connection]:
         if _is_sealed.get():
@@ -276,23 +254,10 @@ class Workspace:
         except sqlite3.DatabaseError as error:
             hint = " Check that the disk is not full." * ("disk" in str(error))
             raise InputError(
-                f"The workspace {self.path} cannot be used: {error}. Nothing was changed.{hint}"
+                f"The workspace {self.path} cannot be used: {error}. Nothing was changed.{hint}",
+                remedy="" if isinstance(error, sqlite3.OperationalError) else "restore",
             ) from error
 
 
 def _saved(id: int, definition: str, demo: int) -> Saved:
     return Saved(id, Portfolio(**json.loads(definition)), bool(demo))
-
-
-def _pack(frame: pd.DataFrame) -> tuple[str, str, bytes, bytes]:
-    dates = pd.DatetimeIndex(frame.index).as_unit("us")
-    stamps = dates.to_numpy("datetime64[us]").astype("<i8").tobytes()
-    return str(dates.tz or ""), ",".join(frame.columns), stamps, frame.to_numpy("<f8").tobytes()
-
-
-def _unpack(zone: str, columns: str, stamps: bytes, figures: bytes) -> pd.DataFrame:
-    dates = pd.DatetimeIndex(np.frombuffer(stamps, "<i8").astype("datetime64[us]"))
-    if zone:
-        dates = dates.tz_localize("UTC").tz_convert(zone)
-    values = np.frombuffer(figures, "<f8").reshape(len(dates), -1)
-    return pd.DataFrame(values, index=dates, columns=columns.split(","))

@@ -171,9 +171,10 @@ def _check(path: Path) -> Workspace:
     workspace = Workspace(path.parent)
     with workspace.reading() as contents:
         for info in contents.series().values():
-            contents.history(info)
+            contents.original(info)
         contents.portfolios(), contents.links(), contents.closing_hours()
         contents.monitoring.limits(), contents.monitoring.crossings()
+        contents.monitoring.watched(), contents.review.answers(), contents.review.revisions()
     with workspace.transaction("DEFERRED") as database, closing(sqlite3.connect(":memory:")) as new:
         migrate(new, path)
         for query in _queries(new).values():  # fails on a missing column, and on broken text
@@ -245,7 +246,7 @@ def _copy(incoming: Workspace, target: sqlite3.Connection, trusts_paths: bool) -
     links = target.execute("SELECT series, path, heading, options FROM links").fetchall()
     unlinked = [row[0] for row in links if not trusts_paths and row[1:] not in known]
     target.executemany("DELETE FROM links WHERE series = ?", [(name,) for name in unlinked])
-    return unlinked
+    return [name for name in unlinked if not name.startswith(" ")]  # those are in the bin
 
 
 def _counts(workspace: Workspace) -> tuple[int, int]:

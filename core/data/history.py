@@ -52,10 +52,20 @@ class History:
     exchange: str = ""  # the code of its trading calendar, such as XTKS; blank if unknown
     events: tuple[Event, ...] = ()  # oldest first, where the source states them
     missing: tuple[str, ...] = ()  # ISO dates that the source listed without a usable price
+    cut: str = ""  # the date of a price that its file may have cut short
+    confirmed: tuple[str, ...] = ()  # dates whose doubts someone has answered with "it is real"
 
     @property
     def close(self) -> pd.Series:
         return self.frame["close"].dropna().rename(self.name)
+
+
+class Fetched(NamedTuple):
+    """What a source gave for one series."""
+
+    name: str
+    outcome: History | InputError
+    notes: tuple[str, ...] = ()
 
 
 def check_name(name: str, what: str) -> str:
@@ -99,18 +109,3 @@ def is_usual_pair(name: str) -> bool:
         return set(currency_pair(name)) <= _USUAL_CURRENCIES
     except InputError:
         return False
-
-
-def splice(stored: pd.DataFrame, fresh: pd.DataFrame, *, rescale: bool) -> pd.DataFrame:
-    """Fresh prices, preceded by the stored rows that the source no longer serves.
-
-    Adjusted prices are restated after each dividend or split, and joining them as they are would
-    make a false jump. `rescale` multiplies the older rows by the ratio on the first shared date.
-    """
-    older = stored[stored.index < fresh.index[0]]
-    if older.empty:
-        return fresh
-    shared = fresh.index.intersection(stored.index)
-    if rescale and len(shared):
-        older = older * (fresh["close"][shared[0]] / stored["close"][shared[0]])
-    return pd.DataFrame(pd.concat([older, fresh]))

@@ -1,55 +1,178 @@
-"""Join a file's newest contents to what was stored from it."""
+"""Join what a source gives now to what was stored from it. No stored date is lost by that."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import is_intraday, label
-from core.data.history import History, splice
+from core.data.calendar import days_of, is_intraday, label
+from core.data.checks import Floats
+from core.data.doubts import usual_ratio
+from core.data.history import History
 from core.errors import InputError
 
-_SAME_RATIO = 1e-3  # vendors round adjusted prices
+_SAME = 1e-6  # Yahoo's single-precision prices differ by less than this from one reply to the next
+_SAME_RATIO = 1e-3  # beside the rounding of prices that have few decimals
+_MOST_CORRECTIONS, _MOST_STEPS = 10, 4
+# The least that a dividend leaves of earlier prices: after the stored dates, where it changes no
+# stored return, and among them.
+_AFTER_A_DIVIDEND, _AMID_A_DIVIDEND = 0.8, 0.95
 
 
-def updated(
-    stored: History, fresh: History, *, are_returns: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    """The file holds for its own dates, and earlier rows are kept. Also returns notes."""
+@dataclass(frozen=True)
+class Update:
+    """`kind` is blank if no stored value changes; else correction, adjustment or restatement.
+
+    An adjustment is what splits and dividends explain. A restatement changes more than ten values,
+    or most of them, and nothing explains it.
+    """
+
+    frame: pd.DataFrame
+    kind: str = ""
+    note: str = ""
+
+
+def updated(stored: History, fresh: History, today: date, *, are_returns: bool = False) -> Update:
+    """Stored dates that the source no longer has are kept, unless they lie after `today`."""
+    frame = _comparable(stored, fresh)
+    is_typo = (days_of(stored.frame.index) > pd.Timestamp(today)) & ~stored.frame.index.isin(
+        frame.index
+    )
+    old = stored.frame[~is_typo]
+    _check_end(old, frame, fresh.missing)
+    if are_returns and len(old):
+        frame, wrong, shared = _compounded_on(old["close"], frame["close"])
+        update = _judged(frame, wrong, shared)
+    else:
+        update = _joined(old, frame, fresh)
+    if not is_typo.any():
+        return update
+    typo = f"The price dated {label(stored.frame[is_typo].index[0])}, in the future, is withdrawn."
+    return Update(update.frame, update.kind or "correction", f"{update.note} {typo}".strip())
+
+
+def differing(one: pd.DataFrame, other: pd.DataFrame) -> pd.Index:
+    """The dates of either on which the close or the flow is not the same in both."""
+    first, second = (each.reindex(columns=["close", "flow"]) for each in (one, other))
+    first, second = (each.fillna({"flow": 0}) for each in first.align(second, axis=0))
+    return first.index[~np.isclose(first, second, _SAME, 0, equal_nan=True).all(axis=1)]
+
+
+def with_rows(frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows` in place of the frame's on their dates. A blank one removes its date."""
+    joined = pd.concat([frame.drop(rows.index, errors="ignore"), rows]).sort_index()
+    return pd.DataFrame(joined.dropna(how="all"))
+
+
+def _comparable(stored: History, fresh: History) -> pd.DataFrame:
     old, new = stored.close, fresh.close
     if (stored.kind, stored.currency) != (fresh.kind, fresh.currency):
-        raise InputError("The file now holds another kind of figures, or another currency.")
+        raise InputError("It now holds another kind of figures, or another currency.")
     zones = [getattr(each.index, "tz", None) for each in (old, new)]
     if is_intraday(old.index) != is_intraday(new.index) or zones.count(None) == 1:
-        raise InputError("The file now has another kind of dates or times.")
-    frame = fresh.frame.tz_convert(zones[0]) if zones[0] else fresh.frame
-    if new.index[-1] < old.index[-1]:
-        raise InputError(f"The file ends early, on {label(new.index[-1])}.")
-    if are_returns:
-        return _compounded_on(old, frame), []
-    shared, notes = frame["close"].dropna().index.intersection(old.index), []
-    ratios = (frame["close"][shared] / old[shared]).to_numpy()
-    if changed := np.count_nonzero(np.abs(ratios - 1) > 1e-9):
-        notes.append(f"The file restates {changed:,} of the stored values.")
-    # A split or dividend moves every earlier price alike; one corrected price does not.
-    is_adjusted = len(ratios) > 1 and np.ptp(ratios[:3]) < _SAME_RATIO * ratios[0]
-    rescale = bool(stored.kind == "price" and is_adjusted and ratios[0] != 1)
-    if rescale and old.index[0] < frame.index[0]:
-        notes.append(
-            f"Prices before {label(frame.index[0])} were scaled by {ratios[0]:.6g} to match."
-        )
-    return splice(stored.frame, frame, rescale=rescale), notes
+        raise InputError("It now has another kind of dates or times.")
+    return fresh.frame.tz_convert(zones[0]) if zones[0] else fresh.frame
 
 
-def _compounded_on(old: pd.Series, fresh: pd.DataFrame) -> pd.DataFrame:
-    """A file of returns is read as growth from 100, on a guessed date before its first."""
-    before = old[old.index < fresh.index[1]]
-    if before.empty:
-        return fresh
-    if old.index[-1] < fresh.index[0] and (fresh.index[0] - old.index[-1]) * 4 > (
-        fresh.index[1] - fresh.index[0]
+def _check_end(old: pd.DataFrame, new: pd.DataFrame, missing: tuple[str, ...]) -> None:
+    """A source that has gone backwards is old or cut short, so its newest prices are unseen."""
+    last = new["close"].dropna().index[-1]
+    lost = old["close"].dropna().loc[last:].index.drop(last, errors="ignore")
+    if not set(map(label, lost[:100])) <= set(missing):
+        raise InputError(f"It ends early, on {label(last)}.")
+
+
+def _joined(old: pd.DataFrame, new: pd.DataFrame, fresh: History) -> Update:
+    priced = old["close"].dropna().index
+    new = new[new["close"].notna() | ~new.index.isin(priced)]
+    shared = new.index.intersection(old.index)
+    wrong = differing(old.loc[shared], new.loc[shared])
+    same = shared.difference(wrong).intersection(priced)
+    # To the last digit as stored, so that noise is no change and cached results stay.
+    new = new.copy()
+    new.loc[same] = old.loc[same].reindex(columns=new.columns).fillna(new.loc[same])
+    frame = with_rows(old, new)
+    if fresh.kind != "price" or len(wrong) < 2:
+        return _judged(frame, len(wrong), len(shared))
+    factors, outliers = _factors(old["close"][shared], new["close"][shared])
+    if factors is None or _is_wholesale(outliers, len(shared)):
+        return _judged(frame, len(wrong), len(shared))
+    if (abs(factors - 1) < _SAME_RATIO / 10).all():  # corrections, or other rounding
+        return Update(frame, "correction", _judged(frame, len(wrong), len(shared)).note)
+    frame = with_rows(old.mul(factors.reindex(old.index).ffill().bfill(), axis=0), new)
+    if not _is_explained(factors, fresh):
+        return _judged(frame, len(wrong), len(shared))
+    note = f"Earlier prices are scaled by {factors.iloc[0]:.6g}, as after a split or a dividend."
+    return Update(frame, "adjustment", note + f" {outliers} more are corrected." * bool(outliers))
+
+
+def _judged(frame: pd.DataFrame, wrong: int, shared: int) -> Update:
+    if not wrong:
+        return Update(frame)
+    kind = "restatement" if _is_wholesale(wrong, shared) else "correction"
+    return Update(
+        frame, kind, f"It restates {wrong:,} of the {shared:,} stored values that it has."
+    )
+
+
+def _is_wholesale(wrong: int, shared: int) -> bool:
+    return wrong > max(1, min(_MOST_CORRECTIONS, shared / 2))
+
+
+def _factors(old: pd.Series, new: pd.Series) -> tuple[pd.Series | None, int]:
+    """New prices over old ones as a few level stretches, and how many prices fit none of them."""
+    ratios = np.log((new / old).to_numpy())
+    slack = _SAME_RATIO + _rounding(old.to_numpy()) + _rounding(new.to_numpy())
+    # Corrections here and there must not pass for steps.
+    smooth = pd.Series(ratios).rolling(5, center=True, min_periods=1).median().to_numpy()
+    smooth = ratios if len(ratios) < 5 else smooth
+    steps = np.flatnonzero(np.abs(np.diff(smooth)) > np.maximum(slack[1:], slack[:-1])) + 1
+    edges = [0, *steps.tolist(), len(ratios)]
+    if len(steps) > _MOST_STEPS or edges[1] < 2:
+        return None, 0
+    levels = np.concatenate([np.full(b - a, np.median(ratios[a:b])) for a, b in pairwise(edges)])
+    outliers = int(np.count_nonzero(np.abs(ratios - levels) > slack))
+    return pd.Series(np.where(np.abs(levels) < _SAME, 1.0, np.exp(levels)), old.index), outliers
+
+
+def _rounding(prices: Floats) -> Floats:
+    """Half of the last decimal, as a share of each price; nothing unless they have 2 to 4."""
+    places = next((n for n in (2, 3, 4) if np.allclose(prices.round(n), prices, 1e-12, 0)), None)
+    return np.zeros(len(prices)) if places is None else 0.5 * 10.0**-places / prices
+
+
+def _is_explained(factors: pd.Series, fresh: History) -> bool:
+    """Whether each step down to the new prices is a usual split, a dividend, or a stated event."""
+    values, dates = np.append(factors.to_numpy(), 1.0), factors.index
+    for row in np.flatnonzero(np.diff(values)).tolist():
+        step, is_last = values[row] / values[row + 1], row == len(dates) - 1
+        after, until = label(dates[row]), "9999" if is_last else label(dates[row + 1])
+        is_stated = any(after[:10] < each.date <= until for each in fresh.events)
+        least = _AFTER_A_DIVIDEND if is_last else _AMID_A_DIVIDEND
+        if not (is_stated or least <= step < 1 + _SAME_RATIO or usual_ratio(step, 0.02)):
+            return False
+    return True
+
+
+def _compounded_on(old: pd.Series, new: pd.Series) -> tuple[pd.DataFrame, int, int]:
+    """The values, and how many of how many shared returns differ. A file of returns is read as
+    growth from 100, on a guessed date before its first."""
+    if old.index[-1] < new.index[0] and (new.index[0] - old.index[-1]) * 4 > (
+        new.index[1] - new.index[0]
     ):
         raise InputError(
-            f"Returns may be missing between {label(old.index[-1])} and {label(fresh.index[1])}: "
+            f"Returns may be missing between {label(old.index[-1])} and {label(new.index[1])}: "
             "the file must reach back to a stored date."
         )
-    later = fresh.iloc[1:] * (before.iloc[-1] / fresh["close"].iloc[0])
-    return pd.DataFrame(pd.concat([before.to_frame("close"), later]))
+    before, now = ((each / each.shift()).iloc[1:] for each in (old, new))
+    shared = before.index.intersection(now.index)
+    wrong = shared[~np.isclose(before[shared], now[shared], _SAME, 0)]
+    growth = now.combine_first(before)
+    first = min([*wrong[:1], *now.index.difference(before.index)[:1]], default=None)
+    if first is None:
+        return old.to_frame("close"), 0, len(shared)
+    kept = old[old.index < first] if old.index[0] < first else new.iloc[:1]
+    values = pd.concat([kept, growth.loc[first:].cumprod() * kept.iloc[-1]])
+    return values.to_frame("close"), len(wrong), len(shared)

@@ -1,4 +1,4 @@
-"""A portfolio's limits, and when a measure crosses them."""
+"""A portfolio's limits, and the level that a value of a measure has."""
 
 import math
 from dataclasses import dataclass, field
@@ -28,6 +28,10 @@ class Limit:
     def level(self, value: float) -> str:
         return LEVELS[int(self.ranks(np.array(value)))]
 
+    def edge(self, rank: int) -> float:
+        """The value from which a level above "ok" counts."""
+        return self.breach if rank > 1 else self.warning or self.breach
+
     def used(self, value: float) -> float:
         return value / self.breach
 
@@ -53,21 +57,6 @@ class Limits:
                 raise InputError(f"{name}: the warning must be above 0 and below the breach level.")
         if not 0 < (1 if self.stale_days is None else self.stale_days) <= DAYS.most:
             raise InputError(f"Prices can go stale after 1 to {DAYS.most:,} days.")
-
-
-def level_changes(
-    measure: pd.Series, limit: Limit, level: str, since: pd.Timestamp | None
-) -> list[tuple[pd.Timestamp, float, str]]:
-    """(date, value, new level) for each change from `level` on the dates after `since`.
-
-    So a breach that came and went between two checks is found. The last date always counts, since
-    its price may have been restated; without `since`, only it does.
-    """
-    start = len(measure) if since is None else int(measure.index.searchsorted(since, side="right"))
-    recent = measure.iloc[min(start, len(measure) - 1) :]
-    ranks = limit.ranks(recent.to_numpy())
-    changed = np.flatnonzero(np.diff(ranks, prepend=LEVELS.index(level))).tolist()
-    return [(recent.index[row], float(recent.iloc[row]), LEVELS[ranks[row]]) for row in changed]
 
 
 def share_at_or_past(measure: pd.Series, level: float) -> float:

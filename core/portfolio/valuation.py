@@ -123,7 +123,7 @@ def growth(history: History) -> pd.Series:
 def growth_warnings(history: History, since: Any = None) -> list[str]:
     """Reasons to doubt `growth(history)`, from a date on."""
     prices = growth(history)
-    warnings = quality_notes(prices[between(prices.index, since)])
+    warnings = quality_notes(prices[between(prices.index, since)], history.confirmed)
     if history.kind == "account":
         warnings += flow_notes(history.close, history.frame["flow"])
     return warnings

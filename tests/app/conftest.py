@@ -1,12 +1,14 @@
-from datetime import date
+import json
+from datetime import datetime
 
 import pandas as pd
 import pytest
 
 from app import settings
 from app.cli import main
-from app.workspace import Workspace
+from app.workspace import Workspace, clock
 from core.portfolio.limits import Limits
+from tests.receivers import Receiver
 
 
 class Desk:
@@ -25,7 +27,7 @@ class Desk:
 
     def write(self, ago=0, **columns):
         frame = pd.DataFrame(columns)
-        end = pd.Timestamp(date.today()) - pd.Timedelta(days=ago)
+        end = pd.Timestamp(clock.moment().date()) - pd.Timedelta(days=ago)
         frame.index = pd.date_range(end=end, periods=len(frame), name="Date")
         frame.to_csv(self.file)
 
@@ -39,6 +41,11 @@ class Desk:
         with self.workspace.reading() as contents:
             return contents.history(contents.series()[name]).close.tolist()
 
+    def checked(self, *flags):
+        """The exit status of `check`, and what it says of the first portfolio."""
+        status = main(["check", "--json", *flags])
+        return status, json.loads(self._capsys.readouterr().out)["portfolios"][0]
+
     def log(self):
         with self.workspace.reading() as contents:
             return contents.monitoring.crossings()[::-1]
@@ -47,3 +54,20 @@ class Desk:
 @pytest.fixture
 def desk(tmp_path, capsys):
     return Desk(tmp_path, capsys)
+
+
+@pytest.fixture
+def hook(monkeypatch):
+    with Receiver() as receiver:
+        yield receiver
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Makes it seven in the morning of a date, in New York."""
+
+    def set_to(day):
+        moment = datetime.fromisoformat(f"{str(day)[:10]}T07:00-05:00")
+        monkeypatch.setattr(clock, "moment", lambda: moment)
+
+    return set_to

@@ -39,13 +39,13 @@ class _Parser(HTTPRequestParser):
 
     def _may_be_large(self) -> bool:
         # A proxy may pass the login form on in chunks, so that one is counted as it comes.
-        if self.chunked and not self.path.endswith("/login"):
+        if self.chunked and not self.path.endswith("/login"):  # type: ignore[attr-defined]
             return True
         return max(self.content_length, self.body_bytes_received) > OPEN_BODY_BYTES
 
     @cached_property
     def _refusal(self) -> Error | None:
-        environ = WSGITask(self._channel, self).get_environment()
+        environ = WSGITask(self._channel, self).get_environment()  # type: ignore[arg-type]
         with self._application.request_context(environ):
             refusal = sender_refusal()
         if refusal is None:

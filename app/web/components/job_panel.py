@@ -40,4 +40,6 @@ class JobPanel:
         try:
             return self._on_done(job.future.result())
         except CancelledError:
-            return remark("Cancelled. Nothing was changed.")
+            return remark(
+                "Cancelled. Nothing was changed, except that prices already fetched are kept."
+            )

@@ -14,6 +14,7 @@ from app.web.pages import (
     overview,
     portfolios,
     protection,
+    review,
     risk_models,
 )
 
@@ -21,6 +22,7 @@ from app.web.pages import (
 PAGES = [
     overview.page,
     limits.page,
+    review.page,
     drawdown.page,
     outlook.page,
     lead_times.page,

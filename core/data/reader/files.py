@@ -2,7 +2,9 @@
 
 import gzip
 import io
+import re
 import sys
+import time
 import zipfile
 import zlib
 from pathlib import Path
@@ -14,6 +16,7 @@ from core.data.reader.sheet import Sheet
 from core.data.reader.text import text_sheet
 from core.errors import InputError
 
+QUIET_SECONDS, _LOOKS = 1.0, 3
 _ZIP_FAULTS = (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.error)
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
@@ -35,6 +38,38 @@ def file_bytes(path: Path) -> bytes:
             return file.read(size if path.is_file() else limits.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def settled_bytes(path: Path) -> bytes:
+    """The file, once nothing has written to it for a moment."""
+    for _ in range(_LOOKS):
+        before = _stamp(path)
+        time.sleep(min(max(QUIET_SECONDS - (time.time() - before[0]), 0), QUIET_SECONDS))
+        data = file_bytes(path)
+        if _stamp(path) == before:
+            return data
+    raise InputError(f"{path} is still being written.")
+
+
+def _stamp(path: Path) -> tuple[float, int]:
+    try:
+        status = path.stat()
+    except OSError:  # which reading it will name
+        return 0, 0
+    return status.st_mtime, status.st_size
+
+
+def cut_number(data: bytes) -> float | None:
+    """The figure that a text ends in, if it has no line end after it and fewer decimals than
+    each of the five above it."""
+    between = rb"[;\t|]" if re.search(rb"[;\t|]", data[-200:]) else rb","
+    rows = [re.split(between, line.strip()) for line in data[-200_000:].split(b"\n")[-6:]]
+    at = len(rows[-1]) - 1
+    cells = [re.fullmatch(rb"(\d+)(?:[.,](\d*))?", b"".join(row[at : at + 1])) for row in rows]
+    places = [len(cell[2] or b"") for cell in cells if cell]
+    if (last := cells[-1]) and len(places) > 2 and places[-1] < min(places[:-1]):
+        return float(last[1] + b"." + (last[2] or b"0"))
+    return None
 
 
 def open_sheets(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:

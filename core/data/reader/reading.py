@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import pandas as pd
 
+from core.data.calendar import label
 from core.data.history import History, is_usual_pair
 from core.data.options import CHOICES, HOLDINGS, Options
 from core.data.reader.dates import parse_dates
-from core.data.reader.files import open_sheets
+from core.data.reader.files import cut_number, file_bytes, open_sheets, settled_bytes
 from core.data.reader.holdings import Holdings, read_holdings
 from core.data.reader.layout import Layout, find_layouts
 from core.data.reader.limits import TooLargeError
@@ -53,6 +55,17 @@ class _Series:
     name: str
     owner: str  # the sheet or the title that tells it from others of its name
     outcome: History | InputError
+
+
+def read_path(path: Path, options: Options) -> Reading:
+    """Not while it is being written. A last price that looks cut short is marked."""
+    data = settled_bytes(path) if path.is_file() else file_bytes(path)
+    reading, number = read(data, path.name, options), cut_number(data)
+    reading.histories = [
+        replace(each, cut=label(each.close.index[-1])) if each.close.iloc[-1] == number else each
+        for each in reading.histories
+    ]
+    return reading
 
 
 def read(data: bytes, file_name: str, options: Options | None = None) -> Reading:

@@ -1,16 +1,6 @@
 """Adjusted prices from Yahoo Finance, through yfinance, one symbol at a time."""
 
-from core.data.yahoo.client import Download, Fetched, Yahoo, is_offline
-from core.data.yahoo.rates import closing_rates
-from core.data.yahoo.symbols import INTERVALS, check_symbol, series_name
-
-__all__ = [
-    "INTERVALS",
-    "Download",
-    "Fetched",
-    "Yahoo",
-    "check_symbol",
-    "closing_rates",
-    "is_offline",
-    "series_name",
-]
+from core.data.yahoo.client import Yahoo as Yahoo
+from core.data.yahoo.client import is_offline as is_offline
+from core.data.yahoo.symbols import check_symbol as check_symbol
+from core.data.yahoo.symbols import series_name as series_name

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.data.history import History
+from core.data.history import Fetched, History
 from core.data.yahoo.reply import Reply, read
 from core.data.yahoo.symbols import INTERVALS, check_symbol, series_name
 from core.errors import InputError
@@ -41,12 +41,6 @@ _DOWN = _Trouble("Yahoo is down", "Try again later", (2, 8))
 
 class _UnavailableError(InputError):
     """A trouble that outlasted every try."""
-
-
-class Fetched(NamedTuple):
-    name: str
-    outcome: History | InputError
-    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from core.data.exchanges import exchange_named, exchange_of, session_closes
-from core.data.history import PRICE_COLUMNS, Event, History, major_unit
+from core.data.history import PRICE_COLUMNS, Event, History, major_unit, quoted_in
 from core.data.yahoo.rates import closing_rates
 from core.data.yahoo.repair import payout_shares, repaired
-from core.data.yahoo.symbols import kind_of, series_name
+from core.data.yahoo.symbols import is_daily_rate, kind_of, series_name
 from core.errors import InputError
 
 _QUOTE_DELAY = pd.Timedelta(minutes=30)  # the longest that Yahoo's quotes lag
@@ -35,7 +35,11 @@ class Reply:
     def is_repairable(self) -> bool:
         """Rates and futures have no splits or dividends, and the repair is made for daily bars."""
         is_price = kind_of(self.symbol, self.interval) == "price"
-        return is_price and self.interval == "1d" and not self.is_future
+        return (
+            is_price
+            and self.interval == "1d"
+            and not (self.is_future or self.symbol.endswith("=X"))
+        )
 
 
 def read(reply: Reply, proposed: pd.DataFrame | None) -> tuple[History, list[str]]:
@@ -44,8 +48,11 @@ def read(reply: Reply, proposed: pd.DataFrame | None) -> tuple[History, list[str
     bars, kind = _tidy(reply.bars, interval), kind_of(symbol, interval)
     history = History(series_name(symbol, interval), bars, kind, "", "yahoo", symbol, interval)
     notes: list[str] = []
-    if kind == "fx":
+    if is_daily_rate(symbol, interval):
         frame = closing_rates(bars).to_frame()
+        history = (
+            quoted_in(history, reply.metadata.get("currency") or "") if kind == "price" else history
+        )
     elif kind == "rate":
         frame = _finished(bars[["close"]].where(np.isfinite(bars["close"]), axis=0), reply) / 100
     else:

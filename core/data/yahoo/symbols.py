@@ -13,11 +13,11 @@ _YIELDS = {"^IRX", "^FVX", "^TNX", "^TYX"}  # Treasury yields, in percent a year
 def check_symbol(symbol: str) -> str:
     if not re.fullmatch(r"[\^A-Za-z0-9][A-Za-z0-9.=&_-]{0,24}", symbol):
         raise InputError(f"'{symbol}' is not a Yahoo symbol, as AAPL, VOD.L and ^GSPC are.")
-    return _in_full(symbol.upper())
+    return symbol.upper()
 
 
 def series_name(symbol: str, interval: str) -> str:
-    return _in_full(symbol) if interval == "1d" else f"{_in_full(symbol)} {interval}"
+    return symbol if interval == "1d" else f"{symbol} {interval}"
 
 
 def kind_of(symbol: str, interval: str) -> Kind:
@@ -26,6 +26,6 @@ def kind_of(symbol: str, interval: str) -> Kind:
     return "fx" if interval == "1d" and re.fullmatch("[A-Z]{6}=X", symbol) else "price"
 
 
-def _in_full(symbol: str) -> str:
-    """JPY=X is short for USDJPY=X, and an exchange rate's name must give both currencies."""
-    return f"USD{symbol}" if re.fullmatch("(?!USD)[A-Z]{3}=X", symbol) else symbol
+def is_daily_rate(symbol: str, interval: str) -> bool:
+    """JPY=X is one too, short for USDJPY=X. It names one currency, so it is stored as a price."""
+    return interval == "1d" and bool(re.fullmatch("([A-Z]{3}){1,2}=X", symbol))

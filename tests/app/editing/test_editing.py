@@ -43,7 +43,7 @@ def test_a_restated_history_makes_no_false_jump_and_no_stale_result(services, fa
     [
         (lambda fake: setattr(fake, "offline", True), "could not be reached"),
         (lambda fake: fake.listings.clear(), "no prices"),
-        (lambda fake: fake.list("X", [1, 2]), "end early"),
+        (lambda fake: fake.list("X", [1, 2]), "ends early"),
     ],
 )
 def test_stored_prices_are_kept_when_a_download_fails(services, fake_yahoo, spoil, message):
@@ -73,12 +73,16 @@ def test_a_download_does_not_replace_an_upload(services, fake_yahoo):
         (Portfolio("S&P 500", holdings={"X": 1}), "already a portfolio named"),
     ],
 )
-def test_a_portfolio_that_cannot_be_saved_changes_nothing(services, fake_yahoo, portfolio, message):
+def test_a_portfolio_that_cannot_be_saved_keeps_only_its_downloads(
+    services, fake_yahoo, portfolio, message
+):
     fake_yahoo.list("X", [100, 110, 99])
     before = everything(services)
     with pytest.raises(InputError, match=message):
         save_portfolio(portfolio, None, quietly)
-    assert everything(services) == before
+    series, portfolios = everything(services)
+    assert ("X" in series) == ("already" not in message)
+    assert ({name: series[name] for name in series.keys() - {"X"}}, portfolios) == before
 
 
 def test_series_in_use_cannot_be_deleted(services, fake_yahoo):

@@ -1,7 +1,5 @@
 import json
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pandas as pd
 import pytest
@@ -9,10 +7,10 @@ from pytest import approx
 
 from app import settings
 from app.editing.series import state_closing_time
+from app.monitoring.alerts import configured, post_new
 from app.monitoring.limits import fields_of, limits_of, save_limits, version
 from app.monitoring.status import completed, statuses
-from app.monitoring.webhook import post_new
-from app.services import without_dashboard
+from app.services import with_services, without_dashboard
 from core.errors import InputError
 from core.portfolio.limits import Limit, Limits
 from core.risk import risk_run
@@ -20,30 +18,6 @@ from core.work import unwatched
 from tests.helpers import random_prices
 
 TEN = Limit(breach=0.1, warning=0.05)
-
-
-@pytest.fixture
-def hook(monkeypatch):
-    """A server on loopback that keeps what it is sent, and answers with `status`."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            server.messages += [message] * (server.status == 200)
-            self.send_response(server.status)
-            self.send_header("Location", server.address)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "*")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.messages, server.status = [], 200
-        server.address = f"http://127.0.0.1:{server.server_port}/secret"
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.mark.parametrize(
@@ -127,10 +101,9 @@ def test_notes_add_up_and_the_log_outlives_its_portfolio(desk):
 @pytest.mark.parametrize("failure", [500, 302])
 def test_each_crossing_is_posted_once_and_a_failed_post_again(desk, hook, failure):
     desk.start(100, 94, name="<!channel>", drawdown=TEN)
-    hook.status = failure
+    hook.statuses.append((failure, {"Location": hook.address}, ""))
     status, text = desk.run("check", "--webhook", hook.address)
     assert (status, f"HTTP {failure}" in text, "secret" in text) == (2, True, False)
-    hook.status = 200
     assert [desk.run("check", "--webhook", hook.address)[0] for _ in range(2)] == [0, 0]
     (message,) = hook.messages
     assert message["text"] == "&lt;!channel&gt;: Drawdown reached its warning level: 6% against 5%."
@@ -140,8 +113,8 @@ def test_each_crossing_is_posted_once_and_a_failed_post_again(desk, hook, failur
 def test_checks_at_the_same_time_post_nothing_twice(desk, hook):
     desk.start(100, 85, ago=9, drawdown=TEN, days=Limit(1))
     desk.run("check")
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(post_new, [desk.workspace] * 4, [hook.address] * 4))
+    with without_dashboard(settings.home()), ThreadPoolExecutor(4) as pool:
+        list(pool.map(with_services(post_new), [configured([hook.address]) for _ in range(4)]))
     assert sorted(each["measure"] for each in hook.messages) == ["data", "days", "drawdown"]
 
 

@@ -9,7 +9,9 @@ from pytest import approx
 from app import settings
 from app.analysis.portfolio import inputs_of
 from app.workspace import Workspace, schema
+from app.workspace.series import pack
 from core.data.options import Options
+from core.data.yahoo.rates import closing_rates
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit
@@ -87,10 +89,48 @@ def test_a_workspace_of_each_format_opens_whole(tmp_path, version):
         if version > 2:
             assert contents.monitoring.limits()[1].levels == {"drawdown": Limit(0.09, 0.05)}
             assert [each.note for each in contents.monitoring.crossings()] == ["Seen"]
-            assert contents.monitoring.watched() == {(1, "drawdown"): ("2024-01-04", "breach")}
+            assert (
+                judged := contents.monitoring.watched()[1, "drawdown"].judgement
+            ).level == "breach"
+            assert judged.seen == "2024-01-04"
             assert contents.links()["Pension"].options == Options("account", dates="day-first")
             assert contents.setting("refresh minutes") == 60
+        if version > 3:
+            split = series["Split"]
+            assert contents.history(split).close.tolist() == [50, 51, 50, 51]
+            assert contents.original(split).close.tolist() == [100, 102, 50, 51]
+            assert contents.review.rows(*contents.review.revisions())[0]["close"].tolist() == [101]
+            assert [each.note for each in contents.review.answers()] == ["By notice"]
+            assert (split.exchange, [e.name for e in contents.bin.entries()]) == ("XNYS", ["Gone"])
     assert ends == approx({"Weights": 90.5, "Units": 1400, "Account": 75})
+
+
+def test_stored_exchange_rates_are_dated_as_new_downloads_are(tmp_path):
+    closes = random_prices(2, 90)["A"].drop(pd.to_datetime(["2019-12-25", "2020-02-04"]))
+    bars = pd.DataFrame({"open": closes * 1.0001, "close": closes})
+    bars.iloc[7, 0], bars.iloc[20, 0] = float("nan"), bars.iloc[19, 0]
+    zone, columns, stamps, figures = pack(bars)
+    run_sql(tmp_path / "workspace.sqlite", (SAMPLES / "format-3.sql").read_text("utf-8"))
+    with closing(sqlite3.connect(tmp_path / "workspace.sqlite")) as database, database:
+        database.execute(
+            "INSERT INTO series VALUES (?1,'fx','','yahoo',?1,'1d','','',88,'','',?2,?3,?4,?5)",
+            ("GBPUSD=X", zone, columns, stamps, figures),
+        )
+        failed = '{"at": "2024-01-05T07:00:00+00:00", "failures": {"GBPUSD=X": "Down."}}'
+        database.execute("REPLACE INTO settings VALUES ('last refresh', ?)", (failed,))
+    with Workspace(tmp_path).reading() as contents:
+        info = contents.series()["GBPUSD=X"]
+        assert contents.history(info).close.to_dict() == closing_rates(bars).to_dict()
+    assert (info.first, info.observations, info.failure) == ("2019-11-12", 87, "Down.")
+
+
+def test_a_flipped_bit_in_stored_prices_is_never_a_figure(workspace):
+    run_sql(workspace.path, "UPDATE series SET figures = x'000000000000f03f0000000000000840'")
+    with (
+        pytest.raises(InputError, match="prices of A are damaged"),
+        workspace.reading() as contents,
+    ):
+        contents.history(contents.series()["A"])
 
 
 def test_a_migration_runs_once_and_leaves_a_backup(workspace, tmp_path, monkeypatch):

@@ -50,11 +50,12 @@ def test_a_kill_in_the_middle_of_a_change(desk, step):
     desk.start(100, 110, 120, ago=1)
     path = desk.workspace.path
     before, content = dump(path), path.read_bytes()
-    desk.write(Fund=range(1000, 21_000))
+    desk.write(Fund=[*range(1000, 20_996), 100, 110, 120, 121])
     arguments = ["import", desk.file, "--replace"] if step == "import" else ["refresh"]
     assert command(KILLED_IN_A_CHANGE, *arguments).returncode == -signal.SIGKILL
     assert path.read_bytes() != content
     assert (desk.closes(), dump(path)) == ([100, 110, 120], before)
+    assert ("stopped before it had finished" in desk.run("check")[1]) == (step == "refresh")
     assert (desk.run(*arguments)[0], len(desk.closes())) == (0, 20_000)
 
 
@@ -68,9 +69,11 @@ def test_a_kill_in_the_middle_of_a_job(desk):
 
 def test_a_full_disk_is_named_and_loses_nothing(desk):
     desk.start(100, 110, 120, ago=1)
+    desk.run("check")  # which makes today's backup
     before = dump(desk.workspace.path)
-    desk.write(Fund=range(1000, 21_000))
+    desk.write(Fund=[*range(1000, 20_996), 100, 110, 120, 121])
     ended = command(FULL_DISK, "refresh", ROOM=str(desk.workspace.path.stat().st_size))
     assert (ended.returncode, ended.stderr.count("\n")) == (2, 1)
     assert "Nothing was changed. Check that the disk is not full." in ended.stderr
     assert dump(desk.workspace.path) == before
+    assert "stopped before it had finished" in desk.run("check")[1]

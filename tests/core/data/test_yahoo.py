@@ -7,7 +7,7 @@ import yfinance
 from pytest import approx
 
 from core.data.history import Event, currency_pair
-from core.data.yahoo import closing_rates
+from core.data.yahoo.rates import closing_rates
 from core.errors import InputError
 from tests.helpers import daily
 
@@ -428,9 +428,11 @@ def test_sound_records_stay_unchanged(yahoo, fake_yahoo, reference, name):
 def test_a_rate_is_dated_the_day_that_it_closes(yahoo, fake_yahoo):
     true = daily(150, 151, 140, start="2024-01-03")
     fake_yahoo.list("USDJPY=X", true, is_open=True)
-    history = fetch(yahoo, "jpy=x")
+    fake_yahoo.list("JPY=X", true, currency="JPY", is_open=True)
+    history, short = fetch(yahoo, "usdjpy=x"), fetch(yahoo, "JPY=X")
     assert (history.kind, currency_pair(history.name)) == ("fx", ("USD", "JPY"))
-    assert history.frame.to_dict() == {"close": true.to_dict()}
+    assert (short.name, short.kind, short.currency) == ("JPY=X", "price", "JPY")
+    assert history.frame.to_dict() == short.frame.to_dict() == {"close": true.to_dict()}
 
 
 def test_a_null_bar_of_a_rate_is_the_day_before_missing(yahoo, fake_yahoo, monkeypatch):

@@ -8,7 +8,7 @@ from pytest import approx
 
 from core.data.freshness import rhythm
 from core.errors import InputError
-from core.portfolio.limits import Limit, Limits, level_changes
+from core.portfolio.limits import Limit, Limits
 from core.portfolio.measures import MEASURES
 from tests.helpers import daily, price_series
 
@@ -41,22 +41,6 @@ def test_bars_are_judged_at_each_close_against_the_highest_bar():
     times = pd.to_datetime(["2024-01-02 10:00", "2024-01-02 16:00", "2024-01-05 16:00"])
     found = closing_measures(pd.Series([200.0, 100, 150], times.tz_localize("Asia/Tokyo")))
     assert (found["drawdown"].tolist(), found["days"].tolist()) == ([0.5, 0.25], [0, 3])
-
-
-@pytest.mark.parametrize(
-    ("level", "since", "expected"),
-    [
-        ("ok", "2024-01-02", ["breach", "ok", "warning"]),
-        ("breach", "2024-01-03", ["ok", "warning"]),
-        ("ok", None, ["warning"]),
-        ("warning", "2024-01-08", []),
-        ("breach", "2024-01-08", ["warning"]),
-    ],
-)
-def test_changes_between_two_checks(level, since, expected):
-    path = daily(0, 0.2, 0.01, 0.06, 0.07)
-    changes = level_changes(path, LIMIT, level, since and pd.Timestamp(since))
-    assert [new for _, _, new in changes] == expected
 
 
 @pytest.mark.parametrize("limit", [Limit(0), Limit(1.5), Limit(0.1, 0.1), Limit(float("nan"))])

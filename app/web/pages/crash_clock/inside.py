@@ -40,7 +40,7 @@ _CLUSTERING_HOW = (
     "chain's memory and number of states are chosen to match each series' own, in sample."
 )
 _CHOICE_HOW = (
-    "Each rival's order, as (lags of variance, lags of shocks), is that with the lowest AIC. The "
+    "Each model's order, as (lags of variance, lags of shocks), is that with the lowest AIC. The "
     "chain has the lowest error in autocorrelation among those sure to keep the variance to 8%, "
     "or else the nearest variance."
 )
@@ -59,7 +59,7 @@ def cards() -> list[Any]:
         card(title, page.slot(name), tools=[download_button(name)], how=_CHOICE_HOW)
         for name, title in (
             ("calibration", "The chain's calibration"),
-            ("orders", "The rivals' orders"),
+            ("orders", "The GARCH models' orders"),
         )
     ]
     return [

@@ -3,9 +3,10 @@
 from typing import Any
 
 from dash import Input, Output, State, ctx, dcc, html
+from dash.exceptions import PreventUpdate
 
 from app.editing.demo import add_demo, remove_demo
-from app.editing.series import delete_series
+from app.editing.series import delete_series, state_exchange
 from app.monitoring.timer import INTERVALS, MINUTES, set_timer
 from app.runtime import words
 from app.services import services
@@ -17,6 +18,7 @@ from app.web.components.tables import Row, column, download_button, table, table
 from app.web.pages.data.common import KINDS, TICK_BOXES, page
 from app.web.view import View
 from app.workspace import SeriesInfo
+from core.data.exchanges import exchange_of
 from core.errors import InputError
 
 DELETE, RESULT = page.id("delete"), page.id("stored-result")
@@ -26,6 +28,7 @@ _COLUMNS = [
     column("name", "Series", width=190, tooltipField="name"),
     column("kind", "Kind", width=128),
     column("currency", "Currency", width=88),
+    column("exchange", "Exchange", width=92, editable=True, cellClass="editable"),
     column("first", "From", "date", 110),
     column("last", "To", "date", 110),
     column("observations", "Values", "count", 80),
@@ -38,7 +41,7 @@ def layout() -> Any:
     delete = dcc.ConfirmDialogProvider(
         html.Button("Delete ticked", className="btn btn-sm quiet changes"),
         id=DELETE,
-        message="Delete the ticked series? This cannot be undone.",
+        message="Delete the ticked series? The Review page can bring them back.",
     )
     with services().workspace.reading() as contents:
         minutes = str(contents.setting(MINUTES) or 0)
@@ -80,7 +83,14 @@ def series_table(_: View) -> Any:
         links = contents.links()
     height = min(32 * len(series) + 50, 420)
     rows = [_row(info, info.name in links) for info in series]
-    grid = table("series", _COLUMNS, rows, height=max(height, 120), rowSelection=TICK_BOXES)
+    grid = table(
+        "series",
+        _COLUMNS,
+        rows,
+        height=max(height, 120),
+        rowSelection=TICK_BOXES,
+        stopEditingWhenCellsLoseFocus=True,
+    )
     return grid if rows else [remark("Nothing is stored."), html.Div(grid, hidden=True)]
 
 
@@ -122,15 +132,30 @@ def change_timer(minutes: str) -> Any:
     return success(f"The timer is now: {INTERVALS[minutes].lower()}.")
 
 
+@page.callback(
+    Output(RESULT, "children", allow_duplicate=True),
+    Input(table_id("series"), "cellValueChanged", allow_optional=True),
+)
+@guarded
+def change_exchange(edits: list[dict[str, Any]] | None) -> Any:
+    if not edits:
+        raise PreventUpdate
+    announce_change()
+    for edit in edits:
+        state_exchange(services().workspace, edit["rowId"], str(edit.get("value") or ""))
+    return success("Its prices are judged by that exchange's trading days.")
+
+
 def _row(info: SeriesInfo, is_linked: bool) -> Row:
     return {
         "key": info.name,
         "name": info.name,
         "kind": KINDS[info.kind],
         "currency": info.currency,
+        "exchange": info.exchange or exchange_of(info.name),
         "first": info.first,
         "last": info.last,
         "observations": info.observations,
-        "source": words.source(info) + ", linked" * is_linked,
+        "source": words.source(info) + ", linked" * is_linked + ", failed" * bool(info.failure),
         "updated": info.updated[:10],
     }

@@ -34,7 +34,8 @@ def _report(result: Refreshed) -> list[Any]:
     announce_change()
     stored = [f"{name} to {words.day(last)}" for name, last in result.last_dates.items()]
     failures = [problem(f"{name}: {message}") for name, message in result.failures.items()]
-    return [success(f"Stored {words.listed(stored)}.") if stored else None, *failures]
+    said = " ".join([f"Stored {words.listed(stored)}.", *result.notes])
+    return [success(said) if stored else None, *failures]
 
 
 downloading = JobPanel(page, "downloading", on_done=_report)

@@ -7,7 +7,9 @@ from dash import Input, Output, State, dcc, html, set_props
 
 from app.analysis.limits import find_limits
 from app.analysis.risk import TAILS
+from app.monitoring import alerts
 from app.monitoring.limits import fields_of, limits_of, save_limits, version
+from app.services import services
 from app.web.components.blocks import card, success
 from app.web.components.controls import button, dropdown, field
 from app.web.components.page import announce_change, guarded
@@ -18,6 +20,7 @@ from core.portfolio.measures import MEASURES
 from core.risk.registry import MODELS
 
 SAVE, OPENED, RESULT = page.id("save"), page.id("opened"), page.id("saved")
+TEST = page.id("test")
 _FIELDS = list(fields_of(Limits()))
 
 
@@ -48,7 +51,10 @@ def form(view: View) -> Any:
     return [
         dcc.Store(OPENED, data=[saved.id, version(limits)]),
         html.Div([*levels, *rarer], className="fields"),
-        html.Div(button("Save limits", SAVE, "primary"), className="actions changes"),
+        html.Div(
+            [button("Save limits", SAVE, "primary"), button("Send a test alert", TEST)],
+            className="actions changes",
+        ),
         html.Div(id=RESULT),
     ]
 
@@ -66,3 +72,10 @@ def save(_: int, opened: tuple[int, str], *texts: str | None) -> Any:
     set_props(OPENED, {"data": [opened[0], version(limits)]})
     announce_change()
     return success("Saved.")
+
+
+@page.callback(Output(RESULT, "children", allow_duplicate=True), Input(TEST, "n_clicks"))
+@guarded
+def send_test(_: int) -> Any:
+    services().workspace.check_writable()
+    return success(alerts.post_test(alerts.configured()))

@@ -5,7 +5,7 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, html, set_props
 
-from app.monitoring.wording import crossing_text
+from app.monitoring.wording import CAUSES, crossing_text
 from app.services import services
 from app.web.components import controls
 from app.web.components.blocks import card, remark
@@ -20,13 +20,17 @@ NOTE, ACKNOWLEDGE, RESULT = page.id("note"), page.id("acknowledge"), page.id("ac
 _WHOSE = {"one": "This portfolio", "all": "All"}
 _HOW = (
     "Every change of level is logged once, under the date of the price that caused it, even if it "
-    "came and went between two checks. A new or changed limit is watched from that day on. Tick "
-    "rows to acknowledge them; a later note is added under the earlier ones."
+    "came and went between two checks or its price came late. A breach is one incident until the "
+    "measure is under 90% of the level, and only its start and its end are sent as alerts. A new "
+    "or changed limit is watched from that day on. Tick rows to acknowledge them; a later note is "
+    "added under the earlier ones."
 )
 _COLUMNS = [
     column("as_of", "Date", "date", 104),
     column("name", "Portfolio", width=130, tooltipField="name"),
     column("text", "What happened", width=400, tooltipField="text", cellClass="wrapped"),
+    column("cause", "Cause", width=96),
+    column("who", "By", hide=True),
     column("found", "Found on", "date", hide=True),
     column("acknowledged", "Acknowledged", "date", 110),
     column("note", "Note", width=160, tooltipField="note"),
@@ -57,8 +61,10 @@ def crossings(view: View) -> Any:
         log = contents.monitoring.crossings(None if view.choice("log", _WHOSE) == "all" else id)
     if not log:
         return remark("No level has been crossed yet.")
-    rows, height = [_row(each) for each in log], min(32 * len(log) + 52, 340)
-    return table("crossings", _COLUMNS, rows, height=height, rowSelection={"mode": "multiRow"})
+    rows, height = [_row(each) for each in log], min(46 * len(log) + 52, 400)
+    return table(
+        "crossings", _COLUMNS, rows, height=height, row_height=46, rowSelection={"mode": "multiRow"}
+    )
 
 
 @page.callback(
@@ -86,6 +92,8 @@ def _row(crossing: Crossing) -> Row:
         "as_of": crossing.as_of or None,
         "name": crossing.name,
         "text": crossing_text(crossing),
+        "cause": CAUSES[crossing.cause],
+        "who": crossing.who,
         "note": crossing.note,
         **times,
     }

@@ -4,9 +4,15 @@ from typing import Any
 
 from dash import html
 
-from app.monitoring.wording import against_limit, since_yesterday, state_name
+from app.monitoring.wording import (
+    against_limit,
+    explanation,
+    since_yesterday,
+    standing_levels,
+    state_name,
+)
 from app.runtime import words
-from app.web.components.blocks import card, caution, finding, graph, problem, remark
+from app.web.components.blocks import card, caution, finding, graph, link_button, problem, remark
 from app.web.figures.limits import limit_chart
 from app.web.figures.theme import palette
 from app.web.pages.limits.common import checked, page
@@ -30,7 +36,7 @@ def layout() -> Any:
 def headline(view: View) -> Any:
     status = checked(view)
     if status.today is None:
-        return problem(status.error)
+        return problem(explanation(status))
     depth = status.today.drawdown
     place = f"down {words.percent(depth)}" if depth else "at its peak"
     sentence = f"No limits are set. It is {place}."
@@ -38,9 +44,14 @@ def headline(view: View) -> Any:
         sentence = f"{state_name(status)}. {against_limit(status.tightest)}."
     others = [f"{against_limit(g)}." for g in status.gauges.values() if g is not status.tightest]
     source = f"As of {words.day(status.today.as_of)} · {words.sources(status.inputs)}."
-    doubts = list(filter(None, [status.error, "" if status.saved.demo else status.stale]))
+    doubts = list(
+        filter(
+            None, [status.error, "" if status.saved.demo else status.stale, standing_levels(status)]
+        )
+    )
+    review = html.P(link_button("Review", "/review")) if status.trust.holding else None
     detail = " ".join([*others, since_yesterday(status), source])
-    return [finding(sentence, detail), caution(*doubts) if doubts else None]
+    return [finding(sentence, detail), caution(*doubts) if doubts else None, review]
 
 
 @page.section("chart", ["portfolio", "theme"], live=True, slow=True)

@@ -5,9 +5,10 @@ from typing import Any
 from dash import html
 
 from app.analysis.standings import Glance, Standings, standings
+from app.monitoring.alerts import text_of
 from app.runtime import words
 from app.services import services
-from app.web.components.blocks import card, finding, problem, remark, tiles
+from app.web.components.blocks import card, caution, finding, problem, remark, tiles
 from app.web.components.page import advised
 from app.web.components.tables import Row, column, download_button, table
 from app.web.pages.overview.common import page
@@ -40,7 +41,7 @@ def headline(view: View) -> Any:
     found, problems = standings(view.dates)
     if not found and not problems:
         return finding("There are no portfolios yet.", "Build one from tickers or a file.")
-    return _summary(found) if found else finding("No portfolio can be valued.")
+    return [*_summary(found), _undelivered()] if found else finding("No portfolio can be valued.")
 
 
 @page.section("portfolios", ["from", "to"], live=True)
@@ -65,6 +66,18 @@ def portfolios(view: View) -> Any:
         card(title, grid, tools=[download_button("overview")], how=_HOW),
         _demo_remark() if any(each.demo for each, *_ in found) else None,
     ]
+
+
+def _undelivered() -> Any:
+    with services().workspace.reading() as contents:
+        failed = [each for each in contents.monitoring.undelivered() if each.failure]
+    if not failed:
+        return None
+    count = words.count(len(failed), "alert has", "alerts have")
+    return caution(
+        f"{count} not been delivered ({failed[-1].failure}). Each check tries again, until they "
+        f"are acknowledged. The latest: {text_of(failed[-1])}"
+    )
 
 
 def _summary(found: Standings) -> list[Any]:

@@ -19,8 +19,9 @@ from core.portfolio.measures import MEASURES
 _HOW = (
     "Each bar is the share of the breach level that is used, and its notch is the warning level. "
     "Stale means that a holding's last price is older than its usual rhythm allows, so the figures "
-    "beside it are not today's. Bad data means a figure is missing, or the last prices jump as a "
-    "split or a change of unit would. Breach in 22 days is the simulated chance of touching the "
+    "beside it are not today's. Bad data means that a figure is missing, a refresh failed, or a "
+    "price is in doubt; no level eases until that is settled. "
+    "Breach in 22 days is the simulated chance of touching the "
     "drawdown limit within that many trading days; the Outlook has its model, drift and track "
     "record. Pick a row for its limits and its log."
 )
@@ -64,12 +65,14 @@ def _card(found: list[Status]) -> Any:
         return card("No limits are set yet", tools=tools) if found else html.Div()
     with services().workspace.reading() as contents:
         log = contents.monitoring.crossings()
-    waiting = [each.portfolio for each in log if not each.acknowledged]
+    waiting = [each.portfolio for each in log if each.is_news and not each.acknowledged]
     shown.sort(key=lambda s: (-STATES.index(s.state), -s.tightest.used if s.tightest else 0))
     rows = [_row(each, waiting.count(each.saved.id)) for each in shown]
     grid = table("watch", _COLUMNS, rows, row_height=46, height=min(46 * len(rows), 370) + 50)
     rest = f"{words.count(len(unset), 'portfolio has', 'portfolios have')} no limits."
     tools = [html.Small(rest if unset else "", className="muted"), *tools, download_button("watch")]
+    if any(each.trust.holding or any(info.failure for info in each.inputs) for each in own):
+        tools.insert(1, link_button("Review the data", "/review", primary=True))
     return card(_title(shown), grid, tools=tools, how=_HOW)
 
 
@@ -109,7 +112,7 @@ def _row(status: Status, waiting: int) -> Row:
         row[measure], row[f"{measure}_words"] = gauge.used, against_limit(gauge)
         row[f"{measure}_gauge"] = {
             "text": f"{value.removesuffix('%')} of {breach}",
-            "level": gauge.level,
+            "level": status.level_of(measure),
             "notch": limit.warning and limit.used(limit.warning),
         }
     return row

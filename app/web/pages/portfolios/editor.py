@@ -10,6 +10,7 @@ from dash import Input, Output, State, dcc, html, set_props
 from app.editing.form import Form, form_of, portfolio_of, with_names, with_tickers
 from app.editing.portfolios import save_portfolio, to_download
 from app.editing.series import file_title
+from app.monitoring.crossings import watching
 from app.services import services
 from app.web.components.blocks import card, finding, link_button
 from app.web.components.controls import button, dropdown, field
@@ -22,6 +23,7 @@ from app.web.view import View
 from app.workspace import SeriesInfo
 from core.errors import InputError
 from core.portfolio.kinds import KINDS, find_kind
+from core.work import Progress
 
 SAVE, EDITED, SHEET = page.id("save"), page.id("edited"), page.id("form")
 _TEXT_FIELDS = [
@@ -115,7 +117,12 @@ def save(_save: int, _answers: Any, asked: Any, edited: Any, *states: Any) -> An
         also = "" if missing[0] not in portfolio.series_names else ", and any exchange rates needed"
         return question.ask(missing, stored.values(), also)
     id, opened = edited or (None, "")
-    return saving.start(lambda progress: save_portfolio(portfolio, id, progress, opened))
+
+    def work(progress: Progress) -> int:
+        with watching(id):
+            return save_portfolio(portfolio, id, progress, opened)
+
+    return saving.start(work)
 
 
 def _uploaded(key: str) -> Form:

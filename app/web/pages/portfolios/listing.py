@@ -60,7 +60,10 @@ def delete(_: int, id: int) -> None:
 def _confirmation(saved: Saved) -> Any:
     return card(
         f"Delete '{saved.definition.name}'?",
-        html.P("This cannot be undone. Its prices stay on the Data page.", className="detail"),
+        html.P(
+            "The Review page can bring it back, with its limits. Its prices stay.",
+            className="detail",
+        ),
         dcc.Store(DOOMED, data=saved.id),
         html.Div(id=RESULT),
         tools=[button("Delete it", CONFIRM, "danger"), link_button("Keep it", "/portfolios")],

@@ -1,0 +1,39 @@
+"""How a command fails: one line on stderr, with what to do about it, and exit status 2."""
+
+import sys
+import traceback
+from collections.abc import Callable
+
+from core.errors import InputError
+
+# By `InputError.remedy`.
+_ADVICE = {
+    "returns": "If these are returns, pass --returns percent or --returns fraction. Otherwise pass "
+    "--holds rate or --holds prices.",
+    "non_positive": "Pass --non-positive skip to leave such rows out. If these are returns, pass "
+    "--returns percent or --returns fraction; if rates, --holds rate.",
+    "dates": "Pass --dates day-first or --dates month-first (or --dates year-first).",
+    "decimal": "Pass --decimal point or --decimal comma.",
+    "duplicates": "Pass --duplicates first or last; or add, for flows or lots.",
+    "holdings": "Pass --holds units, --holds weights-percent or --holds weights-fraction.",
+    "replace": "Pass --replace, or choose another --name.",
+    "restore": "drawdown restore takes an export, or a file from the folder backups beside it.",
+    "column": "Pass --column with --name.",
+    "series": "Store it with drawdown import.",
+    "file": "drawdown import also takes prices from a file.",
+}
+
+
+def complain(message: str) -> None:
+    print(" ".join(f"drawdown: {message}".split()), file=sys.stderr)
+
+
+def attempt(step: Callable[[], int | None]) -> int:
+    """Its exit status."""
+    try:
+        return step() or 0
+    except InputError as error:
+        complain(f"{error} {_ADVICE.get(error.remedy, '')}")
+    except Exception:  # Python's own status would be 1, which a scheduler takes for a breach
+        traceback.print_exc()
+    return 2

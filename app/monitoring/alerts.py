@@ -1,0 +1,91 @@
+"""Send each piece of news, once, to addresses that only the server's owner can set."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app import settings
+from app.monitoring.channels import Destination, destinations
+from app.monitoring.status import STATES, Status
+from app.monitoring.wording import crossing_text, explanation, state_name
+from app.runtime import words
+from app.services import services
+from app.workspace import Crossing, clock
+from core.errors import InputError
+
+_DIGEST_SENT = "digest sent"
+
+
+def configured(addresses: Sequence[str] | None = None) -> list[Destination]:
+    """Those given, or else those in `DRAWDOWN_WEBHOOK`, split by spaces."""
+    return destinations(addresses or settings.variable("WEBHOOK").split())
+
+
+def fields_of(crossing: Crossing) -> dict[str, Any]:
+    names = "id", "measure", "level", "previous", "as_of", "value", "threshold", "cause"
+    fields = {name: getattr(crossing, name) for name in names}
+    return {"portfolio": crossing.name, **fields, "unconfirmed": bool(crossing.is_unconfirmed)}
+
+
+def text_of(crossing: Crossing) -> str:
+    return f"{crossing.name}: {crossing_text(crossing)}"
+
+
+def post_new(receivers: Sequence[Destination]) -> str:
+    """Oldest first. One that fails holds up no other, and waits for next time. Returns why."""
+    workspace, failures = services().workspace, []
+    with workspace.reading() as contents:
+        waiting = contents.monitoring.undelivered() if receivers else []
+    for each in waiting:
+        with workspace.changing() as changes:
+            crossing = changes.monitoring.claim(each)
+        if crossing is None:
+            continue
+        sent_to = set(filter(None, crossing.sent_to.split(",")))
+        reasons = _send(receivers, text_of(crossing), fields_of(crossing), sent_to)
+        with workspace.changing() as changes:
+            changes.monitoring.release(crossing, sent_to, "; ".join(reasons))
+        failures += reasons[:1]
+    if not failures:
+        return ""
+    count, reasons = words.count(len(failures), "alert"), list(dict.fromkeys(failures))
+    return f"{count} could not be delivered ({'; '.join(reasons)}). The next check tries again."
+
+
+def post_digest(receivers: Sequence[Destination], found: Sequence[Status]) -> str:
+    """Once a day, whatever the news, so that silence means trouble. Returns why it failed."""
+    workspace, today = services().workspace, clock.moment().date().isoformat()
+    with workspace.reading() as contents:
+        day, keys = contents.setting(_DIGEST_SENT) or ("", [])
+    sent_to = set(keys if day == today else [])
+    worst_first = sorted(found, key=lambda status: -STATES.index(status.state))
+    fine = sum(each.state == "ok" for each in found)
+    lines = [f"Drawdown Monitor, {words.day(today)}: {fine} of {len(found)} within limits."]
+    lines += [f"{s.name}: {state_name(s)}. {explanation(s)}".strip() for s in worst_first]
+    fields = {"digest": today, "status": worst_first[0].state if found else "unset"}
+    reasons = _send(receivers, "\n".join(lines), fields, sent_to)
+    with workspace.changing() as changes:
+        changes.put_setting(_DIGEST_SENT, (today, sorted(sent_to)))
+    return f"The digest could not be delivered ({'; '.join(reasons)})." if reasons else ""
+
+
+def post_test(receivers: Sequence[Destination]) -> str:
+    """Returns where it went."""
+    if not receivers:
+        raise InputError("No address is set for alerts: set DRAWDOWN_WEBHOOK.")
+    text = "This is a test from Drawdown Monitor. Alerts will arrive here."
+    if reasons := _send(receivers, text, {"test": True}, set()):
+        raise InputError(f"The test could not be delivered ({'; '.join(reasons)}).")
+    return f"A test was sent to {words.listed([each.title for each in receivers])}."
+
+
+def _send(
+    receivers: Sequence[Destination], text: str, fields: dict[str, Any], sent_to: set[str]
+) -> list[str]:
+    """To those not yet in `sent_to`, which gains each that takes it. Returns why others did not."""
+    reasons = []
+    for receiver in (each for each in receivers if each.key not in sent_to):
+        if reason := receiver.send(text, fields):
+            reasons.append(f"{receiver.title}: {reason}")
+        else:
+            sent_to.add(receiver.key)
+    return reasons

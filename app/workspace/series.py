@@ -1,0 +1,132 @@
+"""How a series is stored."""
+
+import hashlib
+import json
+import sqlite3
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from app.workspace.actor import actor
+from app.workspace.clock import now
+from core.data.calendar import label
+from core.data.history import Event, History, Kind, Origin
+from core.errors import InputError
+
+Packed = tuple[str, str, bytes, bytes]  # zone, columns, stamps, figures
+FRAME = "zone, columns, stamps, figures"
+
+
+@dataclass(frozen=True)
+class SeriesRef:
+    """A stored series by its content, which makes it fit for a cache key."""
+
+    name: str
+    kind: Kind
+    currency: str
+    digest: str
+    cut: str = ""
+    confirmed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """A stored series without its figures. `History` and the schema say what the fields are."""
+
+    name: str
+    kind: Kind
+    currency: str
+    origin: Origin
+    source: str
+    interval: str
+    first: str
+    last: str
+    observations: int
+    updated: str
+    digest: str
+    exchange: str
+    cut: str
+    since: str
+    failure: str
+    who: str
+    missing: tuple[str, ...]
+    confirmed: tuple[str, ...]
+
+    @property
+    def ref(self) -> SeriesRef:
+        return SeriesRef(self.name, self.kind, self.currency, self.digest, self.cut, self.confirmed)
+
+
+def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[str, SeriesInfo]:
+    """All of them, or the one. A name that starts with a space is in the bin."""
+    names = ", ".join(field.name for field in fields(SeriesInfo))
+    where = ("name NOT LIKE ?", " %") if name is None else ("name = ?", name)
+    query = f"SELECT {names} FROM series WHERE {where[0]} ORDER BY name COLLATE NOCASE"
+    rows = (
+        (*row, *(tuple(filter(None, text.split(","))) for text in (missing, confirmed)))
+        for *row, missing, confirmed in database.execute(query, where[1:])
+    )
+    return {row[0]: SeriesInfo(*row) for row in rows}
+
+
+def read_history(database: sqlite3.Connection, ref: SeriesRef) -> History:
+    """The figures that `ref` describes, never newer ones, and nothing that `ref` does not fix."""
+    query = f"SELECT {FRAME} FROM series WHERE name = ? AND digest = ?"
+    if (row := database.execute(query, (ref.name, ref.digest)).fetchone()) is None:
+        raise InputError(f"{ref.name} has just been changed: try again.")
+    if _digest(row) != ref.digest:
+        raise InputError(f"The stored prices of {ref.name} are damaged.", remedy="restore")
+    return History(
+        ref.name, unpack(*row), ref.kind, ref.currency, cut=ref.cut, confirmed=ref.confirmed
+    )
+
+
+def read_events(database: sqlite3.Connection, name: str) -> tuple[Event, ...]:
+    (text,) = database.execute("SELECT events FROM series WHERE name = ?", (name,)).fetchone()
+    return tuple(Event(*each) for each in json.loads(text or "[]"))
+
+
+def write_series(database: sqlite3.Connection, history: History) -> None:
+    """Its `since` and `failure` stay as they are."""
+    packed, dates = pack(history.frame), history.close.index
+    said = "name", "kind", "currency", "origin", "source", "interval", "exchange", "cut"
+    row = {
+        **{name: getattr(history, name) for name in said},
+        **{name: ",".join(getattr(history, name)) for name in ("missing", "confirmed")},
+        **dict(zip(FRAME.split(", "), packed, strict=True)),
+        "events": json.dumps(history.events),
+        "first": label(dates[0]),
+        "last": label(dates[-1]),
+        "observations": len(dates),
+        "digest": _digest(packed),
+        "updated": now(),
+        "who": actor.get(),
+    }
+    database.execute(
+        f"""INSERT INTO series ({", ".join(row)}, since) VALUES (:{", :".join(row)}, :last)
+        ON CONFLICT (name) DO UPDATE SET since = min(since, :last),
+        {", ".join(f"{name} = :{name}" for name in row)}""",
+        row,
+    )
+
+
+def pack(frame: pd.DataFrame) -> Packed:
+    dates = pd.DatetimeIndex(frame.index).as_unit("us")
+    stamps = dates.to_numpy("datetime64[us]").astype("<i8").tobytes()
+    return str(dates.tz or ""), ",".join(frame.columns), stamps, frame.to_numpy("<f8").tobytes()
+
+
+def unpack(zone: str, columns: str, stamps: bytes, figures: bytes) -> pd.DataFrame:
+    dates = pd.DatetimeIndex(np.frombuffer(stamps, "<i8").astype("datetime64[us]"))
+    if zone:
+        dates = dates.tz_localize("UTC").tz_convert(zone)
+    values = np.frombuffer(figures, "<f8").reshape(len(dates), -1)
+    return pd.DataFrame(values, index=dates, columns=columns.split(","))
+
+
+def _digest(packed: Packed) -> str:
+    digest = hashlib.sha256(f"{packed[0]}|{packed[1]}|".encode())
+    digest.update(packed[2])
+    digest.update(packed[3])
+    return digest.hexdigest()

@@ -1,0 +1,135 @@
+"""When a measure crossed its limit, and what that adds to what was known at the last look.
+
+The whole path is judged each time and set beside the last judgement. So a breach that came and
+went, one in prices that came late, and one that a correction withdraws are all found alike.
+"""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.data.calendar import label
+from core.portfolio.limits import LEVELS, Limit
+
+Ranks = NDArray[np.int64]
+Steps = list[tuple[str, int]]  # each date on which a rank changes, and the new rank
+CLEARLY_UNDER = 0.9  # an incident ends at this share of the level that opened it
+_LOOK_BACK = pd.Timedelta(days=365)  # from the first date watched, for corrected prices
+_MOST_RESTATED = 10
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Without steps, all that is known is the level and the incident on the date `seen`."""
+
+    seen: str
+    level: str = "ok"
+    incident: str = "ok"  # the level, except that it stays up until the value is clearly under it
+    since: str = ""  # the first date watched
+    levels: Steps | None = None
+    incidents: Steps | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    date: pd.Timestamp
+    value: float
+    previous: str
+    level: str
+    is_past: bool  # it concerns a date that had been judged before
+    is_crossing: bool  # of the level; else only its incident has ended
+    is_news: bool  # the incident changes too, so it is worth an alert
+
+
+def baseline(path: pd.Series, limit: Limit, last: Judgement) -> Judgement:
+    """Where a new or changed limit starts from: its past is taken as known, and the date last seen
+    as having the level that was last logged."""
+    if last.levels:
+        return last
+    start = max(int(path.index.searchsorted(last.seen or path.index[-1], side="right")) - 1, 0)
+    known = path.loc[path.index[start] - _LOOK_BACK : path.index[start]]
+    levels = limit.ranks(known.to_numpy())
+    incidents = _incidents(known.to_numpy(), levels, limit, len(known) - 1)
+    levels[-1], incidents[-1] = LEVELS.index(last.level), LEVELS.index(last.incident)
+    day, steps = label(known.index[-1]), (_steps(known.index, each) for each in (levels, incidents))
+    return Judgement(day, last.level, last.incident, day, *steps)
+
+
+def rejudge(
+    path: pd.Series, limit: Limit, last: Judgement, *, may_ease: bool = True
+) -> tuple[Judgement, list[Change]]:
+    """Unless `may_ease`, as on doubtful prices, no date gets a better level than it had."""
+    last, end = baseline(path, limit, last), path.index[-1]
+    old_steps, since = (last.levels or [], last.incidents or []), min(pd.Timestamp(last.since), end)
+    # A date that was judged counts even if its price has been dropped since.
+    dates = path.index.union(pd.DatetimeIndex([day for day, _ in chain(*old_steps)]).unique())
+    dates = dates[dates >= since - _LOOK_BACK]
+    values = path.reindex(dates, method="ffill").fillna(0).to_numpy()
+    is_past, measured = np.asarray(dates <= pd.Timestamp(last.seen)), limit.ranks(values)
+
+    def compared(new: Ranks, steps: Steps) -> tuple[Ranks, dict[int, int]]:
+        old, latest = _on(dates, steps, new), max(int(is_past.sum()) - 1, 0)
+        if not may_ease:
+            new = np.maximum(new, old)
+            new[latest:] = np.maximum.accumulate(new[latest:])
+        return new, _differences(old, new, is_past)
+
+    levels, crossed = compared(measured, old_steps[0])
+    start = int(dates.searchsorted(since))
+    incidents, news = compared(_incidents(values, measured, limit, start), old_steps[1])
+    changes = []
+    for row in _few(sorted(crossed | news), is_past, levels):
+        previous, ranks = (crossed[row], levels) if row in crossed else (news[row], incidents)
+        named = LEVELS[previous], LEVELS[ranks[row]]
+        flags = bool(is_past[row]), row in crossed, row in news
+        changes.append(Change(dates[row], float(values[row]), *named, *flags))
+    kept = [_steps(dates[dates <= end], each[dates <= end]) for each in (levels, incidents)]
+    level, incident = (LEVELS[each[-1][1]] for each in kept)
+    return Judgement(label(end), level, incident, label(since), *kept), changes
+
+
+def _incidents(values: np.ndarray, levels: Ranks, limit: Limit, start: int) -> Ranks:
+    """Afresh at `start`: an incident that nobody was told of must not silence the next."""
+    incidents = levels.copy()
+    for row in range(1, len(levels)):
+        before = int(incidents[row - 1])
+        if (
+            row != start
+            and before > levels[row]
+            and values[row] >= CLEARLY_UNDER * limit.edge(before)
+        ):
+            incidents[row] = before
+    return incidents
+
+
+def _on(dates: pd.Index, steps: Steps, otherwise: Ranks) -> Ranks:
+    rows = pd.DatetimeIndex([date for date, _ in steps]).searchsorted(dates, side="right") - 1
+    return np.where(rows >= 0, np.array([rank for _, rank in steps])[rows], otherwise)
+
+
+def _steps(dates: pd.Index, ranks: Ranks) -> Steps:
+    rows = np.flatnonzero(np.diff(ranks, prepend=-1)).tolist()
+    return [(label(dates[row]), int(ranks[row])) for row in rows]
+
+
+def _differences(old: Ranks, new: Ranks, is_past: NDArray[np.bool_]) -> dict[int, int]:
+    """By row, the rank that the new one there replaces."""
+    moves, old_moves = (np.diff(each, prepend=each[0]) != 0 for each in (new, old))
+    differs = is_past & (old != new)
+    differed = np.append(False, differs[:-1])
+    restated = differs & (moves | old_moves | ~differed)
+    found = {
+        row: int(new[row - 1]) for row in np.flatnonzero(moves & (differed | ~is_past)).tolist()
+    }
+    return found | {row: int(old[row]) for row in np.flatnonzero(restated).tolist()}
+
+
+def _few(rows: list[int], is_past: NDArray[np.bool_], levels: Ranks) -> list[int]:
+    """Of a past that has changed throughout, the first of its worst dates and its last change."""
+    past = [row for row in rows if is_past[row]]
+    if len(past) <= _MOST_RESTATED:
+        return rows
+    return sorted({max(past, key=levels.__getitem__), past[-1], *rows[len(past) :]})
