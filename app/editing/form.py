@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from core.data.history import MAX_NAME_LENGTH, check_name, major_unit
-from core.data.reader.holdings import Holdings
+from core.data.statement import Holdings
 from core.data.yahoo import check_symbol
 from core.errors import InputError
 from core.portfolio.definition import Portfolio

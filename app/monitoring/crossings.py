@@ -38,7 +38,7 @@ def watching(portfolio: int | None) -> Iterator[None]:
         yield
         return
     workspace = services().workspace
-    record(_status_of(portfolio))
+    record([each for each in _status_of(portfolio) if each.limits.levels])
     yield
     (status,) = _status_of(portfolio)
     paths = {name: status.path(name) for name in status.gauges}
@@ -133,7 +133,7 @@ def _blame(
     is_at_start = not watch.basis and label(change.date) == now.since
     if is_at_start and watch.cause:
         return {"cause": watch.cause, "who": watch.who}
-    if is_at_start or not change.is_past:
+    if is_at_start or not change.is_restated:
         return {"cause": "market", "who": ""}
     return {"cause": "data", "who": latest.who if latest else ""}
 
@@ -142,6 +142,7 @@ def _entry(entry: Crossing, status: Status, change: Change) -> Crossing:
     gauge, day = status.gauges[entry.measure], label(change.date)
     old, new = LEVELS.index(change.previous), LEVELS.index(change.level)
     edge = gauge.limit.edge(max(new, old) if new else 1)
+    doubted_from = min((each.date[:10] for each in status.trust.holding), default="")
     details = [] if change.date == gauge.as_of else [f"That was on {words.day(change.date)}."]
     if not change.is_crossing:
         details.insert(0, f"The {change.previous} has ended." if new < old else "")
@@ -157,5 +158,6 @@ def _entry(entry: Crossing, status: Status, change: Change) -> Crossing:
         threshold=edge,
         detail=" ".join(filter(None, details)),
         is_news=change.is_news,
-        is_unconfirmed=new > old and (gauge.is_unconfirmed or day in status.trust.suspect),
+        is_unconfirmed=new > old
+        and (day in status.trust.suspect or (gauge.is_unconfirmed and day >= doubted_from)),
     )

@@ -110,8 +110,7 @@ def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits) -> bool
     is_new = doubt.date >= new_from(info)
     if doubt.is_absence or (is_new and not doubt.is_slight):
         return True
-    is_likely_real = doubt.kind == "jump" or (doubt.has_aftershocks and doubt.kind != "unit")
-    if is_likely_real and doubt.date < label(pd.Timestamp(info.since) - _OLD_JUMP):
+    if doubt.is_likely_real and doubt.date < label(pd.Timestamp(info.since) - _OLD_JUMP):
         return False
     measured = figures(basis)
     is_long = info.kind != "fx" and min(basis.definition.holdings.values(), default=0) >= 0

@@ -64,7 +64,7 @@ def make_answer(
 def likeliest_answer(history: History, doubt: Doubt) -> Answer:
     """What would mend a wrong price, if the doubt is right."""
     action = "drop" if doubt.kind in ("spike", "cut") else "adjust"
-    ratio = doubt.before / doubt.after if doubt.ratio == 1 else doubt.ratio
+    ratio = doubt.before / doubt.after if doubt.kind == "jump" else doubt.ratio
     return make_answer(history, history, action, doubt.date, ratio)
 
 

@@ -47,6 +47,11 @@ class Doubt:
         return self.kind == "spike" and abs(np.log(self.after / self.before)) < _LEAST_JUMP
 
     @property
+    def is_likely_real(self) -> bool:
+        """Whether to believe it once it is old and no vendor has mended it."""
+        return self.kind == "jump" or (self.has_aftershocks and self.kind != "unit")
+
+    @property
     def ratio_text(self) -> str:
         new, old = (self.ratio, 1.0) if self.ratio > 1 else (1.0, 1 / self.ratio)
         times = Fraction(max(new, old)).limit_denominator(4).denominator

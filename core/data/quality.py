@@ -8,7 +8,7 @@ from core.data.doubts import find_doubts
 
 LONG_GAP_DAYS = 11  # the longest regular closures, such as Golden Week in 2019
 _UNCHANGED_RUN = 20
-_MOST_JUMPS = 3
+_MOST_JUMPS, _RECENT_PRICES = 3, 22
 
 
 def quality_notes(prices: pd.Series, confirmed: tuple[str, ...] = ()) -> list[str]:
@@ -17,7 +17,9 @@ def quality_notes(prices: pd.Series, confirmed: tuple[str, ...] = ()) -> list[st
     if len(prices) < 2:
         return []
     doubts = find_doubts(prices, confirmed)
-    jumps = [each.text for each in doubts if each.kind in ("split", "unit", "spike")]
+    recent = label(prices.index[max(len(prices) - _RECENT_PRICES, 0)])
+    moves = (each for each in doubts if not each.is_absence)
+    jumps = [each.text for each in moves if not each.is_likely_real or each.date >= recent]
     if len(jumps) > _MOST_JUMPS:
         jumps[_MOST_JUMPS:] = [f"{prices.name} has {len(jumps) - _MOST_JUMPS} more such jumps."]
     others = [*_longest_gap(prices), *_longest_freeze(prices)]

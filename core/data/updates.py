@@ -37,19 +37,18 @@ class Update:
 def updated(stored: History, fresh: History, today: date, *, are_returns: bool = False) -> Update:
     """Stored dates that the source no longer has are kept, unless they lie after `today`."""
     frame = _comparable(stored, fresh)
-    is_typo = (days_of(stored.frame.index) > pd.Timestamp(today)) & ~stored.frame.index.isin(
-        frame.index
-    )
-    old = stored.frame[~is_typo]
+    ahead = stored.frame[days_of(stored.frame.index) > pd.Timestamp(today)]
+    typos = ahead.index.difference(frame.index)
+    old = stored.frame.drop(typos)
     _check_end(old, frame, fresh.missing)
     if are_returns and len(old):
         frame, wrong, shared = _compounded_on(old["close"], frame["close"])
         update = _judged(frame, wrong, shared)
     else:
         update = _joined(old, frame, fresh)
-    if not is_typo.any():
+    if typos.empty:
         return update
-    typo = f"The price dated {label(stored.frame[is_typo].index[0])}, in the future, is withdrawn."
+    typo = f"The price dated {label(typos[0])}, in the future, is withdrawn."
     return Update(update.frame, update.kind or "correction", f"{update.note} {typo}".strip())
 
 
@@ -112,9 +111,7 @@ def _judged(frame: pd.DataFrame, wrong: int, shared: int) -> Update:
     if not wrong:
         return Update(frame)
     kind = "restatement" if _is_wholesale(wrong, shared) else "correction"
-    return Update(
-        frame, kind, f"It restates {wrong:,} of the {shared:,} stored values that it has."
-    )
+    return Update(frame, kind, f"Its source restates {wrong:,} of {shared:,} stored values.")
 
 
 def _is_wholesale(wrong: int, shared: int) -> bool:

@@ -39,7 +39,7 @@ class Change:
     value: float
     previous: str
     level: str
-    is_past: bool  # it concerns a date that had been judged before
+    is_restated: bool  # its date had been judged before, to another level
     is_crossing: bool  # of the level; else only its incident has ended
     is_news: bool  # the incident changes too, so it is worth an alert
 
@@ -70,21 +70,21 @@ def rejudge(
     values = path.reindex(dates, method="ffill").fillna(0).to_numpy()
     is_past, measured = np.asarray(dates <= pd.Timestamp(last.seen)), limit.ranks(values)
 
-    def compared(new: Ranks, steps: Steps) -> tuple[Ranks, dict[int, int]]:
+    def compared(new: Ranks, steps: Steps) -> tuple[Ranks, dict[int, int], NDArray[np.bool_]]:
         old, latest = _on(dates, steps, new), max(int(is_past.sum()) - 1, 0)
         if not may_ease:
             new = np.maximum(new, old)
             new[latest:] = np.maximum.accumulate(new[latest:])
-        return new, _differences(old, new, is_past)
+        return new, _differences(old, new, is_past), is_past & (old != new)
 
-    levels, crossed = compared(measured, old_steps[0])
+    levels, crossed, differs = compared(measured, old_steps[0])
     start = int(dates.searchsorted(since))
-    incidents, news = compared(_incidents(values, measured, limit, start), old_steps[1])
+    incidents, news, reopens = compared(_incidents(values, measured, limit, start), old_steps[1])
     changes = []
     for row in _few(sorted(crossed | news), is_past, levels):
         previous, ranks = (crossed[row], levels) if row in crossed else (news[row], incidents)
         named = LEVELS[previous], LEVELS[ranks[row]]
-        flags = bool(is_past[row]), row in crossed, row in news
+        flags = bool((differs if row in crossed else reopens)[row]), row in crossed, row in news
         changes.append(Change(dates[row], float(values[row]), *named, *flags))
     kept = [_steps(dates[dates <= end], each[dates <= end]) for each in (levels, incidents)]
     level, incident = (LEVELS[each[-1][1]] for each in kept)

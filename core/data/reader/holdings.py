@@ -1,8 +1,5 @@
 """A table of tickers with weights or units."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 
 from core.data.checks import Floats
@@ -15,17 +12,11 @@ from core.data.reader.numbers import Numbers, decimal_mark, is_number, parse_num
 from core.data.reader.sheet import Row, Sheet
 from core.data.reader.table import TITLE_ROWS, columns_of
 from core.data.reader.vocabulary import header_key
+from core.data.statement import Holdings
 from core.errors import InputError, UndecidedError
 
 _NAMES, _AMOUNTS = (*words.SYMBOL, *words.LABEL), (*words.WEIGHT, *words.UNITS)
 MOST_HOLDINGS = 2000
-
-
-@dataclass(frozen=True)
-class Holdings:
-    method: Literal["weights", "units"]
-    amounts: dict[str, float]  # weights as fractions, or units
-    cash: float = 0.0  # beside units
 
 
 def read_holdings(sheet: Sheet, options: Options) -> tuple[Holdings, list[str]] | None:

@@ -12,7 +12,7 @@ from core.data.history import History, is_usual_pair
 from core.data.options import CHOICES, HOLDINGS, Options
 from core.data.reader.dates import parse_dates
 from core.data.reader.files import cut_number, file_bytes, open_sheets, settled_bytes
-from core.data.reader.holdings import Holdings, read_holdings
+from core.data.reader.holdings import read_holdings
 from core.data.reader.layout import Layout, find_layouts
 from core.data.reader.limits import TooLargeError
 from core.data.reader.long_form import label_column, rows_by_label
@@ -21,6 +21,7 @@ from core.data.reader.series import to_history
 from core.data.reader.sheet import Sheet
 from core.data.reader.table import NoTableError, Table, find_tables
 from core.data.reader.vocabulary import is_generic
+from core.data.statement import Holdings, Statement
 from core.errors import InputError, UndecidedError
 
 _READ_AS_RATES = (
@@ -35,6 +36,8 @@ class Reading:
     problems: dict[str, InputError] = field(default_factory=dict)  # by series, or by sheet
     notes: list[str] = field(default_factory=list)  # how the file was read
     holdings: Holdings | None = None
+    statement: Statement | None = None  # of a file of transactions, or of positions
+    left_out: list[str] = field(default_factory=list)  # columns and rows that are not used
     sheets: list[str] = field(default_factory=list)  # of a workbook
     date_orders: set[str] = field(default_factory=set)  # those that its dates showed
 

@@ -98,7 +98,7 @@ def test_a_price_that_comes_a_day_late_is_judged_under_its_own_date(fund, hook):
 def test_a_corrected_past_price_is_logged_and_sent_and_its_undoing_lasts(fund, desk, hook):
     fund(CALM[:140])
     fund(changed(CALM, 130, 0.89)[:141])
-    assert sent(hook) == [("breach", "2025-08-20", "data"), ("ok", "2025-08-21", "data")]
+    assert sent(hook) == [("breach", "2025-08-20", "data"), ("ok", "2025-08-21", "market")]
     assert "20 Aug 2025" in hook.texts[0]
     assert f"{CALM.iloc[130]:g}" in desk.run("revisions", 1, "--undo")[1]
     assert outcome(fund(changed(CALM, 130, 0.89)[:142])) == (0, "ok", "ok")

@@ -33,7 +33,9 @@ def test_the_suggested_answer_gives_back_the_true_returns(factor, kind):
     source = spoilt(factor)
     (doubt,) = find_doubts(source.close)
     assert (doubt.kind, doubt.date) == (kind, label(TRUE.index[100]))
-    mended = answered(source, [likeliest_answer(source, doubt)]).close
+    mended = answered(
+        source, [make_answer(source, source, "adjust", doubt.date, doubt.ratio)]
+    ).close
     assert (mended / TRUE).to_numpy() == approx(1 if kind == "unit" else factor)
     assert find_doubts(mended) == []
 

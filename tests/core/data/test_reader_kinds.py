@@ -14,7 +14,7 @@ from pytest import approx
 
 from core.data.calendar import label
 from core.data.reader import Options, limits, read
-from core.data.reader.holdings import Holdings
+from core.data.statement import Holdings
 from core.errors import InputError, UndecidedError
 from tests.helpers import random_prices
 

@@ -43,7 +43,8 @@ def test_a_changed_past_is_judged_again(before, after, expected):
     judged = rejudge(daily(*before), LIMIT, Judgement(""))[0]
     changes = rejudge(daily(*after), LIMIT, judged)[1]
     assert brief(changes) == expected
-    assert all(each.is_past and each.is_news for each in changes)
+    assert changes[0].is_restated
+    assert all(each.is_news for each in changes)
 
 
 @given(values)
@@ -70,9 +71,8 @@ def test_on_doubtful_prices_nothing_eases(before, after):
     judged = rejudge(daily(*before), LIMIT, Judgement("2024-01-02"))[0]
     later, changes = rejudge(daily(*after, *[0] * 9), LIMIT, judged, may_ease=False)
     assert LEVELS.index(later.level) >= LEVELS.index(judged.level)
-    assert all(
-        each.is_past or LEVELS.index(each.level) > LEVELS.index(each.previous) for each in changes
-    )
+    new = (each for each in changes if str(each.date.date()) > judged.seen)
+    assert all(LEVELS.index(each.level) > LEVELS.index(each.previous) for each in new)
 
 
 def test_a_past_that_has_changed_throughout_takes_two_entries():

@@ -17,7 +17,7 @@ from core.data.calendar import frequency, label
 from core.data.history import History
 from core.data.reader import Reading
 from core.data.reader.files import opening_lines
-from core.data.reader.holdings import Holdings
+from core.data.statement import Holdings
 from core.drawdown.measures import max_drawdown
 from core.errors import InputError
 from core.portfolio.kinds import find_kind

@@ -27,14 +27,15 @@ _HOW = (
 )
 _COLUMNS = [
     column("name", "Portfolio", width=165, cellRenderer="PortfolioName", tooltipField="name"),
-    column("status", "Status", width=115, cellRenderer="Status", tooltipField="doubt"),
+    column("status", "Status", width=128, cellRenderer="Status", tooltipField="doubt"),
     *(
         column(measure, record.title, width=134, cellRenderer="Gauge")
         | {"tooltipField": f"{measure}_words"}
         for measure, record in MEASURES.items()
     ),
     column("chance", "Breach in 22 days", width=92, cellRenderer="Chance", type="rightAligned"),
-    column("news", "Since the day before", width=190, tooltipField="news", cellClass="wrapped"),
+    column("news", "Since the day before", width=260, tooltipField="news", cellClass="wrapped")
+    | {"minWidth": 176},
 ]
 
 
@@ -68,7 +69,9 @@ def _card(found: list[Status]) -> Any:
     waiting = [each.portfolio for each in log if each.is_news and not each.acknowledged]
     shown.sort(key=lambda s: (-STATES.index(s.state), -s.tightest.used if s.tightest else 0))
     rows = [_row(each, waiting.count(each.saved.id)) for each in shown]
-    grid = table("watch", _COLUMNS, rows, row_height=46, height=min(46 * len(rows), 370) + 50)
+    unused = MEASURES.keys() - {name for each in shown for name in each.limits.levels}
+    columns = [each for each in _COLUMNS if each["field"] not in unused]
+    grid = table("watch", columns, rows, row_height=46, height=min(46 * len(rows), 370) + 50)
     rest = f"{words.count(len(unset), 'portfolio has', 'portfolios have')} no limits."
     tools = [html.Small(rest if unset else "", className="muted"), *tools, download_button("watch")]
     if any(each.trust.holding or any(info.failure for info in each.inputs) for each in own):
