@@ -38,6 +38,7 @@
     chance: (value) => (value < 0.001 ? "<0.001" : fixed(value, 3)),
     short: (value) => fixed(value, Number.isInteger(value) || value >= 10 ? 0 : 1),
     price: (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 9 }),
+    amount: (value) => value.toLocaleString("en-US", { maximumFractionDigits: 4 }),
     figure: (value, row) => FORMATS[row.style](value),
     date,
     recovery: (value) => (value === "open" ? "Still open" : date(value)),

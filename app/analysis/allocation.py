@@ -1,6 +1,6 @@
 """What a portfolio's best weights are sought from, and the portfolio that some of them make."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -23,7 +23,13 @@ class Holdings:
     def reweighted(self, name: str, weights: pd.Series) -> Portfolio:
         """A new portfolio with this one's settings, and only the holdings that have a weight."""
         held = {str(holding): float(weight) for holding, weight in weights.items() if weight}
-        return replace(self.definition, name=name, method="weights", holdings=held, cash=0.0)
+        names = "rebalance", "benchmark", "cash_rate", "start"
+        settings = {each: getattr(self.definition, each) for each in names}
+        details = {
+            each: self.definition.detail(each) for each in held if each in self.definition.details
+        }
+        currency = self.definition.currency
+        return Portfolio(name, holdings=held, currency=currency, details=details, **settings)
 
 
 def holdings_of(portfolio: int | None, dates: Dates) -> Holdings:

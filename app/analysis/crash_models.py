@@ -99,7 +99,8 @@ def _whole_market(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, li
     if not isinstance(basis := ref.curve.of, Basis):
         return single(ref.load(), basis.name), []
     count, notes = len(basis.definition.held), []
-    if count > 1 and (count <= MOST_BY_DEFAULT if by_holding is None else by_holding):
+    is_steady = basis.definition.kind.is_steady(basis.definition)  # or its weights are not its past
+    if is_steady and count > 1 and (count <= MOST_BY_DEFAULT if by_holding is None else by_holding):
         value, histories = ref.curve.load().prices, services().workspace.load(basis.series)
         try:
             market = joint(value, *holdings_of(basis.definition, histories), ref.period)

@@ -12,7 +12,7 @@ from core.data.doubts import Doubt, find_doubts
 from core.data.exchanges import exchange_of, session_closes
 from core.data.freshness import Rhythm, rhythm
 from core.data.history import History
-from core.portfolio.valuation import growth
+from core.portfolio.prices import growth
 
 _NEW_DAYS = pd.Timedelta(days=31)
 _MOST_MISSING = 5

@@ -10,6 +10,8 @@ from core.drawdown import episodes
 from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.ledger import Ledger
+from core.portfolio.money import in_money
+from core.portfolio.valuation import Valuation
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,23 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
         f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: deeper "
         f"than on {words.share(today.deeper_than)} of {periods}{used}.{culprits}"
     )
+
+
+def money_figures(valued: Valuation, peak: pd.Timestamp) -> list[tuple[str, str, str]]:
+    """Each as a label, a figure and a remark; none for a portfolio without a size."""
+    if valued.money is None:
+        return []
+    found, code = in_money(valued.money, peak), valued.currency
+    rate = found.money_weighted
+    return [
+        ("Value", words.money(found.value, code), f"net flows {words.money(found.flows, code)}"),
+        ("Loss since the peak", words.money(found.loss, code), "without deposits and withdrawals"),
+        (
+            "Money-weighted return",
+            "–" if rate is None else words.percent(rate, signed=True),
+            "a year (IRR)" if found.is_annual else "over these dates (IRR)",
+        ),
+    ]
 
 
 def phase_sentence(phases: pd.DataFrame) -> str:

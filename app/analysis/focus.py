@@ -1,6 +1,6 @@
 """The one series that an analysis is about: a portfolio's value, or one holding's price."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -11,7 +11,7 @@ from app.services import services
 from app.workspace import SeriesInfo, SeriesRef
 from core.data.calendar import between, frequency, label
 from core.errors import InputError
-from core.portfolio.valuation import growth, growth_warnings
+from core.portfolio.prices import growth, growth_warnings
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,13 @@ class Focus:
         """Loaded when it is first wanted."""
         return self.ref.load()
 
+    def today(self) -> "Focus":
+        """Today's holdings in place of the record."""
+        of = self.ref.of
+        return (
+            replace(self, ref=replace(self.ref, of=of.today())) if isinstance(of, Basis) else self
+        )
+
     @property
     def prices(self) -> pd.Series:
         return self.curve.prices
@@ -64,12 +71,14 @@ def focus(portfolio: int | None, dates: Dates, holding: str = "") -> Focus:
     """Without a `holding`, the whole portfolio."""
     definition, series = find_portfolio(portfolio)
     if holding:
-        if holding not in definition.held or holding not in series:
+        if holding not in definition.ever_held or holding not in series:
             raise InputError(f"{definition.name} does not hold '{holding[:80]}': choose again.")
         return stored_focus(series[holding], holding_dates(definition, dates))
     inputs = inputs_of(definition, series)
-    held = [info for info in inputs if info.name in definition.held]
-    asset = held[0] if len(held) == 1 and held[0].kind == "price" else None
+    held = [info for info in inputs if info.name in definition.ever_held]
+    asset = (
+        held[0] if len(held) == 1 and not definition.record and held[0].kind == "price" else None
+    )
     return Focus(definition.name, CurveRef(basis_of(definition, inputs), dates), inputs, asset)
 
 
@@ -80,14 +89,16 @@ def stored_focus(info: SeriesInfo, dates: Dates) -> Focus:
 
 def holding_names(portfolio: int | None) -> list[str]:
     definition, _ = find_portfolio(portfolio)
-    return sorted(definition.held, key=str.casefold) if definition.kind.has_holdings else []
+    return sorted(definition.ever_held, key=str.casefold) if definition.kind.parts else []
 
 
 def _curve(ref: CurveRef) -> Curve:
     if isinstance(ref.of, Basis):
         valued = ref.of.valuation().during(*ref.dates)
         value = valued.ledger.value
-        return Curve(value, valued.unit, _period(value), valued.notes, valued.warnings)
+        return Curve(
+            value, valued.unit, _period(value), (valued.view, *valued.notes), valued.warnings
+        )
     (history,) = services().workspace.load([ref.of]).values()
     whole = growth(history)
     prices = whole[between(whole.index, *ref.dates)]

@@ -26,25 +26,25 @@ class BreachChance:
         return "already there" if self.is_breached else chance_text(self.chance)
 
 
-def breach_chance(value: pd.Series, level: float) -> BreachChance:
-    """What the Outlook page shows by default for a drawdown `level` such as 0.2.
+def breach_chance(value: pd.Series, level: float, drawdown: float) -> BreachChance:
+    """What the Outlook page shows by default for a `level` such as 0.2, from the record's
+    `drawdown` and with the dynamics of `value`.
 
     Raises `InputError` for prices that are too few, constant, or coarser than daily.
     """
-    found = cached_outlook(trading_closes(value), value.max(), level, Simulation(), YEAR)
+    found = cached_outlook(trading_closes(value), drawdown, level, Simulation(), YEAR)
     chance, error = (float(found.chances[name][DAYS]) for name in ("breach", "breach_error"))
     return BreachChance(chance, error, model_label(found), found.drift, found.is_breached)
 
 
 def cached_outlook(
     closes: pd.Series,
-    peak: float,
+    drawdown: float,
     level: float,
     settings: Simulation,
     steps: int,
 ) -> Outlook:
-    """The `peak` may have been within a day, as it may for a limit."""
-    options = {"peak": float(peak), **asdict(settings)}
+    options = {"drawdown": float(drawdown), **asdict(settings)}
     return services().cache.call(outlook, closes.rename(None), level, steps, **options)
 
 

@@ -15,7 +15,7 @@ from app.analysis.outlook import YEAR, cached_outlook
 from app.analysis.portfolio import Dates
 from app.runtime import words
 from app.services import services
-from core.data.align import daily_closes
+from core.data.align import as_of
 from core.data.calendar import position
 from core.drawdown import underwater
 from core.drawdown.kernels import TOLERANCE
@@ -42,9 +42,11 @@ class OutlookOptions:
 
 @dataclass(frozen=True)
 class OutlookCase:
-    focus: Focus
+    focus: Focus  # today's holdings
     closes: pd.Series  # of all the chosen dates
-    drawdowns: pd.Series  # at those closes, from a peak that may have been within a day
+    drawdowns: (
+        pd.Series
+    )  # the record's at those closes, from a peak that may have been within a day
     row: int  # from which the paths start
     settings: Simulation
     steps: int
@@ -55,9 +57,9 @@ class OutlookCase:
     def known(self) -> pd.Series:
         return self.closes.iloc[: self.row + 1]
 
-    @cached_property
-    def peak(self) -> float:
-        return float(daily_closes(self.focus.prices.cummax()).iloc[self.row])
+    @property
+    def drawdown(self) -> float:
+        return float(self.drawdowns.iloc[self.row])
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -111,7 +113,7 @@ class OutlookCase:
 
     def fan(self, horizon: int | None, steps: int) -> pd.DataFrame:
         """By date; in fractions from the all-time peak, and in logs from a moving high."""
-        fan = self._forecast(horizon, steps, peak=self.peak, **asdict(self.settings))
+        fan = self._forecast(horizon, steps, drawdown=self.drawdown, **asdict(self.settings))
         if horizon:
             return fan
         logs = fan.drop(columns=["mean", "error"])
@@ -134,7 +136,7 @@ class OutlookCase:
 
     def _varied(self, **changes: Any) -> Outlook:
         settings = replace(self.settings, **changes)
-        return cached_outlook(self.known, self.peak, self.level, settings, self.steps)
+        return cached_outlook(self.known, self.drawdown, self.level, settings, self.steps)
 
     def _forecast(self, horizon: int | None, steps: int, **options: Any) -> pd.DataFrame:
         made = services().cache.call(forecast_drawdown, self.known, horizon, steps, **options)
@@ -145,8 +147,9 @@ def outlook_case(
     portfolio: int | None, dates: Dates, holding: str, options: OutlookOptions
 ) -> OutlookCase:
     """Without a `holding`, of the whole portfolio, to which alone its limit applies."""
-    chosen = focus(portfolio, dates, holding)
-    closes, drawdowns = outlook_closes(chosen), daily_closes(underwater(chosen.prices))
+    record = focus(portfolio, dates, holding)
+    closes = outlook_closes(chosen := record.today())
+    drawdowns = as_of(underwater(record.prices), closes.index).fillna(0.0)
     row = len(closes) - 1 if options.origin is None else position(closes.index, options.origin)
     if row < FEWEST_RETURNS:
         raise InputError(

@@ -102,7 +102,7 @@ def _names(
     if chosen[0] and chosen[0] == chosen[1]:
         raise InputError(f"{chosen[0]} is perfectly dependent on itself: choose two series.")
     sizes = pd.Series(definition.holdings, dtype=float).reindex(definition.held)
-    if not definition.kind.has_shares:
+    if definition.record or not definition.kind.has_shares:
         sizes = exposure_of(definition, series, ALL_DATES).weights.iloc[-1]
     by_size = [*sizes.abs().sort_values(ascending=False, kind="stable").index, definition.benchmark]
     spare = [name for name in dict.fromkeys(by_size) if name in offered and name not in chosen]

@@ -14,8 +14,9 @@ from core.data.doubts import Doubt
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.exposure import Exposure, exposure
-from core.portfolio.valuation import Valuation, evaluate, pairs_used
+from core.portfolio.exposure import Exposure, carried_back, exposure
+from core.portfolio.statement import Positions, positions
+from core.portfolio.valuation import Records, Valuation, evaluate, pairs_used, sources_of
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 Dates = tuple[pd.Timestamp | None, pd.Timestamp | None]  # None leaves a side open
@@ -30,6 +31,7 @@ class Basis:
     definition: Portfolio
     series: tuple[SeriesRef, ...]
     mended: tuple[Doubt, ...] = ()  # taken as right, and given their likeliest answers
+    is_today: bool = False  # whether its valuation is of today's holdings, or of the record
 
     def valuation(self) -> Valuation:
         return services().cache.call(_valuation, self)
@@ -38,11 +40,17 @@ class Basis:
         """The holdings' returns and weights."""
         return services().cache.call(_exposure, self.holdings_only())
 
+    def today(self) -> "Basis":
+        return replace(self, is_today=True)
+
+    def positions(self, date: pd.Timestamp | None) -> Positions:
+        return services().cache.call(_positions, self.holdings_only(), date)
+
     def holdings_only(self) -> "Basis":
         """Without the name and the benchmark, so that a change of either keeps slow results."""
         bare = replace(self.definition, name="-", benchmark="")
         series = tuple(inputs_of(bare, {ref.name: ref for ref in self.series}))
-        return replace(self, definition=bare, series=series)
+        return replace(self, definition=bare, series=series, is_today=False)
 
     def histories(self) -> dict[str, History]:
         found = services().workspace.load(self.series)
@@ -107,13 +115,16 @@ def holding_dates(definition: Portfolio, dates: Dates) -> Dates:
     return max(filter(None, (dates[0], own)), default=None), dates[1]
 
 
-def subject(portfolio: int | None, dates: Dates, benchmark: str | None = None) -> Subject:
-    """`benchmark` replaces the portfolio's own; blank is none."""
+def subject(
+    portfolio: int | None, dates: Dates, benchmark: str | None = None, *, is_today: bool = False
+) -> Subject:
+    """`benchmark` replaces the portfolio's own; blank is none. `is_today` takes today's holdings
+    in place of the record."""
     definition, series = find_portfolio(portfolio)
     if benchmark is not None:
         definition = replace(definition, benchmark=benchmark)
     inputs = inputs_of(definition, series)
-    whole = basis_of(definition, inputs).valuation()
+    whole = replace(basis_of(definition, inputs), is_today=is_today).valuation()
     chosen = whole.during(*dates)
     is_cut = chosen.ledger.value.index[0] > whole.ledger.value.index[0]
     return Subject(definition, chosen, inputs, is_cut)
@@ -123,9 +134,17 @@ def exposure_of(definition: Portfolio, series: Mapping[str, SeriesInfo], dates: 
     return basis_of(definition, inputs_of(definition, series)).exposure().during(*dates)
 
 
+def _loaded(basis: Basis) -> tuple[Portfolio, dict[str, History], Records]:
+    return basis.definition, basis.histories(), services().workspace.load_records(basis.definition)
+
+
 def _valuation(basis: Basis) -> Valuation:
-    return evaluate(basis.definition, basis.histories())
+    return (carried_back if basis.is_today else evaluate)(*_loaded(basis))
 
 
 def _exposure(basis: Basis) -> Exposure:
-    return exposure(basis.definition, basis.histories())
+    return exposure(*_loaded(basis))
+
+
+def _positions(basis: Basis, date: pd.Timestamp | None) -> Positions:
+    return positions(basis.definition, sources_of(*_loaded(basis)), date)

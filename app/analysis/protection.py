@@ -126,7 +126,7 @@ class Backtest:
 
 def market_of(portfolio: int | None, dates: Dates, rate: float | None) -> tuple[Subject, Market]:
     """Strategies trade at daily closes. Cash earns `rate`, or else the portfolio's own."""
-    chosen = subject(portfolio, dates, benchmark="")
+    chosen = subject(portfolio, dates, benchmark="", is_today=True)
     returns = daily_closes(chosen.value).pct_change().iloc[1:]
     if len(returns) < 2:
         raise InputError(

@@ -87,7 +87,11 @@ def setup_of(
 ) -> RiskSetup:
     exposure = basis.exposure().during(*dates)
     case = RiskCase(basis.holdings_only(), dates, _settings(options, len(exposure.returns)), None)
-    setup = RiskSetup(case, exposure, {name: hours[name] for name in basis.definition.held})
+    setup = RiskSetup(
+        case,
+        exposure,
+        {name: hours.get(name, max(hours.values())) for name in exposure.returns.columns},
+    )
     if options.synchronise and setup.closes_differ:
         return replace(setup, case=replace(case, closes=setup.hours))
     return setup

@@ -12,7 +12,7 @@ from app.workspace import SeriesInfo, SeriesRef
 from core.data.calendar import between
 from core.errors import InputError
 from core.leadtime.universe import Universe, comparable
-from core.portfolio.valuation import growth
+from core.portfolio.prices import growth
 from core.work import Progress
 
 HOLDINGS, EVERYTHING = "holdings", "all"

@@ -78,6 +78,11 @@ def _parser() -> argparse.ArgumentParser:
     store.add_argument("--currency", default="", help="where the file states none; GBp for pence")
     store.add_argument("--exchange", default="", metavar="CODE", help="its calendar, such as XTKS")
     store.add_argument("--portfolio", default="", help="also make a portfolio of this name")
+    store.add_argument("--as-of", default="", metavar="DATE", help="holdings count from its close")
+    store.add_argument("--match", action="append", metavar="SYMBOL=SERIES", help="for an ISIN, say")
+    store.add_argument(
+        "--at-trade-prices", action="append", metavar="SYMBOL", help="for one without a series"
+    )
     store.add_argument("--replace", action="store_true", help="replace what has the same name")
     store.add_argument(
         "--link",

@@ -60,14 +60,12 @@ def store(given: Namespace) -> None:
     from app.monitoring.crossings import watching
     from app.services import without_dashboard
 
+    if not all("=" in each.strip("=") for each in given.match or ()):
+        raise InputError("Write a match as SYMBOL=SERIES.")
+    matches = dict(each.split("=", 1) for each in given.match or ())
+    stored_as = given.column, given.name, given.currency, given.portfolio, given.replace, given.link
     wishes = Wishes(
-        given.column,
-        given.name,
-        given.currency,
-        given.portfolio,
-        given.replace,
-        given.link,
-        given.exchange,
+        *stored_as, given.exchange, given.as_of, matches, tuple(given.at_trade_prices or ())
     )
     with without_dashboard(settings.home()):
         print(as_text(import_file(given.file, _options(given), wishes, watching)))
@@ -115,7 +113,7 @@ def _refresh() -> int:
 
     result = refresh(unwatched)
     lines = [f"{name} runs to {last}." for name, last in result.last_dates.items()]
-    if lines or not result.failures:
+    if lines or result.notes or not result.failures:
         print("\n".join(lines + result.notes) or "Nothing is linked or comes from Yahoo.")
     for name, reason in result.failures.items():
         complain(f"{name}: {reason}")

@@ -18,6 +18,9 @@ _ADVICE = {
     "holdings": "Pass --holds units, --holds weights-percent or --holds weights-fraction.",
     "replace": "Pass --replace, or choose another --name.",
     "restore": "drawdown restore takes an export, or a file from the folder backups beside it.",
+    "as of": "Pass --as-of DATE to change its holdings from that close, or --replace to restate "
+    "the past.",
+    "security": "Store its prices, or pass --match SYMBOL=SERIES or --at-trade-prices SYMBOL.",
     "column": "Pass --column with --name.",
     "series": "Store it with drawdown import.",
     "file": "drawdown import also takes prices from a file.",

@@ -2,7 +2,7 @@
 
 from app.editing.importing import Imported
 from core.data.calendar import label
-from core.portfolio.valuation import growth_warnings
+from core.portfolio.prices import growth_warnings
 
 
 def as_text(done: Imported) -> str:
@@ -15,7 +15,7 @@ def as_text(done: Imported) -> str:
         lines.append(f"Made the portfolio {portfolio.name}.")
     elif portfolio:
         held = f"{len(portfolio.held)} holdings by {portfolio.method}"
-        lines.append(f"Stored the portfolio {portfolio.name}, with {held}.")
+        lines.append(f"Stored the portfolio {portfolio.name}, with {held}. {done.what}".strip())
     if done.is_linked:
         lines.append("The file is linked: drawdown refresh reads it again.")
     if done.series and done.reading.holdings:

@@ -15,7 +15,7 @@ from core.drawdown import episodes
 from core.drawdown.standing import standing
 from core.errors import InputError
 from core.portfolio.performance import performance
-from core.portfolio.valuation import growth, growth_warnings
+from core.portfolio.prices import growth, growth_warnings
 
 Row = dict[str, Any]
 _PLAIN_FACTS = ("Cells are split", "The series is", "Columns left out", "Each value of")

@@ -30,8 +30,6 @@ def answer(
         if action == "adjust" and figure is None and doubt and doubt.ratio != 1:
             figure = doubt.ratio
         made = make_answer(original, shown, action, date, figure)
-        if action == "real" and made.move is not None and doubt is None:
-            raise InputError(f"Nothing about {series} on {date} is in doubt.")
         until = doubt.until if doubt and doubt.kind == "spike" else ""
         changes.review.add_answer(series, replace(made, until=until), note.strip())
         changes.put_series(original)

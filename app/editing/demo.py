@@ -1,12 +1,21 @@
 """The demo portfolios: adding them to a workspace and taking them out again."""
 
+from dataclasses import replace
+
+from app.editing.drafts import with_transactions
 from app.workspace import Workspace
 from core.data.demo import demo_histories, demo_name, simulated_histories
 from core.data.history import History
-from core.portfolio.definition import Portfolio
+from core.data.transactions import signed, table_of
+from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.limits import Limit, Limits
 
-_OFFERED, _BARS_OFFERED = "demo offered", "simulated bars offered"
+_OFFERED, _BARS_OFFERED, _TRADES_OFFERED = (
+    "demo offered",
+    "simulated bars offered",
+    "trades offered",
+)
+_TRADED = "Made-up trades"
 _LIMITS = {
     "Twenty US stocks": {"drawdown": Limit(0.12, 0.08), "days": Limit(365, 180)},
     "Technology and retail": {"drawdown": Limit(0.35, 0.25), "shortfall": Limit(0.08, 0.06)},
@@ -15,15 +24,19 @@ _LIMITS = {
 
 
 def offer_demo(workspace: Workspace) -> None:
-    """Add the demo to a workspace that has never had it. One that has a demo from before the
-    simulated bars gets those, once; one whose user removed it gets nothing."""
+    """Add the demo to a workspace that has never had it. One that has an older demo gets what that
+    lacked, once; one whose user removed it gets nothing."""
     with workspace.reading() as contents:
-        offered, bars_offered = contents.has_flag(_OFFERED), contents.has_flag(_BARS_OFFERED)
+        offered = {
+            flag for flag in (_OFFERED, _BARS_OFFERED, _TRADES_OFFERED) if contents.has_flag(flag)
+        }
         has_demo = any(saved.demo for saved in contents.portfolios())
-    if not offered:
+    if _OFFERED not in offered:
         add_demo(workspace)
-    elif has_demo and not bars_offered:
+    elif has_demo and _BARS_OFFERED not in offered:
         _add(workspace, *_simulated())
+    if has_demo and _TRADES_OFFERED not in offered:
+        _add_trades(workspace)
 
 
 def add_demo(workspace: Workspace) -> None:
@@ -34,13 +47,14 @@ def add_demo(workspace: Workspace) -> None:
     ]
     bars, intraday = _simulated()
     _add(workspace, histories + bars, _portfolios(stocks) + intraday)
+    _add_trades(workspace)
 
 
 def remove_demo(workspace: Workspace) -> list[str]:
     """Remove the demo, except the series that the user's own portfolios use; return those."""
     with workspace.changing() as changes:
         for saved in changes.portfolios():
-            if saved.demo:
+            if saved.demo and not changes.books_with(saved.id):
                 changes.bin.destroy(changes.delete_portfolio(saved.id))
         demo = [name for name, info in changes.series().items() if info.origin == "demo"]
         kept = [name for name in demo if changes.users_of(name)]
@@ -63,6 +77,52 @@ def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfo
                     changes.monitoring.put_limits(id, Limits(_LIMITS[portfolio.name]))
         changes.set_flag(_OFFERED)
         changes.set_flag(_BARS_OFFERED)
+
+
+def _add_trades(workspace: Workspace) -> None:
+    """On real closes, a manager who sells most of it in the middle of March 2020's fall."""
+    groups = {"AAPL": "Technology", "MSFT": "Technology", "JPM": "Banks", "BAC": "Banks"}
+    groups |= {"XOM": "Energy", "JNJ": "Defensive", "KO": "Defensive"}
+    spent = {  # in thousands, in the order of `groups`
+        "2018-01-02": (150, 150, 150, 100, 150, 150, 100),
+        "2019-07-01": (0, 50, 100, 50, 0, 0, 0),
+        "2020-03-09": (-150, -200, -180, -100, -70, 0, 0),
+        "2020-06-01": (200, 200, 100, 50, 0, 50, 0),
+        "2022-05-02": (-150, -100, 0, 0, 100, 0, 0),
+    }
+    flows = {"2018-01-02": 1_000_000, "2019-07-01": 200_000, "2021-12-15": -50_000}
+    rows = [
+        {"date": date, "type": "deposit" if amount > 0 else "withdrawal", "amount": amount}
+        for date, amount in flows.items()
+    ]
+    with workspace.changing() as changes:
+        changes.set_flag(_TRADES_OFFERED)
+        infos = [changes.info(demo_name(symbol)) for symbol in groups]
+        is_there = any(saved.definition.name == _TRADED for saved in changes.portfolios())
+        if is_there or not all(info and info.origin == "demo" for info in infos):
+            return
+        for n, info in enumerate(filter(None, infos)):
+            closes = changes.history(info).close
+            for date, size in ((day, each[n]) for day, each in spent.items() if each[n]):
+                trade = {
+                    "units": round(1000 * size / closes[date]),
+                    "price": closes[date],
+                    "fee": 25,
+                }
+                rows.append(
+                    {
+                        "date": date,
+                        "type": "buy" if size > 0 else "sell",
+                        "symbol": info.name,
+                        **trade,
+                    }
+                )
+        table = table_of([signed(row | {"currency": "USD"}) for row in rows])
+        details = {demo_name(symbol): Detail(group) for symbol, group in groups.items()}
+        portfolio = with_transactions(None, _TRADED, table, "").portfolio
+        changes.records.put_table(table)
+        id = changes.put_portfolio(replace(portfolio, details=details), demo=True)
+        changes.monitoring.put_limits(id, Limits({"drawdown": Limit(0.2, 0.15)}))
 
 
 def _simulated() -> tuple[list[History], list[Portfolio]]:

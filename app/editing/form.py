@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from core.data.history import MAX_NAME_LENGTH, check_name, major_unit
 from core.data.statement import Holdings
@@ -30,6 +31,9 @@ class Form:
     benchmark: str = ""
     cash_rate: str = ""
     start: str = ""
+    flows: str = "end"  # of their day, from which they count
+    as_of: str = ""  # the date from whose close a change of holdings counts
+    restates: bool = False  # or else: whether it replaces the past
 
 
 def form_of(portfolio: Portfolio) -> Form:
@@ -38,7 +42,9 @@ def form_of(portfolio: Portfolio) -> Form:
         name=portfolio.name,
         method=portfolio.method,
         holdings=[
-            (name, typed_text(amount * scale)) for name, amount in portfolio.holdings.items()
+            (name, typed_text(amount * scale))
+            for name, amount in portfolio.holdings.items()
+            if "holdings" in portfolio.kind.fields
         ],
         account=portfolio.account,
         rebalance=portfolio.rebalance,
@@ -47,6 +53,7 @@ def form_of(portfolio: Portfolio) -> Form:
         benchmark=portfolio.benchmark,
         cash_rate=rate if isinstance(rate, str) else typed_text(rate * 100) if rate else "",
         start=portfolio.start,
+        flows="start" if portfolio.flows_at_start else "end",
     )
 
 
@@ -63,8 +70,8 @@ def form_of_holdings(name: str, holdings: Holdings, stored: Collection[str]) -> 
     return form_of(Portfolio(name[:MAX_NAME_LENGTH], holdings.method, amounts, cash=holdings.cash))
 
 
-def portfolio_of(form: Form, stored: Collection[str]) -> Portfolio:
-    """Names that are not among `stored` are taken as Yahoo symbols."""
+def portfolio_of(form: Form, stored: Collection[str], **others: Any) -> Portfolio:
+    """Names that are not among `stored` are taken as Yahoo symbols. `others` are further fields."""
     name = check_name(form.name, "portfolio")
     currency, unit = major_unit(form.currency)
     if unit != 1:
@@ -72,21 +79,21 @@ def portfolio_of(form: Form, stored: Collection[str]) -> Portfolio:
     rate: float | str = 0.0
     if text := form.cash_rate.strip():
         is_name = text in stored or re.search("[A-Za-z]", text)
-        rate = _series(text, stored) if is_name else typed_number(text, "The cash rate") / 100
+        rate = series_named(text, stored) if is_name else typed_number(text, "The cash rate") / 100
     kind = find_kind(form.method)
     has_cash = "cash" in kind.fields and form.cash.strip()
-    return Portfolio(
-        name=name,
-        method=form.method,
-        holdings=amounts(form.holdings, kind) if kind.has_holdings else {},
-        account=form.account if "account" in kind.fields else "",
-        rebalance=form.rebalance,
-        cash=typed_number(form.cash, "The cash balance") if has_cash else 0.0,
-        currency=currency,
-        benchmark=_series(form.benchmark, stored) if form.benchmark.strip() else "",
-        cash_rate=rate,
-        start=form.start,
-    )
+    typed: dict[str, Any] = {
+        "holdings": amounts(form.holdings, kind) if "holdings" in kind.fields else {},
+        "account": form.account if "account" in kind.fields else "",
+        "rebalance": form.rebalance,
+        "cash": typed_number(form.cash, "The cash balance") if has_cash else 0.0,
+        "currency": currency,
+        "benchmark": series_named(form.benchmark, stored) if form.benchmark.strip() else "",
+        "cash_rate": rate,
+        "start": form.start,
+        "flows_at_start": "flows" in kind.fields and form.flows == "start",
+    }
+    return Portfolio(name, form.method, **typed | others)
 
 
 def amounts(holdings: list[Holding], kind: PortfolioKind) -> dict[str, float]:
@@ -112,7 +119,7 @@ def with_tickers(holdings: list[Holding], text: str, stored: Collection[str]) ->
                 raise InputError(f"The amount {word} has no ticker before it.")
             added[-1] = (added[-1][0], word)
         elif word:
-            added.append((_series(word, stored), ""))
+            added.append((series_named(word, stored), ""))
     names = [name for name, _ in holdings + added]
     for name, _ in added:
         if names.count(name) > 1:
@@ -130,7 +137,9 @@ def with_names(form: Form, instead: Mapping[str, str]) -> Form:
     for name in instead.values():
         if [each for each, _ in holdings].count(name) > 1:
             raise InputError(f"{name} is in the portfolio twice.")
-    others = {name: renamed(getattr(form, name)) for name in ("benchmark", "cash_rate")}
+    others: dict[str, Any] = {
+        name: renamed(getattr(form, name)) for name in ("benchmark", "cash_rate")
+    }
     return replace(form, holdings=holdings, **others)
 
 
@@ -138,7 +147,7 @@ def _awaits_amount(added: list[Holding]) -> bool:
     return bool(added) and not added[-1][1]
 
 
-def _series(text: str, stored: Collection[str]) -> str:
+def series_named(text: str, stored: Collection[str]) -> str:
     text = text.strip()
     same = [name for name in stored if name.casefold() == text.casefold()]
     return text if text in stored else same[0] if same else check_symbol(text)

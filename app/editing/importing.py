@@ -1,20 +1,22 @@
 """Storing a file from the server's own disk: its series, linked to it, or its holdings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from app.editing.form import form_of_holdings, portfolio_of
+from app.editing.matches import remember
 from app.editing.portfolios import check_portfolio, save_portfolio
 from app.editing.series import Choice, file_title, store_choices, suggested_name
+from app.editing.statements import Taking, draft_of
 from app.services import services
 from app.workspace import Changes, Link
 from core.data.exchanges import check_exchange
 from core.data.history import History, check_name
 from core.data.reader import Options, Reading
 from core.data.reader.reading import read_path
-from core.errors import InputError, UndecidedError
+from core.data.statement import Statement
+from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.work import unwatched
 
@@ -31,6 +33,9 @@ class Wishes:
     replace: bool = False
     link: bool = True
     exchange: str = ""
+    as_of: str = ""
+    matches: Mapping[str, str] = field(default_factory=dict)
+    unpriced: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -39,13 +44,16 @@ class Imported:
     series: list[History]
     portfolio: Portfolio | None = None
     is_linked: bool = False
+    what: str = ""  # was done to a portfolio that was there
 
 
 def import_file(path: Path, options: Options, wishes: Wishes, watching: Watching) -> Imported:
     """Store all of it or nothing."""
     reading = read_path(path, options)
-    if reading.holdings and not reading.histories and not reading.problems:
-        return Imported(reading, [], _import_holdings(reading, path, wishes, watching))
+    if (statement := statement_in(reading)) and not reading.histories and not reading.problems:
+        return _import_statement(reading, statement, path, options, wishes, watching)
+    if wishes.as_of:
+        raise InputError("A date is for a file of holdings, and this is not one.")
     exchange = check_exchange(wishes.exchange)
     histories = [replace(each, exchange=exchange) for each in reading.chosen(wishes.columns)]
     if wishes.name and len(histories) > 1:
@@ -82,19 +90,35 @@ def _add_portfolio(changes: Changes, stored: list[History], wishes: Wishes) -> P
     return portfolio
 
 
-def _import_holdings(reading: Reading, path: Path, wishes: Wishes, watching: Watching) -> Portfolio:
-    assert reading.holdings
-    name = wishes.portfolio or wishes.name or file_title(path.name)
-    with services().workspace.reading() as contents:
-        series = contents.series()
+def _import_statement(
+    reading: Reading,
+    statement: Statement,
+    path: Path,
+    options: Options,
+    wishes: Wishes,
+    watching: Watching,
+) -> Imported:
+    name, workspace = wishes.portfolio or wishes.name or file_title(path.name), services().workspace
+    with workspace.reading() as contents:
         old = next((each for each in contents.portfolios() if each.definition.name == name), None)
-    if old and not wishes.replace:
-        raise UndecidedError(f"There is already a portfolio named '{name}'.", "replace")
-    form = replace(form_of_holdings(name, reading.holdings, series), currency=wishes.currency)
-    new = portfolio_of(form, series)
-    if old:
-        changed = {"method": new.method, "holdings": new.holdings, "cash": new.cash, "account": ""}
-        new = replace(old.definition, currency=new.currency or old.definition.currency, **changed)  # type: ignore[arg-type]
+    said = wishes.currency, wishes.as_of, wishes.replace, wishes.matches, wishes.unpriced
+    draft = draft_of(statement, old.definition if old else None, Taking(name, *said))
     with watching(id := old.id if old else None):
-        save_portfolio(new, id, unwatched)
-    return new
+        id = save_portfolio(draft, id, unwatched, old.version if old else "")
+    # Only a file with its own dates can tell what is new in it.
+    is_linked = (
+        wishes.link and path.is_file() and "" not in statement.positions and not wishes.as_of
+    )
+    with workspace.changing() as changes:
+        remember(changes, wishes.matches)
+        if is_linked or wishes.replace:
+            changes.put_portfolio_link(
+                id, Link(str(path.absolute()), "", "", options) if is_linked else None
+            )
+    return Imported(reading, [], draft.portfolio, is_linked, draft.what if old else "")
+
+
+def statement_in(reading: Reading) -> Statement | None:
+    if reading.statement or not reading.holdings:
+        return reading.statement
+    return Statement("holdings", positions={"": reading.holdings})

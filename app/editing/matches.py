@@ -1,13 +1,52 @@
-"""Stored series that a typed name may have meant, so that it need not be sent to Yahoo."""
+"""Which stored series a name means, so that it need not be sent to Yahoo."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from difflib import SequenceMatcher
 
-from app.workspace import SeriesInfo
+from app.workspace import Changes, Contents, SeriesInfo
+from core.data.statement import Security
+from core.data.yahoo import check_symbol
+from core.errors import InputError
 
+_MATCHES = "matched securities"
 _MOST_OFFERED = 3
 _LIKENESS = 0.75  # one wrong letter in four
+
+
+def is_symbol(name: str) -> bool:
+    """Whether Yahoo could know it. An ISIN or a CUSIP must be matched to a series first."""
+    is_code = re.fullmatch(r"[A-Z]{2}[A-Z0-9]{9}\d|\d{3}[A-Z0-9]{5}\d", name)
+    with suppress(InputError):
+        return not is_code and check_symbol(name) == name
+    return False
+
+
+def remembered(contents: Contents) -> dict[str, str]:
+    """By a file's name for a security, the series that someone has matched to it."""
+    return dict(contents.setting(_MATCHES) or {})
+
+
+def remember(changes: Changes, matches: Mapping[str, str]) -> None:
+    if matches:
+        changes.put_setting(_MATCHES, remembered(changes) | dict(matches))
+
+
+def matched(
+    securities: Mapping[str, Security], stored: Collection[str], known: Mapping[str, str]
+) -> dict[str, str]:
+    """Each symbol's series: as `known` by any of its codes, or stored in any case, or else the
+    symbol itself in capitals."""
+    spelling = {name.casefold(): name for name in stored}
+
+    def series(symbol: str, security: Security) -> str:
+        codes = [code for code in (symbol, security.isin, security.cusip) if code]
+        found = [known[code] for code in codes if code in known]
+        found += [code if code in stored else spelling.get(code.casefold(), "") for code in codes]
+        return next(filter(None, found), symbol.upper())
+
+    return {symbol: series(symbol, security) for symbol, security in securities.items()}
 
 
 def near_matches(name: str, stored: Iterable[SeriesInfo]) -> list[SeriesInfo]:

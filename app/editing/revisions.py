@@ -8,7 +8,7 @@ from app.services import services
 from app.workspace import Changes, clock
 from app.workspace.review import Revision
 from core.data.calendar import label
-from core.data.history import History
+from core.data.history import History, with_split
 from core.data.updates import differing, updated, with_rows
 from core.errors import InputError
 
@@ -41,13 +41,16 @@ def take(changes: Changes, fresh: History, are_returns: bool) -> str:
     priced = frame["close"].dropna().index
     listed = {*stored.missing, *fresh.missing}
     missing = sorted(listed - set(map(label, priced[-1000:]))) if listed else []
-    older = [each for each in stored.events if each.date < label(fresh.frame.index[0])[:10]]
+    since = label(fresh.frame.index[0])[:10] if fresh.events else "9999"
+    events = (*(each for each in stored.events if each.date < since), *fresh.events)
+    for date, ratio in update.splits:
+        events = with_split(events, date, ratio)
     changes.put_series(
         replace(
             fresh,
             frame=frame,
             exchange=stored.exchange or fresh.exchange,
-            events=(*older, *fresh.events),
+            events=events,
             missing=tuple(missing),
         )
     )
@@ -68,7 +71,12 @@ def decide(id: int, is_wanted: bool) -> Revision:
             now, wanted = (before, after) if is_wanted else (after, before)
             if len(differing(stored.frame.reindex(now.index), now)):
                 raise InputError("These prices have changed again since. Undo that revision first.")
-            changes.put_series(replace(stored, frame=with_rows(stored.frame, wanted)))
+            events = stored.events
+            if revision.kind == "adjustment" and not is_wanted:  # and so without its split
+                events = tuple(each for each in events if each.date <= revision.last[:10])
+            changes.put_series(
+                replace(stored, frame=with_rows(stored.frame, wanted), events=events)
+            )
         # Until the source agrees, its newer prices cannot be taken.
         has_other_failure = info.failure and not info.failure.endswith((_WAITING, _REFUSED))
         if revision.kind != "correction" and not has_other_failure:

@@ -13,7 +13,8 @@ from core.data.reader.vocabulary import is_generic
 from core.data.updates import differing
 from core.errors import InputError, UndecidedError
 from core.portfolio.cash import check_rate
-from core.portfolio.valuation import growth, missing_pairs
+from core.portfolio.prices import growth
+from core.portfolio.valuation import missing_pairs
 
 
 @dataclass(frozen=True)

@@ -115,7 +115,12 @@ def _log(
     else:
         limit = status.limits.levels[measure]
         judgement, found = rejudge(
-            path, limit, last, may_ease=not status.is_doubted or bool(watch.cause)
+            path,
+            limit,
+            last,
+            may_ease=not status.is_doubted or watch.cause == "limit",
+            may_restate=not MEASURES[measure].is_forecast,
+            **({"most_restated": 0} if watch.cause == "holdings" else {}),
         )
         entries = [
             _entry(replace(entry, **_blame(each, watch, judgement, latest)), status, each)
@@ -131,7 +136,7 @@ def _blame(
 ) -> dict[str, Any]:
     """Its cause, and who was behind that."""
     is_at_start = not watch.basis and label(change.date) == now.since
-    if is_at_start and watch.cause:
+    if watch.cause and (is_at_start or (change.is_restated and watch.cause == "holdings")):
         return {"cause": watch.cause, "who": watch.who}
     if is_at_start or not change.is_restated:
         return {"cause": "market", "who": ""}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from app.analysis.portfolio import ALL_DATES, Basis
 from app.analysis.risk import RiskOptions, RiskSetup, setup_of, shortfalls
+from core.data.align import daily_closes
 from core.data.calendar import frequency
 from core.errors import InputError
 from core.portfolio.limits import Limits
@@ -32,6 +33,8 @@ class StoredEvidence:
         return self._value
 
     def expected_shortfall(self) -> pd.Series:
+        if not self.basis.definition.held:  # only cash
+            return 0 * daily_closes(self.value())
         return shortfalls(self.shortfall_setup(), self.limits.model, self.progress)
 
     def risk_setup(self) -> RiskSetup:

@@ -35,10 +35,13 @@ def open_doubts(with_old: bool = False) -> list[Item]:
     with services().workspace.reading() as contents:
         series, own = contents.series(), [s for s in contents.portfolios() if not s.demo]
     holding: dict[tuple[str, str], list[str]] = {}
+    trades: dict[tuple[str, str], Doubt] = {}
     for status in statuses(own):
         for doubt in status.trust.holding:
+            trades |= {(doubt.series, doubt.date): doubt} if doubt.kind == "trade" else {}
             holding.setdefault((doubt.series, doubt.date), []).append(status.name)
-    items, used = [], {name for name, _ in holding}
+    items = [Item(doubt, series[key[0]], holding[key]) for key, doubt in trades.items()]
+    used = {name for name, _ in holding}
     for info in series.values():
         if info.kind != "rate" and (info.origin != "demo" or info.name in used):
             with suppress(InputError):  # a portfolio that holds it says why

@@ -118,7 +118,9 @@ class Status:
     @property
     def mended(self) -> Basis | None:
         """As it would be if the doubts that hold it were right."""
-        wrong = tuple(each for each in self.trust.holding if not each.is_absence)
+        wrong = tuple(
+            each for each in self.trust.holding if not each.is_absence and each.kind != "trade"
+        )
         return replace(self.basis, mended=wrong) if wrong else None
 
     def evidence(self, progress: Progress = unwatched) -> StoredEvidence:
@@ -145,7 +147,10 @@ def statuses(portfolios: Sequence[Saved]) -> list[Status]:
         _judged(
             status,
             linked is not None
-            and any(info.name in linked or info.origin == "yahoo" for info in status.inputs),
+            and (
+                bool(status.saved.link)
+                or any(i.name in linked or i.origin == "yahoo" for i in status.inputs)
+            ),
         )
         for status in bare
     ]
@@ -158,7 +163,9 @@ def unjudged(contents: Contents, portfolios: Sequence[Saved]) -> list[Status]:
     for saved in portfolios:
         inputs, own = inputs_of(saved.definition, series), limits.get(saved.id, Limits())
         watches = ((name, watched.get((saved.id, name))) for name in own.levels)
-        logged = {name: each.judgement.level for name, each in watches if each and not each.cause}
+        logged = {
+            name: each.judgement.level for name, each in watches if each and each.cause != "limit"
+        }
         found.append(Status(saved, inputs, closing_hours(inputs, stated), own, logged))
     return found
 
@@ -180,8 +187,8 @@ def with_chance(status: Status) -> Status:
     that may be wrong."""
     if (gauge := status.gauges.get("drawdown")) and not status.mended:
         with suppress(InputError):
-            value = status.basis.valuation().ledger.value
-            return replace(status, chance=breach_chance(value, gauge.limit.breach))
+            value = status.basis.today().valuation().ledger.value
+            return replace(status, chance=breach_chance(value, gauge.limit.breach, gauge.value))
     return status
 
 
@@ -198,6 +205,11 @@ def _judged(status: Status, may_be_behind: bool) -> Status:
     try:
         readings = [figures(status.basis)]
         behind = INTERRUPTED if may_be_behind else ""
+        behind = (
+            f"The refresh of its holdings failed. {saved}"
+            if (saved := status.saved.failure)
+            else behind
+        )
         found = trust(status.basis, status.inputs, status.limits, clock.moment(), behind)
     except InputError as error:
         return replace(status, fault=str(error))

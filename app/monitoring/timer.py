@@ -5,7 +5,8 @@ import threading
 from datetime import datetime, timedelta
 
 from app import settings
-from app.editing.refresh import LAST_REFRESH, Refreshed, refresh
+from app.editing.fetching import Refreshed
+from app.editing.refresh import LAST_REFRESH, refresh
 from app.monitoring.alerts import configured, post_digest, post_new
 from app.monitoring.crossings import check
 from app.services import keep_backup, services

@@ -28,6 +28,9 @@ _OLD_JUMP = pd.Timedelta(days=365)  # after which a move that no vendor has mend
 class Figures:
     today: Standing
     latest: dict[str, pd.Series]  # the last two closes of each measure that needs no forecast
+    cautions: tuple[str, ...]  # as in its valuation, and so are the rest
+    doubts: tuple[Doubt, ...]
+    explained: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Trust:
     holding: tuple[Doubt, ...] = ()  # the doubts that hold the status
     suspect: tuple[str, ...] = ()  # the dates of doubted prices, whether they hold it or not
     is_partial: bool = False  # its latest figures rest on prices that were carried
+    caution: str = ""  # what its figures assume, where that matters
 
 
 def figures(basis: Basis) -> Figures:
@@ -49,9 +53,22 @@ def trust(
     """`may_be_behind` says why any series with a source may be, if that is so."""
     infos, held = {info.name: info for info in inputs}, basis.definition.held
     found = services().cache.call(_examined, basis.holdings_only())
-    needed = [infos[ref.name] for ref in basis.holdings_only().series]
-    doubts = [doubt for each in found.values() for doubt in each.doubts]
-    holding = [each for each in doubts if _holds(each, infos[each.series], basis, limits)]
+    # What it no longer holds needs no new prices, though its old ones must be right.
+    gone, measured = set(basis.definition.ever_held) - set(held), figures(basis)
+    needed = [infos[ref.name] for ref in basis.holdings_only().series if ref.name not in gone]
+    doubts = [
+        d
+        for each in found.values()
+        for d in each.doubts
+        if (d.series, d.date) not in measured.explained
+    ]
+    holding = [
+        each
+        for each in doubts
+        if _holds(each, infos[each.series], basis, limits, each.series in gone)
+    ]
+    holding += measured.doubts
+    found = {name: each for name, each in found.items() if name not in gone}
     if limits.stale_days is None:
         for name, each in found.items():
             holding += missing_days(infos[name], each.rhythm, now)
@@ -67,13 +84,14 @@ def trust(
         *_too_old(found, infos, held, limits, now),
         *(d.text for d in holding if d.is_absence),
     ]
-    is_even = len({each.rhythm.last for name, each in found.items() if name in held}) == 1
+    is_even = len({each.rhythm.last for name, each in found.items() if name in held}) <= 1
     return Trust(
         _first_of(lacking),
         _first_of(errors),
         tuple(holding),
         tuple(each.date[:10] for each in doubts),
         bool(lacking) and not (is_even and all(each.kind != "frozen" for each in holding)),
+        " ".join(measured.cautions[:2]),
     )
 
 
@@ -104,11 +122,13 @@ def _too_old(
     return []
 
 
-def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits) -> bool:
+def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits, is_gone: bool) -> bool:
     """A new doubt holds the status until it is settled. One that came with the history holds it
     only if mending it would change today's figures, so that real moves of long ago do not."""
     is_new = doubt.date >= new_from(info)
-    if doubt.is_absence or (is_new and not doubt.is_slight):
+    if doubt.is_absence:
+        return not is_gone
+    if is_new and not (doubt.is_slight or is_gone):
         return True
     if doubt.is_likely_real and doubt.date < label(pd.Timestamp(info.since) - _OLD_JUMP):
         return False
@@ -128,7 +148,8 @@ def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits) -> bool
 
 
 def _examined(basis: Basis) -> dict[str, Examined]:
-    used = (ref for ref in basis.series if ref.name in basis.definition.held or ref.kind == "fx")
+    held = set(basis.definition.ever_held)
+    used = (ref for ref in basis.series if ref.name in held or ref.kind == "fx")
     return {ref.name: examined(ref) for ref in used}
 
 
@@ -136,4 +157,7 @@ def _figures(basis: Basis) -> Figures:
     known = StoredEvidence(basis)
     quick = {name: each for name, each in MEASURES.items() if not each.is_forecast}
     latest = {name: each.path(known).iloc[-2:].copy() for name, each in quick.items()}
-    return Figures(standing(known.value()), latest)
+    valued = basis.valuation()
+    return Figures(
+        standing(known.value()), latest, valued.cautions, valued.doubts, valued.explained
+    )

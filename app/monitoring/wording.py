@@ -50,7 +50,12 @@ def limits_text(limits: Limits) -> list[str]:
 
 def explanation(status: Status) -> str:
     gauges = [f"{against_limit(each)}." for each in status.gauges.values()]
-    return " ".join(filter(None, [status.error, status.stale, *gauges, standing_levels(status)]))
+    return " ".join(
+        filter(
+            None,
+            [status.error, status.stale, *gauges, standing_levels(status), status.trust.caution],
+        )
+    )
 
 
 def standing_levels(status: Status) -> str:

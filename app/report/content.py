@@ -74,6 +74,11 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
         "Limits": tables.gauges(status),
         "Episodes": tables.episodes(episodes(value)),
         "Contributions": _contributions(status, ledger),
+        **(
+            {"Money": tables.money(valued.money, status.today.peak, valued.currency)}
+            if valued.money is not None
+            else {}
+        ),
         "Phases": _phases(value),
         "Performance": tables.figures(value, valued.cash_rate),
         "Outlook": tables.outlook(with_chance(status)),
@@ -82,7 +87,7 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
     return Chapter(
         status,
         standing_sentence(ledger, status.today, limit.breach if limit else None),
-        words.provenance(value.index, status.inputs, *valued.notes),
+        words.provenance(value.index, status.inputs, valued.view, *valued.notes),
         valued.warnings,
         pd.DataFrame({"value": value, "drawdown": underwater(value)}),
         valued.unit,
@@ -91,11 +96,14 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
 
 
 def _contributions(status: Status, ledger: Ledger) -> Table:
-    if not status.saved.definition.kind.has_holdings:
+    if not status.saved.definition.kind.parts:
         return Table(note="An account's value series has no holdings.")
     if (fall := fall_of(ledger.value)) is None:
         return Table(note="There is no fall to explain.")
-    return tables.contributions(fall, ledger.contributions(fall.start, fall.end))
+    parts = ledger.contributions(fall.start, fall.end)
+    return tables.contributions(
+        fall, parts[(parts != 0) | parts.index.isin(status.saved.definition.held)]
+    )
 
 
 def _phases(value: pd.Series) -> Table:

@@ -18,6 +18,7 @@ from core.drawdown import cdar
 from core.drawdown.measures import max_drawdown
 from core.portfolio.cash import CashRate
 from core.portfolio.measures import MEASURES, PERCENT
+from core.portfolio.money import in_money
 from core.portfolio.performance import performance
 
 
@@ -99,6 +100,14 @@ def contributions(fall: Fall, parts: pd.Series) -> Table:
     return Table({"Holding": "text", "Contribution": "points", "Share": "percent"}, rows, note, 5)
 
 
+def money(amounts: pd.DataFrame, peak: pd.Timestamp, currency: str) -> Table:
+    found = in_money(amounts, peak)
+    columns = {"Value": "count", "Loss since the peak": "count", "Money-weighted return": "percent"}
+    period = "a year" if found.is_annual else "not annualised"
+    note = f"In {currency or 'its own currency'}. The return is {period}."
+    return Table(columns, [[found.value, found.loss, found.money_weighted]], note)
+
+
 def phases(found: pd.DataFrame, note: str) -> Table:
     named = found.assign(is_bear=found["is_bear"].map({True: "Bear", False: "Bull"}))
     columns = {"Phase": "text", "From": "date", "To": "date", "Move": "percent"}
@@ -132,7 +141,8 @@ def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:
     dates, settings = setup.exposure.returns.index, setup.settings
     note = (
         f"Losses over one period ({frequency(dates).name}) after {words.day(dates[-1])}, at a tail "
-        f"of {100 * settings.tail:g}%, from the last {settings.window:,} returns."
+        f"of {100 * settings.tail:g}%, from the last {settings.window:,} returns. "
+        + " ".join(setup.exposure.notes)
     )
     return Table(
         {"Model": "text", "VaR": "percent", "ES": "percent", "Backtest": "text"}, rows, note

@@ -20,11 +20,11 @@ def subject(view: View) -> portfolio.Subject:
 COMPARED = [*SUBJECT, "benchmark"]
 
 
-def compared(view: View) -> portfolio.Subject:
+def compared(view: View, *, is_today: bool = False) -> portfolio.Subject:
     """With the view's benchmark, or else the portfolio's own."""
     name = view.text("benchmark")
     benchmark = {"": None, OWN_BENCHMARK: None, NO_BENCHMARK: ""}.get(name, name)
-    return portfolio.subject(view.portfolio, view.dates, benchmark)
+    return portfolio.subject(view.portfolio, view.dates, benchmark, is_today=is_today)
 
 
 FOCUS = [*SUBJECT, "holding"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from app.workspace.actor import actor
 from app.workspace.clock import now
+from app.workspace.records import Records
 from app.workspace.series import SeriesInfo, read_infos
 from core.errors import InputError
 
@@ -77,9 +78,10 @@ class Bin:
         self._database.execute("PRAGMA secure_delete = 1")
         for table, column in _ROWS[entry.what].items():
             self._database.execute(f"DELETE FROM {table} WHERE {column} = ?", (entry.key,))
-        for table in ("limits", "watched"):
+        for table in ("limits", "watched", "edits"):
             query = f"DELETE FROM {table} WHERE portfolio NOT IN (SELECT id FROM portfolios)"
             self._database.execute(query)
+        Records(self._database).drop_unused()
         self._database.execute("DELETE FROM bin WHERE id = ?", (entry.id,))
 
     def _rename(self, what: str, old: str, new: str) -> None:

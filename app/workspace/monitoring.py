@@ -81,7 +81,7 @@ class Monitoring:
         self._database.execute("REPLACE INTO limits VALUES (?, ?)", (portfolio, text))
 
     def watch_afresh(self, portfolio: int) -> None:
-        """For a portfolio whose history has just become another."""
+        """For a portfolio whose holdings have changed, which explains what its log does next."""
         for (id, measure), watch in self.watched().items():
             if id == portfolio:
                 self._afresh(portfolio, measure, watch, "holdings")
@@ -106,7 +106,9 @@ class Monitoring:
             self._database.execute("INSERT INTO watched VALUES (?,?,?,?,?,?,?,?)", row + rest)
 
     def _afresh(self, portfolio: int, measure: str, watch: Watch, cause: str) -> None:
-        last = replace(watch.judgement, levels=None, incidents=None)
+        last = watch.judgement
+        if cause == "limit":  # whose past is another matter now
+            last = replace(last, levels=None, incidents=None)
         self.put_watch(portfolio, measure, Watch(last, "", cause, actor.get()))
 
     def _last_date(self, portfolio: int) -> str:
@@ -114,7 +116,8 @@ class Monitoring:
         query = "SELECT definition FROM portfolios WHERE id = ?"
         (text,) = self._database.execute(query, (portfolio,)).fetchone()
         lasts = dict(self._database.execute("SELECT name, substr(last, 1, 10) FROM series"))
-        return str(min(lasts.get(name, "") for name in Portfolio(**json.loads(text)).held))
+        held = Portfolio.from_stored(json.loads(text)).held
+        return str(min((lasts.get(name, "") for name in held), default=""))
 
     def crossings(self, portfolio: int | None = None) -> list[Crossing]:
         """The newest first."""

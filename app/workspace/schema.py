@@ -107,12 +107,17 @@ def _add_trust(database: sqlite3.Connection) -> None:
         "series": [
             "exchange",  # the code of its trading calendar
             "events",  # JSON: splits and dividends, as [date, kind, value]
+            "events_digest",
             "missing",  # dates, split by commas, that the source listed without a price
             "cut",  # the date of a price that its file may have cut short
             "confirmed",  # dates, split by commas, whose doubts were answered as real
             "since",  # its last date when it was first stored
             "failure",  # why its last refresh failed
             "who",  # last changed it
+        ],
+        "portfolios": [
+            "link",  # JSON: an app.workspace.Link, to a file of holdings or transactions
+            "failure",  # why its last refresh failed
         ],
         "watched": [
             "judgement",  # JSON: the fields of core.portfolio.crossings.Judgement
@@ -170,11 +175,34 @@ def _add_trust(database: sqlite3.Connection) -> None:
             who TEXT NOT NULL
         )"""
     )
+    # Tables of dated holdings or transactions: zlib over JSON, a list for each column.
+    database.execute("CREATE TABLE records (digest TEXT PRIMARY KEY, content BLOB NOT NULL)")
+    database.execute(
+        """CREATE TABLE edits (  -- the fields of app.workspace.records.Edit
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            portfolio INTEGER NOT NULL,
+            what TEXT NOT NULL,
+            at TEXT NOT NULL,
+            who TEXT NOT NULL,
+            before TEXT NOT NULL  -- JSON: its definition until then
+        )"""
+    )
+    _date_units(database)
     _redate_exchange_rates(database)
     database.execute("UPDATE series SET since = last")
     for (text,) in database.execute("SELECT value FROM settings WHERE name = 'last refresh'"):
         failures = [(reason, name) for name, reason in json.loads(text)["failures"].items()]
         database.executemany("UPDATE series SET failure = ? WHERE name = ?", failures)
+
+
+def _date_units(database: sqlite3.Connection) -> None:
+    """Units were "today's". With a date, a later split cannot make them worth less."""
+    lasts = dict(database.execute("SELECT name, substr(last, 1, 10) FROM series"))
+    for id, text in database.execute("SELECT id, definition FROM portfolios").fetchall():
+        if (definition := json.loads(text))["method"] == "units":
+            definition["stated"] = max(lasts.get(name, "") for name in definition["holdings"])
+            query = "UPDATE portfolios SET definition = ? WHERE id = ?"
+            database.execute(query, (json.dumps(definition), id))
 
 
 def _redate_exchange_rates(database: sqlite3.Connection) -> None:

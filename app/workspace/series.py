@@ -3,7 +3,7 @@
 import hashlib
 import json
 import sqlite3
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ class SeriesRef:
     digest: str
     cut: str = ""
     confirmed: tuple[str, ...] = ()
+    events_digest: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,13 @@ class SeriesInfo:
     since: str
     failure: str
     who: str
+    events_digest: str
     missing: tuple[str, ...]
     confirmed: tuple[str, ...]
 
     @property
     def ref(self) -> SeriesRef:
-        return SeriesRef(self.name, self.kind, self.currency, self.digest, self.cut, self.confirmed)
+        return SeriesRef(*(getattr(self, field.name) for field in fields(SeriesRef)))
 
 
 def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[str, SeriesInfo]:
@@ -72,19 +74,15 @@ def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[st
 
 def read_history(database: sqlite3.Connection, ref: SeriesRef) -> History:
     """The figures that `ref` describes, never newer ones, and nothing that `ref` does not fix."""
-    query = f"SELECT {FRAME} FROM series WHERE name = ? AND digest = ?"
-    if (row := database.execute(query, (ref.name, ref.digest)).fetchone()) is None:
+    query = f"SELECT {FRAME}, events FROM series WHERE (name, digest, events_digest) = (?, ?, ?)"
+    row = database.execute(query, (ref.name, ref.digest, ref.events_digest)).fetchone()
+    if row is None:
         raise InputError(f"{ref.name} has just been changed: try again.")
-    if _digest(row) != ref.digest:
+    if _digest(row[:4]) != ref.digest:
         raise InputError(f"The stored prices of {ref.name} are damaged.", remedy="restore")
-    return History(
-        ref.name, unpack(*row), ref.kind, ref.currency, cut=ref.cut, confirmed=ref.confirmed
-    )
-
-
-def read_events(database: sqlite3.Connection, name: str) -> tuple[Event, ...]:
-    (text,) = database.execute("SELECT events FROM series WHERE name = ?", (name,)).fetchone()
-    return tuple(Event(*each) for each in json.loads(text or "[]"))
+    events = tuple(Event(*each) for each in json.loads(row[4] or "[]"))
+    history = History(ref.name, unpack(*row[:4]), ref.kind, ref.currency, events=events)
+    return replace(history, cut=ref.cut, confirmed=ref.confirmed)
 
 
 def write_series(database: sqlite3.Connection, history: History) -> None:
@@ -95,7 +93,8 @@ def write_series(database: sqlite3.Connection, history: History) -> None:
         **{name: getattr(history, name) for name in said},
         **{name: ",".join(getattr(history, name)) for name in ("missing", "confirmed")},
         **dict(zip(FRAME.split(", "), packed, strict=True)),
-        "events": json.dumps(history.events),
+        "events": (events := json.dumps(history.events)),
+        "events_digest": hashlib.sha256(events.encode()).hexdigest()[:16] if history.events else "",
         "first": label(dates[0]),
         "last": label(dates[-1]),
         "observations": len(dates),

@@ -10,8 +10,11 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
+import pandas as pd
+
 from app.workspace.bin import Bin, Binned
 from app.workspace.monitoring import Monitoring
+from app.workspace.records import Records, stored_text
 from app.workspace.review import Review
 from app.workspace.schema import migrate
 from app.workspace.series import (
@@ -19,7 +22,6 @@ from app.workspace.series import (
     SeriesInfo,
     SeriesRef,
     pack,
-    read_events,
     read_history,
     read_infos,
     unpack,
@@ -31,12 +33,13 @@ from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 
+_SAVED = "id, definition, demo, link, failure"
 _is_sealed = ContextVar("is_sealed", default=False)
 
 
 @contextmanager
 def sealed() -> Iterator[None]:
-    """Inside, only `Workspace.load` answers. A cached result is computed so, which is why its
+    """Inside, only the `load` methods answer. A cached result is computed so, which is why its
     arguments are all that it can depend on."""
     token = _is_sealed.set(True)
     try:
@@ -46,25 +49,27 @@ def sealed() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Saved:
-    id: int
-    definition: Portfolio
-    demo: bool
-
-    @property
-    def version(self) -> str:
-        """Changes with the definition, so that a form can tell that it is out of date."""
-        return hashlib.sha256(json.dumps(asdict(self.definition)).encode()).hexdigest()
-
-
-@dataclass(frozen=True)
 class Link:
-    """Where a refresh finds a series again."""
+    """Where a refresh finds a series, or a portfolio's holdings, again."""
 
     path: str
     heading: str
     currency: str
     options: Options
+
+
+@dataclass(frozen=True)
+class Saved:
+    id: int
+    definition: Portfolio
+    demo: bool
+    link: Link | None = None
+    failure: str = ""  # why its own last refresh failed, or that of a member
+
+    @property
+    def version(self) -> str:
+        """Changes with the definition, so that a form can tell that it is out of date."""
+        return hashlib.sha256(stored_text(self.definition).encode()).hexdigest()
 
 
 class Contents:
@@ -77,6 +82,7 @@ class Contents:
             Review(database),
             Bin(database),
         )
+        self.records = Records(database)
 
     def series(self) -> dict[str, SeriesInfo]:
         return read_infos(self._database)
@@ -88,27 +94,43 @@ class Contents:
         """As every figure uses it: with the answers to its doubts."""
         said = "origin", "source", "interval", "exchange", "missing"
         details = {name: getattr(info, name) for name in said}
-        events = read_events(self._database, info.name)
-        return replace(read_history(self._database, info.ref), events=events, **details)
+        return replace(read_history(self._database, info.ref), **details)
 
     def original(self, info: SeriesInfo) -> History:
         """As its source has given it."""
         history, query = self.history(info), f"SELECT {FRAME} FROM originals WHERE series = ?"
         row = self._database.execute(query, (info.name,)).fetchone()
-        return replace(history, frame=unpack(*row) if row else history.frame, confirmed=())
+        said = {(e.answer.date[:10], e.answer.figure) for e in self.review.answers(info.name)}
+        events = tuple(each for each in history.events if (each.date, each.value) not in said)
+        frame = unpack(*row) if row else history.frame
+        return replace(history, frame=frame, confirmed=(), events=events)
 
     def portfolios(self) -> list[Saved]:
         """The user's own first, then the demo's."""
-        rows = self._database.execute(
-            "SELECT id, definition, demo FROM portfolios WHERE name NOT LIKE ' %' ORDER BY demo, id"
-        )
-        return [_saved(*row) for row in rows]
+        query = f"SELECT {_SAVED} FROM portfolios WHERE name NOT LIKE ' %' ORDER BY demo, id"
+        return [self._with_members(_saved(*row)) for row in self._database.execute(query)]
 
     def portfolio(self, id: int | str) -> Saved:
-        query = "SELECT id, definition, demo FROM portfolios WHERE id = ? AND name NOT LIKE ' %'"
-        if (row := self._database.execute(query, (str(id),)).fetchone()) is None:
+        if (saved := self._one(id)) is None:
             raise InputError("There is no such portfolio. It may have been deleted.")
-        return _saved(*row)
+        return self._with_members(saved)
+
+    def _one(self, id: int | str) -> Saved | None:
+        query = f"SELECT {_SAVED} FROM portfolios WHERE id = ? AND name NOT LIKE ' %'"
+        row = self._database.execute(query, (str(id),)).fetchone()
+        return row and _saved(*row)
+
+    def _with_members(self, saved: Saved) -> Saved:
+        if "members" not in saved.definition.kind.fields:
+            return saved
+        members = list(filter(None, map(self._one, saved.definition.holdings)))
+        definition = replace(saved.definition, members=tuple(each.definition for each in members))
+        failure = next((each.failure for each in members if each.failure), "")
+        return replace(saved, definition=definition, failure=failure)
+
+    def books_with(self, id: int) -> list[Saved]:
+        books = (each for each in self.portfolios() if "members" in each.definition.kind.fields)
+        return [each for each in books if str(id) in each.definition.holdings]
 
     def check_name_is_free(self, name: str, id: int | None) -> None:
         if any(each.definition.name == name and each.id != id for each in self.portfolios()):
@@ -180,23 +202,33 @@ class Changes(Contents):
             self._database.execute("INSERT INTO closing_times VALUES (?, ?)", (name, hour))
 
     def put_portfolio(
-        self, definition: Portfolio, id: int | None = None, demo: bool = False
+        self, definition: Portfolio, id: int | None = None, demo: bool = False, what: str = ""
     ) -> int:
-        """Add a portfolio, or replace the one with `id`. Returns its id."""
+        """Add a portfolio, or replace the one with `id` and log `what` that did. Gives its id."""
         self.check_name_is_free(definition.name, id)
+        row = definition.name, demo, stored_text(definition), id
+        if id is None:
+            query = "INSERT INTO portfolios (name, demo, definition, id) VALUES (?, ?, ?, ?)"
+            return cast(int, self._database.execute(query, row).lastrowid)
+        old = self.portfolio(id).definition
         # A new name or benchmark changes no figure that a limit is set on.
-        if id is not None and replace(definition, name="-", benchmark="") != replace(
-            self.portfolio(id).definition, name="-", benchmark=""
-        ):
-            self.monitoring.watch_afresh(id)
-        added = self._database.execute(
-            "REPLACE INTO portfolios VALUES (?, ?, ?, ?)",
-            (id, definition.name, demo, json.dumps(asdict(definition))),
-        )
-        return cast(int, added.lastrowid)
+        if len({stored_text(replace(e, name="-", benchmark="")) for e in (old, definition)}) > 1:
+            self.records.add_edit(id, what or "Its settings were changed.", old)
+            for each in (id, *(book.id for book in self.books_with(id))):
+                self.monitoring.watch_afresh(each)
+        query = "UPDATE portfolios SET name = ?, demo = ?, definition = ? WHERE id = ?"
+        self._database.execute(query, row)
+        self.records.drop_unused()
+        return id
+
+    def put_portfolio_link(self, id: int, link: Link | None, failure: str = "") -> None:
+        row = json.dumps(asdict(link)) if link else "", failure, id
+        self._database.execute("UPDATE portfolios SET link = ?, failure = ? WHERE id = ?", row)
 
     def delete_portfolio(self, id: int) -> Binned:
         """Its limits wait with it in the bin, and its crossings stay in the log."""
+        if books := self.books_with(id):
+            raise InputError(f"It is a member of '{books[0].definition.name}'. Take it out first.")
         return self.bin.put("portfolio", self.portfolio(id).definition.name)
 
     def set_flag(self, name: str) -> None:
@@ -235,6 +267,14 @@ class Workspace:
         with self._connected("DEFERRED") as database:
             return {ref.name: read_history(database, ref) for ref in refs}
 
+    def load_records(self, portfolio: Portfolio) -> dict[str, pd.DataFrame]:
+        """Its table of holdings or transactions, and its members', by digest."""
+        digests = {each.record for each in (portfolio, *portfolio.members) if each.record}
+        if not digests:
+            return {}
+        with self._connected("DEFERRED") as database:
+            return {digest: Records(database).table(digest) for digest in digests}
+
     def transaction(self, mode: str) -> AbstractContextManager[sqlite3.Connection]:
         if _is_sealed.get():
             raise RuntimeError("A cached function read the workspace: pass it what it needs.")
@@ -259,5 +299,7 @@ class Workspace:
             ) from error
 
 
-def _saved(id: int, definition: str, demo: int) -> Saved:
-    return Saved(id, Portfolio(**json.loads(definition)), bool(demo))
+def _saved(id: int, definition: str, demo: int, link: str, failure: str) -> Saved:
+    linked = json.loads(link) if link else None
+    found = linked and Link(**linked | {"options": Options(**linked["options"])})
+    return Saved(id, Portfolio.from_stored(json.loads(definition)), bool(demo), found, failure)

@@ -172,7 +172,11 @@ def _check(path: Path) -> Workspace:
     with workspace.reading() as contents:
         for info in contents.series().values():
             contents.original(info)
-        contents.portfolios(), contents.links(), contents.closing_hours()
+        for saved in contents.portfolios():
+            contents.records.edits(saved.id)
+            if saved.definition.record:
+                contents.records.table(saved.definition.record)
+        contents.links(), contents.closing_hours()
         contents.monitoring.limits(), contents.monitoring.crossings()
         contents.monitoring.watched(), contents.review.answers(), contents.review.revisions()
     with workspace.transaction("DEFERRED") as database, closing(sqlite3.connect(":memory:")) as new:
@@ -227,6 +231,7 @@ def _replace(workspace: Workspace, incoming: Workspace, trusts_paths: bool) -> R
 def _copy(incoming: Workspace, target: sqlite3.Connection, trusts_paths: bool) -> list[str]:
     """Returns the series whose links were left out."""
     known = set(target.execute("SELECT path, heading, options FROM links"))
+    own_links = {link for (link,) in target.execute("SELECT link FROM portfolios")} | {""}
     used_ids = target.execute("SELECT seq, name FROM sqlite_sequence").fetchall()
     queries = _queries(target)
     with incoming.transaction("DEFERRED") as source:
@@ -246,6 +251,10 @@ def _copy(incoming: Workspace, target: sqlite3.Connection, trusts_paths: bool) -
     links = target.execute("SELECT series, path, heading, options FROM links").fetchall()
     unlinked = [row[0] for row in links if not trusts_paths and row[1:] not in known]
     target.executemany("DELETE FROM links WHERE series = ?", [(name,) for name in unlinked])
+    for name, link in target.execute("SELECT name, link FROM portfolios").fetchall():
+        if not trusts_paths and link not in own_links:
+            target.execute("UPDATE portfolios SET link = '', failure = '' WHERE name = ?", (name,))
+            unlinked.append(name)
     return [name for name in unlinked if not name.startswith(" ")]  # those are in the bin
 
 

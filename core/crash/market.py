@@ -14,7 +14,8 @@ from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import exposure
-from core.portfolio.valuation import base_currency, gapless_prices, growth
+from core.portfolio.prices import gapless_prices, growth
+from core.portfolio.valuation import sources_of
 
 MOST_HOLDINGS = 20
 _LEAST_SHARED = 0.5
@@ -129,7 +130,6 @@ def holdings_of(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `prices` and `weights` for `joint`, in the base currency."""
     held = [histories[name] for name in portfolio.held]
-    currency = base_currency(portfolio, {each.name: each.currency for each in held})
-    prices = gapless_prices(held, currency, histories, portfolio.start or None)[0]
+    prices = gapless_prices(held, sources_of(portfolio, histories), portfolio.start or None)[0]
     quoted = combine({each.name: growth(each) for each in held})[0].reindex(prices.index)
     return prices.where(quoted.notna()), exposure(portfolio, histories).weights

@@ -83,7 +83,7 @@ def common_history(
     if isinstance(dates, pd.DatetimeIndex):
         for column in np.flatnonzero(~present[start:].all(axis=0)).tolist():
             priced_on = dates[last_seen[start:, column]]
-            warnings += _carry_notes(str(names[column]), dates[start:], priced_on)
+            warnings += carry_notes(str(names[column]), dates[start:], priced_on)
     return prices.ffill().iloc[start:], notes, warnings
 
 
@@ -110,7 +110,7 @@ def staleness_notes(series: pd.Series, dates: pd.Index) -> list[str]:
     ]
 
 
-def _carry_notes(name: str, dates: pd.DatetimeIndex, priced_on: pd.DatetimeIndex) -> list[str]:
+def carry_notes(name: str, dates: pd.DatetimeIndex, priced_on: pd.DatetimeIndex) -> list[str]:
     ages = np.asarray((dates - priced_on).days)
     worst, notes = int(ages.argmax()), []
     if ages[worst] > LONG_GAP_DAYS:

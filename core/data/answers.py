@@ -13,7 +13,7 @@ import pandas as pd
 
 from core.data.calendar import label, position, wall_clock
 from core.data.doubts import Doubt
-from core.data.history import History
+from core.data.history import History, with_split
 from core.errors import InputError
 
 ACTIONS = ("real", "adjust", "drop", "correct")
@@ -71,7 +71,7 @@ def likeliest_answer(history: History, doubt: Doubt) -> Answer:
 def answered(source: History, answers: Iterable[Answer]) -> History:
     """A split scales the prices before it; a change of unit, those from it on."""
     standing = [each for each in answers if each.holds(source.close)]
-    frame, confirmed = source.frame, list(source.confirmed)
+    frame, confirmed, events = source.frame, list(source.confirmed), source.events
     for each in sorted(standing, key=lambda answer: answer.action == "adjust"):
         if each.action == "real":
             confirmed += filter(None, [each.date, each.until])
@@ -80,12 +80,13 @@ def answered(source: History, answers: Iterable[Answer]) -> History:
             is_unit = max(each.figure, 1 / each.figure) > _LEAST_UNIT
             scales = (each.figure, 1.0) if is_unit else (1.0, 1 / each.figure)
             frame = frame.mul(np.where(is_later, *scales), axis=0)
+            events = events if is_unit else with_split(events, each.date[:10], each.figure)
         else:
             # The source may have scaled its whole history since.
             scale = _at(source.close, each.date)[0] / each.price
             price = scale * each.figure if each.action == "correct" and each.figure else np.nan
             frame = _with_price(frame, each.date, price)
-    return replace(source, frame=frame, confirmed=tuple(confirmed))
+    return replace(source, frame=frame, confirmed=tuple(confirmed), events=events)
 
 
 def _at(closes: pd.Series, date: str) -> tuple[float, float | None]:

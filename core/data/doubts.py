@@ -25,7 +25,9 @@ _SHORTEST_FREEZE, _SURE_FREEZE, _FREEZE_CHANCE = 5, 20, 1e-6
 
 @dataclass(frozen=True)
 class Doubt:
-    """`kind` is split, unit, jump, spike, cut, frozen or missing."""
+    """`kind` is split, unit, jump, spike, cut, frozen or missing; or trade, where `before` is
+    the stored price and `after` that of a trade.
+    """
 
     series: str
     kind: str
@@ -69,6 +71,8 @@ class Doubt:
             "spike": f"{move} and straight back: it may be a wrong price.",
             "cut": f"{move}, and its file ends inside that number.",
             "frozen": f"{self.series} stands at {self.after:g} from {self.date} to {self.until}.",
+            "trade": f"{self.series} was traded at {self.after:.6g} on {self.date}, and its stored "
+            f"price is {self.before:.6g}: a split, a multiplier or a currency may be amiss.",
             "missing": f"{self.series} has no price for {self.date}.",
         }[self.kind]
 

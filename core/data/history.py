@@ -68,6 +68,14 @@ class Fetched(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def with_split(events: tuple[Event, ...], date: str, ratio: float) -> tuple[Event, ...]:
+    """Unless they have that split within two weeks of the date already."""
+    near = (e for e in events if abs((pd.Timestamp(e.date) - pd.Timestamp(date)).days) <= 14)
+    if any(each.kind == "split" and abs(each.value / ratio - 1) < 0.02 for each in near):
+        return events
+    return tuple(sorted([*events, Event(date, "split", float(ratio))]))
+
+
 def check_name(name: str, what: str) -> str:
     name = " ".join(name.split())
     if not name:

@@ -14,7 +14,7 @@ A currency exchange is two rows, one for each currency.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ _DUST = 1e-6  # of a unit, which fractional shares leave behind
 _IDENTITY = ["date", "type", "symbol", "units", "amount", "currency"]
 
 
-def table_of(rows: Iterable[Mapping[str, Any]] | pd.DataFrame) -> pd.DataFrame:
+def table_of(rows: list[dict[str, Any]] | pd.DataFrame) -> pd.DataFrame:
     """Checked and in order, from rows that are signed as above. A split comes first in its day."""
     table = pd.DataFrame(rows).reindex(columns=COLUMNS)
     table[_TEXTS] = table[_TEXTS].fillna("").astype(str)

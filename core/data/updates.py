@@ -32,6 +32,7 @@ class Update:
     frame: pd.DataFrame
     kind: str = ""
     note: str = ""
+    splits: tuple[tuple[str, float], ...] = ()  # that an adjustment shows: dates and ratios
 
 
 def updated(stored: History, fresh: History, today: date, *, are_returns: bool = False) -> Update:
@@ -48,7 +49,7 @@ def updated(stored: History, fresh: History, today: date, *, are_returns: bool =
         update = _joined(old, frame, fresh)
     if typos.empty:
         return update
-    typo = f"The price dated {label(typos[0])}, in the future, is withdrawn."
+    typo = f"The price dated {label(typos.min())}, in the future, is withdrawn."
     return Update(update.frame, update.kind or "correction", f"{update.note} {typo}".strip())
 
 
@@ -56,7 +57,8 @@ def differing(one: pd.DataFrame, other: pd.DataFrame) -> pd.Index:
     """The dates of either on which the close or the flow is not the same in both."""
     first, second = (each.reindex(columns=["close", "flow"]) for each in (one, other))
     first, second = (each.fillna({"flow": 0}) for each in first.align(second, axis=0))
-    return first.index[~np.isclose(first, second, _SAME, 0, equal_nan=True).all(axis=1)]
+    is_same = np.isclose(first, second, _SAME, 0, equal_nan=True).all(axis=1)
+    return first.index[np.flatnonzero(~is_same)]
 
 
 def with_rows(frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -104,7 +106,16 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, fresh: History) -> Update:
     if not _is_explained(factors, fresh):
         return _judged(frame, len(wrong), len(shared))
     note = f"Earlier prices are scaled by {factors.iloc[0]:.6g}, as after a split or a dividend."
-    return Update(frame, "adjustment", note + f" {outliers} more are corrected." * bool(outliers))
+    steps, later = (
+        factors.shift(-1, fill_value=1.0) / factors,
+        frame.index[1:].append(frame.index[-1:]),
+    )
+    ratios = {
+        day: usual_ratio(step, 0.02) for day, step in steps[abs(np.log(steps)) > 0.25].items()
+    }
+    splits = [(label(later[frame.index.get_loc(d)])[:10], r) for d, r in ratios.items() if r]
+    note += f" {outliers} more are corrected." * bool(outliers)
+    return Update(frame, "adjustment", note, tuple(splits))
 
 
 def _judged(frame: pd.DataFrame, wrong: int, shared: int) -> Update:

@@ -52,6 +52,7 @@ def outlook(
     paths: int = PATHS,
     peak: float | None = None,
     confidence: float = 0.95,
+    drawdown: float | None = None,
 ) -> Outlook:
     """The chance of breaching a drawdown limit, the time to recover, and forward DaR and CED.
 
@@ -83,6 +84,9 @@ def outlook(
         unit.
     confidence : float
         Of DaR and CED, between 0 and 1.
+    drawdown : float, optional
+        Today's drawdown as a fraction, in place of that of the prices, which then give only the
+        dynamics: for a portfolio whose holdings have changed.
 
     Returns
     -------
@@ -118,7 +122,7 @@ def outlook(
     limit = log_depth(level)
     steps, confidence = check_count(steps, "number of steps"), check_level(confidence)
     prices = observed_prices(prices, at_least=1)
-    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak)
+    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak, drawdown)
     per_year, depth = frequency(prices.index).per_year, origin.peak - origin.logs[-1]
     falls, index = follow(origin, steps, limit), pd.RangeIndex(1, steps + 1, name="step")
     is_breached, is_at_peak = bool(depth >= limit), depth <= TOLERANCE

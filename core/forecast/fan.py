@@ -27,6 +27,7 @@ def forecast_drawdown(
     window: int = WINDOW,
     paths: int = PATHS,
     peak: float | None = None,
+    drawdown: float | None = None,
 ) -> pd.DataFrame:
     """Forecast the drawdown at each step ahead, with its quantiles (Proietti, 2024, section 7).
 
@@ -58,6 +59,9 @@ def forecast_drawdown(
     peak : float, optional
         An earlier high-water mark that the prices do not show, such as one within a day, in their
         unit. It counts only if `horizon` is None.
+    drawdown : float, optional
+        Today's drawdown as a fraction, in place of that of the prices, which then give only the
+        dynamics: for a portfolio whose holdings have changed.
 
     Returns
     -------
@@ -90,7 +94,9 @@ def forecast_drawdown(
     if horizon is not None:
         logs = log_prices(prices, horizon).to_numpy()
     if model in MODELS:
-        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak)
+        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(
+            peak, drawdown
+        )
         table = pd.DataFrame(fan(origin, horizon, steps), index, COLUMNS)
         table.attrs = {"model": origin.model, "fallback": origin.fallback}
         return table

@@ -113,13 +113,18 @@ class Simulator:
                 settings.seed,
             )
 
-    def latest(self, peak: float | None = None) -> Origin:
-        """`peak` is a price that was reached, though the prices may not show it."""
+    def latest(self, peak: float | None = None, drawdown: float | None = None) -> Origin:
+        """`peak` is a price that was reached, though the prices may not show it. A `drawdown` sets
+        the peak, whatever they show."""
+        if drawdown is not None and not (isinstance(drawdown, Real) and 0 <= drawdown < 1):
+            raise InputError(f"The drawdown must be from 0 to under 1, not {drawdown!r}.")
         if peak is not None and not (isinstance(peak, Real) and 0 < peak < math.inf):
             raise InputError(f"The peak must be a price above zero, not {peak!r}.")
         if _is_constant(np.diff(self.logs[-self.settings.window - 1 :])):
             raise InputError("Every return is the same, so there is no volatility to simulate.")
         origin = next(self.origins([len(self.logs) - 1]))
+        if drawdown is not None:
+            return replace(origin, peak=origin.logs[-1] - math.log1p(-drawdown))
         return replace(origin, peak=max(origin.peak, np.log(peak))) if peak else origin
 
     def _drift(self, returns: Floats, process: Process) -> float:

@@ -1,5 +1,7 @@
 """An account's performance with its deposits and withdrawals taken out."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -7,15 +9,17 @@ from core.data.calendar import label, wall_clock
 from core.data.checks import Floats, check_numbers
 from core.errors import InputError
 
+_MATERIAL = 0.01  # of drawdown
 
-def time_weighted(values: pd.Series, flows: pd.Series) -> pd.Series:
+
+def time_weighted(values: pd.Series, flows: pd.Series, *, at_start: bool = False) -> pd.Series:
     """An account's time-weighted growth: that of 1.0 left in it throughout.
 
     A flow arrives at its date's close and is part of that date's value:
     `return = (value - flow) / previous value - 1`. A flow between two valuations counts as
     invested for the share w of the period that remains (the modified Dietz method):
-    `return = (value - previous - flow) / (previous + w * flow)`. An account that stands empty earns
-    nothing.
+    `return = (value - previous - flow) / (previous + w * flow)`. An account that was empty earns
+    on that period's deposit, and otherwise nothing.
 
     Parameters
     ----------
@@ -24,6 +28,8 @@ def time_weighted(values: pd.Series, flows: pd.Series) -> pd.Series:
     flows : Series
         Deposits (positive) and withdrawals (negative) by date, in the same money; it may be empty.
         Those of one date are added. Any up to the first value or after the last have no effect.
+    at_start : bool
+        Count each flow from the start of its day, so that it shares in that day's return.
 
     Returns
     -------
@@ -50,8 +56,11 @@ def time_weighted(values: pd.Series, flows: pd.Series) -> pd.Series:
         raise InputError(f"An account needs at least 2 values, and there are {len(values)}.")
     amounts = values.to_numpy()
     _refuse((amounts < 0) | np.isinf(amounts), values.index, "the value is negative or infinite")
-    paid_in, invested = _flows_by_period(values.index, flows)
+    paid_in, invested = _flows_by_period(values.index, flows, at_start)
     gain, base = np.diff(amounts) - paid_in, amounts[:-1] + invested
+    # A first deposit was invested whenever it came, and all that was withdrawn had been.
+    base = np.where(amounts[:-1] == 0, np.maximum(paid_in, 0), base)
+    base = np.where(at_start & (base <= 0), amounts[:-1], base)
     empty = (base == 0) & np.isclose(amounts[1:], paid_in, rtol=1e-12, atol=0)
     dates = values.index[1:]
     _refuse((base <= 0) & ~empty, dates, "the value changes although nothing was invested")
@@ -60,11 +69,32 @@ def time_weighted(values: pd.Series, flows: pd.Series) -> pd.Series:
     return pd.Series(np.cumprod(np.append(1.0, growth)), index=values.index, name=values.name)
 
 
-def flow_notes(values: pd.Series, flows: pd.Series) -> list[str]:
+def period_flows(dates: pd.Index, flows: pd.Series) -> Floats:
+    """The net flow that each of `dates` is the first to include."""
+    return np.append(0.0, _flows_by_period(dates, flows, False)[0])
+
+
+def timing_notes(growth: pd.Series, other: pd.Series, at_start: bool) -> list[str]:
+    """A warning if `other`, with flows at the other end of their days, falls differently."""
+    ours, theirs = (1 - each / each.cummax() for each in (growth, other))
+    if (ours - theirs).abs().max() < _MATERIAL:
+        return []
+    day = label((growth.pct_change() - other.pct_change()).abs().idxmax())
+    return [
+        f"It matters when flows are invested, above all that of {day}. They count from the "
+        f"{'start' if at_start else 'end'} of their day; otherwise the drawdown would be "
+        f"{theirs.iloc[-1]:.2%} now and {theirs.max():.2%} at its worst."
+    ]
+
+
+def flow_notes(values: pd.Series, flows: pd.Series, *, at_start: bool = False) -> list[str]:
     """Say where `time_weighted` had to estimate, or to leave a flow out."""
     valued, moved = values.dropna().index, flows[flows.fillna(0) != 0].index
     unvalued = moved[(moved > valued[0]) & ~moved.isin(valued)]
     notes = []
+    with suppress(InputError):  # the other timing may make no sense of them
+        both = (time_weighted(values, flows, at_start=each) for each in (at_start, not at_start))
+        notes += timing_notes(next(both), next(both), at_start)
     if len(inside := unvalued[unvalued < valued[-1]]):
         notes.append(
             f"The flow of {label(inside[0])} has no value on its date ({len(inside)} in all): "
@@ -75,7 +105,7 @@ def flow_notes(values: pd.Series, flows: pd.Series) -> list[str]:
     return notes
 
 
-def _flows_by_period(dates: pd.Index, flows: pd.Series) -> tuple[Floats, Floats]:
+def _flows_by_period(dates: pd.Index, flows: pd.Series, at_start: bool) -> tuple[Floats, Floats]:
     """For each period between two valuations: its net flow, and that flow weighted by time."""
     if not isinstance(flows, pd.Series):
         raise InputError("Flows must be a Series by date, deposits positive.")
@@ -88,7 +118,10 @@ def _flows_by_period(dates: pd.Index, flows: pd.Series) -> tuple[Floats, Floats]
     ends = np.searchsorted(valued, moved)
     counted = (ends > 0) & (ends <= periods)
     ends, moved, amounts = ends[counted], moved[counted], flows.to_numpy()[counted]
-    remaining = (valued[ends] - moved) / (valued[ends] - valued[ends - 1])
+    length, day = valued[ends] - valued[ends - 1], np.timedelta64(1, "D")
+    remaining = (valued[ends] - moved) / length
+    if at_start:  # which for daily values is the close before, across a weekend too
+        remaining = np.where(length <= 4 * day, 1.0, remaining + day / length)
     return (
         np.bincount(ends - 1, amounts, periods).astype(np.float64),
         np.bincount(ends - 1, amounts * remaining, periods).astype(np.float64),

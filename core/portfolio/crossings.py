@@ -59,9 +59,16 @@ def baseline(path: pd.Series, limit: Limit, last: Judgement) -> Judgement:
 
 
 def rejudge(
-    path: pd.Series, limit: Limit, last: Judgement, *, may_ease: bool = True
+    path: pd.Series,
+    limit: Limit,
+    last: Judgement,
+    *,
+    may_ease: bool = True,
+    may_restate: bool = True,
+    most_restated: int = _MOST_RESTATED,
 ) -> tuple[Judgement, list[Change]]:
-    """Unless `may_ease`, as on doubtful prices, no date gets a better level than it had."""
+    """Unless `may_ease`, as on doubtful prices, no date gets a better level than it had. Unless
+    `may_restate`, as for a forecast on today's holdings, only the last date and new ones count."""
     last, end = baseline(path, limit, last), path.index[-1]
     old_steps, since = (last.levels or [], last.incidents or []), min(pd.Timestamp(last.since), end)
     # A date that was judged counts even if its price has been dropped since.
@@ -72,6 +79,8 @@ def rejudge(
 
     def compared(new: Ranks, steps: Steps) -> tuple[Ranks, dict[int, int], NDArray[np.bool_]]:
         old, latest = _on(dates, steps, new), max(int(is_past.sum()) - 1, 0)
+        if not may_restate:
+            new = np.where(is_past & (dates < end), old, new)
         if not may_ease:
             new = np.maximum(new, old)
             new[latest:] = np.maximum.accumulate(new[latest:])
@@ -81,7 +90,14 @@ def rejudge(
     start = int(dates.searchsorted(since))
     incidents, news, reopens = compared(_incidents(values, measured, limit, start), old_steps[1])
     changes = []
-    for row in _few(sorted(crossed | news), is_past, levels):
+    rows = sorted(crossed | news)
+    if len(past := [row for row in rows if is_past[row]]) > most_restated:
+        # Of a past that has changed throughout: the first of its worst dates, and its last change.
+        worse = [row for row in past if levels[row] > crossed.get(row, len(LEVELS))]
+        rows = sorted(
+            {max(worse, key=levels.__getitem__, default=past[-1]), *rows[len(past) - 1 :]}
+        )
+    for row in rows:
         previous, ranks = (crossed[row], levels) if row in crossed else (news[row], incidents)
         named = LEVELS[previous], LEVELS[ranks[row]]
         flags = bool((differs if row in crossed else reopens)[row]), row in crossed, row in news
@@ -125,11 +141,3 @@ def _differences(old: Ranks, new: Ranks, is_past: NDArray[np.bool_]) -> dict[int
         row: int(new[row - 1]) for row in np.flatnonzero(moves & (differed | ~is_past)).tolist()
     }
     return found | {row: int(old[row]) for row in np.flatnonzero(restated).tolist()}
-
-
-def _few(rows: list[int], is_past: NDArray[np.bool_], levels: Ranks) -> list[int]:
-    """Of a past that has changed throughout, the first of its worst dates and its last change."""
-    past = [row for row in rows if is_past[row]]
-    if len(past) <= _MOST_RESTATED:
-        return rows
-    return sorted({max(past, key=levels.__getitem__), past[-1], *rows[len(past) :]})

@@ -1,4 +1,4 @@
-"""What a portfolio is exposed to: its holdings' returns, and the weights that it held."""
+"""What a portfolio is exposed to: the returns of today's holdings, and their weights."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from core.data.align import combine
+from core.data.align import as_of, combine
 from core.data.calendar import between, days_of, is_intraday, period_ends
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.valuation import evaluate, gapless_prices, growth
+from core.portfolio.prices import gapless_prices, growth
+from core.portfolio.today import VIEW, todays_holdings
+from core.portfolio.valuation import Records, Valuation, evaluate, sources_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Exposure:
     skipped: pd.Index  # the dates on which some market was shut
     was_intraday: bool
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # which view this is, and any proxies
 
     def during(self, start: Any = None, end: Any = None) -> "Exposure":
         inside = between(self.returns.index, start, end)
@@ -39,23 +42,47 @@ class Exposure:
         )
 
 
-def exposure(portfolio: Portfolio, histories: Mapping[str, History]) -> Exposure:
+def exposure(
+    portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
+) -> Exposure:
     """Intraday bars give way to each day's last, since risk is forecast a day ahead."""
-    valuation = evaluate(portfolio, histories)
-    held, value = [histories[name] for name in portfolio.held], valuation.ledger.value
-    prices = gapless_prices(held, valuation.currency, histories, portfolio.start or None)[0]
+    sources = sources_of(portfolio, histories, records)
+    today = todays_holdings(portfolio, sources)
+    portfolio, sources = today.portfolio, replace(sources, histories=today.histories)
+    books, held = (
+        portfolio.kind.books(portfolio, sources),
+        [today.histories[n] for n in portfolio.held],
+    )
+    is_alone = len(held) == 1 and held[0].kind == "account"  # whose flows have their own timing
+    prices = (
+        books.ledger.value.to_frame(held[0].name)
+        if is_alone
+        else gapless_prices(held, sources, portfolio.start or None)[0]
+    )
     quoted = combine({each.name: growth(each) for each in held})[0].reindex(prices.index)
     traded = prices.index[quoted.notna().all(axis=1)]
     if len(traded) < 3:
         raise InputError("The holdings all have a price on fewer than three dates.")
     rows = traded[period_ends(traded, "D")]
-    days, money = days_of(rows), portfolio.kind.money(value, held)
+    days, money = days_of(rows), today.value
     return Exposure(
         prices.loc[rows].set_axis(days).pct_change().iloc[1:],
-        portfolio.kind.weights(portfolio, prices, value).loc[rows].set_axis(days).iloc[1:],
-        None if money is None else money.reindex(rows).set_axis(days).iloc[1:],
-        valuation.currency,
+        books.weights.loc[rows].set_axis(days).iloc[1:],
+        None if money is None else as_of(money, days).bfill().fillna(money.iloc[-1]).iloc[1:],
+        sources.currency,
         days_of(prices.index).unique().difference(days),
         is_intraday(prices.index),
-        valuation.warnings,
+        tuple(dict.fromkeys([*today.warnings, *books.cautions, *books.warnings])),
+        (books.view if is_alone else VIEW, *today.notes),
     )
+
+
+def carried_back(
+    portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
+) -> Valuation:
+    """The value of today's holdings through the past."""
+    today = todays_holdings(portfolio, sources_of(portfolio, histories, records))
+    found = evaluate(today.portfolio, today.histories)
+    view = VIEW if today.portfolio.kind.parts else found.view
+    notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)
+    return replace(found, view=view, notes=notes, warnings=warnings)

@@ -9,16 +9,21 @@ import numpy as np
 import pandas as pd
 
 from core.data.align import common_history
+from core.data.calendar import position
 from core.data.checks import check_numbers, check_prices
+from core.data.history import History
 from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_notes
 from core.portfolio.ledger import INTEREST, Ledger, weighted_ledger
+from core.portfolio.prices import held_warnings
+from core.portfolio.stages import held_rows, staged_ledger
 
 Weights = Mapping[Any, float] | pd.Series
+Dated = Weights | pd.DataFrame
 
 
 def value(
-    prices: pd.DataFrame, weights: Weights, rebalance: str = "monthly", *, cash_rate: CashRate = 0.0
+    prices: pd.DataFrame, weights: Dated, rebalance: str = "monthly", *, cash_rate: CashRate = 0.0
 ) -> pd.Series:
     """The value of a portfolio of weights, from 1.0.
 
@@ -30,9 +35,10 @@ def value(
     prices : DataFrame
         Prices by date, a column a holding, above zero and all in one currency. A blank is a shut
         market, which carries its last price. Columns without a weight are ignored.
-    weights : mapping or Series
+    weights : mapping, Series or DataFrame
         By column, its fraction of the value. A negative one is short. The rest is cash, which is
-        borrowed (leverage) if they sum to more than 1.
+        borrowed (leverage) if they sum to more than 1. In a DataFrame by date, each row takes
+        effect at that close, a blank is 0, and a holding needs prices only while it is held.
     rebalance : {"never", "daily", "monthly", "quarterly", "yearly"}, default "monthly"
         The weights are restored, at no cost, at the last close of each such period.
     cash_rate : float or Series, default 0.0
@@ -68,7 +74,7 @@ def value(
 
 def contributions(
     prices: pd.DataFrame,
-    weights: Weights,
+    weights: Dated,
     start: Any,
     end: Any,
     rebalance: str = "monthly",
@@ -85,9 +91,10 @@ def contributions(
     prices : DataFrame
         Prices by date, a column a holding, above zero and all in one currency. A blank is a shut
         market, which carries its last price. Columns without a weight are ignored.
-    weights : mapping or Series
+    weights : mapping, Series or DataFrame
         By column, its fraction of the value. A negative one is short. The rest is cash, which is
-        borrowed (leverage) if they sum to more than 1.
+        borrowed (leverage) if they sum to more than 1. In a DataFrame by date, each row takes
+        effect at that close, a blank is 0, and a holding needs prices only while it is held.
     start, end : str, date or Timestamp
         The two dates. One without a close means the close before it.
     rebalance : {"never", "daily", "monthly", "quarterly", "yearly"}, default "monthly"
@@ -118,22 +125,57 @@ def contributions(
     {'A': 0.12, 'B': -0.03}
     """
     parts = _ledger(prices, weights, rebalance, cash_rate)[0].contributions(start, end)
-    names = [*dict(weights), *([INTEREST] if INTEREST in parts else [])]
+    names = [*weights.keys(), *([INTEREST] if INTEREST in parts else [])]
     return parts.reindex(names, fill_value=0.0)
 
 
 def _ledger(
-    prices: pd.DataFrame, weights: Weights, rebalance: str, cash_rate: CashRate
+    prices: pd.DataFrame, weights: Dated, rebalance: str, cash_rate: CashRate
 ) -> tuple[Ledger, list[str]]:
     if not isinstance(prices, pd.DataFrame):
         raise InputError("Prices must be a DataFrame with a column for each holding.")
+    if isinstance(weights, pd.DataFrame):
+        return _dated_ledger(prices, weights, rebalance, cash_rate)
     held = held_weights(weights, prices.columns)
     if held:
         table, notes, warnings = common_history(check_prices(prices[list(held)]))
     else:
         table, notes, warnings = check_numbers(prices)[[]], [], []
-    ledger = weighted_ledger(table, np.array(list(held.values())), rebalance, cash_rate)
+    ledger = weighted_ledger(table, np.array(list(held.values())), rebalance, cash_rate)[0]
     return ledger, notes + warnings + cash_notes(table.index, cash_rate)
+
+
+def _dated_ledger(
+    prices: pd.DataFrame, weights: pd.DataFrame, rebalance: str, cash_rate: CashRate
+) -> tuple[Ledger, list[str]]:
+    weights = check_numbers(weights).fillna(0.0)
+    names = list(held_weights(weights.abs().max(), prices.columns))
+    quoted = check_prices(prices[names]) if names else check_numbers(prices).iloc[:, :1]
+    targets, dates = (
+        weights.reindex(columns=quoted.columns, fill_value=0.0).to_numpy(),
+        list(weights.index),
+    )
+    # As with undated weights, it starts once its first holdings all have a price.
+    while len(dates) > 1 and position(quoted.index, dates[1]) < 0:
+        dates, targets = dates[1:], targets[1:]
+    first = int(quoted.notna().to_numpy().argmax(axis=0)[targets[0] != 0].max(initial=0))
+    if position(quoted.index, dates[0]) < first and (
+        len(dates) < 2 or position(quoted.index, dates[1]) >= first
+    ):
+        dates[0] = quoted.index[first]
+    kept, held = held_rows(quoted, dates, targets)
+    table = quoted.ffill()[kept]
+    starts = np.array([max(position(table.index, date), 0) for date in dates])
+    ledger = staged_ledger(table, starts, targets, [rebalance] * len(dates), cash_rate)[0]
+    series = [
+        History(str(name), quoted[[name]].dropna().set_axis(["close"], axis=1)) for name in names
+    ]
+    notes = (
+        held_warnings(quoted[kept], held[kept], series)
+        if isinstance(quoted.index, pd.DatetimeIndex)
+        else []
+    )
+    return ledger, notes + cash_notes(table.index, cash_rate)
 
 
 def held_weights(weights: Weights, columns: pd.Index) -> dict[Hashable, float]:

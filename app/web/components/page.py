@@ -22,6 +22,7 @@ _ADVICE = {
     "portfolio": "Add one on the Portfolios page.",
     "series": "Add it on the Data page.",
     "restore": "drawdown restore takes an export, or one of the daily backups.",
+    "security": "Store its prices on the Data page, or price it by its own trades, under Details.",
     "file": "The Data page also takes files.",
     "window": f"Set a shorter one, of {SHORTEST_WINDOW} or more.",
     "window or cppi": "Set a shorter window under More, or use CPPI.",

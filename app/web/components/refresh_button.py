@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, html
 
-from app.editing.refresh import Refreshed
+from app.editing.fetching import Refreshed
 from app.monitoring.timer import refresh_and_check
 from app.runtime import words
 from app.web.components.blocks import icon, problem, remark, success

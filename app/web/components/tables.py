@@ -23,6 +23,7 @@ _NUMERIC = {
     "days",
     "figure",
     "price",
+    "amount",
     "month",
     "ratio",
     "fine",

@@ -14,6 +14,8 @@ from app.web.figures.theme import Palette, faded, figure, plain
 from app.web.figures.timeline import area, line, loss_axis, stacked, value_axis, visible
 from core.drawdown.profile import WindowRisk
 
+_MOST_MARKS = 200  # of changes of holdings; a zoom shows those of a portfolio with more
+
 
 @dataclass(frozen=True)
 class Curves:
@@ -25,6 +27,7 @@ class Curves:
     peak_name: str
     comparison: pd.DataFrame | None  # benchmark, relative
     benchmark_name: str
+    changes: pd.Index  # the dates on which its holdings changed
 
 
 def history_chart(
@@ -62,6 +65,10 @@ def history_chart(
             "yaxis2": loss_axis("Drawdown", curves["drawdown"], (0.22, 0.49)),
             "yaxis3": loss_axis("Relative", compared["relative"], (0, 0.17)),
         }
+    if 0 < len(changed := shown["value"][shown.index.isin(history.changes)]) <= _MOST_MARKS:
+        marker = {"symbol": "diamond", "size": 7, "color": colours.text}
+        trace = line(changed, "Holdings changed", colours.text, "y")
+        traces.append(trace | {"mode": "markers", "marker": marker})
     shapes = [_band(marked, colours)] if marked else []
     return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
 

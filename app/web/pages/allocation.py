@@ -63,7 +63,10 @@ def headline(view: View) -> Any:
     sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     return [
-        finding(sentence, words.provenance(held.exposure.returns.index, held.inputs)),
+        finding(
+            sentence,
+            words.provenance(held.exposure.returns.index, held.inputs, *held.exposure.notes),
+        ),
         caution(_WARNING),
         data_warnings(held.exposure.warnings),
     ]

@@ -2,12 +2,20 @@
 
 from core.errors import InputError
 from core.portfolio.kinds.account import Account
+from core.portfolio.kinds.book import Book
 from core.portfolio.kinds.kind import PortfolioKind
+from core.portfolio.kinds.transactions import Transactions
 from core.portfolio.kinds.units import Units
 from core.portfolio.kinds.weights import Weights
 
 # By `Portfolio.method`, which workspaces store.
-KINDS: dict[str, PortfolioKind] = {"weights": Weights(), "units": Units(), "account": Account()}
+KINDS: dict[str, PortfolioKind] = {
+    "weights": Weights(),
+    "units": Units(),
+    "transactions": Transactions(),
+    "account": Account(),
+    "book": Book(),
+}
 
 
 def find_kind(method: str) -> PortfolioKind:

@@ -1,63 +1,73 @@
-"""What every kind of portfolio says about itself."""
+"""What every kind of portfolio says about itself, and the books that it keeps."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from core.data.checks import Floats
-from core.data.history import History, Kind
-from core.portfolio.cash import CashRate
+from core.data.doubts import Doubt
 from core.portfolio.ledger import Ledger
+from core.portfolio.prices import Sources
 
 if TYPE_CHECKING:
     from core.portfolio.definition import Portfolio
 
+RECORD = "The record: what was held on each date, time-weighted."
+BACKTEST = "A backtest: these holdings carried back, as no dated change is known."
+
+
+@dataclass(frozen=True)
+class Books:
+    """A portfolio through time. Its tables have the ledger's dates, and hold from each close."""
+
+    ledger: Ledger
+    unit: str  # what the value is measured in, for an axis
+    view: str
+    weights: pd.DataFrame  # each holding's share of the value
+    money: pd.DataFrame | None = None  # its value and its net flow, if it has a size of its own
+    units: pd.DataFrame | None = None  # in today's shares, where they are counted one by one
+    cash: pd.DataFrame | None = None  # by currency, in that currency
+    changes: list[pd.Timestamp] = field(default_factory=list)  # the dates of its trades
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # warnings that go with its status too
+    doubts: list[Doubt] = field(default_factory=list)  # of trades that the stored prices belie
+    explained: list[tuple[str, str]] = field(default_factory=list)  # series and dates of its splits
+
 
 class PortfolioKind(ABC):
-    """`prices` are always gapless and in the base currency, with a column for each of `held`."""
-
     title: str  # as a user chooses it
-    fields: tuple[str, ...]  # of `Portfolio` that only some kinds use, and this one does
+    fields: tuple[str, ...]  # the parts of the editor that only some kinds use, and this one does
     amount = ""  # what a holding's amount is called
     has_shares = False  # whether the amounts are shares of the value
-    series_kind: Kind = "price"  # of what it holds
+    parts = "holding"  # what its contributions are by; blank if it has no parts
     when_empty = "Add at least one holding with an amount other than zero."
 
-    @property
-    def has_holdings(self) -> bool:
-        return "holdings" in self.fields
-
     def held(self, portfolio: Portfolio) -> list[str]:
-        """The series that make up the value."""
+        """What it holds today."""
         return [name for name, amount in portfolio.holdings.items() if amount != 0]
+
+    def is_filled(self, portfolio: Portfolio) -> bool:
+        return bool(self.held(portfolio))
+
+    def is_steady(self, portfolio: Portfolio) -> bool:
+        """Whether its past is already today's holdings carried back."""
+        return False
 
     @abstractmethod
     def summary(self, portfolio: Portfolio) -> str:
         """A few words for a list, such as "3 holdings by weight"."""
 
     @abstractmethod
-    def ledger(
-        self, portfolio: Portfolio, prices: pd.DataFrame, cash_rate: CashRate, currency: str
-    ) -> tuple[Ledger, str]:
-        """The ledger, and what its value is measured in, for an axis."""
-
-    @abstractmethod
-    def weights(self, portfolio: Portfolio, prices: pd.DataFrame, value: pd.Series) -> pd.DataFrame:
-        """Each holding's share of the value, as held from each date's close."""
-
-    def money(self, value: pd.Series, held: list[History]) -> pd.Series | None:
-        """Its size in the base currency; None if it has no size of its own."""
-        return None
+    def books(self, portfolio: Portfolio, sources: Sources) -> Books: ...
 
 
-def amounts(portfolio: Portfolio, prices: pd.DataFrame) -> Floats:
-    """In the order of the columns."""
-    return np.array([portfolio.holdings[name] for name in prices.columns])
+def counted(names: list[str], noun: str = "holding") -> str:
+    return f"{len(names):,} {noun}{'' if len(names) == 1 else 's'}"
 
 
-def counted(names: list[str]) -> str:
-    return f"{len(names):,} holding{'' if len(names) == 1 else 's'}"
+def unit_of(words: str, currency: str) -> str:
+    return f"{words}, {currency}" if currency else words

@@ -5,40 +5,38 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from core.data.calendar import next_date, period_ends, wall_clock
-from core.portfolio.cash import CashRate
-from core.portfolio.kinds.kind import PortfolioKind, amounts, counted
-from core.portfolio.ledger import REBALANCING, Ledger, units_ledger, weighted_ledger
+from core.portfolio.kinds.kind import BACKTEST, Books, counted, unit_of
+from core.portfolio.kinds.stated import Stated, prices_until
+from core.portfolio.ledger import weighted_ledger
+from core.portfolio.prices import Sources
 
 if TYPE_CHECKING:
     from core.portfolio.definition import Portfolio
 
 
-class Weights(PortfolioKind):
+class Weights(Stated):
     title, fields = "Weights", ("holdings", "rebalance")
     amount, has_shares = "weight", True
 
     def summary(self, portfolio: Portfolio) -> str:
-        return f"{counted(portfolio.held)} by weight"
+        return f"{counted(self.held(portfolio))} by weight"
 
-    def ledger(
-        self, portfolio: Portfolio, prices: pd.DataFrame, cash_rate: CashRate, currency: str
-    ) -> tuple[Ledger, str]:
-        weights = amounts(portfolio, prices)
-        if weights.tolist() == [1.0]:  # one asset keeps its own price
-            unit = f"Price, {currency}" if currency else "Price"
-            return units_ledger(prices, weights, 0.0, cash_rate), unit
-        ledger = weighted_ledger(prices, weights, portfolio.rebalance, cash_rate, opening=100)
-        return ledger, f"Value of 100 {currency}".strip()
+    def is_steady(self, portfolio: Portfolio) -> bool:
+        is_alone = [each for each in portfolio.holdings.values() if each] == [1]
+        return not portfolio.record and (is_alone or portfolio.rebalance != "never")
 
-    def weights(self, portfolio: Portfolio, prices: pd.DataFrame, value: pd.Series) -> pd.DataFrame:
-        """The targets drift with prices until the next rebalancing."""
-        relative, trades = prices.div(value, axis=0), np.zeros(len(prices), dtype=bool)
-        if period := REBALANCING[portfolio.rebalance]:
-            # The last date is no month end just because it is the last.
-            dates = wall_clock(prices.index)
-            trades = period_ends(dates.insert(len(dates), next_date(dates)), period)[:-1]
-        last_trade = np.maximum.accumulate(np.where(trades, np.arange(len(prices)), 0))
-        return relative.div(relative.to_numpy()[last_trade]).mul(amounts(portfolio, prices))
+    def carried_back(self, portfolio: Portfolio, sources: Sources, end: str | None) -> Books:
+        prices, notes, warnings = prices_until(portfolio, sources, end)
+        targets = np.array([portfolio.holdings[name] for name in prices.columns])
+        rule, opening, unit = portfolio.rebalance, 100.0, f"Value of 100 {sources.currency}".strip()
+        if is_alone := targets.tolist() == [1.0]:  # one asset keeps its own price
+            rule, opening, unit = (
+                "never",
+                prices.iloc[:, 0].iloc[0],
+                unit_of("Price", sources.currency),
+            )
+        cash_rate = sources.cash_rate(portfolio.cash_rate)
+        ledger, weights = weighted_ledger(prices, targets, rule, cash_rate, opening)
+        view = "Its one holding's own prices." if is_alone else BACKTEST
+        return Books(ledger, unit, view, weights, notes=notes, warnings=warnings)

@@ -5,9 +5,10 @@ from pytest import approx
 
 from app.analysis.portfolio import ALL_DATES, subject
 from app.editing.demo import offer_demo, remove_demo
+from app.editing.fetching import download
 from app.editing.matches import near_matches
 from app.editing.portfolios import save_portfolio
-from app.editing.refresh import download, refresh
+from app.editing.refresh import refresh
 from app.editing.series import Choice, delete_series, store_upload
 from core.errors import InputError
 from core.portfolio.definition import Portfolio

@@ -4,7 +4,8 @@ import json
 import pytest
 from pytest import approx
 
-from app.editing.refresh import download, refresh
+from app.editing.fetching import download
+from app.editing.refresh import refresh
 from app.editing.series import Choice, store_upload
 from app.monitoring import timer
 from core.work import unwatched

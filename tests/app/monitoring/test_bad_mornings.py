@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from app.editing.fetching import download
 from app.editing.portfolios import save_portfolio
-from app.editing.refresh import download, refresh
+from app.editing.refresh import refresh
 from app.workspace import clock
 from app.workspace.actor import actor
 from core.data.exchanges import session_closes

@@ -13,8 +13,8 @@ import pytest
 from waitress import wasyncore
 
 from app.editing.demo import remove_demo
+from app.editing.fetching import download
 from app.editing.portfolios import save_portfolio
-from app.editing.refresh import download
 from app.editing.series import Choice, delete_series, state_closing_time, store_upload
 from app.monitoring.crossings import check
 from app.monitoring.limits import save_limits, version

@@ -10,7 +10,7 @@ from core.data.calendar import label
 from core.data.reader import Options, limits, read
 from core.drawdown import episodes, underwater
 from core.errors import InputError, UndecidedError
-from core.portfolio.valuation import growth
+from core.portfolio.prices import growth
 
 PLAIN = "Date,Fund\n2024-01-30,1250.5\n2024-01-31,1125.45\n"
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import exposure
-from core.portfolio.valuation import evaluate
+from core.portfolio.valuation import sources_of
 from tests.helpers import daily, history, random_prices
 
 HISTORIES = {name: history(name, prices) for name, prices in random_prices(1).items()}
@@ -23,10 +23,15 @@ WEIGHTS = {"A": 0.7, "B": -0.2, "C": 0.3}
     ],
 )
 def test_yesterdays_weights_times_todays_returns_are_the_portfolios_return(portfolio):
-    found, value = exposure(portfolio, HISTORIES), evaluate(portfolio, HISTORIES).ledger.value
-    earned = (found.weights.shift() * found.returns).sum(axis=1)[1:]
-    assert earned.to_numpy() == approx(value.pct_change()[2:].to_numpy())
+    books = portfolio.kind.books(portfolio, sources_of(portfolio, HISTORIES))
+    found, value = exposure(portfolio, HISTORIES), books.ledger.value
+    earned = (books.weights.shift() * found.returns).sum(axis=1)[1:]
+    assert earned.to_numpy() == approx(value.pct_change()[1:].to_numpy())
     assert (found.money is None) == (portfolio.method == "weights")
+    # What drifts for good is carried back as it stands today.
+    drifts = portfolio.method == "units" or portfolio.rebalance == "never"
+    expected = books.weights.iloc[[-1] * (len(value) - 1)] if drifts else books.weights.iloc[1:]
+    assert found.weights.to_numpy() == approx(expected.to_numpy())
 
 
 @pytest.mark.parametrize(("last", "is_month_end"), [("2021-04-29", False), ("2021-04-30", True)])

@@ -21,7 +21,7 @@ from core.data.statement import Holdings
 from core.drawdown.measures import max_drawdown
 from core.errors import InputError
 from core.portfolio.kinds import find_kind
-from core.portfolio.valuation import growth, growth_warnings
+from core.portfolio.prices import growth, growth_warnings
 
 _MOST_MESSAGES = 5
 _SAMPLE_SERIES = 8

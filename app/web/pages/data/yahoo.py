@@ -6,8 +6,8 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, State, html, set_props
 
+from app.editing.fetching import Refreshed, download
 from app.editing.matches import near_matches
-from app.editing.refresh import Refreshed, download
 from app.runtime import words
 from app.services import services
 from app.web.components.blocks import card, problem, remark, success

@@ -70,6 +70,7 @@ def figure(view: View) -> Figure:
         if benchmark is None
         else against_benchmark(value, benchmark, window=window),
         benchmark_name=chosen.definition.benchmark,
+        changes=pd.DatetimeIndex(chosen.valuation.changes),
     )
     try:
         fall = fall_of(value, view.text("episode"))

@@ -8,6 +8,7 @@ from dash import html
 from app.analysis.findings import fall_of
 from app.runtime import words
 from app.web.chosen import SUBJECT, subject
+from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.tables import Row, column, download_button, table
 from app.web.figures.timeline import zoom_around
@@ -15,18 +16,21 @@ from app.web.pages.drawdown.common import page
 from app.web.view import View
 from core.data.calendar import label
 from core.drawdown import episodes
+from core.portfolio.statement import by_group
 
 _HEIGHT = 262
 _MOST_ROWS = 2000
+_FOLDS = {"each": "Each", "group": "Groups"}
 _EPISODES_HOW = (
     "An episode runs from its last date at the peak, through its lowest, to the first date back "
     "at the peak. Days are calendar days and Obs. counts prices; an open episode is counted to "
     "today. Pick a row to zoom the chart to it and see which holdings did it."
 )
 _HOLDINGS_HOW = (
-    "Each holding's gains and losses over the fall, currency moves included, in percentage points "
+    "Each holding's gains and losses over the fall, in percentage points "
     "of the portfolio's value at the peak. They add up to the fall exactly, whatever the "
-    "rebalancing. A share below zero means that the holding cushioned it."
+    "trades; for transactions, fees and currency moves stand apart. "
+    "A share below zero means that the holding cushioned it."
 )
 
 
@@ -43,7 +47,7 @@ def layout() -> Any:
             card(
                 "Which holdings did it",
                 page.slot("holdings"),
-                tools=[reset, download_button("contributions")],
+                tools=[reset, controls.segments("fold", _FOLDS), download_button("contributions")],
                 how=_HOLDINGS_HOW,
             ),
         ],
@@ -75,25 +79,31 @@ def episode_table(view: View) -> Any:
     ]
 
 
-@page.section("holdings", [*SUBJECT, "episode"])
+@page.section("holdings", [*SUBJECT, "episode", "fold"])
 def holdings(view: View) -> Any:
     chosen = subject(view)
     fall = fall_of(chosen.value, view.text("episode"))
     if fall is None:
         return remark("There is no fall to explain.")
-    if not chosen.definition.kind.has_holdings:
+    if not chosen.definition.kind.parts:
         return remark(
             "An account's value series has no holdings. To see them, add the same portfolio "
             "by weights or by units."
         )
-    parts = chosen.valuation.ledger.contributions(fall.start, fall.end).sort_values()
+    parts, title = (
+        chosen.valuation.ledger.contributions(fall.start, fall.end),
+        chosen.definition.kind.parts,
+    )
+    if view.choice("fold", _FOLDS) == "group" and title == "holding":
+        parts, title = by_group(parts, chosen.definition), "group"
+    parts = parts[(parts != 0) | parts.index.isin(chosen.definition.held)].sort_values()
     total, largest = parts.sum(), parts.abs().max()
     rows: list[Row] = [
         {"key": name, "holding": name, "part": part, "share": part / total, "bar": part / largest}
         for name, part in parts.items()
     ]
     columns = [
-        column("holding", "Holding", width=150, tooltipField="holding"),
+        column("holding", title.capitalize(), width=150, tooltipField="holding"),
         column("bar", "", width=64, cellRenderer="Bar", sortable=False),
         column("part", "Contribution", "points", 100),
         column("share", "Share", "whole", 64),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.analysis.findings import standing_sentence
+from app.analysis.findings import money_figures, standing_sentence
 from app.analysis.limits import drawdown_limit
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
@@ -28,6 +28,8 @@ def headline(view: View) -> Any:
     notes = list(chosen.valuation.notes)
     if chosen.is_cut:
         notes = ["Peaks before the From date are left out."]
+    notes.insert(0, chosen.valuation.view)
+    money = money_figures(chosen.valuation, today.peak)
     under_water = words.count(today.observations_under_water, "observation")
     return [
         finding(sentence, words.provenance(chosen.value.index, chosen.inputs, *notes)),
@@ -43,4 +45,5 @@ def headline(view: View) -> Any:
                 f"on {words.day(today.max_drawdown_on)}" if today.max_drawdown else "never down",
             ),
         ),
+        tiles(*money) if money else None,
     ]

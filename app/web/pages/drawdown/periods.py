@@ -3,6 +3,7 @@
 from typing import Any
 
 import pandas as pd
+from dash import html
 
 from app.runtime import words
 from app.services import services
@@ -19,7 +20,7 @@ from core.portfolio.performance import monthly_returns
 _STRESS_HOW = (
     "Each period runs from a high of the S&P 500 to the low that followed. From and To are the "
     "portfolio's nearest dates around it, and the benchmark is measured between the same two. "
-    "Weights and units are today's, carried back. Pick a row to zoom the chart to it."
+    "The holdings are today's, carried back. Pick a row to zoom the chart to it."
 )
 _MONTHS_HOW = (
     "Each month's return, and the year's on the right. Blue is a gain and orange a loss; the "
@@ -46,7 +47,7 @@ def layout() -> list[Any]:
 
 @page.section("stress", COMPARED)
 def stress(view: View) -> Any:
-    chosen = compared(view)
+    chosen = compared(view, is_today=True)
     benchmark = chosen.valuation.benchmark
     found = services().cache.call(stress_table, chosen.value, benchmark)
     if found.empty:
@@ -64,12 +65,14 @@ def stress(view: View) -> Any:
     if benchmark is not None:
         columns.append(column("benchmark", "Benchmark return", "signed", 120))
     days = chosen.value.index.tz_localize(None)  # type: ignore[attr-defined]
-    return table(
+    said = html.P(" ".join([chosen.valuation.view, *chosen.valuation.notes]), className="detail")
+    grid = table(
         "stress",
         columns,
         [_stress_row(each, days) for each in found[::-1].itertuples()],
         row_height=30,
     )
+    return [said, grid]
 
 
 @page.section("months", SUBJECT)

@@ -61,7 +61,7 @@ def layout() -> list[Any]:
 
 
 def experiment_of(view: View) -> Experiment:
-    closes, settings = outlook_closes(focus(view)), simulation(view)
+    closes, settings = outlook_closes(focus(view).today()), simulation(view)
     horizon = int(view.choice("horizon", HIGHS, "22"))
     benchmarks = in_background(run_benchmarks, closes, horizon, settings.window, settings.seed)
     return in_background(run_model, closes, horizon, settings).beside(benchmarks)

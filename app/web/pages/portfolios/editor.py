@@ -7,7 +7,10 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, set_props
 
-from app.editing.form import Form, form_of, portfolio_of, with_names, with_tickers
+from app.analysis.holdings import suggested_proxies
+from app.editing.drafts import in_todays_shares, last_close
+from app.editing.form import Form, form_of, with_names, with_tickers
+from app.editing.grids import draft_of_form, grids_of, with_symbols
 from app.editing.portfolios import save_portfolio, to_download
 from app.editing.series import file_title
 from app.monitoring.crossings import watching
@@ -17,7 +20,8 @@ from app.web.components.controls import button, dropdown, field
 from app.web.components.job_panel import JobPanel
 from app.web.components.page import go_to, guarded
 from app.web.components.sending import SendingQuestion
-from app.web.pages.portfolios import holdings
+from app.web.components.tables import table_id
+from app.web.pages.portfolios import grids, holdings
 from app.web.pages.portfolios.common import REBALANCING, page
 from app.web.view import View
 from app.workspace import SeriesInfo
@@ -36,7 +40,11 @@ _TEXT_FIELDS = [
     "benchmark",
     "cash_rate",
     "start",
+    "flows",
+    "as_of",
+    "restates",
 ]
+_FLOWS = {"end": "The end of their day", "start": "The start of their day"}
 
 saving = JobPanel(page, "saving", on_done=lambda id: go_to("/drawdown", portfolio=id))
 question = SendingQuestion(page)
@@ -44,24 +52,30 @@ question = SendingQuestion(page)
 
 def layout(view: View) -> list[Any]:
     with services().workspace.reading() as contents:
-        series, edited = contents.series(), None
-        if copied := view.text("copy"):
-            form = form_of(contents.portfolio(copied).definition)
-            form, title = replace(form, name=f"{form.name} (copy)"), f"Copy {form.name}"
-        elif key := view.text("form"):
-            form, title = _uploaded(key), "Add a portfolio"
-        elif view.text("edit") == "new":
-            form, title = _from_file(view.text("file"), series), "Add a portfolio"
-        else:
-            saved = contents.portfolio(view.text("edit"))
-            form, edited = form_of(saved.definition), [saved.id, saved.version]
-            title = f"Edit {form.name}"
+        series, saved = contents.series(), None
+        if (id := view.text("copy") or view.text("edit")) != "new":
+            saved = contents.portfolio(id)
+        others = [e for e in contents.portfolios() if e != saved and not e.definition.members]
+    old, edited, title = saved.definition if saved else None, None, "Add a portfolio"
+    if saved is None or old is None:
+        key = view.text("form")
+        form = _uploaded(key) if key else _from_file(view.text("file"), series)
+    elif view.text("copy"):
+        form = replace(
+            form_of(in_todays_shares(old)), name=f"{old.name} (copy)", restates=not old.record
+        )
+        edited, title = [None, "", saved.id], f"Copy {old.name}"
+    else:
+        form = form_of(in_todays_shares(old))
+        edited, title = [saved.id, saved.version, saved.id], f"Edit {old.name}"
+    form = replace(form, as_of=last_close(old)) if old else form
     actions = [button("Save portfolio", SAVE, "primary"), link_button("Cancel", "/portfolios")]
     cards = [
         card("What it holds", *_contents(form, series)),
         card(
             "How it is measured",
             *_settings(form, series),
+            html.Div(_dating(form), className="for-holdings", hidden=old is None),
             html.Div(actions, className="actions"),
             saving.render(),
         ),
@@ -73,7 +87,10 @@ def layout(view: View) -> list[Any]:
         ),
         dcc.Store(EDITED, data=edited),
         html.Div(
-            html.Div(cards, className="columns wide-left"),
+            [
+                html.Div(cards, className="columns wide-left"),
+                *grids.layout(grids_of(old), others, suggested_proxies(old) if old else ""),
+            ],
             id=SHEET,
             className=show_fields_of(form.method),
         ),
@@ -84,7 +101,8 @@ def layout(view: View) -> list[Any]:
 def show_fields_of(method: str) -> str:
     """The classes by which assets/layout.css shows the fields that a kind uses."""
     kind = find_kind(method)
-    return " ".join(f"uses-{name}" for name in (*kind.fields, *["shares"] * kind.has_shares))
+    used = *kind.fields, *["shares"] * kind.has_shares, *["details"] * (kind.parts == "holding")
+    return " ".join(f"uses-{name}" for name in used)
 
 
 @page.callback(
@@ -94,14 +112,18 @@ def show_fields_of(method: str) -> str:
     question.state,
     State(EDITED, "data"),
     *holdings.STATES,
+    *grids.STATES,
     *(State(page.id(name), "value") for name in _TEXT_FIELDS),
     running=[(Output(SAVE, "disabled"), True, False)],
 )
 @guarded
 def save(_save: int, _answers: Any, asked: Any, edited: Any, *states: Any) -> Any:
-    (agreed, instead), (names, amounts, tickers, *texts) = question.answer(asked), states
+    (agreed, instead), (names, amounts, tickers, *rest) = question.answer(asked), states
+    tables, texts = grids.typed(*rest[: len(grids.STATES)]), rest[len(grids.STATES) :]
+    id, opened, original = edited or (None, "", None)
     with services().workspace.reading() as contents:
         stored = contents.series()
+        old = contents.portfolio(original).definition if original else None
     typed: dict[str, Any] = {
         name: text or "" for name, text in zip(_TEXT_FIELDS, texts, strict=True)
     }
@@ -110,17 +132,19 @@ def save(_save: int, _answers: Any, asked: Any, edited: Any, *states: Any) -> An
     form = with_names(Form(holdings=held, **typed), instead)
     if instead:
         holdings.show(form.holdings)
+        tables = with_symbols(tables, instead)
+        set_props(table_id("transactions"), {"rowData": tables.transactions})
         for name in ("benchmark", "cash_rate"):
             set_props(page.id(name), {"value": getattr(form, name)})
-    portfolio = portfolio_of(form, stored)
+    draft = draft_of_form(form, tables, old, stored)
+    portfolio = draft.portfolio
     if not agreed.issuperset(missing := to_download(portfolio, stored)):
         also = "" if missing[0] not in portfolio.series_names else ", and any exchange rates needed"
         return question.ask(missing, stored.values(), also)
-    id, opened = edited or (None, "")
 
     def work(progress: Progress) -> int:
         with watching(id):
-            return save_portfolio(portfolio, id, progress, opened)
+            return save_portfolio(draft, id, progress, opened)
 
     return saving.start(work)
 
@@ -182,6 +206,15 @@ def _contents(form: Form, series: dict[str, SeriesInfo]) -> list[Any]:
     ]
 
 
+def _dating(form: Form) -> list[Any]:
+    hint = "The record before that close stays as it is."
+    label = "Restate the past instead: take these as held all along"
+    return [
+        field("New holdings count from the close of", _text(form, "as_of", type="date"), hint),
+        dbc.Checkbox(id=page.id("restates"), label=label, value=form.restates),
+    ]
+
+
 def _settings(form: Form, series: dict[str, SeriesInfo]) -> list[Any]:
     prices, rates = page.id("price-names"), page.id("rate-names")
     rebalance = field(
@@ -208,6 +241,7 @@ def _settings(form: Form, series: dict[str, SeriesInfo]) -> list[Any]:
             _text(form, "cash_rate", list=rates, placeholder="0"),
             "Percent a year, or a series such as ^IRX.",
         ),
+        html.Div(field("Flows count from", _select(form, "flows", _FLOWS)), className="for-flows"),
         field("Start date", _text(form, "start", type="date"), "Blank for all the history."),
     ]
     return [

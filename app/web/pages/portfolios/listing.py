@@ -72,7 +72,7 @@ def _confirmation(saved: Saved) -> Any:
 
 def _row(saved: Saved) -> Row:
     portfolio = saved.definition
-    summary = portfolio.kind.summary(portfolio)
+    summary = portfolio.kind.summary(portfolio) + ", linked" * bool(saved.link)
     is_rebalanced = "rebalance" in portfolio.kind.fields and len(portfolio.held) > 1
     return {
         "key": str(saved.id),

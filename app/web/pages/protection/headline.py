@@ -50,7 +50,16 @@ def headline(view: View, backtest: Backtest) -> Any:
         ]
     dates, chosen = backtest.ledger.index, backtest.subject
     return [
-        finding(sentence, words.provenance(dates, chosen.inputs, *_notes(view, backtest))),
+        finding(
+            sentence,
+            words.provenance(
+                dates,
+                chosen.inputs,
+                chosen.valuation.view,
+                *chosen.valuation.notes,
+                *_notes(view, backtest),
+            ),
+        ),
         data_warnings(chosen.valuation.warnings),
         tiles(*figures),
     ]

@@ -29,6 +29,7 @@ _TITLES = {
     "cut": "a number cut short",
     "frozen": "a frozen price",
     "missing": "a missing day",
+    "trade": "a trade far from the close",
 }
 
 

@@ -85,7 +85,7 @@ def _notes(found: Study) -> list[str]:
     every = "each " + found.period
     if setup.settings.refit > 1:
         every = "every " + words.count(setup.settings.refit, found.period)
-    notes = [f"Windows of {setup.settings.window:,} returns, refitted {every}."]
+    notes = [*exposure.notes, f"Windows of {setup.settings.window:,} returns, refitted {every}."]
     if exposure.money is None and not found.view.text("amount"):
         notes.append(f"Money is for a notional {found.money(1)}.")
     if len(exposure.skipped):

@@ -1,0 +1,195 @@
+"""Holdings: the positions on any date, against a statement, and the history that led to them."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import Input, Output, State, html
+
+from app.analysis.holdings import held_on, past_of, reconcile
+from app.editing.importing import statement_in
+from app.editing.matches import matched, remembered
+from app.editing.portfolios import go_back
+from app.editing.statements import symbols_of
+from app.monitoring.crossings import watching
+from app.runtime import words
+from app.services import services
+from app.web.components import controls
+from app.web.components.blocks import card, finding, link_button, remark, success
+from app.web.components.page import Page, announce_change, guarded
+from app.web.components.tables import Row, column, download_button, rows_of, table, table_id
+from app.web.view import View, parse_time
+from core.data.options import Options
+from core.data.reader import read
+from core.errors import InputError
+
+page = Page("/holdings", "Holdings", "list-columns", "Monitor", bar=["portfolio"])
+
+ON = ["portfolio", "on"]
+PASTED, COMPARE, COMPARED = (page.id(name) for name in ("pasted", "compare", "compared"))
+BACK, WENT_BACK = page.id("back"), page.id("went-back")
+_MOST_ROWS = 5000
+_HISTORY = {
+    "type": [
+        column("date", "Date", "date", 104),
+        column("type", "Type", width=84),
+        column("symbol", "Symbol", width=120),
+        column("units", "Units", "price"),
+        column("price", "Price", "price"),
+        *(column(name, name.capitalize(), "ratio", 100) for name in ("amount", "fee")),
+        column("currency", "Currency", width=80),
+        column("note", "Note", width=140, tooltipField="note"),
+    ],
+    "method": [
+        column("date", "From the close of", "date", 130),
+        column("symbol", "Holding", width=160),
+        column("amount", "Weight or units", "figure", 120),
+    ],
+}
+
+
+@page.layout
+def layout() -> list[Any]:
+    pasted = dbc.Textarea(
+        id=PASTED, size="sm", rows=5, placeholder="Symbol,Units\nAAPL,60\nCash,5200"
+    )
+    comparing = [
+        controls.field("Paste a broker's positions, or its transactions", pasted),
+        html.Div(controls.button("Compare", COMPARE), className="actions"),
+        html.Div(id=COMPARED),
+    ]
+    tools = [controls.date("on", "On"), download_button("positions")]
+    back = controls.button("Go back to before the ticked one", BACK, changes=True)
+    details = [
+        html.Div(
+            [card("Positions", page.slot("positions"), tools=tools), card("Reconcile", *comparing)],
+            className="columns wide-left",
+        ),
+        card("History", page.slot("history", "short"), tools=[download_button("record")]),
+        card(
+            "Changes to its definition",
+            page.slot("edits", "short"),
+            html.Div(id=WENT_BACK),
+            tools=[back],
+        ),
+    ]
+    return [page.slot("headline"), html.Div(details, className="details")]
+
+
+def _on(view: View) -> pd.Timestamp | None:
+    return parse_time(view.text("on")) if view.text("on") else None
+
+
+@page.section("headline", ON, live=True)
+def headline(view: View) -> Any:
+    held = held_on(view.portfolio, _on(view))
+    weights, day = held.positions.table["weight"], words.day(held.positions.date)
+    sentence = f"On {day} it held only cash."
+    if len(weights):
+        largest = str(weights.abs().idxmax())
+        sentence = (
+            f"On {day} it was {words.percent(weights.sum())} invested, in "
+            f"{words.count(len(weights), 'holding')}. The largest was {largest}, at "
+            f"{words.percent(weights[largest])}."
+        )
+    edit = link_button("Change its holdings", f"/portfolios?edit={held.saved.id}")
+    return finding(sentence, [f"{held.positions.view} {words.sources(held.inputs)}. ", edit])
+
+
+@page.section("positions", ON, live=True)
+def positions(view: View) -> Any:
+    try:
+        held = held_on(view.portfolio, _on(view))
+    except InputError:  # the headline says why
+        return None
+    found, portfolio = held.positions, held.saved.definition
+    columns = [column("key", "Holding", width=140), column("group", "Group", width=100)]
+    if found.value is not None:
+        columns += [column("units", "Units", "amount"), column("value", "Value", "count", 100)]
+    ordered = found.table.sort_values("weight", ascending=False, key=abs)
+    rows = [row | {"group": portfolio.detail(row["key"]).group} for row in rows_of(ordered)]
+    rest = 1 - found.table["weight"].sum()
+    footer = [{"key": f"Cash {code}", "units": amount} for code, amount in found.cash.items()]
+    footer = footer if len(footer) > 1 else []
+    footer += [{"key": "Dividends owed", "value": found.owed}] * (abs(found.owed) > 0.005)
+    cash = {"value": None if found.value is None else rest * found.value - found.owed}
+    footer += [
+        {"key": "Cash", "weight": rest, **cash},
+        {"key": "Portfolio", "weight": 1, "value": found.value},
+    ]
+    columns.append(column("weight", "Weight", "percent"))
+    height = 460 if len(rows) > 12 else None
+    return table(
+        "positions", columns, rows, height=height, row_height=28, pinnedBottomRowData=footer
+    )
+
+
+@page.section("history", ["portfolio"], live=True)
+def history(view: View) -> Any:
+    record = past_of(view.portfolio)[1]
+    if record is None:
+        return remark("It has no dated holdings or transactions. A change of holdings starts them.")
+    shown = record.iloc[::-1].head(_MOST_ROWS)
+    if "method" in shown:
+        styles = shown["method"].map({"weights": "percent", "units": "price"})
+        shown = shown.assign(style=styles, symbol=shown["symbol"].replace("", "Cash"))
+    rows = [row | {"date": row["date"] or None} for row in rows_of(shown.replace(0.0, None))]
+    caption = (
+        f"The latest {len(shown):,} of {len(record):,} rows." if len(record) > len(shown) else ""
+    )
+    columns = _HISTORY["method" if "method" in shown else "type"]
+    grid = table("record", columns, rows, height=min(28 * len(rows) + 50, 360), row_height=28)
+    return [html.P(caption, className="detail"), grid]
+
+
+@page.section("edits", ["portfolio"], live=True)
+def edits(view: View) -> Any:
+    saved, _, found = past_of(view.portfolio)
+    if not found:
+        return html.P("It has not been changed.", className="detail")
+    columns = [
+        column("at", "When", "date", 104),
+        column("what", "What", width=420),
+        column("who", "By"),
+    ]
+    rows = [
+        {"key": str(e.id), "portfolio": saved.id, "at": e.at[:10], "what": e.what, "who": e.who}
+        for e in found
+    ]
+    height = min(32 * len(rows) + 50, 260)
+    return table("edits", columns, rows, height=height, rowSelection={"mode": "singleRow"})
+
+
+@page.callback(
+    Output(COMPARED, "children"),
+    Input(COMPARE, "n_clicks"),
+    State(PASTED, "value"),
+    page.state("positions", ON),
+)
+@guarded
+def compare(_: int, text: str | None, values: dict[str, str]) -> Any:
+    view = View(values).only(ON)
+    if not (statement := statement_in(read((text or "").encode(), "Pasted cells", Options()))):
+        raise InputError("That lists neither positions nor transactions.")
+    with services().workspace.reading() as contents:
+        series = matched(symbols_of(statement), contents.series(), remembered(contents))
+    held = held_on(view.portfolio, _on(view))
+    if (found := reconcile(held, statement, series)).empty:
+        return success(f"It agrees with the record of {words.day(held.positions.date)}.")
+    columns = [column("key", "Differs", width=120)]
+    columns += [column("ours", "Record", "amount"), column("theirs", "Statement", "amount")]
+    return table("differences", columns, rows_of(found), row_height=28)
+
+
+@page.callback(
+    Output(WENT_BACK, "children"),
+    Input(BACK, "n_clicks"),
+    State(table_id("edits"), "selectedRows", allow_optional=True),
+)
+@guarded
+def undo(_: int, ticked: list[Row] | None) -> None:
+    if not ticked:
+        raise InputError("Tick a change first.")
+    with watching(id := int(ticked[0]["portfolio"])):
+        go_back(id, int(ticked[0]["key"]))
+    announce_change()

@@ -1,0 +1,141 @@
+"""The securities of a history of transactions: their prices, their dates and their positions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from core.data.align import daily_closes
+from core.data.calendar import date_before, label
+from core.data.history import Event, History
+from core.data.transactions import TRADES, refuse
+from core.portfolio.position import (
+    DUST,
+    Entries,
+    Position,
+    at_stored_prices,
+    at_trade_prices,
+    reconciled,
+    todays_units,
+)
+from core.portfolio.prices import Sources, growth, valued_rows
+from core.portfolio.traded import splits_after
+
+if TYPE_CHECKING:
+    from core.portfolio.definition import Portfolio
+
+
+@dataclass(frozen=True)
+class Security:
+    history: History | None  # adjusted for every split; None if it has only its trades
+    own: list[Event]  # the history's splits
+    others: list[Event]  # its source's, which the history lacks
+    jumps: list[str]  # the dates on which the stored prices were not adjusted for one
+
+
+def securities_of(
+    portfolio: Portfolio, table: pd.DataFrame, sources: Sources
+) -> Iterator[tuple[str, Security]]:
+    stated: dict[str, list[Event]] = {}
+    for name, date, ratio in table.loc[
+        table["type"] == "split", ["held", "date", "ratio"]
+    ].to_numpy():
+        stated.setdefault(name, []).append(Event(date, "split", ratio))
+    for name in filter(None, table["held"].unique()):
+        if portfolio.detail(name).pricing == "trades":
+            yield name, Security(None, stated.get(name, []), [], [])
+            continue
+        if name not in sources.histories:
+            refuse(table, table["held"] == name, f"no prices of {name} are stored", "security")
+        (history,) = sources.series([name])
+        known = [each for each in history.events if each.kind == "split"]
+        closes, *splits = reconciled(daily_closes(growth(history)), stated.get(name, []), known)
+        yield name, Security(replace(history, frame=closes.to_frame("close")), *splits)  # type: ignore[arg-type]
+
+
+def valuation_dates(
+    table: pd.DataFrame, securities: dict[str, Security]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Prices on the valuation dates, from the day before the first transaction; and what is held
+    up to each."""
+    series = {
+        name: each.history.frame["close"] for name, each in securities.items() if each.history
+    }
+    days = pd.DatetimeIndex(table["date"]).as_unit("us")
+    quoted = pd.concat(series, axis=1, sort=True) if series else pd.DataFrame(index=days.unique())
+    start = int(quoted.index.searchsorted(days[0]))
+    eve = quoted.index[start - 1] if start else date_before(days[:1])
+    opening = quoted.iloc[:start].ffill().iloc[-1:].reindex([eve])
+    quoted = pd.concat([opening, quoted.iloc[start:]])
+    # Units as traded would do, were it not for splits.
+    units = table["units"].where(table["type"] != "split", 0.0).to_numpy(copy=True)
+    for name, each in securities.items():
+        if each.own or each.others:
+            own = (table["held"] == name).to_numpy()
+            units[own] *= splits_after(sorted(each.own + each.others), days[own])
+    rows, columns = (
+        quoted.index.searchsorted(days),
+        quoted.columns.get_indexer(pd.Index(table["held"])),
+    )
+    moves = np.zeros((len(quoted) + 2, len(series) + 1))  # the last column takes what has no series
+    np.add.at(moves, (rows + 1, columns), units)
+    held = (np.abs(np.cumsum(moves, axis=0)) > DUST)[:-2, :-1]
+    kept = valued_rows(quoted, held) if series else np.ones(len(quoted), bool)
+    kept[[0, *rows[rows < len(quoted)]]] = True
+    # A date that is left out hands its prices on to the next.
+    carried = (
+        quoted if kept.all() else quoted.groupby(np.cumsum(kept) - kept).last().iloc[: kept.sum()]
+    )
+    return carried.set_axis(quoted.index[kept]), held[kept]
+
+
+def positions_of(
+    portfolio: Portfolio,
+    table: pd.DataFrame,
+    securities: dict[str, Security],
+    prices: pd.DataFrame,
+) -> dict[str, Position]:
+    kinds = table["type"].to_numpy(str)
+    columns: tuple[Any, ...] = (
+        table["date"].to_numpy("datetime64[D]"),
+        table["row"].to_numpy(),
+        np.where(kinds == "split", 0.0, table["units"]),
+        table["cash"].to_numpy(),
+        np.isin(kinds, TRADES),
+        kinds == "dividend",
+        kinds == "transfer",
+        table["price"].to_numpy() * [portfolio.detail(name).multiplier for name in table["held"]],
+    )
+    positions = {}
+    for name, at in table.groupby("held", sort=False).indices.items():
+        if not (security := securities.get(name := str(name))):
+            continue
+        detail = portfolio.detail(name)
+        entries = Entries(*(each[at] for each in columns))
+        marks = prices[name].to_numpy()[entries.rows] if security.history else np.ones(len(at))
+        units = todays_units(entries, security.own, security.others, marks * detail.multiplier)
+        if security.history:
+            if np.isnan(marks[0]):
+                first = label(security.history.frame.index[0])
+                refuse(table.iloc[at], np.isnan(marks), f"the first price of {name} is on {first}")
+            position = at_stored_prices(
+                security.history, entries, units, prices[name], detail.multiplier, detail.pricing
+            )
+        else:
+            position = at_trade_prices(entries, units, len(prices))
+        is_short = (position.units[entries.rows] < 0) & (units < 0)
+        faults = {
+            "more is sold than is held": is_short & (np.cumsum(kinds[at] == "short") == 0),
+            "it has no price": np.isnan(position.worth + position.transferred)[entries.rows],
+        }
+        for fault, wrong in faults.items():
+            if wrong.any():
+                refuse(table.iloc[at], wrong, fault)
+        if any(each.date > str(entries.dates[0]) for each in security.others):
+            position.remarks.add("split")
+        positions[name] = position
+    return positions
