@@ -80,8 +80,8 @@ def exposure(
 def carried_back(
     portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
 ) -> Valuation:
-    """The value of today's holdings through the past."""
-    today = todays_holdings(portfolio, sources_of(portfolio, histories, records))
+    """The value of today's holdings through the past, their weights restored monthly."""
+    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly")
     found = evaluate(today.portfolio, today.histories)
     view = VIEW if today.portfolio.kind.parts else found.view
     notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)

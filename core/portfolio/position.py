@@ -115,7 +115,14 @@ def at_stored_prices(
         _accrue(position, history, entries, dates, scale)
     elif pricing == "adjusted" or (
         pricing != "traded"
-        and _look_adjusted(entries, position, prices, trades[is_plausible], gaps[is_plausible])
+        and _look_adjusted(
+            entries,
+            position,
+            prices,
+            trades[is_plausible],
+            gaps[is_plausible],
+            years.max(initial=0),
+        )
     ):
         position, slack = (
             _with_dividends_inside(entries, position, prices),
@@ -168,10 +175,10 @@ def _accrue(
 
 
 def _look_adjusted(
-    entries: Entries, position: Position, prices: Floats, trades: Rows, gaps: Floats
+    entries: Entries, position: Position, prices: Floats, trades: Rows, gaps: Floats, years: float
 ) -> bool:
     """Whether trades lie above the stored prices: by just the dividends that followed them, or by
-    more than the time of day would explain."""
+    more than the time of day would explain and no more than dividends could."""
     if not len(trades) or gaps.mean() < 0.002:
         return False
     worth = position.worth[entries.rows]
@@ -179,7 +186,8 @@ def _look_adjusted(
     following = np.cumsum(yields[::-1])[::-1][trades].mean()
     moves = np.abs(np.diff(np.log(prices)))
     noise = np.nanmedian(moves) / np.sqrt(len(trades)) if np.isfinite(moves).any() else 0
-    return bool(abs(gaps.mean() - following) < following / 4 or gaps.mean() > max(3 * noise, 0.005))
+    could_be = max(3 * noise, 0.005) < gaps.mean() <= _MOST_YIELD * max(years, 0.5)
+    return bool(abs(gaps.mean() - following) < following / 4 or could_be)
 
 
 def _with_dividends_inside(entries: Entries, counted: Position, prices: Floats) -> Position:

@@ -28,9 +28,9 @@ class Today:
     value: pd.Series | None  # of the record in money, if it has a size
 
 
-def todays_holdings(portfolio: Portfolio, sources: Sources) -> Today:
+def todays_holdings(portfolio: Portfolio, sources: Sources, rebalance: str = "daily") -> Today:
     """Rebalanced weights that never changed stay as they are. Anything else becomes its weights at
-    the last close, restored daily, with a proxy for any holding whose history is short."""
+    the last close, restored by `rebalance`, with a proxy for any holding whose history is short."""
     histories, notes, warnings, value = dict(sources.histories), [], [], None
     is_steady = portfolio.kind.is_steady(portfolio)
     if not is_steady or not portfolio.kind.has_shares:
@@ -55,7 +55,11 @@ def todays_holdings(portfolio: Portfolio, sources: Sources) -> Today:
             raise InputError("It holds only cash today.", remedy="cash")
         settings = {name: getattr(portfolio, name) for name in ("benchmark", "cash_rate", "start")}
         plain = Portfolio(
-            portfolio.name, holdings=held, rebalance="daily", currency=sources.currency, **settings
+            portfolio.name,
+            holdings=held,
+            rebalance=rebalance,
+            currency=sources.currency,
+            **settings,
         )
         for name in (each for each in held if histories[each].kind == "account"):
             frame = growth(histories[name]).to_frame("close")

@@ -91,9 +91,8 @@ def _own_books(member: Portfolio, sources: Sources) -> Books:
     if rate.hasnans:
         raise InputError(f"The {own} exchange rate starts after {member.name} does.")
     money = None if books.money is None else books.money.mul(rate, axis=0)
-    return replace(
-        books, ledger=replace(books.ledger, value=books.ledger.value * rate), money=money
-    )
+    ledger = replace(books.ledger, value=books.ledger.value * rate)
+    return replace(books, ledger=ledger, money=money)
 
 
 def _sized(name: str, books: Books, size: float, stated: str) -> pd.DataFrame:
@@ -101,7 +100,7 @@ def _sized(name: str, books: Books, size: float, stated: str) -> pd.DataFrame:
     if size:
         value = daily_closes(books.ledger.value)
         row = max(position(value.index, stated), 0) if stated else -1
-        return (value * (size / value.iloc[row])).to_frame("value").assign(flow=0.0)
+        return pd.DataFrame({"value": value * (size / value.iloc[row]), "flow": 0.0})
     if books.money is None:
         raise InputError(f"{name} is by weights, so it needs a size in money.")
     days = books.money.groupby(days_of(books.money.index))

@@ -50,7 +50,7 @@ class Units(Stated):
         resets, first = np.full(len(dates), -1), 0
         if values[:row].min(initial=1) <= 0 or leverage[:row].max(initial=0) > most:
             resets[:row], resets[row], first = (
-                np.where(rebalancing_rows(dates, "daily")[:row], 0, -1),
+                np.where(rebalancing_rows(dates, "monthly")[:row], 0, -1),
                 0,
                 row,
             )

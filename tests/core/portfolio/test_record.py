@@ -102,7 +102,10 @@ def test_a_loan_is_not_carried_back_into_leverage_that_was_never_held(sp500):
     prices, units = {"A": history("A", sp500)}, 120_000 / sp500.iloc[-1]
     found = evaluate(Portfolio("P", "units", {"A": units}, cash=-20_000), prices)
     assert found.ledger.value.iloc[-1] == approx(100_000)
-    assert performance(found.ledger.value).volatility == approx(1.2 * performance(sp500).volatility)
+    at_weight = evaluate(Portfolio("P", holdings={"A": 1.2}, rebalance="monthly"), prices)
+    assert underwater(found.ledger.value).tolist() == approx(
+        underwater(at_weight.ledger.value).tolist()
+    )
     assert "weights are carried back" in found.notes[-1]
 
 
@@ -176,6 +179,6 @@ def test_the_figures_that_misled(reference_table):
         return Portfolio("P", "units", {"SPY": worth / histories["SPY"].close.iloc[-1]}, cash=cash)
 
     stress = stress_table(carried_back(units(60_000, 40_000), histories).ledger.value, None)
-    assert stress["total_return"].min() == approx(-0.375, abs=0.011)
+    assert stress["total_return"].min() == approx(-0.375, abs=5e-4)
     borrowed = evaluate(units(110_000, -10_000), histories).ledger.value
-    assert performance(borrowed).volatility == approx(0.216, abs=0.003)
+    assert performance(borrowed).volatility == approx(0.216, abs=5e-4)
