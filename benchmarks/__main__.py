@@ -20,6 +20,7 @@ from benchmarks import (
     report,
     risk,
     startup,
+    statements,
 )
 
 BENCHMARKS = {
@@ -32,6 +33,7 @@ BENCHMARKS = {
     "kernels": kernels.run,
     "page": page.run,
     "reader": reader.run,
+    "statements": statements.run,
     "report": report.run,
     "load": load.run,
     "overview": load.overview,

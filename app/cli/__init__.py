@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from app.cli import commands, limit, review
+from app.cli import commands, limit, positions, review
 from app.cli.complaints import attempt
 from core.data.options import CHOICES, RETURNS
 from core.errors import InputError
@@ -85,6 +85,10 @@ def _parser() -> argparse.ArgumentParser:
         default=True,
         help="whether refresh reads the file again (it does by default)",
     )
+
+    held = command("positions", positions.run, "print what a broker's file ends with")
+    _add_file(held)
+    held.add_argument("--json", action="store_true", help="units, weights and cash, with notes")
 
     command("refresh", commands.refresh, "update Yahoo's series, and read linked files again")
 

@@ -38,3 +38,16 @@ class Statement:
     notes: list[str] = field(default_factory=list)  # how it was read, and what was checked
     left_out: list[str] = field(default_factory=list)  # columns and rows that change no figure
     unsettled: list[str] = field(default_factory=list)  # rows that are not understood, with places
+    # For each of those, what a profile's `words` must map to settle it: its action, or its text.
+    unsettled_words: list[str] = field(default_factory=list)
+    cash: dict[str, float] = field(default_factory=dict)  # as stated after the last transaction
+
+    @property
+    def is_history(self) -> bool:
+        """Whether it lists transactions, even if none of them is understood."""
+        return self.transactions is not None or bool(self.unsettled)
+
+    @property
+    def holdings(self) -> Holdings | None:
+        """The latest positions that the file states."""
+        return self.positions[max(self.positions)] if self.positions else None

@@ -1,9 +1,11 @@
 """Read a whole file: every table of every sheet."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -23,6 +25,9 @@ from core.data.reader.table import NoTableError, Table, find_tables
 from core.data.reader.vocabulary import is_generic
 from core.data.statement import Holdings, Statement
 from core.errors import InputError, UndecidedError
+
+if TYPE_CHECKING:
+    from core.data.statements import Profile
 
 _READ_AS_RATES = (
     "A series that is named after two currencies is read as their exchange rate. To hold one in a "
@@ -71,14 +76,25 @@ def read_path(path: Path, options: Options) -> Reading:
     return reading
 
 
-def read(data: bytes, file_name: str, options: Options | None = None) -> Reading:
+def read(
+    data: bytes, file_name: str, options: Options | None = None, profiles: Sequence["Profile"] = ()
+) -> Reading:
     """A fault in one series or sheet goes to `problems`; one in the whole file is raised."""
+    from core.data.statements import read_statement  # which is built on this package
+
     options = options or Options()
     for name, allowed in CHOICES.items():
         if getattr(options, name) not in (None, *allowed):
             raise InputError(f"The choice of {name} must be one of {', '.join(allowed)}.")
-    sheets, notes = open_sheets(data, options)
+    opened = cache(lambda: open_sheets(data, options))
+    statement = read_statement(data, file_name, options, profiles, opened)
+    is_workbook = opened.cache_info().currsize and opened()[0][0].name
+    if statement and (statement.is_history or not is_workbook):
+        names = [each.name for each in opened()[0] if len(each)] if is_workbook else []
+        return _of_statement(statement, names)
+    sheets, notes = opened()  # beside a sheet of positions, a workbook may have prices
     reading = Reading(notes=notes, sheets=[each.name for each in sheets if each.name and len(each)])
+    reading.statement, reading.left_out = statement, list(statement.left_out if statement else ())
     sheets = [each for each in sheets if len(each) and options.sheet in (None, each.name)]
     if not sheets:
         known = f" It has {', '.join(reading.sheets)}." if reading.sheets else ""
@@ -108,6 +124,16 @@ def read(data: bytes, file_name: str, options: Options | None = None) -> Reading
             reading.problems[name] = outcome
     reading.notes = list(dict.fromkeys(reading.notes))
     return reading
+
+
+def _of_statement(statement: Statement, sheets: list[str]) -> Reading:
+    return Reading(
+        notes=list(statement.notes),
+        holdings=None if statement.is_history else statement.holdings,
+        statement=statement,
+        left_out=list(statement.left_out),
+        sheets=sheets,
+    )
 
 
 def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_Series]:

@@ -311,7 +311,7 @@ def test_tables_of_holdings(text, options, expected):
         ("Ticker,Weight\nA,60\nA,40", "Lines 2 and 3, column 'Ticker': 'A' is listed twice"),
         ("Ticker,Units\nA,60\nB,\nC,4", "Line 3, column 'Units': '' is not an amount"),
         ("Ticker,Units\nA,60\nB,lots", "Line 3, column 'Units': 'lots' is not a number"),
-        ("Date,Ticker,Weight\n2024-01-02,A,1\n2024-01-03,A,1", "holdings on several dates"),
+        ("Date,Ticker,Weight\n2024-01-02,A,1\n2024-01-03,A,1\n,B,0", "'B' has no date"),
         ("Year," + "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct\n2023" + ",1" * 10, "side by side"),
         ("<html><table>", "a web page"),
         (zipped(a="x", b="y"), "zip archive of one file"),
