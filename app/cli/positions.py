@@ -20,6 +20,8 @@ def run(given: Namespace, profiles: Sequence["Profile"] = ()) -> int:
     from core.data.reader.files import file_bytes
     from core.data.statements import read_statement
 
+    if given.column:
+        raise InputError("--column chooses a series, and this command reads none.")
     statement = read_statement(file_bytes(given.file), given.file.name, _options(given), profiles)
     if statement is None:
         raise InputError(f"{given.file.name} lists neither positions nor transactions.")

@@ -85,9 +85,10 @@ def add_table(found: Entries, table: Table, profile: Profile, options: Options) 
         if entry.kind == "ignore":
             found.is_edited |= entry.is_settled or word_key(entry.action) in words
         elif "date" in profile.columns and not entry.date:
-            if any(_TOTAL.match(cell) for cell in row.cells[:4]):
+            is_total = any(map(_TOTAL.match, row.cells[:4])) and not entry.price
+            if is_total and profile.has_total:
                 entry.kind = "total"
-            elif not _has_figures(entry):
+            elif is_total or not _has_figures(entry):
                 found.left_out.append(f"{entry.place}: {text_of(row)[:80]}")
                 continue
             else:

@@ -68,6 +68,11 @@ def ledger_of(entries: list[Entry], held: dict[str, Security]) -> Ledger:
         ledger.left_out.append(f"Rows that are ignored or change nothing: {listed(counts)}.")
     if (accounts := len({each.account for each in entries if each.date} - {""})) > 1:
         ledger.notes.append(f"The transactions of {accounts} accounts are taken together.")
+    by_units = (r for r in ledger.rows if r["type"] == "split" and "ratio" not in r)
+    if places := [row["place"] for row in by_units if row["entry"].profile.is_loose]:
+        ledger.notes.append(
+            f"A split's units are read as added, not as its ratio: {listed(places)}."
+        )
     _compare_prices(ledger)
     return ledger
 

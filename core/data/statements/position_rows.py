@@ -34,7 +34,10 @@ _NAME = _names(
     "name security_name investment_name holding_name description product produkt produit"
 )
 COLUMNS = {
-    "symbol": (*words.SYMBOL, *_names("symbool/isin symbol/isin issuer_ticker emittententicker")),
+    "symbol": (
+        *words.SYMBOL,
+        *_names("symbool/isin symbol/isin holding_ticker issuer_ticker emittententicker"),
+    ),
     "isin": ("isin",),
     "cusip": ("cusip", "identifier"),
     "name": (*_NAME, *_names("security_description bezeichnung naam nom nombre nome holdings")),
@@ -127,7 +130,13 @@ def lots_of(table: Table, columns: dict[str, int], options: Options) -> Lots:
     amounts = column_of(table, source, texts["amount"])
     numbers = parse_numbers(amounts, mark)
     if "date" in texts:
-        texts["date"] = days(table, table.headers[columns["date"]], texts["date"], options.dates)
+        header = table.headers[columns["date"]]
+        try:
+            texts["date"] = days(table, header, texts["date"], options.dates)
+        except UndecidedError:
+            if len(set(texts.pop("date")) - {""}) > 1:
+                raise
+            left_out.append(f"The date in '{header}', which could be day first or month first.")
     value_currency = _value_currency(table, columns, texts)
     at = next(columns[name] for name in ("symbol", "isin", "cusip", "name") if name in columns)
     names = column_of(table, table.headers[at], table.texts([at]))

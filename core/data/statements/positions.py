@@ -88,6 +88,8 @@ def read_positions(found: list[Found], titles: list[Row], options: Options) -> S
     sole_date = min(dates) if dates else _as_of(titles, options, statement.notes)
     by_date: dict[str, list[tuple[Lots, Lot]]] = defaultdict(list)
     for part in parts:
+        if not options.duplicates and len(dates) < 2:
+            statement.notes.extend(_tell_namesakes_apart(part))
         is_sound = _describe(part, statement)
         _check_totals(part, parts, statement.notes, is_sound=is_sound)
         if not is_units and len(dates) < 2:
@@ -142,16 +144,25 @@ def _as_of(titles: list[Row], options: Options, notes: list[str]) -> str:
     return ""
 
 
+def _tell_namesakes_apart(part: Lots) -> list[str]:
+    """Two exchanges may use one ticker for two companies, as with SAN in Paris and in Madrid."""
+    first: dict[str, Lot] = {}
+    renamed = []
+    for lot in (each for each in part.lots if each.role == "holding"):
+        other = first.setdefault(lot.symbol, lot)
+        is_renamed = lot.name and other.name and lot.name[:5].lower() != other.name[:5].lower()
+        if lot.isin != other.isin if lot.isin and other.isin else is_renamed:
+            lot.symbol = lot.isin or f"{lot.symbol} ({lot.name})"
+            renamed.append(lot.symbol)
+    return [f"These share their ticker with another security: {listed(renamed)}."] * bool(renamed)
+
+
 def _describe(part: Lots, statement: Statement) -> bool:
     """Fills in the securities. Whether every value is units times price."""
     odd, scaled, checked = [], [], False
-    names: dict[str, tuple[str, str]] = {}
     for lot in part.lots:
         if lot.role != "holding":
             continue
-        isin, name = names.setdefault(lot.symbol, (lot.isin, lot.name))
-        if isin and lot.isin and isin != lot.isin and name != lot.name and not lot.date:
-            lot.symbol = lot.isin  # two exchanges use one ticker for two companies
         is_contract = securities.is_derivative(lot.symbol, lot.kind)
         multiplier = lot.multiplier if lot.multiplier and lot.multiplier > 0 else 1.0
         worth = lot.value if lot.local is None else lot.local

@@ -56,8 +56,6 @@ class _Sorted:
                 self.unknown.append(table)
             elif found := positions_in(table, options):
                 self.positions.append(found)
-            elif table.name and table.find(_MOVING) and date_column(sample(table)) is not None:
-                (self.unknown if self.known else self.others).append(table)
             else:
                 self.others.append(table)
 
@@ -144,9 +142,14 @@ def _statement(found: _Sorted, file_name: str, options: Options) -> Statement:
     if found.known:
         return _transactions(found, options)
     if found.unknown:
+        table = found.unknown[0]
+        # Without sides or fees only its pattern says so, and the user may know better.
+        may_be_held = not is_transactions(table, replace(options, content="units"))
         raise InputError(
             f"{file_name} looks like a history of transactions, in a format that is not known. "
-            f"Its columns are {listed(found.unknown[0].headers)}.",
+            f"Its columns are {listed(table.headers)}."
+            + " If each row is instead all that was held on its date, say that it holds units."
+            * may_be_held,
             remedy="profile",
         )
     return _positions(found, options)
@@ -161,7 +164,9 @@ def _transactions(found: _Sorted, options: Options) -> Statement:
         stated = read_positions(found.positions, found.titles, options)
     ledger = ledger_of(entries.rows, stated.securities)
     ignored = {word_key(word) for word, kind in profile.words.items() if kind == "ignore"}
-    for table in found.unknown:
+    moving = [each for each in found.others if _may_move_anything(each)]
+    found.others = [each for each in found.others if each not in moving]
+    for table in found.unknown + moving:
         name = table.name or ", ".join(table.headers)
         if word_key(name) in ignored:
             entries.is_edited = True
@@ -198,6 +203,11 @@ def _transactions(found: _Sorted, options: Options) -> Statement:
         ledger.unsettled_words,
         ledger.cash,
     )
+
+
+def _may_move_anything(table: Table) -> bool:
+    is_dated = table.find(_MOVING) and date_column(sample(table)) is not None
+    return bool(is_dated) and not re.match(REPEATED_SECTIONS, table.name)
 
 
 def _with_cash(

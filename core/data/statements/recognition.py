@@ -40,7 +40,7 @@ _GUESSES = {
 }
 _TRADE_HEADER = re.compile(
     r"commission|brokerage|courtage|provision|proceeds|^side$|buysell|^order(id|no|number|ref)"
-    r"|^trade(id|no|price)|transa[ck]ti|^settle(ment)?date|^execut|^fees?$|gebuhr"
+    r"|^trade(id|no|price|date)|transa[ck]ti|^settle(ment)?date|^execut|^fees?$|gebuhr"
 )
 _AMOUNT_HEADER = re.compile(
     r"amount|^total$|betrag|bedrag|montant|importe?o?$|belopp|^(debit|credit)$"
@@ -138,13 +138,26 @@ def is_transactions(table: Table, options: Options) -> bool:
     # Holdings carry over from one date to the next, and come with values rather than prices alone.
     carried = sum(len(old & new) / len(old | new) for old, new in pairwise(held)) / (len(held) - 1)
     is_priced = "price" in columns and "value" not in columns
-    return "weight" not in columns and (carried < 0.5 or has_amount or is_priced)
+    is_odd = carried < 0.5 or has_amount or is_priced or _often_changes_sign(table, columns)
+    return "weight" not in columns and is_odd
+
+
+def _often_changes_sign(table: Table, columns: dict[str, int]) -> bool:
+    """Trades go both ways all the time, and positions seldom do."""
+    signs = defaultdict(list)
+    for name, units in zip(_symbols(table, columns), table.texts([columns["amount"]]), strict=True):
+        signs[name].append(units.startswith(("-", "(")))
+    changes = [old != new for each in signs.values() for old, new in pairwise(each)]
+    return 4 * sum(changes) > len(changes)
+
+
+def _symbols(table: Table, columns: dict[str, int]) -> list[str]:
+    return table.texts([columns[n] for n in ("symbol", "isin", "cusip", "name") if n in columns])
 
 
 def _symbols_by_date(table: Table, columns: dict[str, int]) -> list[set[str]]:
-    names = table.texts([columns[n] for n in ("symbol", "isin", "cusip", "name") if n in columns])
     held = defaultdict(set)
-    for date, name in zip(table.texts([columns["date"]]), names, strict=True):
+    for date, name in zip(table.texts([columns["date"]]), _symbols(table, columns), strict=True):
         if is_date(date):
             held[date].add(name)
     # The last date of a sample is cut short.
@@ -159,7 +172,8 @@ def positions_in(table: Table, options: Options) -> Found | None:
     if options.content not in HOLDINGS and "date" in columns:
         dates = {cell for cell in table.texts([columns["date"]]) if is_date(cell)}
         has_levels = table.find([*words.LEVELS, *words.VALUE])
-        is_valued = not table.find(words.NAV) and ("value" in columns or "weight" in columns)
+        is_weighted = "weight" in columns and not table.find([*words.ADJUSTED, "close"])
+        is_valued = not table.find(words.NAV) and ("value" in columns or is_weighted)
         is_valued = is_valued and bool(
             table.find([*COLUMNS["symbol"], "isin", "cusip", "security", "holding"])
         )

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from core.data.options import Options
 from core.data.reader.files import open_sheets
 from core.data.reader.sheet import Sheet
+from core.data.reader.text import SEPARATORS
+from core.data.reader.vocabulary import header_key
 from core.data.statements.brokers import PLAIN, PROFILES
 from core.data.statements.position_rows import COLUMNS
 from core.data.statements.profile import Profile
@@ -43,6 +46,19 @@ def opening_sheet(data: bytes, options: Options) -> Sheet | None:
         return None
 
 
+def _separator_of_header(sheet: Sheet) -> str:
+    """Where a title has the file's only date, the usual reader splits its cells at spaces."""
+    for n in range(min(len(sheet), 20) if sheet.separator == "space" else 0):
+        line = " ".join(sheet.row(n).cells)
+        for name, mark in SEPARATORS.items():
+            if (
+                name != "space"
+                and len(known_headers(()) & {*map(header_key, line.split(mark))}) > 1
+            ):
+                return name
+    return ""
+
+
 def chosen_sheets(data: bytes, options: Options, opener: Opener | None) -> tuple[Opened, list[str]]:
     """The sheets to read, with notes; and what is left out."""
     left_out = []
@@ -50,4 +66,6 @@ def chosen_sheets(data: bytes, options: Options, opener: Opener | None) -> tuple
         data, opener = data[: notice.start()], None
         left_out = ["The notice at the end of the file."]
     sheets, notes = opener() if opener else open_sheets(data, options)
+    if not options.separator and (separator := _separator_of_header(sheets[0])):
+        sheets, notes = open_sheets(data, replace(options, separator=separator))
     return ([s for s in sheets if len(s) and options.sheet in (None, s.name)], notes), left_out

@@ -1,7 +1,7 @@
 """Rows of text under a header: what every format becomes."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -34,20 +34,21 @@ class Table:
     separator: str = ""
 
     @cached_property
-    def _keys(self) -> list[tuple[str, str]]:
-        return [(exact_key(each), header_key(each)) for each in self.headers]
+    def _by_key(self) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+        exact, loose = defaultdict(list), defaultdict(list)
+        for at, name in enumerate(self.headers):
+            exact[exact_key(name)].append(at)
+            loose[header_key(name)].append(at)
+        return exact, loose
 
     def find(self, names: Iterable[str], *, percent: bool = False) -> list[int]:
         """The columns of those names, in their order. "Price" finds "Price (EUR)" failing
         "Price" itself, but "Price %" only with `percent`."""
         found: list[int] = []
+        exact, loose = self._by_key
         for name in map(exact_key, names):
-            exact = [at for at, keys in enumerate(self._keys) if keys[0] == name]
-            found += exact or [
-                at
-                for at, keys in enumerate(self._keys)
-                if keys[1] == name and (percent or "%" not in keys[0])
-            ]
+            near = (at for at in loose.get(name, ()) if percent or "%" not in self.headers[at])
+            found += exact.get(name) or near
         return list(dict.fromkeys(found))
 
     def texts(self, columns: Sequence[int]) -> list[str]:

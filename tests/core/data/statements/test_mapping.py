@@ -27,8 +27,10 @@ SIGNED = "Date,Symbol,Quantity,Price\n2024-01-02,A,10,5\n2024-01-03,B,4,9\n2024-
         "Date,Product,ISIN,Quantity,Price,Value,Order ID\n2024-01-02,A,US0378331005,1,5,-5,x\n",
         "Date,Details,Amount\n2024-01-02,Bought 10 A at 5,-50\n2024-01-03,Dividend A,2\n",
         '[{"day": "2024-01-02", "side": "buy", "ticker": "A", "qty": 1, "cost": 5}]',
+        "Trade date,Ticker,Shares\n2024-01-31,A,1\n2024-02-29,A,2\n",
+        "Date,Ticker,Shares\n2024-01-31,A,3\n2024-02-29,A,-2\n2024-03-28,A,1\n",
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_an_unknown_history_is_never_read_as_prices(text):
     with pytest.raises(InputError, match="history of transactions") as refusal:
@@ -44,8 +46,9 @@ def test_an_unknown_history_is_never_read_as_prices(text):
         "Date,Account,Value,Flow\n2024-01-02,B,5,0\n2024-01-03,B,6,1\n",
         "Date,Value,Deposit,Note\n2024-01-02,5,5,Deposit\n2024-01-03,6,1,Deposit\n",
         "Date,Fund,NAV,Units\n2024-01-02,X,5,9\n2024-01-03,X,6,9\n",
+        "Date,Ticker,Close,Weight\n2024-01-02,A,5,1\n2024-01-03,A,6,1\n",
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_series_are_no_statement(text):
     assert read_statement(text.encode(), "file", Options()) is None

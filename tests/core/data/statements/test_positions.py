@@ -134,6 +134,16 @@ def test_a_date_that_could_be_either_is_not_guessed():
     assert list(reading(text, dates="day-first").statement.positions) == ["2024-02-01"]
 
 
+def test_one_unclear_date_does_not_stop_the_reading():
+    found = reading("Date,Ticker,Units\n01/05/2024,A,1\n01/05/2024,B,2\n")
+    assert found.statement.positions[""].amounts == {"A": 1, "B": 2}
+
+
+def test_two_companies_with_one_ticker_stay_two():
+    found = reading("Ticker,Name,Weight (%)\nSAN,SANOFI,60\nSAN,BANCO SANTANDER,40\n")
+    assert found.holdings.amounts == {"SAN": 0.6, "SAN (BANCO SANTANDER)": 0.4}
+
+
 def test_a_workbook_may_have_prices_beside_its_holdings():
     file = io.BytesIO()
     with pd.ExcelWriter(file) as book:
