@@ -21,6 +21,7 @@ from benchmarks import (
     report,
     risk,
     startup,
+    statements,
 )
 
 BENCHMARKS = {
@@ -34,6 +35,7 @@ BENCHMARKS = {
     "page": page.run,
     "reader": reader.run,
     "record": record.run,
+    "statements": statements.run,
     "report": report.run,
     "load": load.run,
     "overview": load.overview,
