@@ -17,6 +17,10 @@ _READING_FLAGS = {
     "decimal": "for 1,234",
     "duplicates": "for rows that share a date or a ticker, and disagree",
     "non_positive": "for prices of zero or less",
+    "returns_are": "for returns that may run from one start",
+    "flows": "for an account's flows that may be a running total",
+    "distributions": "for dividends beside a price or a value",
+    "other_columns": "for unknown columns beside an account's value",
     "layout": "take each column as a series, whatever its header",
     "separator": "between cells",
 }

@@ -14,7 +14,13 @@ _ADVICE = {
     "--returns percent or --returns fraction; if rates, --holds rate.",
     "dates": "Pass --dates day-first or --dates month-first (or --dates year-first).",
     "decimal": "Pass --decimal point or --decimal comma.",
-    "duplicates": "Pass --duplicates first or last; or add, for flows or lots.",
+    "duplicates": "Pass --duplicates add if they are separate flows or lots; --duplicates first "
+    "or last only if one row should stand for the rest.",
+    "returns_are": "Pass --returns-are cumulative or --returns-are each-period.",
+    "flows": "Pass --flows running-total or --flows each-date.",
+    "distributions": "Pass --distributions paid-out to add them back, or --distributions included.",
+    "other_columns": "Name the column Deposits or Withdrawals; or pass --other-columns flows if it "
+    "has deposits positive and withdrawals negative, or --other-columns skip if it holds neither.",
     "holdings": "Pass --holds units, --holds weights-percent or --holds weights-fraction.",
     "replace": "Pass --replace, or choose another --name.",
     "restore": "drawdown restore takes an export, or a file from the folder backups beside it.",

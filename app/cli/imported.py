@@ -22,4 +22,5 @@ def as_text(done: Imported) -> str:
         lines.append("Its table of holdings is left out: import that with --sheet.")
     prices = (each for each in done.series if each.kind != "rate")
     warnings = [note for each in prices for note in growth_warnings(each)]
-    return "\n".join([*lines, *done.reading.notes, *warnings])
+    notes = dict.fromkeys([*done.reading.notes, *done.reading.left_out])
+    return "\n".join([*lines, *notes, *warnings])

@@ -30,8 +30,9 @@ def file_title(file_name: str) -> str:
 
 
 def suggested_name(history: History) -> str:
-    """The column's header, or the file's name where the header is only "Close" or the like."""
-    return file_title(history.source) if is_generic(history.name) else history.name
+    """The name that it was read under; or the file's, for a lone "Close" or the like."""
+    is_plain = is_generic(history.name) and history.name.lower() != "equity"  # an asset class too
+    return file_title(history.source) if is_plain and not history.has_siblings else history.name
 
 
 def check_usable(history: History) -> None:

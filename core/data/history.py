@@ -54,6 +54,10 @@ class History:
     missing: tuple[str, ...] = ()  # ISO dates that the source listed without a usable price
     cut: str = ""  # the date of a price that its file may have cut short
     confirmed: tuple[str, ...] = ()  # dates whose doubts someone has answered with "it is real"
+    # What only the reading of a file knows; a workspace does not keep it.
+    from_returns: bool = False  # the growth of 100, from a file of returns
+    starts_early: bool = False  # its first date is the start of the first return, not a row
+    has_siblings: bool = False  # its name tells it from other series of its file
 
     @property
     def close(self) -> pd.Series:

@@ -19,6 +19,10 @@ CHOICES = {
     "decimal": {"point": "Point", "comma": "Comma"},
     "duplicates": {"first": "Keep the first", "last": "Keep the last", "add": "Add flows or lots"},
     "non_positive": {"skip": "Leave them out"},
+    "returns_are": {"each-period": "Each period's own", "cumulative": "Cumulative"},
+    "flows": {"each-date": "Each date's own", "running-total": "A running total"},
+    "distributions": {"paid-out": "Paid out: add them back", "included": "Already included"},
+    "other_columns": {"flows": "Flows, deposits positive", "skip": "Not flows"},
     "layout": {"wide": "Each column is a series"},
     "separator": {
         "comma": "Commas",
@@ -58,3 +62,7 @@ class Options:
     sheet: str | None = None
     date_column: str | None = None  # its header
     header_line: int | None = None  # counted from 1
+    returns_are: str | None = None
+    flows: str | None = None
+    distributions: str | None = None
+    other_columns: str | None = None  # unknown ones beside an account's value

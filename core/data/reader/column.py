@@ -18,6 +18,7 @@ class Column:
     lines: Rows
     place: str = "Line"
     symbol: str = ""  # whose figures these are, where a second header row says so
+    total: "Column | None" = None  # its one cell in a row of totals under the table
 
     @property
     def key(self) -> str:

@@ -115,6 +115,12 @@ def parse_dates(column: Column, order: str | None) -> Stamps:
     return Stamps(column, clocks, offsets, order, notes)
 
 
+def in_time_order(dates: pd.DatetimeIndex) -> Rows:
+    """The rows, oldest first. Those of one date follow the file's own direction."""
+    rows = np.arange(len(dates))[:: -1 if dates[0] > dates[-1] else 1]
+    return rows[dates[rows].argsort(kind="stable")]
+
+
 def _dates(clocks: Micros) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(clocks.view("datetime64[us]"))
 

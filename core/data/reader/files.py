@@ -18,6 +18,12 @@ from core.errors import InputError
 
 QUIET_SECONDS, _LOOKS = 1.0, 3
 _ZIP_FAULTS = (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.error)
+_SPREADSHEET_XML = re.compile(rb"<(?:\w+:)?workbook[^<>]*office:spreadsheet")
+_SAVE_AS = "Save its table as CSV or .xlsx, and use that."
+_QUANTCONNECT = (
+    "This is a QuantConnect backtest result, in JSON. Export its Strategy Equity series as CSV, "
+    "with a column of dates and one named Equity, and use that."
+)
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"SQLite format 3": "a database or an exported workspace",
@@ -87,10 +93,18 @@ def open_sheets(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
         from core.data.reader.parquet import parquet_sheet
 
         return [parquet_sheet(data)], []
-    start = data[:200].lstrip(b"\xef\xbb\xbf \r\n").lower()
+    # Without byte-order marks, and the zero bytes of UTF-16.
+    start = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    if start.startswith(b"<") and _SPREADSHEET_XML.search(start):
+        from core.data.reader.spreadsheet_xml import spreadsheet_xml_sheets
+
+        return spreadsheet_xml_sheets(data, options), []
+    if re.match(rb'\{\s*"|\[\s*[\[{]', start):
+        is_backtest = b'"Strategy Equity"' in data
+        raise InputError(_QUANTCONNECT if is_backtest else f"This is a JSON file. {_SAVE_AS}")
     for signature, kind in _OTHER_KINDS.items():
         if start.startswith(signature.lower()):
-            raise InputError(f"This is {kind}. Save its table as CSV or .xlsx, and use that.")
+            raise InputError(f"This is {kind}. {_SAVE_AS}")
     sheet, notes = text_sheet(data, options)
     return [sheet], notes
 

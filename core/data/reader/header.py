@@ -9,6 +9,12 @@ from core.data.reader.sheet import Row
 from core.data.reader.vocabulary import header_key
 
 _PAIR = re.compile(r"\('(.*)', '(.*)'\)")  # how pandas names a column of two levels
+# The fields that may follow a name, and those of which one must.
+_GROUPS = (
+    (frozenset(vocabulary.BAR), vocabulary.BAR),
+    (frozenset([*vocabulary.VALUE, *vocabulary.FLOWS]), vocabulary.FLOWS),
+    (frozenset([*vocabulary.LEVELS, *vocabulary.PAYOUTS]), vocabulary.PAYOUTS),
+)
 
 
 @dataclass(frozen=True)
@@ -65,15 +71,19 @@ def _under_symbols(above: list[Row], at: int) -> Header | None:
 
 
 def _split(names: list[str], titles: list[Row]) -> Header:
-    """Headers such as AAPL.Close and Close_AAPL name a symbol too, if it has a whole bar."""
-    pairs = [_field_and_symbol(name) for name in names]
-    symbols = [symbol for _, symbol in pairs if symbol]
-    if len(symbols) < len(list(filter(None, names))) - 1 or len(set(symbols)) == len(symbols):
-        return Header(names, [], titles)
-    return Header([field for field, _ in pairs], [symbol for _, symbol in pairs], titles)
+    """Headers such as AAPL.Close and Close_AAPL name a symbol too, if it has a whole bar; and
+    those such as "ISA Value" an account, if there are flows."""
+    for fields, needed in _GROUPS:
+        pairs = [_field_and_symbol(name, fields) for name in names]
+        symbols = [symbol for _, symbol in pairs if symbol]
+        is_whole = len(symbols) >= len(list(filter(None, names))) - 1
+        has_needed = is_whole and any(header_key(field) in needed for field, _ in pairs)
+        if has_needed and len(set(symbols)) < len(symbols):
+            return Header([field for field, _ in pairs], [symbol for _, symbol in pairs], titles)
+    return Header(names, [], titles)
 
 
-def _field_and_symbol(name: str) -> tuple[str, str]:
+def _field_and_symbol(name: str, fields: frozenset[str]) -> tuple[str, str]:
     if header_key(name) in vocabulary.KNOWN:
         return name, ""
     cuts = [(name[: cut.start()], name[cut.end() :]) for cut in re.finditer("[ ._]+", name[:80])]
@@ -83,6 +93,6 @@ def _field_and_symbol(name: str) -> tuple[str, str]:
         (field, symbol)
         for pair in halves
         for field, symbol in (pair, pair[::-1])
-        if header_key(field) in vocabulary.BAR
+        if header_key(field) in fields
     ]
     return max(fitting, key=lambda pair: len(pair[0]), default=(name, ""))

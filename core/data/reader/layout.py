@@ -1,34 +1,50 @@
 """Group a table's columns into series, by their headers: wide, OHLC, or an account with flows."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from core.data.options import RETURNS, Options
+from core.data.reader import companions
 from core.data.reader import vocabulary as words
+from core.data.reader.account_columns import account_columns
 from core.data.reader.column import Column, named
 from core.data.reader.date_forms import MONTHS
-from core.data.reader.numbers import has_numbers, is_missing, parse_numbers
+from core.data.reader.headings import flow_role, is_payout
+from core.data.reader.known_files import are_euro_rates, refuse_trade_list
+from core.data.reader.notes import LeftOut
+from core.data.reader.numbers import has_numbers, is_missing, is_occasional, parse_numbers
+from core.data.reader.price_columns import bar_columns, payout_columns, reinvested_columns
 from core.data.reader.sheet import Rows, distinct
-from core.data.reader.table import Table
+from core.data.reader.table import NoTableError, Table
 from core.errors import InputError
 
 
 @dataclass(frozen=True)
 class Layout:
     name: str
-    # By role: close, and any of open, high, low, unadjusted, "flow n" and "withdrawal n".
+    # By role: close, and any of open, high, low, unadjusted and "payout n"; or an account's
+    # "deposit n", "withdrawal n", "net n" and "other n".
     columns: dict[str, Column]
     currency: Column | None = None
+    content: str | None = None  # as in Options, where the headers settle it
+    # What the file says of the same series, to check it by: return, balance or opening.
+    stated: dict[str, Column] = field(default_factory=dict)
+    is_spare: bool = False  # a lesser column beside a series, for those who ask for it by name
 
     @property
-    def has_flows(self) -> bool:
-        return any(role.startswith(("flow", "withdrawal")) for role in self.columns)
+    def flows(self) -> list[Column]:
+        is_account = self.content == "account"
+        return [each for role, each in self.columns.items() if is_account and role != "close"]
 
     def rows(self, rows: Rows, name: str) -> "Layout":
-        columns = {role: column.rows(rows) for role, column in self.columns.items()}
-        return Layout(name, columns, self.currency and self.currency.rows(rows))
+        columns, stated = (
+            {role: column.rows(rows) for role, column in each.items()}
+            for each in (self.columns, self.stated)
+        )
+        currency = self.currency and self.currency.rows(rows)
+        return replace(self, name=name, columns=columns, currency=currency, stated=stated)
 
 
 def find_layouts(
@@ -36,23 +52,33 @@ def find_layouts(
 ) -> tuple[list[Layout], list[str]]:
     """The series in a table, and notes. In a long table they repeat for each of `labels`."""
     columns = [each for each in table.columns if each is not labels]
+    refuse_trade_list(columns)
     currency, figures = named(columns, words.CURRENCY), _figures(columns, options)
+    notes: list[str] = []
     if options.layout == "wide":
-        layouts = [Layout(f"{c.symbol} {c.name}".strip(), {"close": c}, currency) for c in figures]
-    elif options.content == "account" or _has_flows(figures):
-        layouts = [_account(figures, currency)]
-    elif not table.has_header and _is_bar(figures):
-        layouts = [Layout(figures[3].name, dict(zip(_BAR, figures, strict=False)), currency)]
+        layouts = [Layout(f"{c.symbol} {c.name}".strip(), {"close": c}) for c in figures]
+    elif not table.has_header and options.content != "account" and _is_bar(figures):
+        layouts = [Layout(figures[3].name, dict(zip(_BAR, figures, strict=False)))]
+    elif options.content in (None, "fx") and are_euro_rates(figures):
+        layouts = [Layout(f"EUR{each.name}", {"close": each}, content="fx") for each in figures]
+        layouts += [Layout(each.name, {"close": each}, is_spare=True) for each in figures]
+        notes.append("These are the ECB's reference rates: units of each currency for one euro.")
     else:
         groups: dict[str, list[Column]] = {}
         for each in figures:
             groups.setdefault(each.symbol, []).append(each)
-        layouts = [each for name in groups for each in _series(groups[name], name, currency)]
-    used = {id(column) for layout in layouts for column in layout.columns.values()}
-    unused = [each.name for each in columns if id(each) not in used and each is not currency]
-    notes = [f"Columns left out: {', '.join(dict.fromkeys(unused))}."] if unused else []
-    if len(layouts[0].columns) > 1:
-        notes.insert(0, f"The series is the column '{layouts[0].columns['close'].name}'.")
+        layouts = [
+            each for name in groups for each in _series(groups[name], name, table.title, options)
+        ]
+        if len(groups) > 1 and any(each.content == "account" for each in layouts):
+            layouts = [_as_account(each) for each in layouts]
+    layouts = [replace(each, currency=currency) for each in layouts] if currency else layouts
+    main = [each for each in layouts if not each.is_spare]
+    used = {column for layout in main for column in layout.columns.values()}
+    if len(main[0].columns) > 1:
+        notes.append(f"The series is the column '{main[0].columns['close'].name}'.")
+    if unused := [each.name for each in columns if each not in used and each is not currency]:
+        notes.append(LeftOut(f"Columns left out: {', '.join(dict.fromkeys(unused))}."))
     return layouts, notes
 
 
@@ -61,7 +87,7 @@ _BAR = ("open", "high", "low", "close")
 
 def _figures(columns: list[Column], options: Options) -> list[Column]:
     # A known column full of text is an error to report, not a label to skip.
-    known = (*words.ADJUSTED, *words.CLOSE, *words.FLOWS)
+    known = {*words.ADJUSTED, *words.CLOSE, *words.FLOWS}
     figures = [
         each
         for each in columns
@@ -75,7 +101,9 @@ def _figures(columns: list[Column], options: Options) -> list[Column]:
             column.refuse_any(~np.array(list(map(is_missing, texts)))[codes], "is not a number")
         raise InputError("The file has dates, but no figures beside them.")
     if sum(each.key in MONTHS for each in figures) >= 10:
-        raise InputError("The months stand side by side. Give each month a row of its own.")
+        raise InputError("The months stand side by side. Start each row with its year, as 2024.")
+    if not options.content and all(is_payout(each.name) for each in figures):
+        raise NoTableError("The table lists distributions, but no prices beside them.")
     changes = [each for each in figures if each.key in (*words.RETURN, *words.CHANGE)]
     if options.content in RETURNS and changes and named(figures, (*words.LEVELS, *words.VALUE)):
         # A change without a percent sign may be in points.
@@ -85,29 +113,59 @@ def _figures(columns: list[Column], options: Options) -> list[Column]:
     return figures
 
 
-def _has_flows(figures: list[Column]) -> bool:
-    """FLOW and FLUX are tickers too, so a wide table needs more than such a header."""
-    others = [each for each in figures if each.key not in words.FLOWS]
-    is_wide = len(others) > 2 and not named(others, words.VALUE)
-    return len(others) < len(figures) and not is_wide
+def _series(figures: list[Column], symbol: str, title: str, options: Options) -> list[Layout]:
+    """One series if the headers are those of an account or a price bar, else one a column."""
+    payouts = payout_columns(figures)
+    if account := account_columns(figures, payouts, options):
+        stated = companions.own_return(figures)
+        stated |= {"opening": each} if (each := named(figures, words.OPENING)) else {}
+        return [Layout(symbol or account["close"].name, account, None, "account", stated)]
+    if bar := bar_columns(figures):
+        paid = reinvested_columns(bar["close"], payouts, figures, options)
+        return [Layout(symbol or bar["close"].name, bar | paid)]
+    layouts = _each_column(figures, payouts, title, options)
+    is_alone = sum(not each.is_spare for each in layouts) == 1
+    return [
+        replace(each, name=symbol if is_alone and not each.is_spare else f"{symbol} {each.name}")
+        if symbol
+        else each
+        for each in layouts
+    ]
 
 
-def _series(figures: list[Column], symbol: str, currency: Column | None) -> list[Layout]:
-    """One series if the headers are those of a price bar, else one for each column."""
-    adjusted, plain = named(figures, words.ADJUSTED), named(figures, words.CLOSE)
-    ranges = {role: each for role, keys in words.RANGE.items() if (each := named(figures, keys))}
-    close = adjusted or plain
-    # OPEN and LOW are tickers too: only a close makes a bar.
-    if close and (ranges or (adjusted and plain) or named(figures, words.VOLUME)):
-        if sum(each.key == close.key for each in figures) > 1:
-            raise InputError(f"Several columns are named '{close.name}': name each for its series.")
-        raw = {"unadjusted": plain} if adjusted and plain else {}
-        return [Layout(symbol or close.name, {"close": close, **ranges, **raw}, currency)]
-    if named(figures, words.LEVELS):
-        figures = [each for each in figures if each.key not in words.ANCILLARY]
-    if len(figures) == 1:
-        return [Layout(symbol or figures[0].name, {"close": figures[0]}, currency)]
-    return [Layout(f"{symbol} {each.name}".strip(), {"close": each}, currency) for each in figures]
+def _as_account(layout: Layout) -> Layout:
+    """Among accounts, a value whose flows are all blank is one too."""
+    is_value = len(layout.columns) == 1 and layout.columns["close"].key in words.VALUE
+    return replace(layout, content="account") if is_value else layout
+
+
+def _each_column(
+    figures: list[Column], payouts: list[Column], title: str, options: Options
+) -> list[Layout]:
+    others = [each for each in figures if each not in payouts]
+    price, layouts = named(others, (*words.ADJUSTED, *words.NAV, *words.CLOSE)), []
+    if price:
+        others = [c for c in others if c.key not in words.ANCILLARY and not flow_role(c.name)]
+    elif len(others) == 1 and payouts and options.content not in RETURNS:
+        price = others[0]
+    elif unowned := [each for each in payouts if is_occasional(each) and others]:
+        raise InputError(
+            f"The file does not say whose distributions are in '{unowned[0].name}'. Name the "
+            "column of their prices NAV."
+        )
+    else:
+        others = figures
+    returns = [each for each in others if companions.holds_returns(each, title, options)]
+    balances = {each: own for each in returns if (own := companions.balance_of(each, others))}
+    spare = companions.lesser_columns(others, returns, options) | set(balances.values())
+    for each in others:
+        columns, stated = {"close": each}, {"balance": balances[each]} if each in balances else {}
+        if each is price:
+            columns |= reinvested_columns(each, payouts, figures, options)
+            stated |= companions.own_return(figures)
+        content = "percent" if each in returns else None
+        layouts.append(Layout(each.name, columns, None, content, stated, each in spare))
+    return layouts
 
 
 def _is_bar(figures: list[Column]) -> bool:
@@ -123,27 +181,6 @@ def _is_bar(figures: list[Column]) -> bool:
             crosses = (opens < closes).any() and (opens > closes).any()
             return bool(inside.mean() > 0.98 and crosses)
     return False
-
-
-def _account(figures: list[Column], currency: Column | None) -> Layout:
-    others = [each for each in figures if each.key not in words.FLOWS]
-    value = others[0] if len(others) == 1 else named(others, words.VALUE)
-    flows = {
-        f"{'withdrawal' if each.key in words.WITHDRAWALS else 'flow'} {n}": each
-        for n, each in enumerate(figures)
-        if each.key in words.FLOWS
-    }
-    net = sum(each.key in words.NET_FLOWS for each in figures)
-    if value is None or (len(others) > 1 and not flows) or (net and len(flows) > 1):
-        raise InputError(
-            "An account's file needs a column named Value, and its flows either in Flow "
-            "(deposits positive) or in Deposit and Withdrawal."
-        )
-    if value.key in words.NAV and named(others, (*words.UNITS, "sharesoutstanding")):
-        return Layout(
-            value.name, {"close": value}, currency
-        )  # a price a unit: flows do not move it
-    return Layout(value.name, {"close": value, **flows}, currency)
 
 
 def _has_text(column: Column) -> bool:

@@ -6,6 +6,7 @@ MAX_BYTES = 512 * 2**20  # of a file, and of what it unpacks to
 MAX_ROWS = 8_000_000
 MAX_COLUMNS = 5_000  # and series of a long table
 MAX_CELLS = 64_000_000
+MAX_DEPTH = 32  # of XML elements
 
 
 class TooLargeError(InputError):

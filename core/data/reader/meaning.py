@@ -6,11 +6,11 @@ import pandas as pd
 from core.data.checks import Floats
 from core.data.history import major_unit
 from core.data.options import Options
-from core.data.reader import vocabulary
+from core.data.reader import headings, vocabulary
 from core.data.reader.column import Column
 from core.data.reader.layout import Layout
 from core.data.reader.numbers import Numbers, is_missing
-from core.data.reader.sheet import distinct
+from core.data.reader.sheet import Mask, distinct
 from core.errors import InputError, UndecidedError
 
 _SIGNS = {"€": "EUR", "£": "GBP", "p": "GBp", "US$": "USD"}  # $, ¥ and kr each stand for several
@@ -23,6 +23,8 @@ def check_levels(
 ) -> None:
     """Refuse what cannot be a price or value. Where nobody said what these are, ask instead."""
     values, is_stated = close.values, options.content is not None or is_account
+    if not is_stated and (reason := _unusable(column)):
+        raise InputError(f"Column '{column.name}' is headed as {reason}.")
     if close.percent.any():
         message = column.about(int(close.percent.argmax()), "is a percentage, not a price")
         raise InputError(message) if is_stated else UndecidedError(message, "returns")
@@ -31,14 +33,39 @@ def check_levels(
     if is_account:  # which may stand empty
         column.refuse_any(values < 0, "is below zero, so it is not a value")
     elif (values <= 0).any() and not options.non_positive:
+        if (final := final_zeros(values, dates)).any():  # to leave it out could hide a wipe-out
+            raise InputError(
+                column.about(int(final.argmax()), "is not above zero, and no price follows it")
+                + " It may be a total loss. If it is a withdrawal, give it in a column named "
+                "Flow; if the price is missing, correct the row."
+            )
         raise UndecidedError(column.about(int((values <= 0).argmax()), _NO_PRICE), "non_positive")
+
+
+def final_zeros(values: Floats, dates: pd.DatetimeIndex) -> Mask:
+    """The rows of zero or less that come after the last price."""
+    return (values <= 0) & (dates > dates[values > 0].max() if (values > 0).any() else False)
+
+
+def _unusable(column: Column) -> str:
+    """What is neither a price nor returns, so that no answer would make it right."""
+    name = column.name
+    if headings.is_unchained(name):
+        return "returns that cannot be compounded row by row. Give each period's simple return"
+    is_share = "%" in name + column.first and "drawdown" not in column.key
+    if headings.is_result(name) and not is_share:
+        return "a profit or a drawdown. Give the account's value, with its starting capital"
+    return ""
 
 
 def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
     negatives = np.count_nonzero(values < 0)
     if negatives and negatives > 0.05 * np.count_nonzero(~np.isnan(values)):
         return column.about(int((values < 0).argmax()), _NO_PRICE)
-    if column.key in vocabulary.RETURN or "%" in column.name[-2:]:
+    # Cumulative returns that start at 1 or 100 are growth, and so as good as prices.
+    is_running = headings.is_running(column.name) and headings.is_return(column.name)
+    is_running = is_running and values[dates.argmin()] not in (1, 100)
+    if is_running or column.key in vocabulary.RETURN or "%" in column.name[-2:]:
         return f"Column '{column.name}' is headed as returns or percentages, not prices."
     if vocabulary.RATE.fullmatch(column.key):
         return f"Column '{column.name}' is headed as an interest rate, not a price."

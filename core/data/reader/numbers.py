@@ -62,6 +62,25 @@ def has_numbers(column: Column) -> bool:
     return is_number(column.first) or any(map(is_number, column.texts()))
 
 
+def in_use(column: Column) -> Mask:
+    """The rows that are neither blank nor zero."""
+    return matching(column.cells, r".*[1-9].*")
+
+
+def is_occasional(column: Column) -> bool:
+    """Whether its figures come and go, as payments do. A series that starts late has one run."""
+    rows = np.flatnonzero(in_use(column))
+    is_one_run = len(rows) > 2 and rows[-1] - rows[0] < len(rows)
+    return 2 * len(rows) <= len(column.lines) and not is_one_run
+
+
+def rounding(column: Column, mark: str) -> float:
+    """Half of the last decimal that the column's cells show."""
+    decimals = re.compile(r"\.(\d+)" if mark == "point" else r",(\d+)")
+    places = [len(found[1]) for text in column.texts(200) if (found := decimals.search(text))]
+    return 0.5 * 10.0 ** -max(places, default=0)
+
+
 def decimal_mark(columns: Iterable[Cells], separator: str) -> str:
     """ "point" or "comma": the mark that more cells can only be read with."""
     votes, doubtful = {"point": 0, "comma": 0}, ""

@@ -12,14 +12,18 @@ from core.data.history import History, is_usual_pair
 from core.data.options import CHOICES, HOLDINGS, Options
 from core.data.reader.dates import parse_dates
 from core.data.reader.files import cut_number, file_bytes, open_sheets, settled_bytes
+from core.data.reader.grid import find_grid
 from core.data.reader.holdings import read_holdings
 from core.data.reader.layout import Layout, find_layouts
 from core.data.reader.limits import TooLargeError
 from core.data.reader.long_form import label_column, rows_by_label
+from core.data.reader.notes import LeftOut
 from core.data.reader.numbers import decimal_mark
+from core.data.reader.own_figures import check_totals
 from core.data.reader.series import to_history
 from core.data.reader.sheet import Sheet
 from core.data.reader.table import NoTableError, Table, find_tables
+from core.data.reader.together import together
 from core.data.reader.vocabulary import is_generic
 from core.data.statement import Holdings, Statement
 from core.errors import InputError, UndecidedError
@@ -28,6 +32,13 @@ _READ_AS_RATES = (
     "A series that is named after two currencies is read as their exchange rate. To hold one in a "
     "portfolio, say that the file holds prices."
 )
+_HOLDS = {
+    "prices": "prices",
+    "returns": "returns",
+    "account": "account values",
+    "fx": "exchange rates",
+    "rate": "cash rates",
+}
 
 
 @dataclass
@@ -40,17 +51,30 @@ class Reading:
     left_out: list[str] = field(default_factory=list)  # columns and rows that are not used
     sheets: list[str] = field(default_factory=list)  # of a workbook
     date_orders: set[str] = field(default_factory=set)  # those that its dates showed
+    # Lesser columns, and series under their plain headers: given only to those who name them.
+    spare: dict[str, History | InputError] = field(default_factory=dict)
+
+    def by_name(self) -> dict[str, History | InputError]:
+        """All that can be asked for."""
+        return {**self.spare, **{each.name: each for each in self.histories}, **self.problems}
 
     def chosen(self, names: list[str] | None) -> list[History]:
         """Those named, or all. A series that cannot be read is never passed over in silence."""
-        histories = {history.name: history for history in self.histories}
-        for name in names or self.problems:
-            if name in self.problems:
-                raise self.problems[name]
-            if name not in histories:
-                known = ", ".join([*histories, *self.problems][:30])
+        offered, usual = self.by_name(), [*(each.name for each in self.histories), *self.problems]
+        histories = []
+        for name in dict.fromkeys(names or usual):
+            if name not in offered:
+                known = ", ".join(usual[:30])
                 raise InputError(f"The file has no series '{name}'. It has {known}.")
-        return [histories[name] for name in dict.fromkeys(names or histories)]
+            if isinstance(outcome := offered[name], InputError):
+                raise outcome
+            histories.append(outcome)
+        return histories
+
+
+def kind_of(history: History) -> str:
+    """What its file held: prices, returns, account, fx or rate."""
+    return "returns" if history.from_returns else history.kind.replace("price", "prices")
 
 
 @dataclass(frozen=True)
@@ -58,6 +82,7 @@ class _Series:
     name: str
     owner: str  # the sheet or the title that tells it from others of its name
     outcome: History | InputError
+    is_spare: bool = False
 
 
 def read_path(path: Path, options: Options) -> Reading:
@@ -92,22 +117,36 @@ def read(data: bytes, file_name: str, options: Options | None = None) -> Reading
             if len(sheets) == 1 or isinstance(error, TooLargeError):
                 raise
             if isinstance(error, NoTableError):
-                reading.notes.append(f"The sheet '{sheet.name}' has no table and is left out.")
+                note = f"The sheet '{sheet.name}' has no table and is left out."
+                reading.notes.append(LeftOut(note))
             else:
                 reading.problems[sheet.name] = error
     if not (found or reading.holdings or reading.problems):
         raise InputError("No sheet has a column of dates with figures beside it.")
-    for name, outcome in _by_name(found).items():
+    _keep(found, file_name, options, reading)
+    if held := dict.fromkeys(_HOLDS[kind_of(each)] for each in reading.histories):
+        reading.notes.insert(0, f"The file holds {' and '.join(held)}.")
+    reading.notes = list(dict.fromkeys(reading.notes))
+    reading.left_out += [str(note) for note in reading.notes if isinstance(note, LeftOut)]
+    return reading
+
+
+def _keep(found: list[_Series], file_name: str, options: Options, reading: Reading) -> None:
+    main = _by_name([each for each in found if not each.is_spare])
+    for name, outcome in main.items():
         if isinstance(outcome, History):
-            history = replace(outcome, name=name, source=file_name)
-            if options.content is None and history.kind == "price" and is_usual_pair(name):
+            history = replace(outcome, name=name, source=file_name, has_siblings=len(main) > 1)
+            if options.content is None and kind_of(history) == "prices" and is_usual_pair(name):
                 history = replace(history, kind="fx")
                 reading.notes.append(_READ_AS_RATES)
             reading.histories.append(history)
         else:
             reading.problems[name] = outcome
-    reading.notes = list(dict.fromkeys(reading.notes))
-    return reading
+    for each in (each for each in found if each.is_spare):
+        spare = each.outcome
+        if isinstance(spare, History):
+            spare = replace(spare, name=each.name, source=file_name, has_siblings=True)
+        reading.spare[each.name] = spare
 
 
 def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_Series]:
@@ -119,21 +158,36 @@ def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_S
         return
     if options.content in HOLDINGS:
         raise NoTableError("No column of tickers with a column of weights or units was found.")
-    tables = find_tables(sheet, options)
+    if grid := find_grid(sheet, options):
+        tables, options = [grid[0]], grid[1]
+    else:
+        tables = find_tables(sheet, options)
     for table in tables:
-        outcomes = list(_read_table(sheet, table, options, reading))
-        # Among returns, a column that happens to stay above zero is no price either.
-        asked = [o for _, o in outcomes if isinstance(o, UndecidedError) and o.remedy == "returns"]
         owner = table.title if len(tables) > 1 and table.title else sheet.name
-        for name, outcome in outcomes:
-            is_sound = isinstance(outcome, History | UndecidedError)
-            is_suspect = is_sound and 2 * len(asked) > len(outcomes)
-            yield _Series(name, owner, asked[0] if is_suspect else outcome)
+        found = list(_read_table(sheet, table, owner, options, reading))
+        yield from _among_returns([each for each in found if not each.is_spare])
+        yield from (each for each in found if each.is_spare)
+
+
+def _among_returns(found: list[_Series]) -> Iterator[_Series]:
+    """Among returns, a column that happens to stay above zero is no price either."""
+    outcomes = [each.outcome for each in found]
+    asked = [o for o in outcomes if isinstance(o, UndecidedError) and o.remedy == "returns"]
+    known = sum(isinstance(o, History) and o.from_returns for o in outcomes)
+    are_most = 2 * (len(asked) + known) > len(found)
+    for each in found:
+        outcome = each.outcome
+        is_level = isinstance(outcome, History) and not outcome.from_returns
+        if are_most and (is_level or isinstance(outcome, UndecidedError)):
+            doubt = f"Column '{each.name}' stands among returns, and may hold them too."
+            yield replace(each, outcome=asked[0] if asked else UndecidedError(doubt, "returns"))
+        else:
+            yield each
 
 
 def _read_table(
-    sheet: Sheet, table: Table, options: Options, reading: Reading
-) -> Iterator[tuple[str, History | InputError]]:
+    sheet: Sheet, table: Table, owner: str, options: Options, reading: Reading
+) -> Iterator[_Series]:
     stamps = parse_dates(table.dates, options.dates)
     labels = label_column(table, stamps)
     layouts, layout_notes = find_layouts(table, labels, options)
@@ -150,9 +204,13 @@ def _read_table(
             history, notes = to_history(layout, dates, mark, options)
         except InputError as error:
             return error.with_traceback(None)  # or it would keep the whole file in memory
-        reading.notes += notes
+        reading.notes += [] if layout.is_spare else notes
         return history
 
+    for layout in layouts:
+        check_totals(layout, mark)
+    is_alone = sum(not each.is_spare for each in layouts) == 1
+    outcomes = []
     groups = rows_by_label(labels) if labels else {"": None}
     if labels and len(groups) > 1:
         reading.notes.append(f"Each value of '{labels.name}' is a series.")
@@ -161,8 +219,16 @@ def _read_table(
         dates, notes = (stamps.rows(rows) if is_part else stamps).index(sheet.zone)  # type: ignore[arg-type]
         reading.notes += notes
         for layout in layouts:
-            name = symbol if symbol and len(layouts) == 1 else f"{symbol} {layout.name}".strip()
-            yield name, outcome(layout.rows(rows, name) if is_part else layout, dates)  # type: ignore[arg-type]
+            is_whole = symbol and is_alone and not layout.is_spare
+            name = symbol if is_whole else f"{symbol} {layout.name}".strip()
+            outcomes.append(outcome(layout.rows(rows, name) if is_part else layout, dates))  # type: ignore[arg-type]
+            yield _Series(name, owner, outcomes[-1], layout.is_spare)
+    accounts = [each for each in outcomes if isinstance(each, History) and each.kind == "account"]
+    if len(accounts) == len(outcomes) > 1:
+        whole, notes = together(accounts)
+        reading.notes += notes
+        if whole:
+            yield _Series(whole.name, owner, whole)
 
 
 def _by_name(found: list[_Series]) -> dict[str, History | InputError]:

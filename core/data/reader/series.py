@@ -1,18 +1,27 @@
 """From a layout's cells to a history: one row a date, oldest first."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import date_before, label
+from core.data.calendar import days_of, label
 from core.data.checks import Floats
-from core.data.history import PRICE_COLUMNS, History, Kind
+from core.data.history import PRICE_COLUMNS, Event, History, Kind
 from core.data.options import RETURNS, Options
+from core.data.reader import own_figures
 from core.data.reader.column import Column
+from core.data.reader.dates import in_time_order
+from core.data.reader.distributions import reinvested
+from core.data.reader.flows import net_flow
 from core.data.reader.layout import Layout
-from core.data.reader.meaning import check_levels, stated_currency
-from core.data.reader.numbers import LARGEST, parse_numbers
+from core.data.reader.meaning import check_levels, final_zeros, stated_currency
+from core.data.reader.notes import LeftOut
+from core.data.reader.numbers import Numbers, parse_numbers
+from core.data.reader.returns import are_cumulative, compounded
+from core.data.reader.sheet import matching
+from core.data.reader.vocabulary import EQUITY
 from core.errors import InputError, UndecidedError
 
 Figures = dict[str, Floats]
@@ -22,40 +31,127 @@ _KINDS: dict[str, Kind] = {"account": "account", "fx": "fx", "rate": "rate"}
 def to_history(
     layout: Layout, dates: pd.DatetimeIndex, mark: str, options: Options
 ) -> tuple[History, list[str]]:
-    """The history, and notes on the rows that the user chose to leave out."""
-    column, content, notes = layout.columns["close"], options.content, []
-    parsed = {role: parse_numbers(each, mark) for role, each in layout.columns.items()}
-    close = parsed["close"]
-    if layout.has_flows and content not in (None, "account"):
+    """The history, and notes on what was assumed, checked or left out."""
+    if layout.flows and options.content not in (None, "account"):
         raise InputError("The file has deposits or withdrawals: read it as an account's values.")
-    content = "account" if layout.has_flows else content
-    currency, scale = stated_currency(layout, close)
-    if content in (*RETURNS, "rate"):
-        # A percent sign has already done the dividing.
-        divisor = np.where(close.percent | (content == "fraction"), 1, 100)
-        figures = {"close": close.values / divisor}
-    else:
-        check_levels(column, close, dates, options, is_account=content == "account")
-        figures = {role: each.values for role, each in parsed.items()}
-        if content != "account" and (wrong := close.values <= 0).any():
-            first = column.about(int(wrong.argmax()), "is not above zero and was left out")
-            notes.append(first + (f" So were {wrong.sum() - 1} more." if wrong.sum() > 1 else ""))
-        figures = _account(layout, figures) if content == "account" else _bars(figures)
-        if scale is not None:
-            figures = {role: values * scale for role, values in figures.items()}
+    content = options.content or layout.content
+    if layout.is_spare and content == "fx":  # it is asked for under a name that is no pair's
+        content = None
     if content in RETURNS:
-        column.refuse_any(figures["close"] <= -1, "is a loss of 100% or more")
-    frame, repeats = _one_row_a_date(figures, dates, column, options.duplicates)
-    if content in RETURNS and len(frame):
-        frame = _compound(frame["close"], dates.unique().sort_values())
-    closes = frame.to_numpy()[:, 0 if content in RETURNS else list(figures).index("close")]
+        history, notes = _from_returns(layout, dates, mark, options)
+    else:
+        history, notes = _from_levels(layout, dates, mark, replace(options, content=content))
+    frame, column = history.frame, layout.columns["close"]
+    closes = frame.to_numpy()[:, list(frame.columns).index("close")]
     if (count := np.count_nonzero(np.isfinite(closes))) < 2:
         whose = f" for {layout.name!r} ({column.place.lower()} {column.lines[0]})"
         whose *= layout.name != column.name
         raise InputError(f"Column '{column.name}' needs at least 2 values{whose}, and has {count}.")
-    return History(
-        layout.name, frame, _KINDS.get(content or "", "price"), currency
-    ), notes + repeats
+    return history, notes
+
+
+def _fractions(numbers: Numbers, content: str | None) -> Floats:
+    """A percent sign has already done the dividing."""
+    return numbers.values / np.where(numbers.percent | (content == "fraction"), 1, 100)
+
+
+def _from_returns(
+    layout: Layout, dates: pd.DatetimeIndex, mark: str, options: Options
+) -> tuple[History, list[str]]:
+    column = layout.columns["close"]
+    numbers = parse_numbers(column, mark)
+    returns = _fractions(numbers, options.content)
+    is_running, notes = own_figures.are_running(
+        layout, returns, dates, mark, is_stated=bool(options.content)
+    )
+    ordered = returns[in_time_order(dates)]
+    if options.returns_are or is_running is None:
+        is_running = are_cumulative(column, ordered[~np.isnan(ordered)], options)
+    if is_running:
+        notes.append(f"'{column.name}' is cumulative: each figure is the return since the start.")
+        if ordered[0] == 1:  # written as growth, from 100%
+            returns = returns - 1
+    column.refuse_any(returns <= -1, "is a loss of 100% or more")
+    frame, repeats = _one_row_a_date({"close": returns}, dates, column, options.duplicates)
+    if len(frame):
+        frame = compounded(frame["close"], dates.unique().sort_values(), is_running=is_running)
+    currency = stated_currency(layout, numbers)[0]
+    starts_early = len(frame) > 0 and not (is_running and frame.index[0] in dates)
+    history = History(layout.name, frame, currency=currency, from_returns=True)
+    return replace(history, starts_early=starts_early), notes + repeats
+
+
+def _from_levels(
+    layout: Layout, dates: pd.DatetimeIndex, mark: str, options: Options
+) -> tuple[History, list[str]]:
+    column, kind = layout.columns["close"], _KINDS.get(options.content or "", "price")
+    parsed = {role: parse_numbers(each, mark) for role, each in layout.columns.items()}
+    close, figures = parsed["close"], {role: each.values for role, each in parsed.items()}
+    currency, scale = stated_currency(layout, close)
+    notes: list[str] = []
+    missing: tuple[str, ...] = ()
+    if kind == "rate":
+        figures, scale = {"close": _fractions(close, kind)}, None
+    else:
+        check_levels(column, close, dates, options, is_account=kind == "account")
+    if kind == "account":
+        flow, notes = net_flow(layout, figures, dates, options)
+        figures = {"close": close.values, "flow": flow}
+    elif kind != "rate":
+        if (wrong := close.values <= 0).any():
+            first = column.about(int(wrong.argmax()), "is not above zero and was left out")
+            more = f" So were {wrong.sum() - 1} more." if wrong.sum() > 1 else ""
+            notes.append(LeftOut(first + more))
+            # Or the price before them would pass for the latest.
+            missing = tuple(map(label, dates[final_zeros(close.values, dates)].sort_values()))
+        figures = _bars(figures) | _payout(layout, figures)
+    notes += own_figures.returns_note(layout, figures, dates, mark)
+    if scale is not None:
+        figures = {role: values * scale for role, values in figures.items()}
+    if not (options.duplicates or layout.flows) and _is_curve(column, dates):
+        dates, moved = _spread(close.values, dates)
+        notes += ["Rows that share a time are all kept, in the file's order."] * moved
+    frame, repeats = _one_row_a_date(figures, dates, column, options.duplicates)
+    frame, opened = own_figures.from_opening(layout, frame, dates, mark)
+    events: tuple[Event, ...] = ()
+    if "payout" in figures:
+        frame, events = reinvested(frame)
+        notes.append(
+            f"'{layout.name}' has its distributions reinvested, by adjusting earlier prices."
+        )
+    history = History(layout.name, frame, kind, currency, events=events, missing=missing)
+    return history, notes + repeats + opened
+
+
+def _payout(layout: Layout, figures: Figures) -> Figures:
+    roles = [role for role in figures if role.startswith("payout")]
+    for role in roles:
+        column = layout.columns[role]
+        column.refuse_any(figures[role] < 0, "is a distribution below zero")
+        column.refuse_any(matching(column.cells, ".*%"), "is a percentage, not an amount paid")
+    if not roles:
+        return {}
+    paid = np.nansum([figures[role] for role in roles], axis=0)
+    return {"payout": np.where(paid > 0, paid, np.nan)}
+
+
+def _is_curve(column: Column, dates: pd.DatetimeIndex) -> bool:
+    """Whether a trading account's rows share their times by habit, and not by a slip."""
+    if column.key not in (*EQUITY, "balance") or dates.is_unique:
+        return False
+    has_times = bool((dates != days_of(dates)).any())
+    return has_times or dates.duplicated().sum() >= max(2, len(dates) / 10)
+
+
+def _spread(values: Floats, dates: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, bool]:
+    """An equity curve has a row for each event, and its low may be any of them. Each new figure
+    of one time is put a microsecond after the last. Also whether there was any."""
+    order = in_time_order(dates)
+    ordered, is_repeat = values[order], dates[order].duplicated()
+    is_new = is_repeat & (ordered != np.roll(ordered, 1)) & ~np.isnan(ordered)
+    later = np.empty(len(order), dtype="timedelta64[us]")
+    later[order] = pd.Series(is_new).groupby(np.cumsum(~is_repeat)).cumsum().to_numpy()
+    return dates + later, bool(is_new.any())
 
 
 def _bars(figures: Figures) -> Figures:
@@ -68,19 +164,6 @@ def _bars(figures: Figures) -> Figures:
         return bars
     # Vendors write 0 for an open, high or low that they do not have.
     return {role: np.where((each > 0) & (close > 0), each, np.nan) for role, each in bars.items()}
-
-
-def _account(layout: Layout, figures: Figures) -> Figures:
-    flow = np.zeros(len(figures["close"]))
-    for role, amounts in figures.items():
-        if role.startswith("withdrawal"):
-            if (amounts > 0).any():  # written either all positive or all negative
-                reason = "is negative among positive withdrawals"
-                layout.columns[role].refuse_any(amounts < 0, reason)
-            flow -= np.abs(np.nan_to_num(amounts))
-        elif role != "close":
-            flow += np.nan_to_num(amounts)
-    return {"close": figures["close"], "flow": np.where(flow == 0, np.nan, flow)}
 
 
 def _one_row_a_date(
@@ -113,21 +196,12 @@ def _one_row_a_date(
         frame = by_date.last().assign(flow=by_date["flow"].sum(min_count=1))
         return frame, ["Flows that share a date were added up."]
     frame = frame[~dates.duplicated("first" if keep == "first" else "last")]
-    return frame.sort_index(), [f"Where rows share a date, the {keep} in the file was kept."]
+    return frame.sort_index(), [
+        LeftOut(f"Where rows share a date, the {keep} in the file was kept.")
+    ]
 
 
 @cache
 def _headers(*roles: str) -> pd.Index:
     """Shared, since making an index costs more than the rest of a small frame."""
     return pd.Index(roles)
-
-
-def _compound(returns: pd.Series, dates: pd.DatetimeIndex) -> pd.DataFrame:
-    """Grow 100 from the date before the first return, so that a first loss counts."""
-    earlier = dates[dates < returns.index[0]]
-    start = earlier[-1] if len(earlier) else date_before(dates)
-    with np.errstate(over="ignore"):
-        growth = 100 * np.cumprod(np.append(1.0, 1 + returns.to_numpy()))
-    if growth.min() < 1 / LARGEST or growth.max() > LARGEST:
-        raise InputError("These returns compound beyond any real figure. Are they prices?")
-    return pd.DataFrame({"close": growth}, index=returns.index.insert(0, start))

@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 
 from core.data.options import Options
 from core.data.reader import vocabulary
-from core.data.reader.column import Column
-from core.data.reader.date_forms import looks_like_date, looks_like_period
+from core.data.reader.column import Column, named
+from core.data.reader.date_forms import MONTHS, looks_like_date, looks_like_period
 from core.data.reader.header import Header, find_header, has_date
+from core.data.reader.notes import LeftOut
 from core.data.reader.numbers import is_missing, is_number
 from core.data.reader.sheet import Row, Rows, Sheet, mask, matching
 from core.data.reader.vocabulary import header_key
@@ -85,9 +86,19 @@ def _table(sheet: Sheet, first: int, at: int, options: Options) -> Table:
         raise InputError(f"The header has {len(columns)} cells, fewer than the rows under it.")
     notes = [] if header.names else ["The file has no header row."]
     if header.titles:
-        notes.append(f"Left out above the table: the text from line {header.titles[0].line}.")
+        notes.append(
+            LeftOut(f"Left out above the table: the text from line {header.titles[0].line}.")
+        )
     if last + 1 < len(sheet):
-        notes.append(f"Left out below the table: the text from line {sheet.lines[last + 1]}.")
+        notes.append(
+            LeftOut(f"Left out below the table: the text from line {sheet.lines[last + 1]}.")
+        )
+        if header_key(sheet.cell(last + 1, at)) in vocabulary.TOTAL:
+            below = slice(last + 1, last + 2)
+            columns = [
+                replace(each, total=replace(each, cells=cells[below], lines=sheet.lines[below]))
+                for each, cells in zip(columns, sheet.columns, strict=False)
+            ]
     if sheet.widths[last] < min(sheet.widths[body[:-1]].min(initial=len(columns)), len(columns)):
         notes.append(f"Line {sheet.lines[last]} has fewer cells than the rest: is it cut short?")
     dates = columns.pop(at)
@@ -96,7 +107,7 @@ def _table(sheet: Sheet, first: int, at: int, options: Options) -> Table:
     columns = [each for each in columns if each.first or each.name in header.names]
     title = list(filter(None, header.titles[-1].cells)) if header.titles else []
     only = title[0] if len(title) == 1 else ""
-    return Table(*_join_times(dates, columns), bool(header.names), only, notes)
+    return Table(*_join_times(*_join_months(dates, columns)), bool(header.names), only, notes)
 
 
 def _repeats(sheet: Sheet, row: int, header: Header) -> bool:
@@ -119,8 +130,8 @@ def _first_dated_row(sheet: Sheet, options: Options) -> tuple[int, int]:
     keys = (header_key(options.date_column),) if options.date_column else vocabulary.DATE
     for n in head[:-1]:
         row = sheet.row(n)
-        named = [at for at, cell in enumerate(row.cells) if header_key(cell) in keys]
-        for at in sorted(named, key=lambda at: looks_like_period(sheet.cell(n + 1, at))):
+        headed = [at for at, cell in enumerate(row.cells) if header_key(cell) in keys]
+        for at in sorted(headed, key=lambda at: looks_like_period(sheet.cell(n + 1, at))):
             if len(row.cells) > 1 and _is_date(sheet.cell(n + 1, at), True) and not has_date(row):
                 return n + 1, at
     if options.date_column:
@@ -192,6 +203,22 @@ def _is_damaged(sheet: Sheet, n: int, neighbour: int, at: int) -> bool:
         sheet.cell(n - 1, at)
     )
     return header_key(date) not in vocabulary.DATE and has_header
+
+
+def _join_months(years: Column, columns: list[Column]) -> tuple[Column, list[Column]]:
+    """Join columns of months or quarters, and of days, to a column of years."""
+    months = named(columns, (*vocabulary.MONTH, *vocabulary.QUARTER))
+    if years.key not in vocabulary.YEAR or not months:
+        return years, columns
+    if len(months.first) > 2 and header_key(months.first) not in MONTHS:
+        return years, columns
+    padding = "Q" if months.key in vocabulary.QUARTER else "0"
+    parts = [years.cells, pc.utf8_lpad(months.cells, 2, padding)]
+    if (days := named(columns, vocabulary.DAY)) and days.first.isdigit():  # not a weekday's name
+        parts.append(days.cells)
+    cells = pc.binary_join_element_wise(*parts, "-", null_handling="replace")
+    joined = replace(years, name=f"{years.name} and {months.name}", cells=cells)
+    return joined, [each for each in columns if each not in (months, days)]
 
 
 def _join_times(dates: Column, columns: list[Column]) -> tuple[Column, list[Column]]:

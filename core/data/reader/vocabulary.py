@@ -32,6 +32,10 @@ DATE = _keys(
     date_vl séance jour mois année fecha día mes año data giorno mese anno dato dag maand jaar
     päivämäärä дата ημερομηνία"""
 )
+YEAR = _keys("year yr jahr année año anno jaar ano rok år год")
+MONTH = _keys("month mo monat mois mes mese maand miesiąc månad месяц")
+QUARTER = _keys("quarter quartal trimestre kwartaal")
+DAY = _keys("day tag jour día giorno dag dzień день")
 TIME = _keys("time uhrzeit zeit heure hora ora tijd tid czas время")
 ADJUSTED = _keys(
     """adj_close adjusted_close close_adj adj_close_price adjusted adjusted_price adj_price
@@ -72,26 +76,72 @@ CHANGE = _keys(
     """change daily_change pct_change chg nav_change veränderung änderung variation var variación
     variazione variação verschil zmiana изм"""
 )
-VALUE = _keys(
-    """value market_value account_value portfolio_value total_value ending_value balance equity nav
-    wert depotwert marktwert valeur valorisation solde valor saldo valore controvalore waarde värde
-    wartość стоимость"""
+# What a trading account is worth with its open positions, which its balance leaves out.
+EQUITY = _keys("net_liquidity net_liquidation net_liquidation_value net_liq strategy_equity equity")
+VALUE = (
+    *_keys(
+        """value market_value account_value portfolio_value total_value ending_value end_value
+        ending_market_value closing_value ending_balance end_balance closing_balance
+        account_balance"""
+    ),
+    *EQUITY,
+    *_keys(
+        """balance nav ending_nav wert depotwert marktwert endwert kontostand valeur valorisation
+        solde valor saldo valore controvalore waarde värde wartość стоимость"""
+    ),
+)
+OPENING = _keys(
+    """beginning_value beginning_market_value beginning_balance beginning_nav opening_value
+    opening_balance starting_value starting_balance start_value anfangswert anfangsbestand"""
 )
 DEPOSITS = _keys(
-    """deposit deposits contribution contributions inflow inflows subscriptions einzahlung
-    einzahlungen einlage versement versements apport apports aportación aportaciones versamento
-    versamenti storting stortingen insättning wpłata"""
+    """deposit deposits contribution contributions inflow inflows deposited
+    subscription subscriptions addition additions paid_in money_in cash_in transfer_in
+    transfers_in capital_call capital_calls
+    einzahlung einzahlungen einlage einlagen zugang zugänge zufluss zuflüsse versement versements
+    apport apports dépôt dépôts souscriptions aportación aportaciones depósito depósitos
+    suscripciones versamento versamenti conferimenti depositi sottoscrizioni storting stortingen
+    inleg aporte aportes insättning insättningar innskudd indbetaling indbetalinger wpłata wpłaty
+    пополнение пополнения"""
 )
 WITHDRAWALS = _keys(
-    """withdrawal withdrawals redemption redemptions outflow outflows auszahlung auszahlungen
-    entnahme retrait retraits retiro retiros reembolso prelievo prelievi opname opnames uttag
-    wypłata"""
+    """withdrawal withdrawals withdrawn redemption redemptions outflow outflows subtractions
+    disbursements paid_out money_out cash_out transfer_out transfers_out auszahlung auszahlungen
+    entnahme entnahmen abgang abgänge abfluss abflüsse abhebung abhebungen retrait retraits rachat
+    rachats retiro retiros retirada retiradas reembolso reembolsos prelievo prelievi rimborsi opname
+    opnames onttrekking onttrekkingen resgate resgates levantamento levantamentos saque saques uttag
+    uttak udbetaling udbetalinger wypłata wypłaty вывод снятие"""
 )
 NET_FLOWS = _keys(
-    """flow flows cash_flow cash_flows net_flow net_flows net_cash_flow mittelfluss zahlungsstrom
-    flux flujo flujos flusso flussi kasstroom fluxo"""
+    """flow flows cash_flow cash_flows net_flow net_flows net_cash_flow net_deposits
+    deposit_withdrawal net_new_money mittelfluss nettomittelfluss zahlungsstrom nettoeinzahlungen
+    ein_auszahlungen flux flux_de_trésorerie flujo flujos flujo_de_caja flusso flussi
+    flusso_di_cassa kasstroom fluxo fluxo_de_caixa przepływy kassaflöde"""
 )
-FLOWS = (*DEPOSITS, *WITHDRAWALS, *NET_FLOWS, *_keys("net_deposits deposit_withdrawal"))
+# The running total of an account's flows.
+INVESTED = _keys(
+    """invested_capital capital_invested net_invested total_invested investiertes_kapital
+    capital_investi capital_invertido capitale_investito"""
+)
+FLOWS = (*DEPOSITS, *WITHDRAWALS, *NET_FLOWS)
+PAYOUTS = _keys(
+    """distribution distributions dividend dividends income_distribution capital_gain
+    capital_gains capital_gain_distribution capital_gains_distribution ausschüttung ausschüttungen
+    dividende dividenden dividendes dividendo dividendos dividendi distribución distribuciones
+    distribuzione distribuzioni distribuição distribuições uitkering uitkeringen utdelning
+    dywidenda дивиденды"""
+)
+# Of those, the words for what a fund or an account pays out, and never for what it receives.
+DISTRIBUTION = re.compile("distribu|ausschutt|uitkering")
+# What happens inside an account, so that its value already shows it.
+WITHIN_VALUE = _keys(
+    """fee fees management_fee management_fees commission commissions swap tax taxes interest income
+    cash cash_balance gebühren steuern zinsen erträge frais comisiones commissioni kosten"""
+)
+ACCOUNT = _keys(
+    """account account_name account_number account_no account_id portfolio konto depot compte cuenta
+    conto rekening conta rachunek счёт"""
+)
 CURRENCY = _keys("currency ccy währung waehrung devise moneda divisa valuta moeda waluta валюта")
 SYMBOL = _keys("symbol ticker ticker_symbol symbole símbolo kürzel тикер")
 # These may name the series of a long table too, but could also be remarks.
@@ -108,6 +158,7 @@ UNITS = _keys(
     """units quantity qty shares position units_held stück stückzahl anzahl menge bestand quantité
     cantidad títulos aantal quantità quantidade antal ilość количество"""
 )
+UNITS_IN_ISSUE = (*UNITS, *_keys("shares_outstanding units_outstanding"))
 # Figures that come with a price, and are none.
 ANCILLARY = (
     *VOLUME,
@@ -123,6 +174,7 @@ BAR = (*ADJUSTED, *CLOSE, *VOLUME, *(key for keys in RANGE.values() for key in k
 KNOWN = frozenset([*DATE, *BAR, *LEVELS, *ANCILLARY, *VALUE, *FLOWS, *CURRENCY, *SYMBOL])
 CASH = _keys("cash cash_balance kasse liquidität barbestand liquidités efectivo liquidità caixa")
 TOTAL = _keys("total totals grand_total sum summe gesamt totale totaal suma итого")
+YEAR_TOTAL = (*TOTAL, *YEAR, *_keys("ytd year_to_date annual yearly full_year fy year_total"))
 # The usual names of interest rates, the Federal Reserve's codes among them.
 RATE = re.compile(
     r"(?:dtb|dgs|tbill|euribor|libor)\d\w*|tb\dms|fedfunds|dff|effr|sofr|sonia|estr|eonia|euribor"

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, time
 from functools import lru_cache
 from typing import Any
@@ -21,22 +21,27 @@ from core.errors import InputError
 Grid = Iterator[list[Any]]
 
 
-class _Percent(float):
+class Percent(float):
     """Excel shows 1.19% and stores 0.0119, so only the format tells what the user sees."""
 
 
 def workbook_sheets(data: bytes, options: Options) -> list[Sheet]:
     """The visible sheets. A formula gives the value that Excel last saved for it."""
-    sheets: list[Sheet] = []
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            for name, grid in _xlsx(data) if data.startswith(b"PK") else _xls(data):
-                used = sum(len(each) * len(each.columns) for each in sheets)
-                sheets.append(_sheet(name, grid, options, used))
+            return sheets_of(_xlsx(data) if data.startswith(b"PK") else _xls(data), options)
     except InputError:
         raise
     except Exception as error:  # both libraries let through whatever a damaged part causes
         raise InputError("The Excel workbook is damaged, or locked with a password.") from error
+
+
+def sheets_of(grids: Iterable[tuple[str, Grid]], options: Options) -> list[Sheet]:
+    sheets: list[Sheet] = []
+    used = 0
+    for name, grid in grids:
+        sheets.append(sheet := _sheet(name, grid, options, used))
+        used += len(sheet) * len(sheet.columns)
     if not any(map(len, sheets)):
         raise InputError("The workbook is empty.")
     return sheets
@@ -51,8 +56,8 @@ def _xlsx(data: bytes) -> Iterator[tuple[str, Grid]]:
 
 
 def _xlsx_value(cell: Any) -> Any:
-    is_percent = type(cell.value) in (int, float) and _shows_percent(cell.number_format)
-    return _Percent(cell.value) if is_percent else cell.value
+    is_percent = type(cell.value) in (int, float) and shows_percent(cell.number_format)
+    return Percent(cell.value) if is_percent else cell.value
 
 
 def _xls(data: bytes) -> Iterator[tuple[str, Grid]]:
@@ -71,12 +76,12 @@ def _xls_value(cell: Any, book: Any) -> Any:
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-    is_percent = cell.ctype == xlrd.XL_CELL_NUMBER and _shows_percent(shown)
-    return _Percent(cell.value) if is_percent else cell.value
+    is_percent = cell.ctype == xlrd.XL_CELL_NUMBER and shows_percent(shown)
+    return Percent(cell.value) if is_percent else cell.value
 
 
 @lru_cache(maxsize=256)
-def _shows_percent(number_format: str | None) -> bool:
+def shows_percent(number_format: str | None) -> bool:
     return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or "")
 
 
@@ -102,7 +107,7 @@ def _sheet(name: str, grid: Grid, options: Options, used: int) -> Sheet:
 
 def _text(value: Any, mark: str) -> str:
     if isinstance(value, float):
-        text = f"{100 * value:.15g}%" if isinstance(value, _Percent) else repr(value)
+        text = f"{100 * value:.15g}%" if isinstance(value, Percent) else repr(value)
         text = text.removesuffix(".0")
         return text.replace(".", ",") if mark == "comma" else text
     if isinstance(value, date | time):

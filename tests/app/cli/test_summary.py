@@ -25,6 +25,8 @@ def test_json_has_the_agreed_sp500_values(summary, sp500):
     assert json.loads(output) == [
         {
             "name": "Close",
+            "kind": "prices",
+            "left_out": [],
             "start": "1999-01-04",
             "end": "2018-12-31",
             "observations": 5031,

@@ -5,6 +5,7 @@ import gzip
 import io
 import random
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,12 @@ from hypothesis import strategies as st
 
 from core.data.reader import Options, read, text
 from core.errors import InputError, UndecidedError
+from core.portfolio.valuation import growth
 from tests.core.data.test_reader_kinds import saved, xls, zipped
+from tests.core.data.test_reader_series import MONTHS, spreadsheet_xml
 from tests.helpers import random_prices
+
+SAMPLES = Path(__file__).parents[2] / "samples"
 
 DATES = {
     "%Y-%m-%d": None,
@@ -107,6 +112,98 @@ def test_damaged_files_of_every_kind_give_sound_series_or_an_input_error():
                 for history in read(bytes(data), "file").histories:
                     assert history.frame.index.is_monotonic_increasing
                     assert (np.isfinite(history.close) & (history.close > 0)).all()
+
+
+def as_account(dice, returns, days):
+    flows = [0] + [dice.choice([0, 0, 5000, -700]) for _ in returns]
+    values = [1e6]
+    for each, flow in zip(returns, flows[1:], strict=True):
+        values.append(values[-1] * (1 + each) + flow)
+    ins, outs = np.maximum(flows, 0), np.maximum(np.negative(flows), 0)
+    columns, answer = dice.choice(
+        [
+            ({"Net contributions": flows}, {"flows": "each-date"}),
+            ({"Zugänge": ins, "Abgänge": -outs}, {"flows": "each-date"}),
+            ({"Additions": ins, "Distributions": outs}, {"flows": "each-date"}),
+            ({"Cumulative net deposits": 1e6 + np.cumsum(flows)}, {}),
+            ({"Net deposits": 1e6 + np.cumsum(flows)}, {"flows": "running-total"}),
+        ]
+    )
+    rows = zip(days, values, *columns.values(), strict=True)
+    return ["Date", "Market value", *columns], [[d, *map(float, row)] for d, *row in rows], answer
+
+
+def as_nav(dice, returns, days):
+    rows = [[days[0], 50.0, "--"]]
+    for day, each in zip(days[1:], returns, strict=True):
+        paid = dice.choice([0, 0, 0.25])
+        rows.append([day, rows[-1][1] * (1 + each) - paid, paid or "--"])
+    return ["As Of", "NAV per Share", dice.choice(["Ex-Dividends", "Distribution"])], rows, {}
+
+
+def as_cumulative(dice, returns, days):
+    totals = 100 * np.cumprod([1, *np.add(returns, 1)]) - 100
+    header = ["Date", dice.choice(["Cumulative return %", "Kumulierte Performance in %"])]
+    return header, [[day, float(each)] for day, each in zip(days, totals, strict=True)], {}
+
+
+def as_months(dice, returns, days):
+    pairs = zip(map(pd.Timestamp, days[1:]), returns, strict=True)
+    rows = [[str(day.year), str(day.month), 100 * each] for day, each in pairs]
+    answers = {"returns_are": "each-period"}
+    return ["Year", "Month", dice.choice(["Net return (%)", "Rendite in %"])], rows, answers
+
+
+def as_grid(dice, returns, days):
+    years = {}
+    for day, each in zip(map(pd.Timestamp, days[1:]), returns, strict=True):
+        years.setdefault(day.year, [None] * 12)[day.month - 1] = each
+    rows = []
+    for year, months in years.items():
+        total = np.prod([1 + (each or 0) for each in months]) - 1
+        rows.append([str(year), *("" if n is None else f"{n:.2%}" for n in [*months, total])])
+    return ["", *MONTHS, dice.choice(["YTD", "Year"])], rows, {}
+
+
+@pytest.mark.parametrize("form", [as_account, as_nav, as_cumulative, as_months, as_grid])
+def test_one_record_in_any_form_gives_the_same_growth(form):
+    for seed in range(80):
+        dice = random.Random(seed)
+        returns = [round(dice.gauss(0, 0.03), 4) for _ in range(dice.randint(3, 40))]
+        start = f"2015-{dice.randint(1, 12)}"
+        days = pd.date_range(start, periods=len(returns) + 1, freq="ME").strftime("%Y-%m-%d")
+        header, body, answers = form(dice, returns, list(days))
+        rows = [header, *body[:: dice.choice([1, -1])]]
+        separator, mark = dice.choice([",.", ";,", "\t."])
+        lines = (separator.join(str(cell).replace(".", mark) for cell in row) for row in rows)
+        data = dice.choice(["\n".join(lines), spreadsheet_xml(rows)]).encode()
+        try:
+            (history,) = read(data, "file").chosen(None)
+        except UndecidedError as question:
+            options = Options(**{question.remedy: answers[question.remedy]})
+            (history,) = read(data, "file", options).chosen(None)
+        found = growth(history)
+        assert list(found.index.strftime("%Y-%m-%d")) == list(days), seed
+        assert found.pct_change().iloc[1:].tolist() == pytest.approx(returns, abs=1e-9), seed
+
+
+@pytest.mark.parametrize(
+    "path", sorted([*SAMPLES.glob("accounts/*"), *SAMPLES.glob("series/*")]), ids=lambda p: p.name
+)
+def test_a_damaged_sample_gives_sound_series_or_an_input_error(path):
+    dice, whole = random.Random(path.name), path.read_bytes()
+    for _ in range(100):
+        data = bytearray(whole)
+        for _ in range(dice.randint(1, 3)):
+            at, source = dice.randrange(len(data)), dice.randrange(len(whole))
+            patch = dice.choice([dice.randbytes(1), b"", b"0", b"-", whole[source : source + 9]])
+            data[at : at + dice.choice([0, 1, 1, 8])] = patch
+        options = Options(dice.choice([None, None, None, "percent", "account"]))
+        with suppress(InputError):
+            for history in read(bytes(data), "file", options).histories:
+                assert history.frame.index.is_monotonic_increasing
+                assert history.frame.index.is_unique
+                assert (np.isfinite(found := growth(history)) & (found > 0)).all()
 
 
 @settings(max_examples=400)

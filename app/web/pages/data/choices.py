@@ -21,12 +21,17 @@ _LABELS = {
     "decimal": "Decimal mark",
     "duplicates": "Rows that disagree",
     "non_positive": "Prices of zero or less",
+    "returns_are": "Returns are",
+    "flows": "An account's flows are",
+    "distributions": "Dividends are",
+    "other_columns": "Unknown columns are",
     "sheet": "Sheet",
     "layout": "Layout",
     "separator": "Cells are split by",
     "encoding": "Encoding",
 }
-_DEFAULTS = {"duplicates": "Ask", "non_positive": "Ask", "sheet": "All"}
+_USUAL = list(_LABELS).index("sheet")  # those that answer a question are never folded away
+_DEFAULTS = {"duplicates": "Ask", "non_positive": "Ask", "other_columns": "Ask", "sheet": "All"}
 _OFFERED = CHOICES | {"encoding": {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}}
 _ADVICE = {
     "returns": "Say what the file holds, above.",
@@ -48,9 +53,9 @@ def layout(*extra: Any) -> list[Any]:
             ("header_line", "Header's line"),
         )
     ]
-    rarer = html.Div([*boxes[5:], *typed], className="fields four")
+    rarer = html.Div([*boxes[_USUAL:], *typed], className="fields four")
     return [
-        html.Div([*boxes[:5], *extra], className="fields four"),
+        html.Div([*boxes[:_USUAL], *extra], className="fields four"),
         html.Details([html.Summary("Sheet, layout, separator, encoding and header"), rarer]),
     ]
 

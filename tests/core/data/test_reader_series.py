@@ -1,0 +1,190 @@
+"""Returns in their many forms, distributions, equity curves and XML workbooks."""
+
+from xml.sax.saxutils import escape
+
+import pytest
+from pytest import approx
+
+from core.data.history import Event
+from core.data.reader import limits
+from core.drawdown import underwater
+from core.errors import InputError, UndecidedError
+from tests.core.data.test_reader import by_date, column, one
+from tests.core.data.test_reader_kinds import TWO, reading, series, xlsx
+
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+GRID = f"Year,{','.join(MONTHS)},YTD\n"
+WINTER = {"2023-10-31": 100, "2023-11-30": 90, "2023-12-31": 108, "2024-01-31": 54}
+
+
+def workbook_xml(inside, prolog=""):
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    return f'<?xml version="1.0"?>{prolog}<Workbook xmlns="{space}">{inside}</Workbook>'
+
+
+def spreadsheet_xml(rows):
+    def cell(value):
+        kind = "String" if isinstance(value, str) else "Number"
+        return f'<Cell><Data Type="{kind}">{escape(str(value))}</Data></Cell>'
+
+    body = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
+    return workbook_xml(f'<Worksheet Name="A"><Table>{body}</Table></Worksheet>')
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GRID + "2024,-50%,,,,,,,,,,,,-50%\n2023,,,,,,,,,,,-10%,20%,8%\nAverage,1%",
+        GRID + "2023,,,,,,,,,,,-10.0,20.0,8.0\n2024,-50.0,,,,,,,,,,,,-50.0",
+        GRID + "2023,,,,,,,,,,,-0.100,0.200,0.080\n2024,-0.500,,,,,,,,,,,,-0.500",
+        "Month,2023,2024\nJan,,-50%\n"
+        + "".join(f"{month},,\n" for month in MONTHS[1:10])
+        + "Nov,-10%,\nDec,20%,\nYear,8%,-50%",
+        xlsx("0.0%", A=[["", *MONTHS], [2023, *[None] * 10, -0.1, 0.2], [2024, -0.5]]),
+        "Jahr;Monat;Rendite\n2023;November;-10%\n2023;Dezember;20%\n2024;Januar;-50%",
+        "Month,Year,Net return (%)\n11,2023,-10\n12,2023,20\n1,2024,-50",
+        "Monthly returns\nMonth,Fund\n2023-11,-10%\n2023-12,20%\n2024-01,-50%",
+        "Month,Return,YTD\n2023-11,-10%,-10%\n2023-12,20%,8%\n2024-01,-50%,-50%",
+        "Month,Return (cumulative)\n2024-01,-46%\n2023-12,8%\n2023-11,-10%",
+        "Month,Equity,Return %\n2023-10,500,0\n2023-11,450,-10\n2023-12,540,8\n2024-01,270,-46",
+    ],
+    ids=range(11),
+)
+def test_forms_of_the_same_three_returns(content):
+    history = one(content)
+    assert history.from_returns
+    assert by_date(history) == approx(WINTER)
+
+
+def test_returns_that_look_cumulative_are_asked_about():
+    text = column(0, 10, 21, 10, 15.5, header="Performance %")
+    with pytest.raises(UndecidedError) as raised:
+        one(text)
+    assert raised.value.remedy == "returns_are"
+    assert one(text, returns_are="cumulative").close.tolist() == approx([100, 110, 121, 110, 115.5])
+    assert underwater(one(text, returns_are="each-period").close).max() == 0
+
+
+def test_returns_are_used_where_a_balance_has_a_deposit():
+    rows = "100,0", "90,-10", "140,0", "126,-10"
+    found = reading(column(*rows, header="Value,Daily return %"))
+    assert found.chosen(None)[0].close.iloc[-1] == approx(81)
+    assert "does not move as 'Daily return %' says on 2024-01-04" in found.notes[-1]
+    assert found.chosen(["Value"])[0].close.iloc[-1] == 126
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            GRID + "2023,,,,,,,,,,,-10.0%,20.0%,9.0%",
+            "Line 2.*'9.0%' is not what the months of 2023",
+        ),
+        (GRID + "2023,,,,,,,,,,,-1%,2%\n2023,,,,,,,,,,,3%,4%", "a month of one year twice"),
+        (GRID + "2023,,,,,,,,,,,-1%,2%\n,3%,4%", "Line 3 of the grid has figures, but no year"),
+        (f"Year,{','.join(MONTHS[3:] + MONTHS[:3])}\n2023,1%,-2%", "do not run from January"),
+        (column(1, 3, header="YTD return %"), "cannot be compounded"),
+        (column(10, 50, header="Cumulative P&L"), "a profit or a drawdown"),
+        (column(0.2, 0.3, header="Dividends"), "no prices beside them"),
+        (column("5,6,", "5,6,1", header="A,B,Distribution"), "whose distributions"),
+        (column("5,", ",1", "4,", header="NAV,Distribution"), "2024-01-03 has no price"),
+        (column("5,", "4,900", header="NAV,Distribution"), "more than the price before it"),
+        (column(5, 4, 0), "may be a total loss"),
+    ],
+    ids=range(11),
+)
+def test_what_no_answer_would_mend_has_no_remedy(content, message):
+    with pytest.raises(InputError, match=message) as raised:
+        one(content)
+    assert not raised.value.remedy
+
+
+def test_a_final_zero_that_is_left_out_is_a_missing_price():
+    assert one(column(5, 0, 4, 0), non_positive="skip").missing == ("2024-01-05",)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("NAV,Distribution", ("50,", "40,5", "44,")),
+        ("Fund,Distribution per unit", ("50,0", "40,5", "44,0")),
+        ("NAV,Income,Capital gains", ("50,,", "40,2,3", "44,,")),
+        ("NAV,Dividend,Total distribution", ("50,,", "40,2,5", "44,,")),
+    ],
+)
+def test_distributions_are_reinvested_and_the_last_price_stays(header, rows):
+    history = one(column(*rows, header=header))
+    assert history.close.tolist() == approx([40 / 0.9, 40, 44])
+    assert history.events == (Event("2024-01-03", "dividend", 5),)
+
+
+def test_dividends_are_never_counted_twice():
+    for header in ("Open,Close,Dividends,Stock Splits", "Open,Adj Close,Dividends,Volume"):
+        assert one(column("50,50,0,0", "40,40,5,0", header=header)).close.tolist() == [50, 40]
+    text = column("50,50,0", "40,40,5", header="Open,Close,Dividends")
+    with pytest.raises(UndecidedError, match="may have been paid out of 'Close'"):
+        one(text)
+    assert one(text, distributions="included").close.tolist() == [50, 40]
+    assert one(text, distributions="paid-out").frame["open"].tolist() == approx([40 / 0.9, 40])
+
+
+def test_a_benchmark_beside_a_nav_gets_none_of_its_distributions():
+    found = series(column("50,10,", "45,9,5", header="NAV,Index,Distribution"))
+    assert [list(each.values()) for each in found.values()] == [approx([45, 45]), [10, 9]]
+
+
+def test_an_equity_curve_keeps_its_rows_but_a_slip_is_asked_about():
+    rows = ["2024-01-02,100", "2024-01-02,110", "2024-01-03,88", "2024-01-03,99"]
+    for step in (1, -1):
+        assert one("\n".join(["Date,Equity", *rows[::step]])).close.tolist() == [100, 110, 88, 99]
+    assert one("\n".join(["Date,Equity", *rows]), duplicates="last").close.tolist() == [110, 99]
+    with pytest.raises(UndecidedError, match="two entries"):
+        one("\n".join(["Date,Equity", *rows[1:]]))
+
+
+def test_only_the_ecbs_currencies_are_taken_for_euro_rates(reference):
+    found = reading((reference / "exports" / "ecb_eurofxref-hist.csv").read_bytes()).chosen(None)
+    assert (len(found), {each.kind for each in found}) == (32, {"fx"})
+    assert underwater(found[0].close).max() == approx(0.220075, abs=5e-7)
+    assert list(series(column("1000,140000", "1010,141000", header="USD,JPY"))) == ["USD", "JPY"]
+
+
+def test_an_xml_workbook_is_read_as_excel_shows_it():
+    def row(day, value):
+        return (
+            f'<Row><Cell MergeAcross="1"><Data Type="DateTime">{day}T00:00:00.000</Data></Cell>'
+            f'<Cell StyleID="p"><Data Type="Number">{value}</Data>'
+            "<Comment><Data>7</Data></Comment></Cell></Row>"
+        )
+
+    table = (
+        '<Table><Row Index="3"><Cell><Data>Date</Data></Cell><Cell Index="3"><Data>S&P return'
+        f"</Data></Cell></Row>{row('2024-01-30', -0.1)}{row('2024-01-31', 0.05)}</Table>"
+    )
+    text = workbook_xml(
+        '<Styles><Style ID="p"><NumberFormat Format="Percent"/></Style></Styles>'
+        f'<Worksheet Name="A">{table}</Worksheet><Worksheet Name="B">{table}'
+        "<WorksheetOptions><Visible>SheetHidden</Visible></WorksheetOptions></Worksheet>"
+    )
+    for encoding in ("utf-8-sig", "utf-16"):
+        history = one(text.encode(encoding))
+        assert (history.name, history.close.tolist()) == ("S&P return", approx([100, 90, 94.5]))
+
+
+def test_xml_takes_no_entities_and_keeps_the_limits(tmp_path, monkeypatch):
+    (outside := tmp_path / "name.txt").write_text("Fund")
+    sound = spreadsheet_xml([["Date", "Fund"], *TWO.items()])
+    assert series(sound) == {"Fund": TWO}
+    doctype = f'?><!DOCTYPE Workbook [<!ENTITY name SYSTEM "{outside.as_uri()}">]>'
+    for text, message in (
+        (sound.replace("?>", doctype).replace("Fund", "&name;"), "declares a document type"),
+        (workbook_xml("<a>" * 40 + "</a>" * 40), "nested more than 32 deep"),
+        (sound.replace("<Row>", '<Row Index="900000000">'), "more than 8,000,000 rows"),
+        (sound.replace("<Cell>", '<Cell Index="900000000">'), "more than 5,000 columns"),
+        (sound[:-30], "cut short"),
+    ):
+        with pytest.raises(InputError, match=message):
+            reading(text)
+    monkeypatch.setattr(limits, "MAX_CELLS", 5)
+    with pytest.raises(InputError, match="more than 5 cells"):
+        reading(sound)
