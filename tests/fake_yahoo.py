@@ -25,6 +25,7 @@ class Listing:
     minutes_since_bell: float = 60  # at least, unless it is open
     exchange: str = ""  # as Yahoo names it: NMS, LSE, JPX
     instrument: str = "EQUITY"
+    name: str = ""
     quote: float | None = None  # the latest price, if not the last close
     columns: dict = field(default_factory=dict)  # open, high, low and volume, if not made up
     dividends: dict = field(default_factory=dict)  # by date, as are the next two
@@ -82,6 +83,13 @@ class FakeYahoo(requests.Session):
         path = unquote(urlsplit(url).path)
         if path.endswith("getcrumb"):
             return _response(url, 200, "crumb")
+        if path.endswith("/finance/search"):
+            quotes = [
+                {"symbol": symbol, "shortname": each.name, "exchange": each.exchange}
+                for symbol, each in self.listings.items()
+                if params["q"].casefold() in each.name.casefold()
+            ]
+            return _response(url, 200, json.dumps({"quotes": quotes}))
         if "/finance/chart/" not in path:
             return _response(url, 404 if "finance/" in path else 200, "{}")
         symbol, params = path.rsplit("/", 1)[1], dict(params)

@@ -50,7 +50,7 @@ def password(_: Namespace) -> None:
 def summary(given: Namespace) -> None:
     from app.cli.summary import as_json, as_text, summarise
 
-    rows, notes = summarise(given.file, _options(given), given.column)
+    rows, notes = summarise(given.file, options_of(given), given.column)
     print((as_json if given.json else as_text)(rows, notes))
 
 
@@ -68,7 +68,7 @@ def store(given: Namespace) -> None:
         *stored_as, given.exchange, given.as_of, matches, tuple(given.at_trade_prices or ())
     )
     with without_dashboard(settings.home()):
-        print(as_text(import_file(given.file, _options(given), wishes, watching)))
+        print(as_text(import_file(given.file, options_of(given), wishes, watching)))
 
 
 def refresh(_: Namespace) -> int:
@@ -167,7 +167,7 @@ def restore(given: Namespace) -> None:
     print(f"{before} is in {done.backup}")
 
 
-def _options(given: Namespace) -> Options:
+def options_of(given: Namespace) -> Options:
     return Options(**{field.name: getattr(given, field.name) for field in fields(Options)})
 
 

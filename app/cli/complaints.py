@@ -27,6 +27,7 @@ _ADVICE = {
     "as of": "Pass --as-of DATE to change its holdings from that close, or --replace to restate "
     "the past.",
     "security": "Store its prices, or pass --match SYMBOL=SERIES or --at-trade-prices SYMBOL.",
+    "profile": "Upload it once on the Data page, to say what its columns and words mean.",
     "column": "Pass --column with --name.",
     "series": "Store it with drawdown import.",
     "file": "drawdown import also takes prices from a file.",

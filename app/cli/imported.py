@@ -16,6 +16,8 @@ def as_text(done: Imported) -> str:
     elif portfolio:
         held = f"{len(portfolio.held)} holdings by {portfolio.method}"
         lines.append(f"Stored the portfolio {portfolio.name}, with {held}. {done.what}".strip())
+    if done.series and done.what:
+        lines.append(done.what)
     if done.is_linked:
         lines.append("The file is linked: drawdown refresh reads it again.")
     if done.series and done.reading.holdings:

@@ -5,27 +5,28 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from app.cli.commands import _options
+from app import settings
+from app.cli.commands import options_of
 from app.cli.complaints import complain
 from core.errors import InputError
 
 if TYPE_CHECKING:
-    from core.data.statement import Statement
     from core.data.statements import Profile
 
 _LISTS = {"notes": "Notes", "left_out": "Left out", "unsettled": "Not understood"}
 
 
-def run(given: Namespace, profiles: Sequence["Profile"] = ()) -> int:
+def run(given: Namespace) -> int:
     from core.data.reader.files import file_bytes
-    from core.data.statements import read_statement
+    from core.data.statements import ending, read_statement
 
     if given.column:
         raise InputError("--column chooses a series, and this command reads none.")
-    statement = read_statement(file_bytes(given.file), given.file.name, _options(given), profiles)
-    if statement is None:
+    data, options = file_bytes(given.file), options_of(given)
+    if (statement := read_statement(data, given.file.name, options, _profiles())) is None:
         raise InputError(f"{given.file.name} lists neither positions nor transactions.")
-    found = _ending(statement)
+    found = {"format": statement.format, **ending(statement)._asdict()}
+    found |= {name: getattr(statement, name) for name in _LISTS}
     print(json.dumps(found, indent=2, allow_nan=False) if given.json else _as_text(found))
     if count := len(statement.unsettled):
         complain(
@@ -35,26 +36,14 @@ def run(given: Namespace, profiles: Sequence["Profile"] = ()) -> int:
     return 0
 
 
-def _ending(statement: "Statement") -> dict[str, Any]:
-    """A file's own positions come first, as its transactions may start mid-way."""
-    from core.data.statements import ends_with
-    from core.data.transactions import TRADES
+def _profiles() -> Sequence["Profile"]:
+    """It stores nothing, so it makes no workspace where there is none."""
+    if not (settings.home() / "workspace.sqlite").exists():
+        return ()
+    from app.editing.profiles import saved_profiles
+    from app.workspace import Workspace
 
-    found: dict[str, Any] = {"format": statement.format, "units": {}, "weights": {}, "cash": {}}
-    if held := statement.holdings:
-        found |= {
-            "weights": held.weights,
-            "cash": held.balances | ({"": held.cash} if held.cash else {}),
-        }
-        found[held.method] = held.amounts
-    if statement.transactions is not None:
-        units, cash = ends_with(statement.transactions)
-        # The sum of the amounts is no balance without deposits, or without the earlier trades.
-        is_funded = not statement.transactions["type"].isin(TRADES).all()
-        is_whole = not held or all(abs(units.get(n, 0) - u) < 1e-3 for n, u in held.amounts.items())
-        found["cash"] = (cash if is_funded and is_whole else {}) | found["cash"] | statement.cash
-        found["units"] = found["units"] if held else units
-    return found | {name: getattr(statement, name) for name in _LISTS}
+    return saved_profiles(Workspace(settings.home()))
 
 
 def _as_text(found: dict[str, Any]) -> str:

@@ -18,6 +18,7 @@ from app.editing.drafts import (
     with_transactions,
 )
 from app.editing.form import Form, form_of, portfolio_of, typed_number, typed_text
+from app.editing.matches import spelled
 from app.services import services
 from core.data import transactions
 from core.data.calendar import label, timestamp
@@ -127,21 +128,16 @@ def _filled(rows: list[Row], names: Collection[str]) -> list[tuple[str, dict[str
     return [(f"Row {n}", cells, row) for n, (cells, row) in numbered if any(cells.values())]
 
 
-def _named(symbol: str, stored: Collection[str]) -> str:
-    same = (name for name in stored if name.casefold() == symbol.casefold())
-    return symbol if symbol in stored else next(same, symbol.upper())
-
-
 def _details(rows: list[Row], stored: Collection[str]) -> Iterator[tuple[str, Detail]]:
     keys = {title: key for key, title in PRICING.items()}
     for place, cells, _ in _filled(rows, ["symbol", "group", "multiplier", "proxy", "pricing"]):
         multiplier = typed_number(cells["multiplier"] or "1", f"{place}: the multiplier")
-        proxy = _named(cells["proxy"], stored) if cells["proxy"] else ""
+        proxy = spelled(cells["proxy"], stored) if cells["proxy"] else ""
         detail = Detail(cells["group"][:80], multiplier, proxy, keys.get(cells["pricing"], ""))
         if detail != Detail():
             if not cells["symbol"]:
                 raise InputError(f"{place} of the details names no holding.")
-            yield _named(cells["symbol"], stored), detail
+            yield spelled(cells["symbol"], stored), detail
 
 
 def _earlier(old: Portfolio | None) -> list[pd.DataFrame]:
@@ -159,7 +155,7 @@ def _transactions(
         typed: Row = {
             n: typed_number(cells[n], f"{place}: the {n}") if cells[n] else None for n in _FIGURES
         }
-        symbol = _named(cells["symbol"], stored)
+        symbol = spelled(cells["symbol"], stored)
         # A stored row is shown with its signs, so that a refund of a fee stays one.
         is_signed = row.get("is_signed") and cells["type"] not in transactions.TRADES
         whole = cells | typed | {"symbol": symbol, "place": place, "is_signed": is_signed}

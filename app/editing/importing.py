@@ -5,12 +5,14 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from app.editing.drafts import Draft
 from app.editing.matches import remember
 from app.editing.portfolios import check_portfolio, save_portfolio
-from app.editing.series import Choice, file_title, store_choices, suggested_name
+from app.editing.profiles import saved_profiles
+from app.editing.series import Choice, file_title, shortening, store_choices, suggested_name
 from app.editing.statements import Taking, draft_of
 from app.services import services
-from app.workspace import Changes, Link
+from app.workspace import Changes, Link, Saved
 from core.data.exchanges import check_exchange
 from core.data.history import History, check_name
 from core.data.reader import Options, Reading
@@ -18,7 +20,7 @@ from core.data.reader.reading import read_path
 from core.data.statement import Statement
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.work import unwatched
+from core.work import Progress, unwatched
 
 # Entered around the change of a portfolio, with its id if it has one.
 Watching = Callable[[int | None], AbstractContextManager[None]]
@@ -44,12 +46,12 @@ class Imported:
     series: list[History]
     portfolio: Portfolio | None = None
     is_linked: bool = False
-    what: str = ""  # was done to a portfolio that was there
+    what: str = ""  # was done to what was there
 
 
 def import_file(path: Path, options: Options, wishes: Wishes, watching: Watching) -> Imported:
     """Store all of it or nothing."""
-    reading = read_path(path, options)
+    reading = read_path(path, options, saved_profiles(services().workspace))
     if (statement := statement_in(reading)) and not reading.histories and not reading.problems:
         return _import_statement(reading, statement, path, options, wishes, watching)
     if wishes.as_of:
@@ -68,12 +70,13 @@ def import_file(path: Path, options: Options, wishes: Wishes, watching: Watching
     order = next(iter(reading.date_orders)) if len(reading.date_orders) == 1 else options.dates
     options = replace(options, dates=order)
     with services().workspace.changing() as changes:
+        shorter = shortening({each.name: each.history for each in choices}, changes.series())
         stored = store_choices(changes, choices, wishes.replace)
         for choice, each in zip(choices, stored, strict=True) if is_linked else ():
             link = Link(str(path.absolute()), choice.history.name, choice.currency, options)
             changes.put_link(each.name, link)
         portfolio = _add_portfolio(changes, stored, wishes) if wishes.portfolio else None
-    return Imported(reading, stored, portfolio, is_linked)
+    return Imported(reading, stored, portfolio, is_linked, "\n".join(shorter))
 
 
 def _add_portfolio(changes: Changes, stored: list[History], wishes: Wishes) -> Portfolio:
@@ -98,24 +101,37 @@ def _import_statement(
     wishes: Wishes,
     watching: Watching,
 ) -> Imported:
-    name, workspace = wishes.portfolio or wishes.name or file_title(path.name), services().workspace
-    with workspace.reading() as contents:
-        old = next((each for each in contents.portfolios() if each.definition.name == name), None)
+    old = named(name := wishes.portfolio or wishes.name or file_title(path.name))
     said = wishes.currency, wishes.as_of, wishes.replace, wishes.matches, wishes.unpriced
     draft = draft_of(statement, old.definition if old else None, Taking(name, *said))
-    with watching(id := old.id if old else None):
-        id = save_portfolio(draft, id, unwatched, old.version if old else "")
+    id = take_statement(draft, old, wishes.matches, watching, unwatched)
     # Only a file with its own dates can tell what is new in it.
-    is_linked = (
-        wishes.link and path.is_file() and "" not in statement.positions and not wishes.as_of
-    )
-    with workspace.changing() as changes:
-        remember(changes, wishes.matches)
-        if is_linked or wishes.replace:
-            changes.put_portfolio_link(
-                id, Link(str(path.absolute()), "", "", options) if is_linked else None
-            )
+    is_linked = wishes.link and path.is_file() and statement.is_dated and not wishes.as_of
+    if is_linked or wishes.replace:
+        link = Link(str(path.absolute()), "", "", options) if is_linked else None
+        with services().workspace.changing() as changes:
+            changes.put_portfolio_link(id, link)
     return Imported(reading, [], draft.portfolio, is_linked, draft.what if old else "")
+
+
+def named(name: str) -> Saved | None:
+    with services().workspace.reading() as contents:
+        return next((each for each in contents.portfolios() if each.definition.name == name), None)
+
+
+def take_statement(
+    draft: Draft,
+    old: Saved | None,
+    matches: Mapping[str, str],
+    watching: Watching,
+    progress: Progress,
+) -> int:
+    """Returns the portfolio's id. The `matches` are remembered once they have worked."""
+    with watching(id := old.id if old else None):
+        id = save_portfolio(draft, id, progress, old.version if old else "")
+    with services().workspace.changing() as changes:
+        remember(changes, matches)
+    return id
 
 
 def statement_in(reading: Reading) -> Statement | None:

@@ -29,8 +29,14 @@ def remembered(contents: Contents) -> dict[str, str]:
 
 
 def remember(changes: Changes, matches: Mapping[str, str]) -> None:
-    if matches:
-        changes.put_setting(_MATCHES, remembered(changes) | dict(matches))
+    known = remembered(changes) | dict(matches)
+    changes.put_setting(_MATCHES, {code: name for code, name in known.items() if code != name})
+
+
+def spelled(name: str, stored: Collection[str]) -> str:
+    """As it is stored, in whatever case; or else in capitals, as a ticker."""
+    same = (each for each in stored if each.casefold() == name.casefold())
+    return name if name in stored else next(same, name.upper())
 
 
 def matched(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from app.editing.fetching import Refreshed, take_from
 from app.editing.portfolios import save_portfolio
+from app.editing.profiles import saved_profiles
 from app.editing.sources import SOURCES
 from app.editing.statements import Taking, draft_of
 from app.services import services
@@ -44,8 +45,9 @@ def _follow(saved: Saved, link: Link, result: Refreshed, progress: Progress) -> 
     name, failure = saved.definition.name, ""
     progress(1.0, f"Reading {Path(link.path).name}")
     try:
-        statement = read_path(Path(link.path), link.options).statement
-        if statement is None or "" in statement.positions:
+        profiles = saved_profiles(services().workspace)
+        statement = read_path(Path(link.path), link.options, profiles).statement
+        if statement is None or not statement.is_dated:
             raise InputError(f"{link.path} no longer has dated holdings or transactions.")
         draft = draft_of(statement, saved.definition, Taking(name))
         if draft.portfolio.record != saved.definition.record:

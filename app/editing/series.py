@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from app.analysis.portfolio import inputs_of
-from app.workspace import Changes, Workspace
+from app.workspace import Changes, SeriesInfo, Workspace
 from core.data.exchanges import check_exchange
 from core.data.history import History, check_name, currency_pair, quoted_in
 from core.data.reader.vocabulary import is_generic
@@ -128,3 +129,13 @@ def state_exchange(workspace: Workspace, name: str, code: str) -> None:
         if (info := changes.info(name)) is None:
             raise InputError(f"No series named '{name[:80]}' is stored.")
         changes.put_series(replace(changes.original(info), exchange=check_exchange(code.strip())))
+
+
+def shortening(new: Mapping[str, History], stored: Mapping[str, SeriesInfo]) -> list[str]:
+    """A warning for each of the `new` series, by name, that is much shorter than the stored one."""
+    return [
+        f"{name}: {len(each.frame):,} values take the place of {old.observations:,} from "
+        f"{old.first[:10]} to {old.last[:10]}. The replaced series can be undeleted."
+        for name, each in new.items()
+        if (old := stored.get(name)) and len(each.frame) < 0.9 * old.observations
+    ]

@@ -20,6 +20,7 @@ from app.services import services
 from core.data.calendar import label, timestamp
 from core.data.history import check_name, major_unit
 from core.data.statement import Holdings, Security, Statement
+from core.data.statements import ends_with
 from core.errors import InputError, UndecidedError
 from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.prices import Sources
@@ -84,11 +85,28 @@ def _transactions(
         if old.method != "transactions" or (stored := stored_table(old)) is None:
             raise UndecidedError(f"There is already a portfolio named '{old.name}'.", "replace")
         table, what = added(stored, table)
+    elif old and (stored := stored_table(old)) is not None:
+        what += f" {len(table):,} transactions take the place of {len(stored):,} rows."
+    _check_ending(table, statement, series)
     paid = table[table["currency"] != ""]
     first = [*paid["currency"][paid["type"] == "deposit"][:1], *paid["currency"][:1], ""][0]
     draft = with_transactions(old, taking.name, table, what)
     currency = major_unit(taking.currency)[0] or (old.currency if old else "") or first
     return replace(draft, portfolio=replace(draft.portfolio, currency=currency))
+
+
+def _check_ending(table: pd.DataFrame, statement: Statement, series: dict[str, str]) -> None:
+    """A history that starts mid-way would give the drawdown of a portfolio that was never held."""
+    assert statement.transactions is not None
+    if not statement.holdings or table["date"].max() > statement.transactions["date"].max():
+        return
+    units, _ = ends_with(table)
+    stated = {series.get(name, name): each for name, each in statement.holdings.amounts.items()}
+    if missed := [name for name, each in stated.items() if abs(units.get(name, 0) - each) > 1e-3]:
+        raise InputError(
+            f"The file states positions in {words.listed(missed)} that its transactions do not "
+            "lead to. Import the earlier history first, or the opening positions as transfers."
+        )
 
 
 def _holdings(

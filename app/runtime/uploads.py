@@ -2,9 +2,11 @@
 
 import hashlib
 import threading
+from collections.abc import Sequence
 
 from core.data.reader import Options, Reading, read
 from core.data.reader.limits import MAX_BYTES
+from core.data.statements import Profile
 from core.errors import InputError
 
 _FILES_KEPT = 8
@@ -34,12 +36,15 @@ class Uploads:
             raise InputError("The server no longer has this file: upload it again.")
         return data
 
-    def read(self, key: str, name: str, options: Options) -> Reading:
+    def read(
+        self, key: str, name: str, options: Options, profiles: Sequence[Profile] = ()
+    ) -> Reading:
         """One file at a time, which bounds the memory. The last reading is kept for storing."""
         with self._reading:
-            if self._last is None or self._last[0] != (key, name, options):
+            if self._last is None or self._last[0] != (key, name, options, profiles):
                 self._last = None
-                self._last = (key, name, options), read(self.fetch(key), name, options)
+                reading = read(self.fetch(key), name, options, profiles)
+                self._last = (key, name, options, profiles), reading
             return self._last[1]
 
     def drop(self, key: str) -> None:

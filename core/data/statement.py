@@ -48,6 +48,19 @@ class Statement:
         return self.transactions is not None or bool(self.unsettled)
 
     @property
+    def is_dated(self) -> bool:
+        return self.is_history or "" not in self.positions
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is only one list of tickers and amounts, as a form could hold it."""
+        is_bare = all(
+            not (e.isin or e.cusip or e.group) and e.multiplier == 1
+            for e in self.securities.values()
+        )
+        return is_bare and not self.is_dated and not self.positions[""].balances
+
+    @property
     def holdings(self) -> Holdings | None:
         """The latest positions that the file states."""
         return self.positions[max(self.positions)] if self.positions else None

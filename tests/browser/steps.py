@@ -47,3 +47,18 @@ def downloaded(page, table):
     with page.expect_download() as download:
         page.get_by_title(f"Download {table}").click()
     return download.value.path().read_text(encoding="utf-8-sig")
+
+
+def type_in(page, cell, text):
+    cell.click()
+    cell.locator("input").fill(text)
+    page.keyboard.press("Enter")
+    expect(cell).to_have_text(text)
+
+
+def choose(page, cell, text):
+    cell.click()
+    if not (option := page.get_by_role("option", name=text, exact=True)).is_visible():
+        cell.locator(".ag-picker-field-wrapper").click()
+    option.click()
+    expect(cell).to_have_text(text)

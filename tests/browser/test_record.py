@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.steps import stored
-from tests.browser.steps import cell, cell_at, press, tile, wait_for_chart
+from tests.browser.steps import cell, cell_at, choose, press, tile, type_in, wait_for_chart
 from tests.helpers import daily
 
 
@@ -22,14 +22,7 @@ def start(page, name, kind):
 
 def enter(page, table, row, **cells):
     for column, text in cells.items():
-        cell_at(page, table, row, column).click()
-        if column == "type":
-            page.locator(f".table-{table} .ag-cell-editor").click()
-            page.get_by_role("option", name=text, exact=True).click()
-        else:
-            page.locator(f".table-{table} input[type=text]").fill(text)
-            page.keyboard.press("Enter")
-        expect(cell_at(page, table, row, column)).to_have_text(text)
+        (choose if column == "type" else type_in)(page, cell_at(page, table, row, column), text)
 
 
 def save(page):
@@ -50,7 +43,9 @@ def test_a_change_of_holdings_leaves_the_past_alone_and_can_be_taken_back(page):
     page.locator(".holdings input[id*=amount]").fill("50")
     save(page)
     expect(page.locator(".finding")).to_contain_text("Down 18.0%")  # 88 x (1 + 76 / 88) / 2
-    wait_for_chart(page, "plot.data.some(t => t.x?.length === 1 && t.x[0].startsWith('2024-01-04'))")
+    wait_for_chart(
+        page, "plot.data.some(t => t.x?.length === 1 && t.x[0].startsWith('2024-01-04'))"
+    )
     page.get_by_role("link", name="Holdings", exact=True).click()
     expect(cell_at(page, "edits", 0, "what")).to_contain_text("from the close of 2024-01-04")
     cell_at(page, "edits", 0, "ag-Grid-SelectionColumn").locator("input").check()
@@ -61,7 +56,16 @@ def test_a_change_of_holdings_leaves_the_past_alone_and_can_be_taken_back(page):
 def test_typed_transactions_are_reconciled_and_join_a_book(page):
     start(page, "Trades", "Transactions")
     enter(page, "transactions", 0, date="2024-01-02", type="deposit", amount="1000")
-    enter(page, "transactions", 1, date="2024-01-02", type="sell", symbol="risky", units="5", price="100")
+    enter(
+        page,
+        "transactions",
+        1,
+        date="2024-01-02",
+        type="sell",
+        symbol="risky",
+        units="5",
+        price="100",
+    )
     press(page, "Save portfolio")
     expect(page.get_by_role("alert")).to_contain_text("Row 2")
     enter(page, "transactions", 1, type="buy")
@@ -80,4 +84,4 @@ def test_typed_transactions_are_reconciled_and_join_a_book(page):
     cell(page, "members", 9, "ag-Grid-SelectionColumn").locator("input").check()
     save(page)
     expect(page.locator(".finding")).to_contain_text("Down 12.0%")
-    expect(page.locator(".finding + *, #drawdown-parts").first).to_be_visible()
+    expect(cell(page, "contributions", "Trades", "share")).to_have_text("100%")

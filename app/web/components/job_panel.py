@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, wait
 from typing import Any
 
-from dash import Input, Output, dcc, html
+from dash import Input, Output, dcc, html, set_props
 
 from app.runtime.jobs import QUICK_SECONDS
 from app.services import services, with_services
@@ -31,6 +31,9 @@ class JobPanel:
     def start(self, work: Callable[[Progress], Any]) -> Any:
         """From a callback with `output`: start the job, and return what to show there."""
         return self._shown(services().jobs.start(with_services(work)))
+
+    def clear(self) -> None:
+        set_props(self._result, {"children": None})
 
     def _shown(self, key: str) -> Any:
         if (job := services().jobs.find(key)) is None or job.is_shared:

@@ -18,8 +18,8 @@ from core.data.yahoo import is_offline
 class SendingQuestion:
     """A callback with `input` and `state` shows `ask`, and is called again for the `answer`."""
 
-    def __init__(self, page: Page) -> None:
-        self._answer, self._asked = page.id("answer"), page.id("asked")
+    def __init__(self, page: Page, name: str = "") -> None:
+        self._answer, self._asked = page.id(f"{name}answer"), page.id(f"{name}asked")
         self.input = Input({self._answer: ALL}, "n_clicks")
         self.state = State(self._asked, "data", allow_optional=True)
 

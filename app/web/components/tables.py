@@ -46,6 +46,13 @@ def column(field: str, title: str, style: str = "text", width: int = 90, **extra
     return definition | extra
 
 
+def editable(field: str, title: str, width: int, choices: list[str] | None = None) -> Row:
+    """A column of text, or of one out of `choices`, for a table that `is_edited`."""
+    editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
+    own: Row = {"editable": True, "cellClass": "editable", "sortable": False}
+    return column(field, title, width=width) | own | (editor if choices else {})
+
+
 def table(
     name: str,
     columns: list[Row],
@@ -54,6 +61,7 @@ def table(
     picks: str | None = None,
     height: int | None = None,
     row_height: int = 32,
+    is_edited: bool = False,
     **grid_options: Any,
 ) -> dag.AgGrid:
     """Rows need a unique `key`. A row with `go` opens that view on a click or on Enter.
@@ -61,6 +69,8 @@ def table(
     With `picks`, the row whose key is that URL parameter is highlighted. Without `height`, the
     table is as tall as its rows.
     """
+    if is_edited:
+        grid_options |= {"singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
     if picks:
         grid_options["rowSelection"] = {"mode": "singleRow", "checkboxes": False}
     return dag.AgGrid(

@@ -10,6 +10,7 @@ from app.analysis.holdings import held_on, past_of, reconcile
 from app.editing.importing import statement_in
 from app.editing.matches import matched, remembered
 from app.editing.portfolios import go_back
+from app.editing.profiles import saved_profiles
 from app.editing.statements import symbols_of
 from app.monitoring.crossings import watching
 from app.runtime import words
@@ -169,7 +170,8 @@ def edits(view: View) -> Any:
 @guarded
 def compare(_: int, text: str | None, values: dict[str, str]) -> Any:
     view = View(values).only(ON)
-    if not (statement := statement_in(read((text or "").encode(), "Pasted cells", Options()))):
+    pasted, profiles = (text or "").encode(), saved_profiles(services().workspace)
+    if not (statement := statement_in(read(pasted, "Pasted cells", Options(), profiles))):
         raise InputError("That lists neither positions nor transactions.")
     with services().workspace.reading() as contents:
         series = matched(symbols_of(statement), contents.series(), remembered(contents))

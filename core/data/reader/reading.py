@@ -90,10 +90,10 @@ class _Series:
     is_spare: bool = False
 
 
-def read_path(path: Path, options: Options) -> Reading:
+def read_path(path: Path, options: Options, profiles: Sequence["Profile"] = ()) -> Reading:
     """Not while it is being written. A last price that looks cut short is marked."""
     data = settled_bytes(path) if path.is_file() else file_bytes(path)
-    reading, number = read(data, path.name, options), cut_number(data)
+    reading, number = read(data, path.name, options, profiles), cut_number(data)
     reading.histories = [
         replace(each, cut=label(each.close.index[-1])) if each.close.iloc[-1] == number else each
         for each in reading.histories

@@ -6,10 +6,19 @@ compares them with the file's own figures. `positions` reads the other kind. `br
 registry of profiles, and `mapping` helps to make one for any other format.
 """
 
-from core.data.statements.checks import ends_with
+from core.data.statements.checks import ending, ends_with
 from core.data.statements.mapping import Unmapped, describe
 from core.data.statements.profile import FIELDS, KINDS, Profile
 from core.data.statements.reading import read_statement
 
 # Not part of the promised interface.
-__all__ = ["FIELDS", "KINDS", "Profile", "Unmapped", "describe", "ends_with", "read_statement"]
+__all__ = [
+    "FIELDS",
+    "KINDS",
+    "Profile",
+    "Unmapped",
+    "describe",
+    "ending",
+    "ends_with",
+    "read_statement",
+]

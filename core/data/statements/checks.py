@@ -2,19 +2,42 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import pandas as pd
 
-from core.data.statement import Holdings
+from core.data.statement import Holdings, Statement
 from core.data.statements.cells import UNREADABLE
 from core.data.statements.engine import Entries, Entry
 from core.data.statements.ledger import Ledger
 from core.data.statements.securities import listed
 from core.data.statements.tables import text_of
-from core.data.transactions import closing
+from core.data.transactions import TRADES, closing
 from core.errors import InputError
 
 _CASH_SLACK, _UNIT_SLACK = 0.02, 0.001
+
+
+class Ending(NamedTuple):
+    units: dict[str, float]
+    weights: dict[str, float]
+    cash: dict[str, float]  # by currency, or under "" where the file names none
+
+
+def ending(statement: Statement) -> Ending:
+    """A file's own positions come first, as its transactions may start mid-way."""
+    end = Ending({}, {}, {})
+    if held := statement.holdings:
+        end = Ending({}, held.weights, held.balances | ({"": held.cash} if held.cash else {}))
+        end = end._replace(**{str(held.method): held.amounts})
+    if statement.transactions is None:
+        return end
+    units, cash = ends_with(statement.transactions)
+    # The sum of the amounts is no balance without deposits, or without the earlier trades.
+    is_funded = not statement.transactions["type"].isin(TRADES).all()
+    is_whole = not held or all(abs(units.get(n, 0) - u) < 1e-3 for n, u in held.amounts.items())
+    cash = (cash if is_funded and is_whole else {}) | end.cash | statement.cash
+    return Ending(end.units if held else units, end.weights, cash)
 
 
 def ends_with(table: pd.DataFrame) -> tuple[dict[str, float], dict[str, float]]:

@@ -39,6 +39,13 @@ _UNREACHABLE = _Trouble("Yahoo could not be reached", "Check the network connect
 _DOWN = _Trouble("Yahoo is down", "Try again later", (2, 8))
 
 
+class Found(NamedTuple):
+    symbol: str
+    name: str
+    exchange: str
+    type: str
+
+
 class _UnavailableError(InputError):
     """A trouble that outlasted every try."""
 
@@ -104,6 +111,27 @@ class Yahoo:
                 result.failures[name] = str(outcome)
             result.notes.extend(f"{name}: {note}" for note in notes)
         return result
+
+    def search(self, text: str) -> list[Found]:
+        """The listings that Yahoo knows by that name, ticker or ISIN."""
+        if not text.strip():
+            raise InputError("Type a name to search for.")
+        if is_offline():
+            raise InputError("Nothing was sent, since DRAWDOWN_OFFLINE is set.")
+        library = self._yfinance()
+        try:
+            with _LIBRARY_LOCK:
+                library.data.YfData.cache_get.cache_clear()
+                found = library.Search(text.strip()[:100], news_count=0, session=self._session)
+        except Exception as error:
+            if trouble := _trouble(error, library.exceptions):
+                raise InputError(f"{trouble.what}. {trouble.advice}.") from error
+            raise _explain(error, library.exceptions) from error
+        keys = ["symbol"], ["longname", "shortname"], ["exchDisp", "exchange"], ["typeDisp"]
+        return [
+            Found(*(next((str(quote[k]) for k in each if quote.get(k)), "") for each in keys))
+            for quote in found.quotes
+        ]
 
     def _with_back_off(self, symbol: str, interval: str, say: Callable[[str], None]) -> Fetched:
         if is_offline():

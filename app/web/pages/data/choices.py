@@ -7,9 +7,12 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html, set_props
 
+from app.editing.profiles import saved_profiles
+from app.services import services
 from app.web.components.controls import dropdown, field, options
 from app.web.pages.data.common import page
 from core.data.options import CHOICES, CODE_PAGES, Options
+from core.data.reader import Reading
 from core.errors import InputError, UndecidedError
 
 _AUTO = " auto"  # no sheet's name starts with a space
@@ -83,6 +86,13 @@ def chosen(values: Sequence[str | None]) -> Options:
     if given.get("encoding") not in (None, *_OFFERED["encoding"]):
         raise InputError("That is not one of the encodings on offer.")
     return Options(**given)
+
+
+def reading_of(file: dict[str, str], values: Sequence[str | None]) -> Reading:
+    using = services()
+    return using.uploads.read(
+        file["key"], file["name"], chosen(values), saved_profiles(using.workspace)
+    )
 
 
 def with_advice(error: InputError) -> str:

@@ -1,18 +1,19 @@
 """What a file was read as, before anything is stored."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 from dash import html
 
-from app.editing.series import check_usable, suggested_name
+from app.editing.series import check_usable, shortening, suggested_name
 from app.runtime import words
 from app.services import services
 from app.web.components.blocks import caution, problem
 from app.web.components.tables import Row, column, table
 from app.web.pages.data.choices import with_advice
 from app.web.pages.data.common import KINDS, TICK_BOXES
+from app.workspace import SeriesInfo
 from core.data.calendar import frequency, label
 from core.data.history import History
 from core.data.reader import Reading
@@ -65,8 +66,7 @@ def layout(file_name: str, reading: Reading) -> list[Any]:
         rows,
         height=min(32 * len(rows), 200) + 42,
         rowSelection=TICK_BOXES,
-        singleClickEdit=True,
-        stopEditingWhenCellsLoseFocus=True,
+        is_edited=True,
     )
     grid.selectedRows = rows
     return [*parts, caution(*warnings) if warnings else None, grid, _sample(usable)]
@@ -89,9 +89,10 @@ def _holdings(holdings: Holdings) -> Any:
     return table("listed", columns, rows, height=min(32 * len(rows), 200) + 42)
 
 
-def _warnings(histories: list[History], stored: Collection[str]) -> list[str]:
+def _warnings(histories: list[History], stored: Mapping[str, SeriesInfo]) -> list[str]:
     taken = [name for name in map(suggested_name, histories) if name in stored]
     warnings = [f"Already stored: {', '.join(taken[:10])}."] if taken else []
+    warnings += shortening({suggested_name(each): each for each in histories}, stored)
     warnings += [
         note for each in histories if each.kind != "rate" for note in growth_warnings(each)
     ]

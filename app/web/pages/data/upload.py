@@ -15,13 +15,12 @@ from app.web.components.blocks import card, icon, problem, success
 from app.web.components.controls import button, field
 from app.web.components.page import announce_change, go_to, guarded
 from app.web.components.tables import Row, download_button, table_id
-from app.web.pages.data import choices, preview, transfer
-from app.web.pages.data.common import page
-from core.data.reader import Reading
+from app.web.pages.data import choices, mapping, preview, statement, transfer
+from app.web.pages.data.common import FILE, page
 from core.data.reader.limits import MAX_BYTES
 from core.errors import InputError
 
-ZONE, ARRIVED, FILE = (page.id(name) for name in ("zone", "arrived", "file"))
+ZONE, ARRIVED = page.id("zone"), page.id("arrived")
 PANEL, PREVIEW, ZONE_RESULT = (page.id(name) for name in ("panel", "preview", "zone-result"))
 CURRENCY, OVERWRITE, RESULT = (page.id(name) for name in ("currency", "overwrite", "result"))
 BUILD, STORE, DISCARD = (page.id(name) for name in ("build", "store", "discard"))
@@ -31,7 +30,9 @@ def layout() -> Any:
     prompt = [
         icon("file-earmark-arrow-up"),
         html.Span("Drop a file here, click to choose one, or paste cells"),
-        html.Small("CSV, Excel or Parquet: prices, returns, account values or holdings."),
+        html.Small(
+            "CSV, Excel or Parquet: prices, returns, accounts, holdings or a broker's history."
+        ),
     ]
     # assets/upload.js sends the file as it is, and then fills the store.
     data: Any = {"data-arrived": ARRIVED, "data-limit": MAX_BYTES}
@@ -50,23 +51,28 @@ def layout() -> Any:
 def preview_layout() -> Any:
     currency = dbc.Input(id=CURRENCY, size="sm", placeholder="USD, EUR, GBp for pence")
     actions = [
-        button("Store and build a portfolio", BUILD, "primary"),
-        button("Store only", STORE),
+        html.Div(button("Store and build a portfolio", BUILD, "primary"), className="for-series"),
+        html.Div(button("Store only", STORE), className="for-series"),
+        mapping.forget_button(),
         button("Discard", DISCARD),
-        download_button("preview"),
+        html.Div(download_button("preview"), className="for-series"),
     ]
     overwrite = dbc.Checkbox(
         id=OVERWRITE, label="Replace stored series of the same name", value=False
     )
     panel = card(
         "Check how the file was read",
-        *choices.layout(field("Currency, where blank", currency)),
-        overwrite,
+        *choices.layout(html.Div(field("Currency, where blank", currency), className="for-series")),
+        html.Div(overwrite, className="for-series"),
         html.Div(id=RESULT),
         html.Div(id=PREVIEW, className="slot"),
         tools=actions,
     )
-    return html.Div(panel, id=PANEL, hidden=True)
+    return html.Div(
+        [panel, dcc.Store(mapping.FORMAT), mapping.layout(), statement.layout()],
+        id=PANEL,
+        hidden=True,
+    )
 
 
 @page.callback(Output(ZONE_RESULT, "children"), Input(ARRIVED, "data"))
@@ -93,14 +99,26 @@ def receive(arrived: dict[str, Any]) -> Any:
 @guarded
 def show_preview(file: dict[str, str] | None, *chosen: str) -> Any:
     set_props(RESULT, {"children": None})
+    set_props(PANEL, {"className": ""})
+    mapping.close()
+    statement.close()
     if not file:
         return None
     try:
-        reading = _reading(file, chosen)
+        reading = choices.reading_of(file, chosen)
     except InputError as error:
+        if error.remedy == "profile":
+            set_props(PANEL, {"className": "is-statement"})
+            mapping.offer_columns(file, chosen)
         return [problem(choices.with_advice(error)), preview.first_lines(file["key"])]
     choices.offer_sheets(reading.sheets)
-    return [*preview.layout(file["name"], reading), preview.first_lines(file["key"])]
+    if (found := reading.statement) is None or found.is_plain or reading.histories:
+        return [*preview.layout(file["name"], reading), preview.first_lines(file["key"])]
+    set_props(PANEL, {"className": "is-statement"})
+    mapping.offer_rows(found)
+    if not found.unsettled:
+        statement.offer(file["name"], found)
+    return [*statement.preview(file["name"], found), preview.first_lines(file["key"])]
 
 
 @page.callback(
@@ -119,7 +137,7 @@ def store(_build: int, _store: int, file: dict[str, str], *states: Any) -> None:
     rows, ticked, currency, overwrite, *chosen = states
     using, is_building = services(), ctx.triggered_id == BUILD
     try:
-        reading = _reading(file, chosen)
+        reading = choices.reading_of(file, chosen)
         histories = {each.name: each for each in reading.histories}
         keys = {row["key"] for row in ticked or []} & set(histories)
         kept: list[Row] = [row for row in rows or [] if row["key"] in keys]
@@ -153,7 +171,3 @@ def _close() -> None:
     set_props(FILE, {"data": None})
     set_props(PANEL, {"hidden": True})
     set_props(OVERWRITE, {"value": False})
-
-
-def _reading(file: dict[str, str], chosen: Any) -> Reading:
-    return services().uploads.read(file["key"], file["name"], choices.chosen(chosen))

@@ -8,7 +8,7 @@ from dash import Input, Output, State, ctx, html
 from app.editing.grids import MOST_ROWS, Grids
 from app.web.components.blocks import card
 from app.web.components.controls import button
-from app.web.components.tables import Row, column, table, table_id
+from app.web.components.tables import Row, column, editable, table, table_id
 from app.web.pages.portfolios.common import page
 from app.workspace import Saved
 from core.data.transactions import TYPES
@@ -22,34 +22,28 @@ STATES = [
 ]
 
 
-def _cell(field: str, title: str, width: int, choices: list[str] | None = None) -> Row:
-    editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
-    own: Row = {"editable": True, "cellClass": "editable", "sortable": False}
-    return column(field, title, width=width) | own | (editor if choices else {})
-
-
 _COLUMNS = {
     "transactions": [
-        _cell("date", "Date", 96),
-        _cell("type", "Type", 92, list(TYPES)),
-        _cell("symbol", "Symbol", 110),
-        *(_cell(name, name.capitalize(), 84) for name in ("units", "price", "amount", "fee")),
-        _cell("currency", "Currency", 76),
-        _cell("ratio", "Split ratio", 64),
-        _cell("note", "Note", 120),
+        editable("date", "Date", 96),
+        editable("type", "Type", 92, list(TYPES)),
+        editable("symbol", "Symbol", 110),
+        *(editable(name, name.capitalize(), 84) for name in ("units", "price", "amount", "fee")),
+        editable("currency", "Currency", 76),
+        editable("ratio", "Split ratio", 64),
+        editable("note", "Note", 120),
     ],
     "history": [
-        _cell("date", "From the close of", 130),
-        _cell("method", "By", 90, ["weights", "units"]),
-        _cell("symbol", "Holding", 160),
-        _cell("amount", "Weight in %, or units", 140),
+        editable("date", "From the close of", 130),
+        editable("method", "By", 90, ["weights", "units"]),
+        editable("symbol", "Holding", 160),
+        editable("amount", "Weight in %, or units", 140),
     ],
     "details": [
-        _cell("symbol", "Holding", 140),
-        _cell("group", "Group", 130),
-        _cell("multiplier", "Multiplier", 84),
-        _cell("proxy", "Proxy", 140),
-        _cell("pricing", "Pricing", 220, list(PRICING.values())),
+        editable("symbol", "Holding", 140),
+        editable("group", "Group", 130),
+        editable("multiplier", "Multiplier", 84),
+        editable("proxy", "Proxy", 140),
+        editable("pricing", "Pricing", 220, list(PRICING.values())),
     ],
 }
 _CARDS = {
@@ -94,7 +88,6 @@ def _blank() -> list[Row]:
 
 
 def _editable(name: str, columns: list[Row], rows: list[Row]) -> Any:
-    options: Row = {"singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
     height = min(30 * (len(rows) + 1) + 46, 340)
     return table(
         name,
@@ -103,7 +96,7 @@ def _editable(name: str, columns: list[Row], rows: list[Row]) -> Any:
         height=height,
         row_height=30,
         rowSelection={"mode": "multiRow"},
-        **options,
+        is_edited=True,
     )
 
 
@@ -127,7 +120,7 @@ def _members(chosen: list[Row], others: list[Saved]) -> Any:
         for each in others
     ]
     grid = _editable(
-        "members", [column("name", "Portfolio", width=220), _cell("size", "Size", 120)], rows
+        "members", [column("name", "Portfolio", width=220), editable("size", "Size", 120)], rows
     )
     grid.selectedRows = [row for row in rows if row["key"] in sizes]
     hint = "Tick its members. One by weights needs a size: its value today, in the book's currency."

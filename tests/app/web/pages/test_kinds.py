@@ -37,11 +37,24 @@ HEADLINES = {
 
 def traded():
     rows = [
-        {"date": DAYS[row], "type": kind, "symbol": name, "units": 9, "price": PRICES[name].iloc[row]}
-        for row, kind, name in ((0, "buy", "A"), (0, "buy", "C"), (200, "sell", "C"), (200, "buy", "B"))
+        {
+            "date": DAYS[row],
+            "type": kind,
+            "symbol": name,
+            "units": 9,
+            "price": PRICES[name].iloc[row],
+        }
+        for row, kind, name in (
+            (0, "buy", "A"),
+            (0, "buy", "C"),
+            (200, "sell", "C"),
+            (200, "buy", "B"),
+        )
     ]
     rows = [{"date": DAYS[0], "type": "deposit", "amount": 1000}, *rows]
-    return with_transactions(PLAIN, "P", transactions.table_of([*map(transactions.signed, rows)]), "")
+    return with_transactions(
+        PLAIN, "P", transactions.table_of([*map(transactions.signed, rows)]), ""
+    )
 
 
 def book():
@@ -66,7 +79,9 @@ DRAFTS = {
 def test_each_page_and_the_report(services, kind):
     stored(services, PRICES)
     with services.workspace.changing() as changes:
-        changes.put_series(History("Fund", PRICES["A"].to_frame("close").assign(flow=0.0), "account"))
+        changes.put_series(
+            History("Fund", PRICES["A"].to_frame("close").assign(flow=0.0), "account")
+        )
     id = save_portfolio(DRAFTS[kind](), None, unwatched)
     view = View({"portfolio": id, "window": "300", "paths": "1000", "every": "250"})
     for page in (each for each in PAGES if each.path in HEADLINES):
