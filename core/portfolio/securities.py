@@ -28,6 +28,8 @@ from core.portfolio.traded import splits_after
 if TYPE_CHECKING:
     from core.portfolio.definition import Portfolio
 
+_SHUT = pd.Timedelta(days=4)  # a long weekend
+
 
 @dataclass(frozen=True)
 class Security:
@@ -119,9 +121,11 @@ def positions_of(
         marks = prices[name].to_numpy()[entries.rows] if security.history else np.ones(len(at))
         units = todays_units(entries, security.own, security.others, marks * detail.multiplier)
         if security.history:
-            if np.isnan(marks[0]):
-                first = label(security.history.frame.index[0])
-                refuse(table.iloc[at], np.isnan(marks), f"the first price of {name} is on {first}")
+            # The first price may be that of the next session, or of the month's end.
+            first, *later = security.history.frame.index[:2]
+            earliest = first - max([_SHUT, *(each - first for each in later)])
+            if (is_early := np.isnan(marks) | (entries.dates < np.datetime64(earliest))).any():
+                refuse(table.iloc[at], is_early, f"the first price of {name} is on {label(first)}")
             position = at_stored_prices(
                 security.history, entries, units, prices[name], detail.multiplier, detail.pricing
             )

@@ -112,7 +112,7 @@ def positions(view: View) -> Any:
     rest = 1 - found.table["weight"].sum()
     footer = [{"key": f"Cash {code}", "units": amount} for code, amount in found.cash.items()]
     footer = footer if len(footer) > 1 else []
-    footer += [{"key": "Dividends owed", "value": found.owed}] * (abs(found.owed) > 0.005)
+    footer += [{"key": "Dividends owed", "value": found.owed}] * bool(abs(found.owed) > 0.005)
     cash = {"value": None if found.value is None else rest * found.value - found.owed}
     footer += [
         {"key": "Cash", "weight": rest, **cash},

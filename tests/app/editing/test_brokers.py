@@ -44,7 +44,7 @@ def priced(desk, adjusted):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_each_sample_makes_the_same_record_and_adds_nothing_twice(priced, adjusted, name):
+def test_each_sample_makes_the_same_record_and_adds_nothing_twice(priced, name):
     arguments = "import", SAMPLES / "transactions" / name, "--portfolio", "P", *MATCHES
     status, said = priced.run(*arguments)
     assert status == 0, said
@@ -54,7 +54,7 @@ def test_each_sample_makes_the_same_record_and_adds_nothing_twice(priced, adjust
     assert units.to_dict() == approx({"AAPL": 60, "AMZN": 40, "MSFT": 50, "SPY": 25})
     # Counting the split twice, or not at all, would move a fifth of the value in one day.
     assert valued.value.pct_change().abs().max() < 0.07
-    assert 0.2 < max_drawdown(valued.value) < max_drawdown(adjusted["MSFT"])
+    assert max_drawdown(valued.value) == approx(0.2, abs=0.01)  # they all tell one story
     assert valued.valuation.doubts == ()
 
 

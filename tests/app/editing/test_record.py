@@ -77,9 +77,9 @@ def test_a_linked_file_of_dated_holdings_adds_each_new_day(desk, send):
     assert values() == approx([*before[:3], before[2] * 1.01, before[2]])
 
     limited(desk)
-    file.write_text(text.replace("RISKY,50%", "RISKY,40%"))
+    file.write_text(text.replace("RISKY,50%", "RISKY,40%").replace("SAFE,50%", "SAFE,60%"))
     status, said = desk.run("refresh")
-    assert (status, f"holdings of {DAYS[0]} differ" in said) == (2, True)
+    assert (status, f"holdings of {DAYS[0]} differ" in said) == (2, True), said
     assert values()[:3] == approx(before[:3])
     assert desk.checked()[0] == 2
 
@@ -130,7 +130,7 @@ def test_a_book_has_its_own_limit_and_follows_its_members(desk, send):
         with services.workspace.reading() as contents:
             members = tuple(each.definition for each in contents.portfolios())
         save_portfolio(Portfolio("P", "book", {"1": 0, "2": 0}, members=members), None, unwatched)
-        with pytest.raises(InputError, match="book"), services.workspace.changing() as changes:
+        with pytest.raises(InputError, match="member"), services.workspace.changing() as changes:
             changes.delete_portfolio(1)
     assert values(3)[-1] == approx(3760 / 4000)
     send(HEAD + SALE, name="A")

@@ -83,14 +83,16 @@ def test_each_page_and_the_report(services, kind):
             History("Fund", PRICES["A"].to_frame("close").assign(flow=0.0), "account")
         )
     id = save_portfolio(DRAFTS[kind](), None, unwatched)
-    view = View({"portfolio": id, "window": "300", "paths": "1000", "every": "250"})
     for page in (each for each in PAGES if each.path in HEADLINES):
         if kind == "account" and page.path in ("/holdings", "/allocation"):
             continue
-        parts = page.parts if page.path in ("/drawdown", "/holdings") else page.parts[:1]
+        view = View({"portfolio": id} | ({} if page.path == "/drawdown" else {"window": "300"}))
+        is_quick = page.path in ("/drawdown", "/holdings")
+        parts = [each for each in page.parts if is_quick or each.__name__ == "headline"]
         shown = " ".join(finished(part, view, blank=("recovery", "fee")) for part in parts)
         if kind in ("weights", "transactions"):
             assert HEADLINES[page.path] in shown, page.path
     with services.workspace.reading() as contents:
         saved = contents.portfolio(id)
-    assert RECORD in str(report_file([saved], ".html", unwatched)) or kind == "units"
+    said = "A backtest" if kind in ("units", "book") else RECORD
+    assert said in report_file([saved], ".html", unwatched)[1].decode()
