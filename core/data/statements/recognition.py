@@ -86,7 +86,8 @@ def sample(table: Table) -> Table:
 
 def date_column(table: Table) -> int | None:
     headed = table.find([*PLAIN.columns["date"], *COLUMNS["date"]])
-    for at in [*headed, *range(min(len(table.headers), 12))]:
+    candidates: list[int] = [*headed, *range(min(len(table.headers), 12))]
+    for at in candidates:
         cells = [cell for cell in table.texts([at])[:10] if cell]
         dates = [
             c for c in cells if is_date(c) and (at in headed or len(c) == 8 or not is_number(c))
@@ -104,8 +105,8 @@ def action_column(table: Table) -> int | None:
         kinds = {cell: guess_kind(cell) for cell in set(cells)}
         counts[at] = sum(bool(kinds[cell]) for cell in cells)
     named = table.find([*COLUMNS["symbol"], *COLUMNS["sector"], *COLUMNS["kind"], *_NAMING])
-    best = max((at for at in counts if at not in named), key=counts.__getitem__, default=None)
-    return best if best is not None and 3 * counts[best] >= len(table.rows) > 0 else None
+    count, best = max(((n, -at) for at, n in counts.items() if at not in named), default=(0, 0))
+    return -best if 3 * count >= len(table.rows) > 0 else None
 
 
 def is_transactions(table: Table, options: Options) -> bool:

@@ -100,12 +100,16 @@ def table_of_records(
 def tables_of(
     sheet: Sheet, options: Options, known: frozenset[str], most: int | None = None
 ) -> list[Table]:
-    """A table starts at each row that has two of the `known` headers. `most` bounds the rows."""
-    cells = zip(*(each[:most].fill_null("").to_pylist() for each in sheet.columns), strict=True)
+    """A table starts at each row that has two of the `known` headers.
+
+    With `most`, only so many rows are taken, and the last, which shows whether a date changes.
+    """
+    is_cut = most is not None and len(sheet) > most
+    cells = zip(*(each[:most].to_pylist() for each in sheet.columns), strict=True)
     rows = [
-        Row(line, list(row[:width]))
+        Row(line, [cell or "" for cell in row[:width]])
         for line, width, row in zip(sheet.lines[:most].tolist(), sheet.widths, cells, strict=False)
-    ]
+    ] + ([sheet.row(len(sheet) - 1)] if is_cut else [])
     blank = Table([], [], place=sheet.place, mark=sheet.mark, separator=sheet.separator)
     if rows and rows[0].cell(1) == "Header":
         return _sections(rows, blank)

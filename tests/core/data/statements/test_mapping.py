@@ -54,6 +54,12 @@ def test_series_are_no_statement(text):
     assert read_statement(text.encode(), "file", Options()) is None
 
 
+def test_prices_with_many_symbols_a_date_are_not_held_to_the_limit_on_transactions(monkeypatch):
+    monkeypatch.setattr("core.data.statements.reading.MOST_TRANSACTIONS", 100)
+    rows = (f"2024-01-0{day},S{n},5,9\n" for day in (2, 3) for n in range(200))
+    assert len(read(("Date,Symbol,Close,Shares\n" + "".join(rows)).encode(), "f").histories) == 200
+
+
 def test_a_mapping_is_guessed_saved_and_recognised():
     found = describe(SWEDISH, Options())
     assert found.rows[0][:3] == ["2024-03-04", "Sälj", "VOLV B"]
