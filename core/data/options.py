@@ -44,6 +44,7 @@ CODE_PAGES = {
     "gb18030": "GB 18030",
 }
 RETURNS = ("percent", "fraction")
+RATIOS = (*RETURNS, "fx", "rate")  # which nothing is paid into or out of
 HOLDINGS = ("weights-percent", "weights-fraction", "units")
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from core.data.options import Options
+from core.data.options import RATIOS, Options
 from core.data.reader import headings
 from core.data.reader import vocabulary as words
 from core.data.reader.column import Column, named
@@ -17,6 +17,8 @@ def account_columns(
     flows = {each: role for each in figures if (role := headings.flow_role(each.name))}
     # Option Omega writes this one into every backtest, most of which are no account.
     flows = {c: role for c, role in flows.items() if c.key != "withdrawn" or in_use(c).any()}
+    if options.content in RATIOS and not flows:
+        return None
     others = [each for each in figures if each not in flows and each not in payouts]
     value = named(others, words.VALUE) or _only_value(others)
     is_stated = options.content == "account"

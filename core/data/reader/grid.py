@@ -21,7 +21,7 @@ from core.data.reader.table import TITLE_ROWS, Table
 from core.data.reader.vocabulary import header_key
 from core.errors import InputError, UndecidedError
 
-_YEAR = re.compile(r"((?:19|20)\d\d)(?: ?\*+)?")
+_YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0| ?\*+)?")
 _FEWEST_MONTHS, _MOST_CELLS, _TOTAL = 10, 500_000, 0
 # The months' names; each year's cells, with their lines; and the titles.
 _Grid = tuple[Row, list[tuple[Row, list[int]]], list[Row]]
@@ -81,7 +81,7 @@ def _lines_of_grid(sheet: Sheet) -> _Grid | None:
         row = sheet.row(n)
         is_across = len({_month(cell) for cell in row.cells[:30]} - {0}) >= _FEWEST_MONTHS
         # MAR and SEP are tickers too, but a table of prices has no years beside them.
-        if is_across and any(map(_YEAR.fullmatch, sheet.row(min(n + 1, len(sheet) - 1)).cells[:4])):
+        if is_across and any(map(_YEAR.fullmatch, _cells_under(sheet, n))):
             years = [sheet.row(below) for below in range(n + 1, len(sheet))]
             lined = [(each, [each.line] * len(each.cells)) for each in years]
             return row, lined, [sheet.row(above) for above in range(n)]
@@ -91,6 +91,12 @@ def _lines_of_grid(sheet: Sheet) -> _Grid | None:
         if looks_like_date(row.cell(0)) and is_number(row.cell(1)):  # some other table's body
             return None
     return None
+
+
+def _cells_under(sheet: Sheet, header: int) -> list[str]:
+    """Of two rows, since one of units may come first."""
+    below = range(header + 1, min(header + 3, len(sheet)))
+    return [cell for n in below for cell in sheet.row(n).cells[:30]]
 
 
 def _turned(sheet: Sheet, first: int, at: int) -> _Grid | None:
@@ -112,25 +118,28 @@ def _month(cell: str) -> int:
 
 def _entries(header: Row, rows: list[tuple[Row, list[int]]], notes: list[str]) -> Iterator[_Entry]:
     places = {at: month for at, cell in enumerate(header.cells) if (month := _month(cell))}
-    if list(places.values()) != sorted(places.values()):
+    if list(places.values()) not in (sorted(places.values()), sorted(places.values())[::-1]):
         raise InputError("The grid's months do not run from January, so their years are unclear.")
-    start, after = min(places), range(max(places) + 1, len(header.cells))
-    totals = [at for at in after if header_key(header.cells[at]) in words.YEAR_TOTAL][:1]
+    start, rest = min(places), [at for at in range(len(header.cells)) if at not in places]
+    years = next((at for at in rest if any(_YEAR.fullmatch(r.cell(at)) for r, _ in rows[:2])), 0)
+    rest = [at for at in rest if at != years]
+    totals = [at for at in rest if header_key(header.cells[at]) in words.YEAR_TOTAL][:1]
     places |= dict.fromkeys(totals, _TOTAL)
-    if unused := [header.cells[at] for at in after if at not in places and header.cells[at]]:
-        notes.append(LeftOut(f"Columns left out: {', '.join(unused)}."))
+    if unused := [header.cells[at] for at in rest if at > start and at not in places]:
+        notes += [LeftOut(f"Columns left out: {', '.join(filter(None, unused))}.")] * any(unused)
     for row, lines in rows:
-        labels = list(filter(None, row.cells[:start]))
-        year = next(filter(None, map(_YEAR.fullmatch, labels)), None)
+        names = [row.cell(at) for at in rest if at < start and at not in places]
+        labels = list(filter(None, [row.cell(years), *names]))
+        year = _YEAR.fullmatch(row.cell(years))
         cells = {at: row.cell(at) for at in places if not is_missing(row.cell(at))}
         if year is None:
             if any(map(is_number, cells.values())) and not any(map(str.isalpha, "".join(labels))):
                 raise InputError(f"Line {row.line} of the grid has figures, but no year.")
-            notes.append(LeftOut(f"Left out: '{(labels or ['…'])[0][:40]}', on line {row.line}."))
+            notes.append(LeftOut(f"Left out: line {row.line}, which has no year."))
             continue
         if any(row.cells[len(header.cells) :]):
             raise InputError(f"Line {row.line} has more cells than the grid's header.")
-        owner = " ".join(each for each in labels if each != year[0])
+        owner = " ".join(each for each in labels[1:] if not is_number(each))
         yield from (_Entry(owner, year[1], places[at], cells[at], lines[at]) for at in cells)
 
 

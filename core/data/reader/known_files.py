@@ -1,24 +1,32 @@
 """Exports that only their source's habits explain."""
 
 import re
+from contextlib import suppress
 
 from core.data.reader.column import Column, named
+from core.data.reader.numbers import is_missing
 from core.errors import InputError
 
 # Wider than the euro has ever traded.
-_PER_EURO = {"USD": (0.7, 1.8), "JPY": (80, 250)}
+_PER_EURO = ("USD", 0.7, 1.8), ("JPY", 80, 250)
 
 
 def are_euro_rates(figures: list[Column]) -> bool:
     """Whether this is the ECB's history, which names each currency but never the euro."""
-    names = [each.name for each in figures]
-    if names[:2] != list(_PER_EURO) or "EUR" in names:
+    by_code = {each.name.upper(): each for each in figures[:100]}
+    if "EUR" in by_code or not all(re.fullmatch("[A-Z]{3}", code) for code in by_code):
         return False
-    firsts = [each.first.replace(",", ".") for each in figures[:2]]
-    return all(re.fullmatch("[A-Z]{3}", name) for name in names) and all(
-        re.fullmatch(r"[0-9]+(\.[0-9]+)?", first) and low < float(first) < high
-        for first, (low, high) in zip(firsts, _PER_EURO.values(), strict=True)
+    return all(
+        code in by_code and low < _first(by_code[code]) < high for code, low, high in _PER_EURO
     )
+
+
+def _first(column: Column) -> float:
+    for text in column.texts(10):
+        if not is_missing(text):
+            with suppress(ValueError):
+                return float(text.replace(",", "."))
+    return 0.0
 
 
 def refuse_trade_list(columns: list[Column]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.data.options import RETURNS, Options
+from core.data.options import RATIOS, RETURNS, Options
 from core.data.reader import companions
 from core.data.reader import vocabulary as words
 from core.data.reader.account_columns import account_columns
@@ -60,7 +60,9 @@ def find_layouts(
     elif not table.has_header and options.content != "account" and _is_bar(figures):
         layouts = [Layout(figures[3].name, dict(zip(_BAR, figures, strict=False)))]
     elif options.content in (None, "fx") and are_euro_rates(figures):
-        layouts = [Layout(f"EUR{each.name}", {"close": each}, content="fx") for each in figures]
+        layouts = [
+            Layout(f"EUR{each.name.upper()}", {"close": each}, content="fx") for each in figures
+        ]
         layouts += [Layout(each.name, {"close": each}, is_spare=True) for each in figures]
         notes.append("These are the ECB's reference rates: units of each currency for one euro.")
     else:
@@ -115,7 +117,7 @@ def _figures(columns: list[Column], options: Options) -> list[Column]:
 
 def _series(figures: list[Column], symbol: str, title: str, options: Options) -> list[Layout]:
     """One series if the headers are those of an account or a price bar, else one a column."""
-    payouts = payout_columns(figures)
+    payouts = [] if options.content in RATIOS else payout_columns(figures)
     if account := account_columns(figures, payouts, options):
         stated = companions.own_return(figures)
         stated |= {"opening": each} if (each := named(figures, words.OPENING)) else {}
@@ -146,7 +148,7 @@ def _each_column(
     price, layouts = named(others, (*words.ADJUSTED, *words.NAV, *words.CLOSE)), []
     if price:
         others = [c for c in others if c.key not in words.ANCILLARY and not flow_role(c.name)]
-    elif len(others) == 1 and payouts and options.content not in RETURNS:
+    elif len(others) == 1 and payouts:
         price = others[0]
     elif unowned := [each for each in payouts if is_occasional(each) and others]:
         raise InputError(

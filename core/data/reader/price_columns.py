@@ -2,7 +2,7 @@
 
 import re
 
-from core.data.options import RETURNS, Options
+from core.data.options import Options
 from core.data.reader import headings
 from core.data.reader import vocabulary as words
 from core.data.reader.column import Column, named
@@ -41,7 +41,7 @@ def reinvested_columns(
     """By role, those of the payouts that `close` does not include."""
     # yfinance writes "Stock Splits", and then an adjusted close unless it writes both.
     is_adjusted = named(figures, ("stocksplits",)) and not options.distributions
-    if is_adjusted or close.key in words.ADJUSTED or options.content in RETURNS:
+    if is_adjusted or close.key in words.ADJUSTED:
         return {}
     paid = [each for each in payouts if _is_deducted(each, close, options)]
     totals = [each for each in paid if each.key.startswith("total")]  # stand for their parts

@@ -35,14 +35,13 @@ def to_history(
     if layout.flows and options.content not in (None, "account"):
         raise InputError("The file has deposits or withdrawals: read it as an account's values.")
     content = options.content or layout.content
-    if layout.is_spare and content == "fx":  # it is asked for under a name that is no pair's
-        content = None
     if content in RETURNS:
         history, notes = _from_returns(layout, dates, mark, options)
     else:
-        history, notes = _from_levels(layout, dates, mark, replace(options, content=content))
+        told = options if content == options.content else replace(options, content=content)
+        history, notes = _from_levels(layout, dates, mark, told)
     frame, column = history.frame, layout.columns["close"]
-    closes = frame.to_numpy()[:, list(frame.columns).index("close")]
+    closes = frame.to_numpy() if frame.shape[1] == 1 else frame["close"].to_numpy()
     if (count := np.count_nonzero(np.isfinite(closes))) < 2:
         whose = f" for {layout.name!r} ({column.place.lower()} {column.lines[0]})"
         whose *= layout.name != column.name

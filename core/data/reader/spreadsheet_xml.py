@@ -14,7 +14,6 @@ from core.data.reader.workbook import Percent, sheets_of, shows_percent
 from core.errors import InputError
 
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,40}encoding=["'](?!utf)([\w-]{1,30})""", re.IGNORECASE)
-# Exporters write "S&P 500" as it is.
 _BARE_AMPERSAND = re.compile(rb"&(?!#?\w{1,30};)")
 Rows = dict[int, dict[int, Any]]
 
@@ -28,14 +27,16 @@ def spreadsheet_xml_sheets(data: bytes, options: Options) -> list[Sheet]:
     parser.StartElementHandler, parser.EndElementHandler = book.start, book.end
     parser.CharacterDataHandler = book.characters
     try:
-        parser.Parse(text.strip() if b"<![CDATA[" in text else _escaped(text), True)
+        parser.Parse(_mended(text), True)
     except expat.ExpatError as error:
         raise InputError(f"The XML workbook is damaged or cut short: {error}.") from None
     return sheets_of(((name, _grid(rows)) for name, rows in book.sheets), options)
 
 
-def _escaped(text: bytes) -> bytes:
-    return _BARE_AMPERSAND.sub(b"&amp;", text.strip())
+def _mended(text: bytes) -> bytes:
+    """Exporters put stray bytes before the declaration, and write "S&P 500" as it is."""
+    text = text[max(text.rfind(b"<?xml ", 0, 200), text.find(b"<")) :]
+    return text if b"<![CDATA[" in text else _BARE_AMPERSAND.sub(b"&amp;", text)
 
 
 def _refuse_doctype(*_: object) -> NoReturn:

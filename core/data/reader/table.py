@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from core.data.options import Options
 from core.data.reader import vocabulary
 from core.data.reader.column import Column, named
-from core.data.reader.date_forms import MONTHS, looks_like_date, looks_like_period
+from core.data.reader.date_forms import looks_like_date, looks_like_period
 from core.data.reader.header import Header, find_header, has_date
 from core.data.reader.notes import LeftOut
 from core.data.reader.numbers import is_missing, is_number
@@ -210,7 +210,7 @@ def _join_months(years: Column, columns: list[Column]) -> tuple[Column, list[Col
     months = named(columns, (*vocabulary.MONTH, *vocabulary.QUARTER))
     if years.key not in vocabulary.YEAR or not months:
         return years, columns
-    if len(months.first) > 2 and header_key(months.first) not in MONTHS:
+    if looks_like_date(months.first):
         return years, columns
     padding = "Q" if months.key in vocabulary.QUARTER else "0"
     parts = [years.cells, pc.utf8_lpad(months.cells, 2, padding)]

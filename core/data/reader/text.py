@@ -95,6 +95,7 @@ def _fit(head: str, separator: str) -> tuple[int, int, int]:
         return 0, 0, 0
     if separator == " ":  # only where nothing else could be meant
         rows = [row for row in rows if not re.search(r"[;|\t]|,\D|\d,\d.*\.", " ".join(row))]
+        rows = [row for row in rows if not any(cell.endswith(":") for cell in row)]  # a remark
     dated = sum(any(looks_like_date(cell.strip()) for cell in row) for row in rows)
     if separator == ",":  # in "AAPL;12,5" it is a decimal mark
         rows = [row for row in rows if not re.search(r"[;|\t]", row[0])]

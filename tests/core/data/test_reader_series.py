@@ -41,19 +41,25 @@ def spreadsheet_xml(rows):
         + "".join(f"{month},,\n" for month in MONTHS[1:10])
         + "Nov,-10%,\nDec,20%,\nYear,8%,-50%",
         xlsx("0.0%", A=[["", *MONTHS], [2023, *[None] * 10, -0.1, 0.2], [2024, -0.5]]),
+        f"YTD,{','.join(MONTHS[::-1])},Year\n8%,20%,-10%,,,,,,,,,,,2023\n-50%{',' * 12}-50%,2024",
         "Jahr;Monat;Rendite\n2023;November;-10%\n2023;Dezember;20%\n2024;Januar;-50%",
-        "Month,Year,Net return (%)\n11,2023,-10\n12,2023,20\n1,2024,-50",
+        "# Exported: 2024-02-05\nMonth,Year,Net return (%)\n11,2023,-10\n12,2023,20\n1,2024,-50",
         "Monthly returns\nMonth,Fund\n2023-11,-10%\n2023-12,20%\n2024-01,-50%",
         "Month,Return,YTD\n2023-11,-10%,-10%\n2023-12,20%,8%\n2024-01,-50%,-50%",
         "Month,Return (cumulative)\n2024-01,-46%\n2023-12,8%\n2023-11,-10%",
         "Month,Equity,Return %\n2023-10,500,0\n2023-11,450,-10\n2023-12,540,8\n2024-01,270,-46",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_forms_of_the_same_three_returns(content):
     history = one(content)
     assert history.from_returns
     assert by_date(history) == approx(WINTER)
+
+
+def test_returns_of_styles_are_no_account():
+    text = column("1,-2,0", "-1,2,3", header="Value,Dividend,Momentum")
+    assert list(series(text, content="percent")) == ["Value", "Dividend", "Momentum"]
 
 
 def test_returns_that_look_cumulative_are_asked_about():
@@ -83,6 +89,7 @@ def test_returns_are_used_where_a_balance_has_a_deposit():
         (GRID + "2023,,,,,,,,,,,-1%,2%\n2023,,,,,,,,,,,3%,4%", "a month of one year twice"),
         (GRID + "2023,,,,,,,,,,,-1%,2%\n,3%,4%", "Line 3 of the grid has figures, but no year"),
         (f"Year,{','.join(MONTHS[3:] + MONTHS[:3])}\n2023,1%,-2%", "do not run from January"),
+        ("Year,Month,Return\n2023,n/a,1%\n2023,2,1%", "Line 2, column 'Year and Month'"),
         (column(1, 3, header="YTD return %"), "cannot be compounded"),
         (column(10, 50, header="Cumulative P&L"), "a profit or a drawdown"),
         (column(0.2, 0.3, header="Dividends"), "no prices beside them"),
@@ -91,7 +98,7 @@ def test_returns_are_used_where_a_balance_has_a_deposit():
         (column("5,", "4,900", header="NAV,Distribution"), "more than the price before it"),
         (column(5, 4, 0), "may be a total loss"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_no_answer_would_mend_has_no_remedy(content, message):
     with pytest.raises(InputError, match=message) as raised:
@@ -146,6 +153,10 @@ def test_only_the_ecbs_currencies_are_taken_for_euro_rates(reference):
     found = reading((reference / "exports" / "ecb_eurofxref-hist.csv").read_bytes()).chosen(None)
     assert (len(found), {each.kind for each in found}) == (32, {"fx"})
     assert underwater(found[0].close).max() == approx(0.220075, abs=5e-7)
+    assert list(series(column("140,n/a", "141,1.1", "142,1", header="jpy,usd"))) == [
+        "EURJPY",
+        "EURUSD",
+    ]
     assert list(series(column("1000,140000", "1010,141000", header="USD,JPY"))) == ["USD", "JPY"]
 
 
