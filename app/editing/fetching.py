@@ -48,8 +48,7 @@ def take_from(
             current = source.addresses(changes)
             for each in came:
                 if each.name not in before or current.get(each.name) == before[each.name]:
-                    are_returns = source.gives_returns(addresses[each.name])
-                    _store(changes, each, are_returns, each.name in before, result)
+                    _store(changes, each, each.name in before, result)
         came.clear()
 
     stored_at = time.monotonic()
@@ -63,9 +62,7 @@ def take_from(
         store()
 
 
-def _store(
-    changes: Changes, fetched: Fetched, are_returns: bool, is_own: bool, result: Refreshed
-) -> None:
+def _store(changes: Changes, fetched: Fetched, is_own: bool, result: Refreshed) -> None:
     """`is_own` is whether the source already keeps a series of this name up to date."""
     name, failure = fetched.name, ""
     try:
@@ -73,7 +70,7 @@ def _store(
             raise fetched.outcome
         if (other := changes.info(name)) and not is_own:
             raise InputError(f"A series from {other.source} already has this name.")
-        notes = [*fetched.notes, take(changes, fetched.outcome, are_returns)]
+        notes = [*fetched.notes, take(changes, fetched.outcome, fetched.outcome.from_returns)]
         result.notes += [f"{name}: {note}" for note in notes if note]
     except InputError as error:
         failure = str(error)

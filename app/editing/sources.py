@@ -9,7 +9,6 @@ from app.editing.series import Choice, as_chosen
 from app.services import services
 from app.workspace import Contents, Link
 from core.data.history import Fetched, History
-from core.data.options import RETURNS
 from core.data.reader.reading import read_path
 from core.errors import InputError
 from core.work import Progress
@@ -25,9 +24,6 @@ class PriceSource(Protocol):
     def fetch(self, addresses: Mapping[str, Any], progress: Progress) -> Iterator[Fetched]:
         """Each series as the source has it now, under that name. Each fails alone."""
 
-    def gives_returns(self, address: Any) -> bool:
-        """Whether its values are compounded returns, whose level means nothing."""
-
 
 class LinkedFiles:
     def addresses(self, contents: Contents) -> Mapping[str, Link]:
@@ -41,7 +37,7 @@ class LinkedFiles:
             absent = InputError(f"{path} no longer has this series.")
             try:
                 reading = read_path(path, options)
-                found = {**{each.name: each for each in reading.histories}, **reading.problems}
+                found = reading.by_name()
             except InputError as error:
                 absent = error
             for name, link in links:
@@ -52,9 +48,6 @@ class LinkedFiles:
                 except InputError as error:
                     fresh = error
                 yield Fetched(name, fresh)
-
-    def gives_returns(self, address: Link) -> bool:
-        return address.options.content in RETURNS
 
 
 class YahooFinance:
@@ -68,9 +61,6 @@ class YahooFinance:
         self, addresses: Mapping[str, tuple[str, str]], progress: Progress
     ) -> Iterator[Fetched]:
         return services().yahoo.each(addresses.values(), progress)
-
-    def gives_returns(self, address: object) -> bool:
-        return False
 
 
 SOURCES: dict[str, PriceSource] = {"file": LinkedFiles(), "yahoo": YahooFinance()}

@@ -129,20 +129,19 @@ def _holdings(
         settings, name=taking.name, currency=currency, account="", currencies=(), members=()
     )
     if old is None or taking.replace:
-        is_undated = (
-            len(new) == 1 and not taking.as_of
-        )  # then it is carried back, as typed ones are
+        is_undated = len(new) == 1 and not taking.as_of  # so carried back, as typed ones are
         return with_stages(settings, [replace(new[0], date="")] if is_undated else new, RESTATED)
     if not new[0].date:
         raise UndecidedError(f"There is already a portfolio named '{old.name}'.", "as of")
-    held = {each.date: each for each in stages_in(old)}
+    stored = stages_in(old)
+    held = {each.date or each.stated: each for each in stored}
     for each in (stage for stage in new if not taking.as_of and stage.date in held):
         if not _is_same(held[each.date], each):
             raise UndecidedError(f"The holdings of {each.date} differ from those stored.", "as of")
     fresh = [each for each in new if taking.as_of or each.date not in held]
     dates = " to ".join(dict.fromkeys(each.date for each in [*fresh[:1], *fresh[-1:]]))
     what = f"Holdings were stated for {dates}." if fresh else "Nothing was added."
-    return with_stages(settings, [*held.values(), *fresh], what)
+    return with_stages(settings, [*stored, *fresh], what)
 
 
 def _stage(date: str, held: Holdings, series: dict[str, str], currency: str, rule: str) -> Stage:

@@ -91,7 +91,8 @@ def at_trade_prices(entries: Entries, units: Floats, length: int) -> Position:
     """For what has no series. Each trade's price stands until the next."""
     with np.errstate(divide="ignore", invalid="ignore"):
         paid = np.where(entries.is_trade, -entries.cash, entries.prices * entries.units) / units
-    marks, is_known = np.full(length, np.nan), np.isfinite(paid)
+    paid[np.isinf(paid)] = np.nan
+    marks, is_known = np.full(length, np.nan), paid > 0  # a merger has no price
     marks[entries.rows[is_known]] = paid[is_known]
     return _at(entries, units, pd.Series(marks).ffill().to_numpy(), "trades")
 
@@ -125,7 +126,7 @@ def at_stored_prices(
         )
     ):
         position, slack = (
-            _with_dividends_inside(entries, position, prices),
+            _with_dividends_inside(entries, units, position, prices),
             slack + _MOST_YIELD * years * (gaps > 0),
         )
     elif entries.is_dividend.any() and not pricing:
@@ -190,11 +191,15 @@ def _look_adjusted(
     return bool(abs(gaps.mean() - following) < following / 4 or could_be)
 
 
-def _with_dividends_inside(entries: Entries, counted: Position, prices: Floats) -> Position:
+def _with_dividends_inside(
+    entries: Entries, units: Floats, counted: Position, prices: Floats
+) -> Position:
     """Adjusted prices earn the dividends already. So the money put in follows them, and what a sale
     or a dividend pays comes out of it. Trades count as made at the close."""
     length, is_open = len(prices), counted.units != 0
+    for_nothing = _by_row(entries, units * (entries.is_trade & (entries.cash == 0)), length)
     put_in = counted.transferred - _by_row(entries, entries.cash, length)
+    put_in += np.where(for_nothing != 0, for_nothing * prices, 0.0)  # as in a merger
     bought, accrued, held = np.zeros(length), np.zeros(length), 0.0
     for row in np.unique(entries.rows).tolist():
         bought[row] = put_in[row] / prices[row] if is_open[row] else -held

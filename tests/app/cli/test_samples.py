@@ -9,8 +9,6 @@ from pytest import approx
 from app.cli import main
 
 SAMPLES = Path(__file__).parents[2] / "samples"
-TIMING = pytest.mark.xfail(reason="time_weighted takes every flow at the close", strict=True)
-LINKS = pytest.mark.xfail(reason="a refresh goes by a link's options and usual names", strict=True)
 
 
 @pytest.fixture
@@ -31,7 +29,7 @@ def summary(capsys):
         ("additions_withdrawals.csv", "account", 0.145),
         ("net_contributions.csv", "account", 0.145),
         ("pp_chart_export_de.csv", "account", 0.145),
-        pytest.param("first_deposit_invested_same_day.csv", "account", 0.05, marks=TIMING),
+        ("first_deposit_invested_same_day.csv", "account", 0.05),
         ("nav_with_distribution.csv", "prices", 0.1 / 50.5),
         ("ishares_historical_sheet.csv", "prices", 0.08),
         ("ishares_fund_download.xls", "prices", 0.08),
@@ -66,7 +64,7 @@ def test_a_sample_that_cannot_be_read_as_it_is_says_why(summary, name, message):
         ("split_on_a_down_day.csv", "10-for-1"),
         ("split_a_week_ago.csv", "10-for-1"),
         ("pence_to_pounds.csv", "pence"),
-        pytest.param("large_deposit_small_balance.csv", "2026-12-16", marks=TIMING),
+        ("large_deposit_small_balance.csv", "2026-12-16"),
     ],
 )
 def test_a_doubtful_sample_has_a_note(summary, name, doubt):
@@ -112,13 +110,11 @@ def test_an_equity_curve_is_stored_whole_and_import_says_what_is_left_out(desk):
     assert (status, "restates" in said) == (0, False)
 
 
-@LINKS
 def test_a_link_keeps_the_heading_that_it_was_made_with(desk):
     desk.run("import", str(SAMPLES / "series" / "ecb_eurofxref.csv"), "--column", "USD")
     assert desk.run("refresh")[0] == 0
 
 
-@LINKS
 def test_linked_returns_compound_on_although_no_flag_named_them(desk, tmp_path):
     (path := tmp_path / "fund.csv").write_text("Month,Net return\n2024-01,-10%\n2024-02,-10%\n")
     desk.run("import", str(path), "--portfolio", "Fund")

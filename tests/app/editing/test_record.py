@@ -72,6 +72,7 @@ def test_a_linked_file_of_dated_holdings_adds_each_new_day(desk, send):
     text = f"Date,Ticker,Weight\n{DAYS[0]},RISKY,50%\n{DAYS[0]},SAFE,50%\n"
     send(text)
     before, file = values(), desk.folder / "P.csv"
+    assert "P: Nothing was added" in desk.run("refresh")[1]
     file.write_text(f"Date,Ticker,Weight\n{DAYS[2]},SAFE,100%\n")  # the administrator's next day
     assert desk.run("refresh")[0] == 0
     assert values() == approx([*before[:3], before[2] * 1.01, before[2]])

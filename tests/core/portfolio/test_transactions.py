@@ -71,6 +71,15 @@ def test_a_loss_on_the_first_day_counts():
     assert underwater(found.ledger.value).tolist() == approx([0, 0.05, 0.05])
 
 
+@pytest.mark.parametrize("pricing", ["traded", "adjusted"])
+def test_a_merger_for_no_cash_moves_the_value_across(pricing):
+    merged = [row(1, "sell", "A", 10, amount=0), row(1, "buy", "B", 5, amount=0)]
+    prices = history("A", (100, 110, 110)), history("B", (200, 220, 198))
+    details = dict.fromkeys("AB", Detail(pricing=pricing))
+    found = valued([DEPOSIT, row(0, "buy", "A", 10, 100), *merged], *prices, details=details)
+    assert found.money["value"].tolist() == approx([1000, 1100, 990])
+
+
 def test_a_short_position_and_its_cover():
     rows = [DEPOSIT, row(0, "short", "A", 5, 100), row(2, "cover", "A", 5, 80)]
     assert valued(rows, history("A", (100, 120, 80, 10))).money["value"].tolist() == approx(
