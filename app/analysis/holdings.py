@@ -10,7 +10,7 @@ from app.services import services
 from app.workspace import Saved, SeriesInfo, SeriesRef
 from app.workspace.records import Edit
 from core.data.statement import Statement
-from core.data.transactions import closing
+from core.data.statements import ending
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.statement import Positions, differences
@@ -43,13 +43,9 @@ def past_of(portfolio: int | None) -> tuple[Saved, pd.DataFrame | None, list[Edi
 
 def reconcile(held: Held, statement: Statement, series: dict[str, str]) -> pd.DataFrame:
     """Where a statement's last units and cash are not ours. `series` names its symbols."""
-    if statement.transactions is not None:
-        units, cash = closing(statement.transactions)
-    else:
-        last = statement.positions[max(statement.positions)]
-        if last.method != "units":
-            raise InputError("That statement has weights, and a reconciliation needs units.")
-        units, cash = last.amounts, last.balances | ({"": last.cash} if last.cash else {})
+    units, weights, cash = ending(statement)
+    if weights and not units:
+        raise InputError("That statement has weights, and a reconciliation needs units.")
     base = held.saved.definition.currency or next(iter(held.positions.cash), "")
     named = {series.get(symbol, symbol): amount for symbol, amount in units.items()}
     return differences(held.positions, named, {code or base: each for code, each in cash.items()})

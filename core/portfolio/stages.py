@@ -29,6 +29,13 @@ class Stage:
     rebalance: str = "never"
     stated: str = ""
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether it is in units, and not in weights."""
+        from core.portfolio.kinds import find_kind  # whose kinds are built on this
+
+        return not find_kind(self.method).has_shares
+
 
 def stages_of(table: pd.DataFrame) -> list[Stage]:
     """Oldest first."""

@@ -22,7 +22,7 @@ def test_overview_lists_the_worst_first_and_labels_the_demo(page, sp500):
     page.goto("/")
     expect(page.locator(".finding")).to_contain_text("Technology and retail is furthest down")
     expect(page.get_by_role("note")).to_contain_text("4 Jan 1999 to 31 Dec 2018")
-    expect(page.locator(".sparkline")).to_have_count(7)
+    expect(page.locator(".sparkline")).to_have_count(8)
     table = pd.read_csv(io.StringIO(downloaded(page, "overview")), index_col=0)
     assert table["Drawdown"].is_monotonic_increasing
     row, peak = table.loc["S&P 500"], sp500.max()

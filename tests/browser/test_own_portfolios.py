@@ -84,7 +84,7 @@ def test_from_tickers_in_two_currencies(page, fake_yahoo):
     expect(page.get_by_role("alert")).to_contain_text("NOPE: Yahoo has no prices")
     page.get_by_title("Remove NOPE").click()
     expect(page.get_by_label("NOPE")).to_have_count(0)
-    save_and_send(page)
+    press(page, "Save portfolio")  # the two that came were kept
     expect(page.get_by_role("alert")).to_contain_text("GBP and USD: choose a base currency")
     page.get_by_label("Base currency").fill("usd")
     save_and_send(page)
@@ -161,11 +161,12 @@ def test_copy_edit_and_delete(page):
     expect(page.locator(".holdings .holding")).to_have_count(2)
     page.get_by_title("Remove S&P 500").click()
     expect(page.locator(".holdings .holding")).to_have_count(1)
+    page.get_by_label("Restate the past instead").check()
     press(page, "Save portfolio")
     expect(tile(page, "Maximum drawdown")).to_have_text("−77.9%")
     act("Delete", "S&P 500 (copy)")
     press(page, "Delete it")
-    expect(page.locator(".finding")).to_have_text("No portfolios of your own, and 7 in the demo.")
+    expect(page.locator(".finding")).to_have_text("No portfolios of your own, and 8 in the demo.")
     page.get_by_role("link", name="Drawdown").click()
     expect(page.locator(".finding")).to_contain_text("Down")
 

@@ -62,7 +62,7 @@ def test_a_restatement_waits_and_a_deleted_portfolio_comes_back(page, tmp_path):
     press(page, "Undo")
     expect(cell_at(page, "revisions", 0, "state")).to_have_text("refused")
 
-    page.goto("/portfolios?delete=8")
+    page.goto("/portfolios?delete=9")
     press(page, "Delete it")
     expect(page.locator(".finding")).to_contain_text("No portfolios of your own")
     page.get_by_role("link", name="Review").click()
@@ -70,7 +70,7 @@ def test_a_restatement_waits_and_a_deleted_portfolio_comes_back(page, tmp_path):
     press(page, "Bring back")
     expect(page.locator("#review-deleted")).to_have_text("Nothing has been deleted or replaced.")
     page.get_by_role("link", name="Overview").click()
-    expect(cell(page, "watch", 8, "status")).to_have_text("Bad data")
+    expect(cell(page, "watch", 9, "status")).to_have_text("Bad data")
 
 
 def test_an_undelivered_alert_shows_and_a_test_can_be_sent(page, tmp_path, monkeypatch):

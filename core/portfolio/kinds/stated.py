@@ -79,10 +79,8 @@ def _dated(portfolio: Portfolio, stages: list[Stage], sources: Sources) -> Books
     opening = prices.to_numpy()[starts]
     for stage, column in np.argwhere(np.isnan(opening) & (table != 0))[:1]:
         raise InputError(f"There is no {held[column].currency} exchange rate for {dates[stage]}.")
-    by_units, sizes = (
-        np.array([each.method == "units" for each in stages]),
-        np.full(len(stages), np.nan),
-    )
+    by_units = np.array([each.is_counted for each in stages])
+    sizes = np.full(len(stages), np.nan)
     if by_units.any():
         factors = np.column_stack([adjusted_units(portfolio, each, dates) for each in held])
         worth = np.nan_to_num(table * factors * opening)
@@ -90,7 +88,7 @@ def _dated(portfolio: Portfolio, stages: list[Stage], sources: Sources) -> Books
         for stage in np.flatnonzero(sizes <= 0)[:1]:
             raise InputError(f"The units and cash of {dates[stage]} must be worth more than zero.")
         table[by_units] = (worth / sizes[:, None])[by_units]
-    rules = ["never" if each.method == "units" else each.rebalance for each in stages]
+    rules = ["never" if each.is_counted else each.rebalance for each in stages]
     ledger, weights = staged_ledger(
         prices, starts, table, rules, sources.cash_rate(portfolio.cash_rate)
     )

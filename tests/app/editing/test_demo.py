@@ -16,7 +16,7 @@ def names(workspace):
 
 
 def test_they_come_last_in_a_new_workspace(services):
-    assert names(services.workspace)[-1] == BARS
+    assert names(services.workspace)[-2:] == [BARS, "Made-up trades"]
 
 
 @pytest.mark.parametrize(("kept_the_demo", "expected"), [(True, ["Old", BARS]), (False, ["Old"])])

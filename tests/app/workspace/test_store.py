@@ -80,9 +80,9 @@ def test_a_workspace_of_each_format_opens_whole(tmp_path, version):
         series, ends = contents.series(), {}
         for saved in contents.portfolios():
             inputs = inputs_of(saved.definition, series)
-            found = evaluate(
-                saved.definition, {each.name: contents.history(each) for each in inputs}
-            )
+            histories = {each.name: contents.history(each) for each in inputs}
+            records = {key: contents.records.table(key) for key in [saved.definition.record] if key}
+            found = evaluate(saved.definition, histories, records)
             ends[saved.definition.name] = found.ledger.value.iloc[-1]
         assert str(contents.history(series["Bars"]).close.index[0]) == "2024-01-02 09:30:00-05:00"
         assert contents.closing_hours() == ({"Stock": 16.5} if version > 1 else {})
@@ -96,6 +96,8 @@ def test_a_workspace_of_each_format_opens_whole(tmp_path, version):
             assert contents.links()["Pension"].options == Options("account", dates="day-first")
             assert contents.setting("refresh minutes") == 60
         if version > 3:
+            # Ten units that gained 1 each, and a dividend of 0.25 in today's shares.
+            assert (ends.pop("Traded"), ends.pop("Dated")) == approx((101.25, 102))
             split = series["Split"]
             assert contents.history(split).close.tolist() == [50, 51, 50, 51]
             assert contents.original(split).close.tolist() == [100, 102, 50, 51]
