@@ -13,7 +13,7 @@ import pandas as pd
 
 from core.data.calendar import label, position, wall_clock
 from core.data.doubts import Doubt
-from core.data.history import History, with_split
+from core.data.history import Event, History, with_split
 from core.errors import InputError
 
 ACTIONS = ("real", "adjust", "drop", "correct")
@@ -80,13 +80,21 @@ def answered(source: History, answers: Iterable[Answer]) -> History:
             is_unit = max(each.figure, 1 / each.figure) > _LEAST_UNIT
             scales = (each.figure, 1.0) if is_unit else (1.0, 1 / each.figure)
             frame = frame.mul(np.where(is_later, *scales), axis=0)
-            events = events if is_unit else with_split(events, each.date[:10], each.figure)
+            if not is_unit:  # dividends are in the shares of the prices beside them
+                events = with_split(
+                    _scaled(events, each.date, each.figure), each.date[:10], each.figure
+                )
         else:
             # The source may have scaled its whole history since.
             scale = _at(source.close, each.date)[0] / each.price
             price = scale * each.figure if each.action == "correct" and each.figure else np.nan
             frame = _with_price(frame, each.date, price)
     return replace(source, frame=frame, confirmed=tuple(confirmed), events=events)
+
+
+def _scaled(events: tuple[Event, ...], date: str, ratio: float) -> tuple[Event, ...]:
+    earlier = {each for each in events if each.kind == "dividend" and each.date < date[:10]}
+    return tuple(e._replace(value=e.value / ratio) if e in earlier else e for e in events)
 
 
 def _at(closes: pd.Series, date: str) -> tuple[float, float | None]:

@@ -22,6 +22,7 @@ _SAME_SPLIT = np.timedelta64(14, "D")  # brokers post a split a little after its
 _PAID_AFTER, _PAID_BEFORE = np.timedelta64(90, "D"), np.timedelta64(5, "D")  # its ex-date
 _OFF_THE_CLOSE = 0.08  # how far a trade may be from it, beside twice that day's move
 _MOST_YIELD = 0.05  # a year, by which adjusted prices may lie under traded ones
+CLEARLY_ADJUSTED = 2.0  # in standard errors, by which trades lie above the stored prices
 DUST = 1e-6  # of a unit
 
 
@@ -49,6 +50,7 @@ class Position:
     accrued: Floats  # the change in dividends that are earned and not in cash
     remarks: set[str] = field(default_factory=set)  # keys of what was assumed
     doubts: list[Doubt] = field(default_factory=list)
+    evidence: float | None = None  # that its prices are adjusted, where that had to be inferred
 
 
 def reconciled(
@@ -112,23 +114,15 @@ def at_stored_prices(
     slack = _OFF_THE_CLOSE + 2 * np.nan_to_num(np.abs(np.log(prices[rows] / prices[rows - 1])))
     years = (dates.to_numpy()[-1] - entries.dates[trades]) / np.timedelta64(365, "D")
     is_plausible = (gaps > -slack) & (gaps < slack + _MOST_YIELD * years)
+    evidence = None
+    if not (has_events or pricing in ("adjusted", "traded")) and is_plausible.any():
+        usable = trades[is_plausible], gaps[is_plausible], years.max()
+        evidence = _evidence(entries, position, prices, *usable)
     if has_events:
         _accrue(position, history, entries, dates, scale)
-    elif pricing == "adjusted" or (
-        pricing != "traded"
-        and _look_adjusted(
-            entries,
-            position,
-            prices,
-            trades[is_plausible],
-            gaps[is_plausible],
-            years.max(initial=0),
-        )
-    ):
-        position, slack = (
-            _with_dividends_inside(entries, units, position, prices),
-            slack + _MOST_YIELD * years * (gaps > 0),
-        )
+    elif pricing == "adjusted" or (evidence or 0) >= CLEARLY_ADJUSTED:
+        position = _with_dividends_inside(entries, units, position, prices)
+        slack = slack + _MOST_YIELD * years * (gaps > 0)
     elif entries.is_dividend.any() and not pricing:
         position.remarks.add("unadjusted")
     for at in np.flatnonzero(np.abs(gaps) > slack).tolist():
@@ -139,6 +133,7 @@ def at_stored_prices(
             position.doubts.append(
                 Doubt(history.name, "trade", date, float(stored * ratio), float(paid))
             )
+    position.evidence = evidence
     return position
 
 
@@ -175,20 +170,22 @@ def _accrue(
         position.remarks.add("unpaid")
 
 
-def _look_adjusted(
+def _evidence(
     entries: Entries, position: Position, prices: Floats, trades: Rows, gaps: Floats, years: float
-) -> bool:
-    """Whether trades lie above the stored prices: by just the dividends that followed them, or by
-    more than the time of day would explain and no more than dividends could."""
-    if not len(trades) or gaps.mean() < 0.002:
-        return False
-    worth = position.worth[entries.rows]
+) -> float:
+    """By how many standard errors trades lie above the stored prices, if dividends could explain
+    that. It is clear if they do so by just the dividends that followed them."""
+    worth, gap = position.worth[entries.rows], float(gaps.mean())
     yields = entries.is_dividend * entries.cash / np.where(worth != 0, worth, np.inf)
     following = np.cumsum(yields[::-1])[::-1][trades].mean()
+    if gap > 0.002 and abs(gap - following) < following / 4:
+        return CLEARLY_ADJUSTED
+    if gap > _MOST_YIELD * max(years, 1):  # a file may end before the date of its adjustment
+        return 0.0
     moves = np.abs(np.diff(np.log(prices)))
-    noise = np.nanmedian(moves) / np.sqrt(len(trades)) if np.isfinite(moves).any() else 0
-    could_be = max(3 * noise, 0.005) < gaps.mean() <= _MOST_YIELD * max(years, 0.5)
-    return bool(abs(gaps.mean() - following) < following / 4 or could_be)
+    # A fill lies about half a day's standard deviation from the close.
+    noise = 0.75 * np.nanmedian(moves) / np.sqrt(len(trades)) if np.isfinite(moves).any() else 0
+    return gap / max(float(noise), 0.0025)
 
 
 def _with_dividends_inside(

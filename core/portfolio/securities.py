@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from core.data.calendar import date_before, label
 from core.data.history import Event, History
 from core.data.transactions import TRADES, refuse
 from core.portfolio.position import (
+    CLEARLY_ADJUSTED,
     DUST,
     Entries,
     Position,
@@ -112,7 +114,7 @@ def positions_of(
         kinds == "transfer",
         table["price"].to_numpy() * [portfolio.detail(name).multiplier for name in table["held"]],
     )
-    positions = {}
+    positions, valuing = {}, {}
     for name, at in table.groupby("held", sort=False).indices.items():
         if not (security := securities.get(name := str(name))):
             continue
@@ -126,9 +128,9 @@ def positions_of(
             earliest = first - max([_SHUT, *(each - first for each in later)])
             if (is_early := np.isnan(marks) | (entries.dates < np.datetime64(earliest))).any():
                 refuse(table.iloc[at], is_early, f"the first price of {name} is on {label(first)}")
-            position = at_stored_prices(
-                security.history, entries, units, prices[name], detail.multiplier, detail.pricing
-            )
+            given = security.history, entries, units, prices[name], detail.multiplier
+            valuing[name] = partial(at_stored_prices, *given)
+            position = valuing[name](detail.pricing)
         else:
             position = at_trade_prices(entries, units, len(prices))
         is_short = (position.units[entries.rows] < 0) & (units < 0)
@@ -142,4 +144,23 @@ def positions_of(
         if any(each.date > str(entries.dates[0]) for each in security.others):
             position.remarks.add("split")
         positions[name] = position
+    for name in _adjusted_alike(positions, securities):
+        remarks, positions[name] = positions[name].remarks, valuing[name]("adjusted")
+        positions[name].remarks |= remarks - {"unadjusted"}
     return positions
+
+
+def _adjusted_alike(positions: dict[str, Position], securities: dict[str, Security]) -> list[str]:
+    """Series from one source are adjusted alike, so their evidence is pooled (Stouffer's method).
+    These are the ones that are clear only so."""
+    by_source: dict[str, dict[str, float]] = {}
+    for name, each in positions.items():
+        if each.evidence is not None and (history := securities[name].history):
+            by_source.setdefault(history.source, {})[name] = each.evidence
+    return [
+        name
+        for scores in by_source.values()
+        if sum(scores.values()) / np.sqrt(len(scores)) >= CLEARLY_ADJUSTED
+        for name, score in scores.items()
+        if 0.5 < score < CLEARLY_ADJUSTED
+    ]

@@ -17,7 +17,7 @@ def test_an_unknown_format_is_mapped_once_and_an_isin_is_matched_once(page, fake
     upload(page, "bank.csv", UNKNOWN)
     expect(page.get_by_role("alert")).to_contain_text("looks like a history of transactions")
     expect(cell_at(page, "words", 1, "kind")).to_have_text("Buy")
-    page.get_by_label("Amount", exact=True).select_option("Summe")
+    page.locator("#data-field-amount").select_option("Summe")
     press(page, "Save the profile")
     expect(page.get_by_role("alert")).to_contain_text("1 row is not understood")
     expect(cell_at(page, "words", 0, "word")).to_have_text("<i>Abgang</i>")

@@ -49,7 +49,7 @@ def column(field: str, title: str, style: str = "text", width: int = 90, **extra
 def editable(field: str, title: str, width: int, choices: list[str] | None = None) -> Row:
     """A column of text, or of one out of `choices`, for a table that `is_edited`."""
     editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
-    own: Row = {"editable": True, "cellClass": "editable", "sortable": False}
+    own: Row = {"editable": True, "cellClass": "editable optional", "sortable": False}
     return column(field, title, width=width) | own | (editor if choices else {})
 
 

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -31,15 +30,17 @@ FILES.remove("trades_only_plain.csv")
 def adjusted(reference_table):
     assets = reference_table("multi_asset_daily")
     stocks = reference_table("constituents_daily")[["AAPL", "AMZN", "MSFT"]]
-    return stocks.join(assets["SPY"]).loc["2021-12-01":"2022-12-30"].rename_axis("Date")
+    return (
+        stocks.join(assets[["SPY", "eurusd"]].ffill().rename(columns={"eurusd": "EURUSD"}))
+        .loc["2021-12-01":"2022-12-30"]
+        .rename_axis("Date")
+    )
 
 
 @pytest.fixture
 def priced(desk, adjusted):
     adjusted.to_csv(desk.file)
     assert desk.run("import", desk.file, "--currency", "USD")[0] == 0
-    pd.DataFrame({"EURUSD": 1.1}, adjusted.index).to_csv(desk.file)
-    assert desk.run("import", desk.file)[0] == 0
     return desk
 
 
@@ -54,8 +55,10 @@ def test_each_sample_makes_the_same_record_and_adds_nothing_twice(priced, name):
     assert units.to_dict() == approx({"AAPL": 60, "AMZN": 40, "MSFT": 50, "SPY": 25})
     # Counting the split twice, or not at all, would move a fifth of the value in one day.
     assert valued.value.pct_change().abs().max() < 0.07
-    assert max_drawdown(valued.value) == approx(0.2, abs=0.01)  # they all tell one story
+    if valued.valuation.currency == "USD":  # they all tell one story
+        assert max_drawdown(valued.value) == approx(0.2, abs=0.01)
     assert valued.valuation.doubts == ()
+    assert "priced without dividends" not in " ".join(valued.valuation.notes)
 
 
 def test_a_history_that_misses_the_stated_positions_is_not_taken(priced, tmp_path):

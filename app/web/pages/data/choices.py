@@ -33,6 +33,7 @@ _LABELS = {
     "separator": "Cells are split by",
     "encoding": "Encoding",
 }
+_OF_ANY_FILE = list(_LABELS).index("non_positive")
 _USUAL = list(_LABELS).index("sheet")  # those that answer a question are never folded away
 _DEFAULTS = {"duplicates": "Ask", "non_positive": "Ask", "other_columns": "Ask", "sheet": "All"}
 _OFFERED = CHOICES | {"encoding": {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}}
@@ -56,9 +57,12 @@ def layout(*extra: Any) -> list[Any]:
             ("header_line", "Header's line"),
         )
     ]
+    of_series = [
+        html.Div(box, className="for-series") for box in (*boxes[_OF_ANY_FILE:_USUAL], *extra)
+    ]
     rarer = html.Div([*boxes[_USUAL:], *typed], className="fields four")
     return [
-        html.Div([*boxes[:_USUAL], *extra], className="fields four"),
+        html.Div([*boxes[:_OF_ANY_FILE], *of_series], className="fields four"),
         html.Details([html.Summary("Sheet, layout, separator, encoding and header"), rarer]),
     ]
 

@@ -30,9 +30,7 @@ def layout() -> Any:
     prompt = [
         icon("file-earmark-arrow-up"),
         html.Span("Drop a file here, click to choose one, or paste cells"),
-        html.Small(
-            "CSV, Excel or Parquet: prices, returns, accounts, holdings or a broker's history."
-        ),
+        html.Small("CSV, Excel or Parquet: prices, returns, accounts, holdings or trades."),
     ]
     # assets/upload.js sends the file as it is, and then fills the store.
     data: Any = {"data-arrived": ARRIVED, "data-limit": MAX_BYTES}
@@ -62,7 +60,7 @@ def preview_layout() -> Any:
     )
     panel = card(
         "Check how the file was read",
-        *choices.layout(html.Div(field("Currency, where blank", currency), className="for-series")),
+        *choices.layout(field("Currency, where blank", currency)),
         html.Div(overwrite, className="for-series"),
         html.Div(id=RESULT),
         html.Div(id=PREVIEW, className="slot"),

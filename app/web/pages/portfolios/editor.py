@@ -161,7 +161,7 @@ def _uploaded(key: str) -> Form:
 def _from_file(file: str, series: dict[str, SeriesInfo]) -> Form:
     """A new form, filled with the series that a file has just brought."""
     brought = [info for info in series.values() if info.origin == "file" and info.source == file]
-    if not brought:
+    if not (file and brought):
         return Form()
     name = brought[0].name if len(brought) == 1 else file_title(file)
     if brought[0].kind == "account":

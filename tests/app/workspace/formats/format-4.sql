@@ -11,7 +11,7 @@ CREATE TABLE answers (
             who TEXT NOT NULL,
             undone TEXT NOT NULL  -- when it was taken back
         );
-INSERT INTO "answers" VALUES(1,'Split','{"action": "adjust", "date": "2024-01-04", "figure": 2.0, "price": 50.0, "move": 0.49019607843137253, "until": ""}','By notice','2026-12-19T23:52:39+00:00','','');
+INSERT INTO "answers" VALUES(1,'Split','{"action": "adjust", "date": "2024-01-04", "figure": 2.0, "price": 50.0, "move": 0.49019607843137253, "until": ""}','By notice','2026-12-20T00:22:43+00:00','','');
 CREATE TABLE bin (  -- each entry's rows stay in their tables, under the name " ID"
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             what TEXT NOT NULL,  -- series or portfolio
@@ -20,7 +20,7 @@ CREATE TABLE bin (  -- each entry's rows stay in their tables, under the name " 
             at TEXT NOT NULL,
             who TEXT NOT NULL
         );
-INSERT INTO "bin" VALUES(1,'portfolio','Gone','deleted','2026-12-19T23:52:39+00:00','');
+INSERT INTO "bin" VALUES(1,'portfolio','Gone','deleted','2026-12-20T00:22:43+00:00','');
 CREATE TABLE closing_times (series TEXT PRIMARY KEY, utc_hour REAL NOT NULL);
 INSERT INTO "closing_times" VALUES('Stock',16.5);
 CREATE TABLE crossings (  -- the fields of app.workspace.Crossing
@@ -93,7 +93,7 @@ CREATE TABLE revisions (  -- the fields of app.workspace.review.Revision, and it
             who TEXT NOT NULL,
             zone TEXT NOT NULL, columns TEXT NOT NULL, stamps BLOB NOT NULL, figures BLOB NOT NULL  -- each column twice: before, and after
         );
-INSERT INTO "revisions" VALUES(1,'Split','correction','taken','2024-01-03','2024-01-03','Its source restates 1 of 4 stored values.','2026-12-19T23:52:39+00:00','','','close,close',X'00E0CF4BFF0D0600',X'00000000004059400000000000805940');
+INSERT INTO "revisions" VALUES(1,'Split','correction','taken','2024-01-03','2024-01-03','Its source restates 1 of 4 stored values.','2026-12-20T00:22:43+00:00','','','close,close',X'00E0CF4BFF0D0600',X'00000000004059400000000000805940');
 CREATE TABLE series (
             name TEXT PRIMARY KEY,
             kind TEXT NOT NULL,
@@ -116,7 +116,7 @@ INSERT INTO "series" VALUES('USDEUR','fx','','file','fx.csv','','2024-01-02','20
 INSERT INTO "series" VALUES('Bills','rate','','file','bills.csv','','2024-01-02','2024-01-04',3,'2026-12-18T21:00:21+00:00','e5a236d05e8faf63eba3dbecd47ab1950317a80f88dd7e4c81346ab21637a395','','close',X'0080F82DEB0D060000E0CF4BFF0D06000040A769130E0600',X'000000000000000000000000000000009A9999999999A93F','','','','','','','2024-01-04','','');
 INSERT INTO "series" VALUES('Pension','account','EUR','file','pension.csv','','2024-01-02','2024-01-04',3,'2026-12-18T21:00:21+00:00','78d11645ed0894c38250e48a9f21068781f78c1d336e69afded716f26ec31658','','close,flow',X'0080F82DEB0D060000E0CF4BFF0D06000040A769130E0600',X'0000000000006940000000000000F87F0000000000C06240000000000000F87F0000000000406F400000000000005940','','','','','','','2024-01-04','','');
 INSERT INTO "series" VALUES('Bars','price','','file','bars.csv','','2024-01-02 09:30','2024-01-02 09:31',2,'2026-12-18T21:00:21+00:00','cc639b39a6b2f09044c5f5a7e545452455067cfb0be3f0cdd6880e10a60ae56d','America/New_York','open,high,low,close',X'004A5555F70D060000D1E858F70D0600',X'000000000000F03F0000000000000040000000000000F03F00000000000000400000000000000040000000000000084000000000000000400000000000000840','','','','','','','2024-01-02 09:31','','');
-INSERT INTO "series" VALUES('Split','price','','file','','','2024-01-02','2024-01-05',4,'2026-12-19T23:52:39+00:00','e53a6cbd940df66a0a52debeacc9981e3778bab998e8c880acbe47696b09360b','','close',X'0080F82DEB0D060000E0CF4BFF0D06000040A769130E060000A07E87270E0600',X'0000000000004940000000000080494000000000000049400000000000804940','XNYS','[["2024-01-03", "dividend", 0.5], ["2024-01-04", "split", 2.0]]','cbb173e23aba7aa5','','','','2024-01-05','','');
+INSERT INTO "series" VALUES('Split','price','','file','','','2024-01-02','2024-01-05',4,'2026-12-20T00:22:43+00:00','e53a6cbd940df66a0a52debeacc9981e3778bab998e8c880acbe47696b09360b','','close',X'0080F82DEB0D060000E0CF4BFF0D06000040A769130E060000A07E87270E0600',X'0000000000004940000000000080494000000000000049400000000000804940','XNYS','[["2024-01-03", "dividend", 0.25], ["2024-01-04", "split", 2.0]]','329852d6ce9a6fb4','','','','2024-01-05','','');
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 INSERT INTO "settings" VALUES('refresh minutes','60');
 CREATE TABLE watched (
