@@ -57,6 +57,9 @@ def draft_of(statement: Statement, old: Portfolio | None, taking: Taking) -> Dra
         series = matched(securities, contents.series(), remembered(contents) | dict(taking.matches))
     make = _holdings if statement.transactions is None else _transactions
     draft = make(statement, series, old, replace(taking, name=check_name(taking.name, "portfolio")))
+    if old and taking.replace and (stored := stored_table(old)) is not None:
+        lost = f"Its history of {words.count(len(stored), 'row')} was replaced, and can be brought back."
+        draft = replace(draft, what=f"{draft.what} {lost}")
     details = {
         series[symbol]: Detail(
             each.group,
@@ -85,8 +88,6 @@ def _transactions(
         if old.method != "transactions" or (stored := stored_table(old)) is None:
             raise UndecidedError(f"There is already a portfolio named '{old.name}'.", "replace")
         table, what = added(stored, table)
-    elif old and (stored := stored_table(old)) is not None:
-        what += f" {len(table):,} transactions take the place of {len(stored):,} rows."
     _check_ending(table, statement, series)
     paid = table[table["currency"] != ""]
     first = [*paid["currency"][paid["type"] == "deposit"][:1], *paid["currency"][:1], ""][0]

@@ -63,7 +63,7 @@ def test_selling_out_keeps_the_breach_and_only_restating_ends_it(desk, send):
     with without_dashboard(settings.home()) as services:
         with services.workspace.reading() as contents:
             last = contents.records.edits(1)[0]
-        assert last.what == "The past was restated."
+        assert last.what.startswith("The past was restated. Its history of 2 rows was replaced")
         go_back(1, last.id)
     assert values()[-1] == approx(0.88)
 
