@@ -58,7 +58,7 @@ def draft_of(statement: Statement, old: Portfolio | None, taking: Taking) -> Dra
     make = _holdings if statement.transactions is None else _transactions
     draft = make(statement, series, old, replace(taking, name=check_name(taking.name, "portfolio")))
     if old and taking.replace and (stored := stored_table(old)) is not None:
-        lost = f"Its history of {words.count(len(stored), 'row')} was replaced, and can be brought back."
+        lost = f"Its history of {words.count(len(stored), 'row')} was replaced, but is kept."
         draft = replace(draft, what=f"{draft.what} {lost}")
     details = {
         series[symbol]: Detail(

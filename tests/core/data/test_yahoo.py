@@ -476,3 +476,15 @@ def test_recorded_rates_move_with_other_markets(yahoo, fake_yahoo, reference, re
     assert len(dated) == 10
     assert dated[:, 0].min() > 0.2 > as_sent[:, 0].max()
     assert (dated[:, 1] < 0.7 * as_sent[:, 1]).all()
+
+
+def test_a_search_by_name_and_its_failures(yahoo, fake_yahoo, monkeypatch):
+    fake_yahoo.list("VOD.L", [70, 71], name="Vodafone Group", exchange="LSE")
+    assert yahoo.search(" vodafone ") == [("VOD.L", "Vodafone Group", "LSE", "")]
+    assert yahoo.search("Nobody") == []
+    fake_yahoo.offline = True
+    with pytest.raises(InputError, match="could not be reached"):
+        yahoo.search("Vodafone")
+    monkeypatch.setenv("DRAWDOWN_OFFLINE", "1")
+    with pytest.raises(InputError, match="Nothing was sent"):
+        yahoo.search("Vodafone")
