@@ -6,19 +6,30 @@ import pandas as pd
 
 from app.analysis.portfolio import Dates, exposure_of, find_portfolio, inputs_of
 from app.workspace import SeriesInfo
+from core.portfolio.allocation import LEAST_CDAR, Allocations, WalkedForward
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure
+
+HINDSIGHT = "Least CDaR, with hindsight"
 
 
 @dataclass(frozen=True)
 class Holdings:
     definition: Portfolio
-    exposure: Exposure
+    exposure: Exposure  # on the chosen dates
+    history: pd.DataFrame  # the returns up to the last of them, from the first that there are
     inputs: list[SeriesInfo]
 
     @property
     def current_weights(self) -> pd.Series:
         return self.exposure.weights.iloc[-1]
+
+    def beside_hindsight(
+        self, walked: WalkedForward, found: Allocations
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """`WalkedForward.beside` the weights that had the least CDaR on all the chosen dates."""
+        earned = self.exposure.returns @ found.weights.loc[LEAST_CDAR]
+        return walked.beside(earned.to_frame(HINDSIGHT))
 
     def reweighted(self, name: str, weights: pd.Series) -> Portfolio:
         """A new portfolio with this one's settings, and only the holdings that have a weight."""
@@ -34,6 +45,5 @@ class Holdings:
 
 def holdings_of(portfolio: int | None, dates: Dates) -> Holdings:
     definition, series = find_portfolio(portfolio)
-    return Holdings(
-        definition, exposure_of(definition, series, dates), inputs_of(definition, series)
-    )
+    whole = exposure_of(definition, series, (None, dates[1]))
+    return Holdings(definition, whole.during(*dates), whole.returns, inputs_of(definition, series))

@@ -5,10 +5,13 @@ from functools import cached_property
 
 import pandas as pd
 
+from app.analysis.limits import drawdown_limit
 from app.analysis.portfolio import Dates, Subject, subject
 from app.analysis.risk import AVERAGE, AVERAGED, RiskSetup
+from app.services import services
 from core.data.align import daily_closes
 from core.drawdown import underwater
+from core.drawdown.measures import max_drawdown
 from core.errors import InputError
 from core.protection.evaluation import (
     ending_below,
@@ -19,13 +22,17 @@ from core.protection.evaluation import (
     rolling_years,
     unprotected,
 )
-from core.protection.plan import Plan
+from core.protection.fixed_share import FixedShare, fixed_share
+from core.protection.floors import ON_A_PEAK
+from core.protection.least_cost import LeastCost, least_cost
+from core.protection.plan import Plan, Trading
 from core.protection.strategy import Instruction, Market, Strategy
 from core.risk.engine import FIGURES
 from core.risk.rolling import RiskRun
 
 MODEL = "garch_evt"  # quick, and among the best in the backtests
 FLOOR = 0.95
+LIMIT = 0.2  # on drawdown, for a portfolio that has none
 TARGETS = {"expected_shortfall": 0.015, "value_at_risk": 0.0125, "volatility": 0.1}
 
 
@@ -98,6 +105,15 @@ class Backtest:
             own["turnover"] or 0.0,
         )
 
+    def rival(self) -> FixedShare:
+        return fixed_share(self.plan, from_one(self.plan, self.ledger["value"]))
+
+    def fall_with_warm_up(self) -> float | None:
+        """The unprotected worst fall over all the chosen dates, if the model's first window takes
+        up some of them."""
+        closes = daily_closes(self.subject.value)
+        return max_drawdown(closes) if len(closes) > len(self.ledger) + 1 else None
+
     def floor_record(self) -> FloorRecord | None:
         """None for a strategy without a floor."""
         if not self.plan.floor:
@@ -115,7 +131,7 @@ class Backtest:
             own["value"] - 1,
             plain["value"] - 1,
             ending_below(own, own["floor"]) if plan.floor else None,
-            ending_below(plain, plan.floor) if plan.floor and plan.reset != "peak" else None,
+            ending_below(plain, plan.floor) if plan.floor and plan.reset not in ON_A_PEAK else None,
         )
 
     def instruction(self, amount: float, floor: float | None, held: float | None) -> Instruction:
@@ -124,15 +140,33 @@ class Backtest:
         return self.strategy.instruction(self.market, share, held)
 
 
-def market_of(portfolio: int | None, dates: Dates, rate: float | None) -> tuple[Subject, Market]:
-    """Strategies trade at daily closes. Cash earns `rate`, or else the portfolio's own."""
+def market_of(
+    portfolio: int | None, dates: Dates, rate: float | None, afresh: bool = False
+) -> tuple[Subject, Market]:
+    """Strategies trade at daily closes. Cash earns `rate`, or else the portfolio's own.
+
+    They run from the first price and are shown from the first of `dates`, or start there `afresh`.
+    """
     chosen = subject(portfolio, dates, benchmark="", is_today=True)
-    returns = daily_closes(chosen.value).pct_change().iloc[1:]
-    if len(returns) < 2:
-        raise InputError(
-            f"A strategy needs at least 3 days of prices, and there are {len(returns) + 1}."
-        )
-    return chosen, Market(returns, chosen.valuation.cash_rate if rate is None else rate)
+    if len(shown := daily_closes(chosen.value)) < 3:
+        raise InputError(f"A strategy needs at least 3 days of prices, and there are {len(shown)}.")
+    closes = shown
+    if chosen.is_cut and not afresh:
+        closes = daily_closes(subject(portfolio, (None, dates[1]), "", is_today=True).value)
+    cash = chosen.valuation.cash_rate if rate is None else rate
+    return chosen, Market(closes.pct_change().iloc[1:], cash, since=shown.index[0])
+
+
+def limit_of(portfolio: int | None, typed: float | None) -> tuple[float, str]:
+    """The drawdown to stay within, and whose it is: "typed", "own" or "assumed"."""
+    if typed is not None:
+        return typed, "typed"
+    own = drawdown_limit(portfolio)
+    return (LIMIT, "assumed") if own is None else (own, "own")
+
+
+def cheapest(market: Market, limit: float, trading: Trading) -> LeastCost:
+    return services().cache.call(least_cost, replace(market, since=None), limit, trading)
 
 
 def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from app.editing.drafts import with_transactions
 from app.workspace import Workspace
-from core.data.demo import demo_histories, demo_name, simulated_histories
+from core.data.demo import CASH_RATE, demo_histories, demo_name, simulated_histories
 from core.data.history import History
 from core.data.transactions import signed, table_of
 from core.portfolio.definition import Detail, Portfolio
@@ -141,6 +141,7 @@ def _portfolios(stocks: list[str]) -> list[Portfolio]:
             "Twenty US stocks",
             holdings=dict.fromkeys(stocks, 0.05),
             benchmark=index,
+            cash_rate=CASH_RATE,
             start="1992-12-31",
         ),
         Portfolio(
@@ -148,6 +149,7 @@ def _portfolios(stocks: list[str]) -> list[Portfolio]:
             holdings=holding(AAPL=0.3, MSFT=0.3, HD=0.2, AMD=0.1, BBY=0.1),
             rebalance="quarterly",
             benchmark=index,
+            cash_rate=CASH_RATE,
             start="2005-01-03",
         ),
         Portfolio(
@@ -163,8 +165,11 @@ def _portfolios(stocks: list[str]) -> list[Portfolio]:
             benchmark=index,
             cash_rate=0.02,
         ),
-        Portfolio("S&P 500", holdings={sp500: 1.0}),
+        Portfolio("S&P 500", holdings={sp500: 1.0}, cash_rate=CASH_RATE),
         Portfolio(
-            "NASDAQ Composite", holdings={demo_name("NASDAQ Composite"): 1.0}, benchmark=sp500
+            "NASDAQ Composite",
+            holdings={demo_name("NASDAQ Composite"): 1.0},
+            benchmark=sp500,
+            cash_rate=CASH_RATE,
         ),
     ]

@@ -13,12 +13,16 @@ from core.data.history import PRICE_COLUMNS, History
 _SIMULATED = {"A": (120.0, 0.010, 0.8), "B": (64.0, 0.013, 0.7), "C": (210.0, 0.017, 0.6)}
 _MINUTES = np.arange(0, 390, 5)  # since the open
 _HOLIDAYS = ["2021-07-05", "2021-11-25", "2021-12-24", "2022-07-04", "2022-11-24", "2022-12-26"]
+_FIRST_BILL = "1926-07-01"
 _HALF_DAYS = ["2021-11-26", "2022-11-25"]
 
 
 def demo_name(name: str) -> str:
     """Marked, so that a user's AAPL can never be mistaken for the demo's."""
     return f"{name} (demo)"
+
+
+CASH_RATE = demo_name("T-bill to 2018, then 0%")
 
 
 def demo_histories() -> list[History]:
@@ -31,7 +35,22 @@ def demo_histories() -> list[History]:
             for name in bars
         ),
         *(_demo(name, closes[name].to_frame("close"), "skfolio") for name in closes.columns),
+        _cash_rate(closes.index[-1]),
     ]
+
+
+def _cash_rate(last: pd.Timestamp) -> History:
+    """The one-month Treasury bill of Kenneth French's factors, as an annual rate.
+
+    A bill's return over a month is known when the month starts. The series ends with November
+    2018, which stands for December too; no bundled data has a rate for the prices after that.
+    """
+    earned = _arch_table("frenchdata")["RF"].to_numpy() / 100
+    months = pd.date_range(_FIRST_BILL, last, freq="MS")  # the file's own dates are bare numbers
+    rates = pd.Series((1 + earned) ** (365 / months.days_in_month[: len(earned)]) - 1)
+    rates = rates.set_axis(months[: len(earned)]).reindex(months).ffill(limit=1).fillna(0)
+    frame = rates["1990":].round(5).to_frame("close")
+    return History(CASH_RATE, frame, kind="rate", origin="demo", source="arch")
 
 
 def simulated_histories(seed: int = 0) -> list[History]:

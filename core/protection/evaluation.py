@@ -11,13 +11,12 @@ from core.data.checks import kernel_array
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import max_drawdown
 from core.errors import InputError
-from core.portfolio.cash import cash_returns, known_rates
 from core.portfolio.performance import performance
 from core.protection import kernels
 from core.protection.plan import Plan, Trading
 from core.risk.models.simple import historical_risk
 
-LOCKED_BELOW = 0.01  # the wanted exposure under which a strategy counts as locked in cash
+LOCKED_BELOW = 0.01  # the exposure, wanted or held, under which a strategy counts as locked in cash
 _TAIL = 0.01
 Figures = dict[str, float | None]
 
@@ -30,7 +29,7 @@ def unprotected(plan: Plan, exposure: float = 1.0) -> Plan:
 
 def from_one(plan: Plan, values: pd.Series) -> pd.Series:
     """A ledger's column with its opening 1.0, which is a peak too."""
-    return pd.Series(np.append(1.0, values), plan.closes)
+    return pd.Series(np.append(1.0, values), plan.closes[plan.hidden :])
 
 
 def path_figures(plan: Plan) -> Figures:
@@ -75,19 +74,20 @@ def rolling_years(plan: Plan, length: int | None = None) -> pd.DataFrame:
     By first return date: the `value` and the `floor` at its end, and its `max_drawdown`,
     `participation` and `turnover`.
     """
-    length, closes = length or year_length(plan), plan.closes
-    if len(plan.returns) < length:
-        raise InputError(f"A year takes {length} returns, and there are {len(plan.returns)}.")
+    length, shown = length or year_length(plan), slice(plan.hidden, None)
+    returns = plan.returns[shown]
+    if len(returns) < length:
+        raise InputError(f"A year takes {length} returns, and there are {len(returns)}.")
     rows = kernels.every_start(
-        kernel_array(plan.returns),
-        kernel_array(cash_returns(closes, plan.cash_rate)),
-        plan.sizes,
-        np.log1p(known_rates(closes, plan.cash_rate)),
-        np.append(0, days_between(closes).cumsum() / 365),
+        kernel_array(returns),
+        plan.cash[shown],
+        plan.sizes[shown],
+        np.log1p(plan.discount_rates[shown]),
+        np.append(0, days_between(plan.closes[shown]).cumsum() / 365),
         length,
         plan.terms,
     )
-    return pd.DataFrame(rows.T, plan.returns.index[: rows.shape[1]], kernels.YEARS)
+    return pd.DataFrame(rows.T, returns.index[: rows.shape[1]], kernels.YEARS)
 
 
 def ending_below(years: pd.DataFrame, floors: pd.Series | float) -> tuple[float, float]:
@@ -140,7 +140,8 @@ def incidents(ledger: pd.DataFrame) -> pd.DataFrame:
         was_below = np.append(
             False, ledger["value"].to_numpy()[:-1] < ledger["opening_floor"].to_numpy()[1:]
         )
-        kinds = {"breach": shortfall > TOLERANCE, "lock": ledger["wanted"] < LOCKED_BELOW}
+        is_locked = ledger[["wanted", "exposure"]].min(axis=1) < LOCKED_BELOW
+        kinds = {"breach": shortfall > TOLERANCE, "lock": is_locked}
         for kind, marks in kinds.items():
             goes_on = marks.shift(fill_value=False) & (was_below | (kind == "lock"))
             runs = (marks & ~goes_on).cumsum()[marks]

@@ -2,23 +2,33 @@
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from core.data.checks import Floats
 from core.optimise import Flags
 
 # The floor as a share (0 for none), 1 if it follows the peak, the exposure's cap, the cost of a
-# trade one way, the filter, and 1 if trades are a day late.
-Terms = tuple[float, float, float, float, float, float]
+# trade one way, the filter, 1 if trades are a day late, and 1 if the cushion keeps a reserve.
+Terms = tuple[float, float, float, float, float, float, float]
+Rows = NDArray[np.int64]
 LEDGER = ["value", "exposure", "wanted", "trade", "cost", "opening_floor", "floor"]
 YEARS = ["value", "max_drawdown", "participation", "turnover", "floor"]
 _FUSED = {"contract"}
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def wanted_exposure(value: float, floor: float, size: float, terms: Terms) -> float:
-    """`size` is the multiplier of the cushion; or, without a floor, the exposure itself."""
-    cushion = 1 - floor / value if terms[0] > 0 else 1.0
-    return min(size * cushion, terms[2]) if cushion > 0 and value > 0 else 0.0
+def wanted_exposure(value: float, floor: float, held: float, size: float, terms: Terms) -> float:
+    """`size` is the multiplier of the cushion; or, without a floor, the exposure itself.
+
+    With a reserve, the cushion must pay for the trade, for a loss of `1 / size`, and for selling
+    out after it: `cost * |e - held| + e / size + cost * e <= cushion`. The rule asks for the
+    largest such `e` less the filter, so that a skipped sale never leaves it holding more than `e`.
+    """
+    cushion, reserve = 1 - floor / value, terms[6] if floor > 0 else 0.0
+    cost = reserve * terms[3]
+    selling, buying = cushion - cost * held, (cushion + cost * held) / (1 + 2 * cost * size)
+    wanted = size * min(selling, buying) - reserve * terms[4]
+    return min(wanted, terms[2]) if wanted > 0 and value > 0 else 0.0
 
 
 @njit(nogil=True, cache=True)
@@ -39,22 +49,70 @@ def _day(
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def walk(
-    risky: Floats, cash: Floats, sizes: Floats, resets: Flags, discounts: Floats, terms: Terms
+    risky: Floats,
+    cash: Floats,
+    sizes: Floats,
+    shares: Floats,
+    anchors: Rows,
+    follows: Flags,
+    terms: Terms,
+    backstop: float,
+    backstop_sizes: Floats,
 ) -> Floats:
-    """Rows of `LEDGER`. `discounts` has rows for the floor at each day's opening and close."""
-    ledger = np.empty((7, len(risky)))
-    value, held, base, decided = 1.0, 0.0, 1.0, 0.0
+    """Rows of `LEDGER`. The floor is that of `core.protection.floors.Floors`, not of `terms`.
+
+    A `backstop` above 0 is a second floor, as a share of the running peak, with multipliers of its
+    own. The lesser of the two exposures is wanted.
+    """
+    ledger, values = np.empty((7, len(risky))), np.ones(len(risky) + 1)
+    # The closes that no later one has matched, oldest first: the peak since any close is the first
+    # of them from that close on.
+    peaks, count = np.zeros(len(values), np.int64), 1
+    value, held, decided = 1.0, 0.0, 0.0
     for t in range(len(risky)):
-        base = value if resets[t] else base
-        opening = terms[0] * base * discounts[0, t]
-        wanted = wanted_exposure(value, opening, sizes[t], terms)
+        base = _first_from(peaks, count, anchors[0, t]) if follows[t] else anchors[0, t]
+        opening = shares[0, t] * values[base]
+        wanted = wanted_exposure(value, opening, held, sizes[t], terms)
+        if backstop:
+            last_floor = backstop * values[peaks[0]]
+            wanted = min(wanted, wanted_exposure(value, last_floor, held, backstop_sizes[t], terms))
         exposure = after_filter(decided if terms[5] and t > 0 else wanted, held, terms)
         ledger[1, t], ledger[2, t], ledger[3, t] = exposure, wanted, exposure - held
         ledger[4, t], ledger[5, t] = value * terms[3] * abs(exposure - held), opening
         value, held = _day(value, held, exposure, risky[t], cash[t], terms)
-        base, decided = max(base, value) if terms[1] else base, wanted
-        ledger[0, t], ledger[6, t] = value, terms[0] * base * discounts[1, t]
+        while count and values[peaks[count - 1]] <= value:
+            count -= 1
+        values[t + 1], peaks[count], decided = value, t + 1, wanted
+        count += 1
+        base = _first_from(peaks, count, anchors[1, t]) if follows[t] else anchors[1, t]
+        ledger[0, t], ledger[6, t] = value, shares[1, t] * values[base]
     return ledger
+
+
+@njit(nogil=True, cache=True)
+def _first_from(rows: Rows, count: int, first: int) -> int:
+    """Of the first `count` rising rows, the first that is at least `first`, as the last is."""
+    low, high = 0, count - 1
+    while rows[low] < first:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rows[middle] < first else (low, middle)
+    return int(rows[low])
+
+
+@njit(nogil=True, cache=True)
+def matching_share(risky: Floats, cash: Floats, drawdown: float, most: float) -> float:
+    """By bisection, the constant exposure up to `most` whose maximum drawdown is `drawdown`."""
+    low, high, share = 0.0, most, most
+    for _ in range(36):
+        value, peak, step = 1.0, 1.0, 0
+        while step < len(risky) and value >= (1 - drawdown - 1e-12) * peak:
+            value *= 1 + share * risky[step] + (1 - share) * cash[step]
+            peak, step = max(peak, value), step + 1
+        low, high = (share, high) if value >= (1 - drawdown - 1e-12) * peak else (low, share)
+        if low == most:
+            break
+        share = (low + high) / 2
+    return low
 
 
 @njit(nogil=True, cache=True, fastmath=_FUSED, error_model="numpy")
@@ -88,7 +146,7 @@ def every_start(
             floors[k] = terms[0] * (peaks[k] if terms[1] else _exp(rate[k] * (now[k] - due[k])))
         is_late = terms[5] != 0 and step > 0
         for k in range(count):
-            wanted = wanted_exposure(values[k], floors[k], size[k], terms)
+            wanted = wanted_exposure(values[k], floors[k], helds[k], size[k], terms)
             exposures[k] = after_filter(decided[k] if is_late else wanted, helds[k], terms)
             decided[k] = wanted
         for k in range(count):

@@ -8,14 +8,14 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import DAY, date_before, days_of, label
+from core.data.calendar import date_before, label
 from core.data.checks import Floats, kernel_array, observed_returns
 from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_returns, known_rates
 from core.protection import kernels
+from core.protection.floors import ON_A_PEAK, RESETS, Floors, full_floors
 
-# "peak" is a floor under the high-water mark: time-invariant portfolio protection (TIPP).
-RESETS = {"yearly": "Y", "quarterly": "Q", "monthly": "M", "never": None, "peak": None}
+_IN_MONEY = [kernels.LEDGER.index(each) for each in ("value", "cost", "opening_floor", "floor")]
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Trading:
     trade_filter: float = 0.02
     max_exposure: float = 1.0  # above 1 is leverage
     lag: bool = False
+    reserve: bool = False  # whether the cushion keeps back all that could breach a floor but a gap
 
     def __post_init__(self) -> None:
         check_between(self.cost, "cost of a round trip", 0, 0.1, "0.001 is 10 basis points")
@@ -41,12 +42,13 @@ class Plan:
     reset: str
     cash_rate: CashRate
     trading: Trading
+    since: pd.Timestamp | None = None  # the first close that is shown; the strategy runs before it
 
     @property
     def terms(self) -> kernels.Terms:
-        rules, follows_peak = self.trading, float(self.reset == "peak")
+        rules, follows_peak = self.trading, float(self.reset in ON_A_PEAK)
         limits = float(rules.max_exposure), rules.cost / 2, float(rules.trade_filter)
-        return float(self.floor), follows_peak, *limits, float(rules.lag)
+        return float(self.floor), follows_peak, *limits, float(rules.lag), float(rules.reserve)
 
     @cached_property
     def closes(self) -> pd.Index:
@@ -56,45 +58,50 @@ class Plan:
             return pd.RangeIndex(len(index) + 1)
         return index.insert(0, date_before(index))
 
+    @property
+    def hidden(self) -> int:
+        """How many returns come before those that are shown."""
+        return 0 if self.since is None else int((self.returns.index <= self.since).sum())
+
+    @cached_property
+    def cash(self) -> Floats:
+        """What cash earns beside each return."""
+        return kernel_array(cash_returns(self.closes, self.cash_rate))
+
+    @cached_property
+    def discount_rates(self) -> Floats:
+        """At each close. A reserve does not count on the interest of a rate that can still fall."""
+        rates = known_rates(self.closes, self.cash_rate)
+        floats = isinstance(self.cash_rate, pd.Series)
+        return np.minimum(rates, 0) if self.trading.reserve and floats else rates
+
+    def floors(self) -> Floors:
+        return full_floors(self.closes, self.reset, self.discount_rates).at(self.floor)
+
     def ledger(self) -> pd.DataFrame:
-        closes, risky = self.closes, kernel_array(self.returns)
-        cash, (resets, discounts) = (
-            kernel_array(cash_returns(closes, self.cash_rate)),
-            self._floors(closes),
-        )
-        if self.floor * discounts[0, 0] >= 1:
+        """Of the returns that are shown, with the values as 1.0 at the close before them."""
+        risky, floors = kernel_array(self.returns), self.floors()
+        if floors.shares[0, 0] >= 1:
             raise InputError(
                 f"A floor of {self.floor:.1%} leaves no cushion: even all in cash, the first "
-                f"period ends at {1 / discounts[0, 0]:.1%}. Lower the floor."
+                f"period ends at {self.floor / floors.shares[0, 0]:.1%} on the interest that it "
+                "can count on. Lower the floor."
             )
-        rows = kernels.walk(risky, cash, self.sizes, resets, discounts, self.terms)
-        table = pd.DataFrame(rows.T, self.returns.index, kernels.LEDGER)
+        rows = kernels.walk(risky, self.cash, self.sizes, *floors, self.terms, 0.0, self.sizes)
         if not rows[0].all():
-            ruin = label(table.index[int(rows[0].argmin())])
+            ruin = label(self.returns.index[int(rows[0].argmin())])
             raise InputError(
                 f"The strategy loses all its value on {ruin}: lower its largest exposure."
             )
-        table = table.assign(underlying=np.cumprod(1 + risky), cash=np.cumprod(1 + cash))
+        shown = slice(self.hidden, None)
+        if shown.start:
+            rows[_IN_MONEY] /= rows[0, shown.start - 1]
+        table = pd.DataFrame(rows.T[shown], self.returns.index[shown], kernels.LEDGER).assign(
+            underlying=np.cumprod(1 + risky[shown]), cash=np.cumprod(1 + self.cash[shown])
+        )
         if not self.floor:
             return table.drop(columns=["opening_floor", "floor"])
-        return table.assign(multiplier=self.sizes)
-
-    def _floors(self, closes: pd.Index) -> tuple[np.ndarray, Floats]:
-        """The days that start a period, and `(1 + rate) ** (-days to its end / 365)`."""
-        count, period = len(self.returns), RESETS[self.reset]
-        if period is None or not self.floor or not isinstance(closes, pd.DatetimeIndex):
-            return np.zeros(count, dtype=bool), np.ones((2, count))
-        days = days_of(closes)
-        periods = days[1:].to_period(period)
-        ends, rates = (
-            periods.to_timestamp(how="end").normalize(),
-            known_rates(closes, self.cash_rate),
-        )
-        discounts = [
-            (1 + rates[rows]) ** -np.asarray((ends - days[rows]) / DAY / 365)
-            for rows in (slice(None, -1), slice(1, None))
-        ]
-        return np.append(True, periods[1:] != periods[:-1]), kernel_array(discounts)
+        return table.assign(multiplier=self.sizes[shown])
 
 
 def cppi_plan(
@@ -134,6 +141,11 @@ def dppi_plan(
         most = check_between(max_multiplier, "largest multiplier", 1e-6, math.inf, "such as 20")
         sizes = np.minimum(sizes, most)
     return Plan(returns, sizes, _floor(floor, reset), reset, cash_rate, trading)
+
+
+def fixed_plan(returns: pd.Series, share: float, cash_rate: CashRate, trading: Trading) -> Plan:
+    returns = _checked_returns(returns)
+    return Plan(returns, np.full(len(returns), float(share)), 0.0, "never", cash_rate, trading)
 
 
 def target_plan(

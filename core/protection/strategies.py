@@ -17,6 +17,7 @@ def cppi(
     trade_filter: float = 0.02,
     max_exposure: float = 1.0,
     lag: bool = False,
+    reserve: bool = False,
 ) -> pd.DataFrame:
     """Constant proportion portfolio insurance (CPPI): hold a multiple of the cushion over a floor.
 
@@ -33,10 +34,11 @@ def cppi(
         of all the returns: that is hindsight.
     floor : float, default 0.95
         The value to protect, as a fraction of the value that `reset` names.
-    reset : {"yearly", "quarterly", "monthly", "never", "peak"}, default "yearly"
+    reset : {"yearly", "quarterly", "monthly", "never", "peak", "rolling"}, default "yearly"
         The floor is a share of the value at the start of each calendar period, discounted from its
-        end at the cash rate known that day. "never" keeps the first floor, and "peak" follows the
-        high-water mark (TIPP); neither is discounted.
+        end at the cash rate known that day. "never" keeps the first floor, "peak" follows the
+        high-water mark (TIPP), and "rolling" the highest close of the last 365 days, so that it
+        cannot lock in cash for good; none of those three is discounted.
     cash_rate : float or Series, default 0.0
         What cash earns or costs a year, as a fraction from -0.2 to 1.5, compounded over calendar
         days. A Series is by date, and counts as 0 before it starts.
@@ -49,6 +51,10 @@ def cppi(
         The most that the rule may ask for, from 0.01 to 100 times the value. Above 1 is leverage.
     lag : bool, default False
         Whether each close trades to what the close before asked for.
+    reserve : bool, default False
+        Whether the cushion keeps back the cost of trading and of selling out, and the rule asks for
+        `trade_filter` less. A Series of rates then does not lower the floor by discounting. Without
+        a lag or a negative rate, only a loss beyond `1 / multiplier` can then breach the floor.
 
     Returns
     -------
@@ -85,7 +91,7 @@ def cppi(
     2024-01-03     0.408  0.972
     2024-01-04     0.370  0.983
     """
-    trading = Trading(cost, trade_filter, max_exposure, lag)
+    trading = Trading(cost, trade_filter, max_exposure, lag, reserve)
     return cppi_plan(returns, multiplier, floor, reset, cash_rate, trading).ledger()
 
 
@@ -102,6 +108,7 @@ def dppi(
     trade_filter: float = 0.02,
     max_exposure: float = 1.0,
     lag: bool = False,
+    reserve: bool = False,
 ) -> pd.DataFrame:
     """Dynamic proportion portfolio insurance (DPPI): `cppi` with a multiplier from a risk forecast.
 
@@ -121,10 +128,11 @@ def dppi(
         A factor on the forecasts, from 0.01 to 100. Above 1 is more cautious.
     max_multiplier : float, optional
         The largest multiplier, such as 20. By default there is none.
-    reset : {"yearly", "quarterly", "monthly", "never", "peak"}, default "yearly"
+    reset : {"yearly", "quarterly", "monthly", "never", "peak", "rolling"}, default "yearly"
         The floor is a share of the value at the start of each calendar period, discounted from its
-        end at the cash rate known that day. "never" keeps the first floor, and "peak" follows the
-        high-water mark (TIPP); neither is discounted.
+        end at the cash rate known that day. "never" keeps the first floor, "peak" follows the
+        high-water mark (TIPP), and "rolling" the highest close of the last 365 days, so that it
+        cannot lock in cash for good; none of those three is discounted.
     cash_rate : float or Series, default 0.0
         What cash earns or costs a year, as a fraction from -0.2 to 1.5, compounded over calendar
         days. A Series is by date, and counts as 0 before it starts.
@@ -137,6 +145,10 @@ def dppi(
         The most that the rule may ask for, from 0.01 to 100 times the value. Above 1 is leverage.
     lag : bool, default False
         Whether each close trades to what the close before asked for.
+    reserve : bool, default False
+        Whether the cushion keeps back the cost of trading and of selling out, and the rule asks for
+        `trade_filter` less. A Series of rates then does not lower the floor by discounting. Without
+        a lag or a negative rate, only a loss beyond `1 / multiplier` can then breach the floor.
 
     Returns
     -------
@@ -172,7 +184,7 @@ def dppi(
     >>> dppi(returns, risk, floor=0.9)["multiplier"].round(2).tolist()
     [10.0, 5.0, 4.0]
     """
-    trading = Trading(cost, trade_filter, max_exposure, lag)
+    trading = Trading(cost, trade_filter, max_exposure, lag, reserve)
     return dppi_plan(
         returns, risk, floor, reset, cash_rate, trading, scale, max_multiplier
     ).ledger()

@@ -1,7 +1,7 @@
 """A strategy apart from any history, so that one can be tried on many; and today's instruction."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
@@ -9,8 +9,11 @@ import pandas as pd
 from core.data.calendar import frequency, next_date
 from core.portfolio.cash import CashRate
 from core.protection import kernels
-from core.protection.plan import Plan, Trading, cppi_plan, dppi_plan, target_plan
+from core.protection.plan import Plan, Trading, cppi_plan, dppi_plan, fixed_plan, target_plan
 
+# On DPPI's forecast. Footnote 14 of the paper gives a Sharpe ratio of 0.6 and a risk aversion of
+# 0.15, without a formula; their ratio is our reading.
+SCALE = 4.0
 _NO_CHANGE = 1e-9  # in exposure: what rounding leaves
 
 
@@ -21,12 +24,19 @@ class Market:
     returns: pd.Series
     cash_rate: CashRate
     forecasts: pd.DataFrame | None = None
+    since: pd.Timestamp | None = None  # the first close that is shown
 
     def risk(self, measure: str) -> pd.Series:
         """For each return, the latest made before its date."""
         assert self.forecasts is not None
         rows = self.forecasts.index.searchsorted(self.returns.index) - 1
         return pd.Series(self.forecasts[measure].to_numpy()[rows], self.returns.index)[rows >= 0]
+
+    @property
+    def forecasts_a_year(self) -> float:
+        """By the model's own dates, which may be fewer than those on which the value moves."""
+        assert self.forecasts is not None
+        return frequency(self.forecasts.index).per_year
 
     def with_tomorrow(self) -> "Market":
         """With a return of zero on the next date, whose exposure does not depend on that return."""
@@ -60,8 +70,8 @@ class Instruction:
 
 @dataclass(frozen=True)
 class Strategy:
-    kind: Literal["dppi", "cppi", "target"]
-    level: float  # the floor, or the target: a year's for volatility, and else a day's
+    kind: Literal["dppi", "cppi", "target", "fixed"]
+    level: float  # the floor; the exposure; or the target: a year's for volatility, else a day's
     measure: str = "expected_shortfall"
     reset: str = "yearly"
     multiplier: float | None = None  # CPPI's, or None for the worst loss; DPPI's largest
@@ -70,10 +80,15 @@ class Strategy:
 
     def plan(self, market: Market) -> Plan:
         """With forecasts, CPPI covers their dates only, so that it compares with the others."""
+        return replace(self._whole_plan(market), since=market.since)
+
+    def _whole_plan(self, market: Market) -> Plan:
         returns, rate, trading = market.returns, market.cash_rate, self.trading
+        if market.forecasts is not None:
+            returns = returns[returns.index > market.forecasts.index[0]]
+        if self.kind == "fixed":
+            return fixed_plan(returns, self.level, rate, trading)
         if self.kind == "cppi":
-            if market.forecasts is not None:
-                returns = returns[returns.index > market.forecasts.index[0]]
             return cppi_plan(
                 returns, self.multiplier or "worst_loss", self.level, self.reset, rate, trading
             )
@@ -82,7 +97,7 @@ class Strategy:
             return dppi_plan(
                 returns, risk, self.level, self.reset, rate, trading, self.scale, self.multiplier
             )
-        periods = frequency(returns.index).per_year if self.measure == "volatility" else 1
+        periods = market.forecasts_a_year if self.measure == "volatility" else 1
         return target_plan(returns, risk, self.level / math.sqrt(periods), rate, trading)
 
     def instruction(
@@ -95,6 +110,8 @@ class Strategy:
         held = float(tomorrow["exposure"] - tomorrow["trade"]) if held is None else held
         if plan.floor and floor is None:
             floor = float(tomorrow["opening_floor"] / ledger["value"].iloc[-2])
-        wanted = kernels.wanted_exposure(1.0, floor or 0.0, size, plan.terms)
+        wanted = kernels.wanted_exposure(
+            1.0, (floor or 0.0) if plan.floor else 0.0, held, size, plan.terms
+        )
         exposure = kernels.after_filter(wanted, held, plan.terms)
         return Instruction(floor if plan.floor else None, size, held, wanted, exposure)

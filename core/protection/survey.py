@@ -9,6 +9,8 @@ import pandas as pd
 
 from core.errors import InputError
 from core.protection.evaluation import (
+    Figures,
+    from_one,
     path_calmar,
     path_figures,
     rolling_years,
@@ -16,17 +18,20 @@ from core.protection.evaluation import (
     year_calmar,
     year_figures,
 )
+from core.protection.fixed_share import fixed_share, yearly_edges
 from core.protection.plan import Plan
 from core.protection.strategy import Market, Strategy
 
 UNPROTECTED, CASH, CPPI, CONSTANT_MIX = "Unprotected", "Cash", "CPPI", "Fixed share in cash"
 _FLOOR_STEPS, _TARGET_STEPS = (1.4, 1.2, 1, 0.8, 0.6), (4 / 6, 5 / 6, 1, 7 / 6, 8 / 6)
+SCALES = (1, 2, 3, 4, 6, 8)
 
 
 def survey(
     strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False
 ) -> pd.DataFrame:
-    """A row of figures for the plain portfolio, for cash, and for each of `_plans`."""
+    """A row of figures for the plain portfolio, for cash, and for each of `_plans`. The `edge`
+    is the annual return over that of the fixed share with the same drawdown."""
     plans = _plans(strategy, markets)
     first = next(iter(plans.values()))
     plans = {UNPROTECTED: unprotected(first), CASH: unprotected(first, 0.0), **plans}
@@ -35,7 +40,7 @@ def survey(
         rows = [year_figures(each, years[CASH]) for each in years.values()]
     else:
         rows = [path_figures(plan) for plan in plans.values()]
-    table = pd.DataFrame(rows, list(plans), dtype=float)
+    table = _with_edges(rows, plans, in_years)
     table.loc[[UNPROTECTED, CASH], "turnover"] = 0.0  # the opening purchase is no trading
     return table
 
@@ -43,14 +48,14 @@ def survey(
 def calmar_survey(
     strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False
 ) -> pd.DataFrame:
-    """Of `survey`, only `annual_return, max_drawdown, calmar`, and no row for cash."""
+    """Of `survey`, only `annual_return, max_drawdown, calmar, edge`, and no row for cash."""
     plans = _plans(strategy, markets)
     plans = {UNPROTECTED: unprotected(next(iter(plans.values()))), **plans}
     rows = [
         year_calmar(rolling_years(plan)) if in_years else path_calmar(plan)
         for plan in plans.values()
     ]
-    return pd.DataFrame(rows, list(plans), dtype=float)
+    return _with_edges(rows, plans, in_years)
 
 
 def levels_around(strategy: Strategy) -> list[Strategy]:
@@ -79,6 +84,17 @@ def trade_offs(strategy: Strategy, markets: Mapping[str, Market]) -> pd.DataFram
     gaps = table.iloc[0] - table
     labels = pd.DataFrame([point[:2] for point in points], columns=["name", "level"])
     return labels.assign(avoided=gaps["max_drawdown"], given_up=gaps["annual_return"])
+
+
+def _with_edges(rows: list[Figures], plans: Mapping[str, Plan], in_years: bool) -> pd.DataFrame:
+    table = pd.DataFrame(rows, list(plans), dtype=float).assign(edge=0.0)
+    rules = {name: plan for name, plan in plans.items() if name not in (UNPROTECTED, CASH)}
+    if in_years:
+        edges = list(yearly_edges(next(iter(rules.values())), table.loc[list(rules)]))
+    else:
+        edges = [fixed_share(p, from_one(p, p.ledger()["value"])).edge for p in rules.values()]
+    table.loc[list(rules), "edge"] = edges
+    return table
 
 
 def _plans(strategy: Strategy, markets: Mapping[str, Market]) -> dict[str, Plan]:

@@ -19,6 +19,8 @@ from app.web.figures.timeline import (
     value_axis,
     visible,
 )
+from core.drawdown import underwater
+from core.protection.least_cost import MATCHED, SEARCHED, UNPROTECTED, LeastCost
 from core.protection.survey import CONSTANT_MIX
 
 _PERCENT = {"tickformat": ".2~%", "hoverformat": ".2%"}
@@ -27,7 +29,8 @@ _PERCENT = {"tickformat": ".2~%", "hoverformat": ".2%"}
 def path_chart(
     ledger: pd.DataFrame, incidents: pd.DataFrame, zoom: Span | None, colours: Palette
 ) -> go.Figure:
-    """`ledger` also has the `drawdown` of the value and the `underlying_drawdown`."""
+    """`ledger` also has the `drawdown` of the value and the `underlying_drawdown`, and the value of
+    the `fixed` share."""
     breaches, locks = (incidents[incidents["kind"] == kind] for kind in ("breach", "lock"))
     shown = visible(ledger, zoom)
     shown = shown.loc[
@@ -36,7 +39,8 @@ def path_chart(
     traces = [
         line(100 * shown["value"], "Protected", colours.value, "y"),
         line(100 * shown["underlying"], "Unprotected", colours.muted, "y", width=1.1),
-        line(100 * shown["cash"], "Cash", colours.benchmark, "y", "dash", 1.1),
+        line(100 * shown["fixed"], "Fixed share", colours.benchmark, "y", width=1.1),
+        line(100 * shown["cash"], "Cash", colours.muted, "y", "dash", 1.1),
         line(0 - shown["underlying_drawdown"], "Unprotected", colours.muted, "y2", width=1)
         | {"showlegend": False},
         area(0 - shown["drawdown"], "Protected", colours.value, "y2") | {"showlegend": False},
@@ -68,6 +72,29 @@ def path_chart(
             "Multiplier", domain=(0, 0.11), range=(0, highest), nticks=3, hoverformat=".1f"
         )
     return stacked(traces, panels, ledger.index, zoom, colours)
+
+
+def search_chart(found: LeastCost, since: pd.Timestamp | None, colours: Palette) -> go.Figure:
+    """From `since` on. Values and drawdowns still count from the account's start and own peak."""
+    table = found.values.assign(
+        drawdown=underwater(found.values[SEARCHED]), exposure=found.searched.exposure
+    ).loc[since:]
+    shown = table.loc[thin(table[[SEARCHED, UNPROTECTED, "exposure"]]).index]
+    limit = pd.Series(-found.limit, shown.index[[0, -1]])
+    traces = [
+        line(100 * shown[SEARCHED], SEARCHED, colours.value, "y"),
+        line(100 * shown[MATCHED], "Fixed share, same drawdown", colours.benchmark, "y", width=1.1),
+        line(100 * shown[UNPROTECTED], UNPROTECTED, colours.muted, "y", width=1.1),
+        area(0 - shown["drawdown"], "Drawdown", colours.value, "y2") | {"showlegend": False},
+        line(limit, "Limit", colours.loss, "y2", "dot", 1.2) | {"hoverinfo": "skip"},
+        area(shown["exposure"], "Exposure", colours.benchmark, "y3") | {"showlegend": False},
+    ]
+    panels = {
+        "yaxis": value_axis("Value of 100", True, (0.52, 1)),
+        "yaxis2": loss_axis("Drawdown", shown["drawdown"].clip(lower=found.limit), (0.24, 0.47)),
+        "yaxis3": percent_axis("Exposure", (0, 0.18), rangemode="tozero"),
+    }
+    return stacked(traces, panels, table.index, None, colours)
 
 
 def years_chart(

@@ -3,25 +3,34 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
+import pandas as pd
 from dash import ClientsideFunction, Input, Output, State, html
 
-from app.analysis.allocation import holdings_of
+from app.analysis.allocation import HINDSIGHT, holdings_of
 from app.editing.portfolios import save_portfolio
 from app.runtime import words
 from app.web.chosen import SUBJECT
 from app.web.components.background import PendingError, in_background
-from app.web.components.blocks import card, caution, finding
+from app.web.components.blocks import card, caution, finding, remark
 from app.web.components.controls import button
 from app.web.components.headline import data_warnings
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.page import Page, go_to, guarded
 from app.web.components.tables import column, download_button, rows_of, table
-from app.web.figures.allocation import frontier_chart
+from app.web.figures.allocation import forward_chart, frontier_chart
 from app.web.figures.theme import palette
 from app.web.view import View
 from core.data.history import check_name
 from core.errors import InputError
-from core.portfolio.allocation import CURRENT, LEAST_CDAR, Allocations, allocations
+from core.portfolio.allocation import (
+    CURRENT,
+    LEAST_CDAR,
+    LEAST_VARIANCE,
+    LOOK_BACK_YEARS,
+    Allocations,
+    allocations,
+    walk_forward,
+)
 
 page = Page("/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"])
 
@@ -31,10 +40,22 @@ _FRONTIER_HOW = (
     "least volatility for its mean return. CDaR is the mean of the worst 5% of drawdowns, and the "
     "diamond had the least of it. Weights are held constant. Click a point, or a row below."
 )
+_FORWARD_HOW = (
+    f"Before each calendar year the weights are fitted to the last {LOOK_BACK_YEARS} years, and "
+    "held through it without costs, so no return helped to choose the weights that earned it. "
+    "The gap to the hindsight row is what knowing the future was worth. The holdings themselves "
+    "are today's, which is still hindsight. Traded is the mean share that changes hands at a refit."
+)
 _WARNING = (
     "In sample: these weights were chosen with the whole history known, and will do worse from "
     "here. Means are the least certain part, so trust the frontier's upper end least."
 )
+_FIGURES = [
+    column("mean", "Mean return, a year", "percent", 140),
+    column("volatility", "Volatility", "percent"),
+    column("cdar", "CDaR 95%", "percent"),
+    column("max_drawdown", "Maximum drawdown", "percent", 140),
+]
 
 
 @page.layout
@@ -52,8 +73,15 @@ def layout() -> list[Any]:
         card("Picked weights", *weights, tools=[download_button("weights")]),
     ]
     points = card("All points", page.slot("points"), tools=[download_button("points", "point")])
-    details = [html.Div(cards, className="columns wide-left"), points]
-    return [page.slot("headline", "headline"), html.Div(details, className="details")]
+    forward = card(
+        "Walking forward",
+        page.slot("forward"),
+        _FORWARD.render(),
+        tools=[download_button("forward")],
+        how=_FORWARD_HOW,
+    )
+    details = [html.Div(cards, className="columns wide-left"), forward, points]
+    return [page.slot("headline", "headline"), html.Div(details, className="details one-bar")]
 
 
 @page.section("headline", SUBJECT, slow=True)
@@ -62,6 +90,8 @@ def headline(view: View) -> Any:
     least, now = _allocations(view).figures["cdar"][[LEAST_CDAR, CURRENT]]
     sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
+    if not isinstance(walked := _walked(view), str):
+        sentence += f" {_forward_sentence(*walked)}"
     return [
         finding(
             sentence,
@@ -70,6 +100,40 @@ def headline(view: View) -> Any:
         caution(_WARNING),
         data_warnings(held.exposure.warnings),
     ]
+
+
+def _forward_sentence(values: pd.DataFrame, figures: pd.DataFrame) -> str:
+    own, now, known = figures["cdar"][[LEAST_CDAR, CURRENT, HINDSIGHT]]
+    start = f"Chosen each year on earlier data, they had {words.percent(own)}"
+    since = f"since {words.day(values.index[0])}"
+    if not now >= 0:  # the current weights lost everything
+        return f"{start} {since}, against {words.percent(known)} with hindsight."
+    outcome = "better than" if own < now else "no better than"
+    return f"{start} {since}: {outcome} the current weights' {words.percent(now)}."
+
+
+@page.section("forward", SUBJECT, slow=True)
+def forward(view: View) -> Any:
+    if isinstance(walked := _walked(view), str):
+        return remark(walked)
+    values, figures = walked
+    names = {name: f"{name}, walking forward" for name in (LEAST_CDAR, LEAST_VARIANCE)}
+    figures = figures.rename(index=names)
+    figures[["cdar", "max_drawdown"]] *= -1
+    columns = [column("key", "Weights", width=220), *_FIGURES]
+    columns.append(column("turnover", "Traded", "percent"))
+    first, last = (words.day(each) for each in values.index[[0, -1]])
+    return [
+        html.P(f"All from {first} to {last}.", className="detail"),
+        table("forward", columns, rows_of(figures), row_height=28),
+    ]
+
+
+def forward_values(view: View) -> Drawing | html.Div:
+    walked = _walked(view)
+    return (
+        html.Div() if isinstance(walked, str) else forward_chart(walked[0], palette(view.is_dark))
+    )
 
 
 def frontier(view: View) -> Drawing:
@@ -96,14 +160,7 @@ def weights(view: View) -> Any:
 @page.section("points", SUBJECT, slow=True)
 def points(view: View) -> Any:
     found = _allocations(view)
-    columns = [
-        column("key", "Point", width=140),
-        column("mean", "Mean return, a year", "percent", 140),
-        column("volatility", "Volatility", "percent"),
-        column("cdar", "CDaR 95%", "percent"),
-        column("max_drawdown", "Maximum drawdown", "percent", 140),
-        column("held", "Holdings", "count"),
-    ]
+    columns = [column("key", "Point", width=140), *_FIGURES, column("held", "Holdings", "count")]
     figures = found.figures.assign(held=found.holding_counts)
     figures[["cdar", "max_drawdown"]] *= -1
     rows = [row | {"go": {"set": {"point": row["key"]}}} for row in rows_of(figures[::-1])]
@@ -134,9 +191,20 @@ def _allocations(view: View) -> Allocations:
     return in_background(allocations, held.exposure.returns, held.current_weights)
 
 
+def _walked(view: View) -> tuple[pd.DataFrame, pd.DataFrame] | str:
+    """The values and figures of the walk forward, or why there is none."""
+    held, found = holdings_of(view.portfolio, view.dates), _allocations(view)
+    try:
+        walked = in_background(walk_forward, held.history, held.current_weights, view.dates[0])
+    except InputError as error:
+        return str(error)
+    return held.beside_hindsight(walked, found)
+
+
 def _picked(view: View, found: Allocations) -> str:
     return view.choice("point", list(found.weights.index), LEAST_CDAR)
 
 
 _CHART = LiveChart(page, "frontier", PICKED, frontier, 390, slow=True)
+_FORWARD = LiveChart(page, "walked", SUBJECT, forward_values, 340, slow=True)
 page.add_callback(ClientsideFunction("view", "readPoint"), Input(page.id("frontier"), "clickData"))

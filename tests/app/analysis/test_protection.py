@@ -10,8 +10,10 @@ from app.analysis.allocation import holdings_of
 from app.analysis.portfolio import ALL_DATES
 from app.analysis.protection import Backtest, market_of, with_forecasts
 from app.analysis.protection_survey import across_cases, across_models, forecastable, nearby_levels
+from app.analysis.protection_words import verdict
 from app.analysis.risk import RiskOptions, outcome, risk_setup
 from core.errors import InputError
+from core.protection.fixed_share import FixedShare
 from core.protection.plan import Trading
 from core.protection.strategy import Market, Strategy
 from core.work import unwatched
@@ -99,3 +101,22 @@ def test_new_weights_make_a_portfolio_of_what_they_hold(portfolio):
     assert held.current_weights.sum() == approx(1)
     made = held.reweighted("Q", pd.Series({"A": 0.7, "B": 0.0, "C": 0.3}))
     assert (made.name, made.holdings) == ("Q", {"A": 0.7, "C": 0.3})
+
+
+@pytest.mark.parametrize(
+    ("exposure", "edge", "is_matched", "said"),
+    [
+        (
+            0.3,
+            0.01,
+            True,
+            "It beat simply keeping 70% in cash, which had the same worst fall: 5.0%",
+        ),
+        (0.3, -0.01, True, "It lost to simply keeping 70% in cash"),
+        (1.0, 0.0001, True, "It tied with simply staying 100% invested"),
+        (1.0, 0.01, False, "Neither won: it earned more, but fell further"),
+        (1.0, -0.01, False, "It lost, and fell further"),
+    ],
+)
+def test_the_verdict_says_which_won(exposure, edge, is_matched, said):
+    assert verdict(FixedShare(exposure, None, 0.04, edge, is_matched)).startswith(said)

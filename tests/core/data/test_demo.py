@@ -1,7 +1,10 @@
 import pandas as pd
+import pytest
+from arch.data import frenchdata
 
 from core.data import demo
 from core.data.quality import quality_notes
+from core.portfolio.cash import cash_returns
 
 
 def test_the_files_read_as_the_packages_own_loaders_read_them(monkeypatch):
@@ -29,3 +32,12 @@ def test_the_simulated_bars_are_seeded_and_look_like_a_market():
         sizes.between_time("9:31", "10:00").mean()
         > 1.5 * sizes.between_time("12:00", "14:00").mean()
     )
+
+
+def test_the_cash_rate_earns_what_the_bills_did():
+    (rate,) = (each for each in demo.demo_histories() if each.kind == "rate")
+    bills = frenchdata.load()["RF"].to_numpy() / 100  # by month, from July 1926
+    for year in (1990, 2000, 2007, 2021):
+        earned = (1 + bills[12 * (year - 1926) - 6 :][:12]).prod() - 1
+        days = pd.date_range(f"{year}-01-01", f"{year + 1}-01-01")
+        assert (1 + cash_returns(days, rate.close)).prod() - 1 == pytest.approx(earned, abs=1e-5)

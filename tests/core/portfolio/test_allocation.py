@@ -5,7 +5,7 @@ from pytest import approx
 
 from core.drawdown.measures import tail_mean
 from core.errors import InputError
-from core.portfolio.allocation import CURRENT, LEAST_CDAR, allocations
+from core.portfolio.allocation import CURRENT, LEAST_CDAR, LEAST_VARIANCE, allocations, walk_forward
 from tests.helpers import random_prices
 
 RETURNS = random_prices(4, 500, "AB").pct_change().dropna() * [1, 0.5] + [0.001, 0.0002]
@@ -50,3 +50,33 @@ def test_duplicate_holdings_are_allocated_too():
     found = allocations(RETURNS.assign(C=RETURNS["A"]), pd.Series(1 / 3, list("ABC")))
     plain = allocations(RETURNS, HALVES)
     assert found.figures.iloc[0].tolist() == approx(plain.figures.iloc[0].tolist(), rel=1e-2)
+
+
+LONG = random_prices(5, 320, "AB").pct_change().dropna() * [1, 0.5]
+LONG.index = pd.date_range("2010-01-01", periods=len(LONG), freq="W-FRI")
+
+
+def test_walking_forward_holds_each_year_what_was_best_on_the_three_before():
+    found = walk_forward(LONG, HALVES)
+    weights = found.weights[LEAST_VARIANCE]
+    assert weights.index.year.tolist() == [2013, 2014, 2015, 2016]
+    inverse = np.linalg.solve(LONG["2011":"2013"].cov(), [1, 1])
+    assert weights.iloc[1].tolist() == approx(inverse / inverse.sum(), abs=1e-3)
+    earned = LONG.loc["2014"] @ found.weights[LEAST_CDAR].iloc[1]
+    assert found.returns[LEAST_CDAR]["2014"].to_numpy() == approx(earned.to_numpy())
+    turnover = found.beside(LONG[["A"]])[1]["turnover"]
+    assert turnover[[LEAST_VARIANCE, "A"]].tolist() == approx([weights["A"].diff().abs().mean(), 0])
+
+    changed = LONG.copy()
+    changed.loc["2014":, "B"] *= 5
+    for name, other in walk_forward(changed, HALVES).weights.items():
+        assert other[:2].equals(found.weights[name][:2])
+        assert not other.equals(found.weights[name])
+    part = walk_forward(LONG, HALVES, pd.Timestamp("2015-06-01"))
+    assert part.returns.equals(found.returns["2015-06-01":])
+
+
+@pytest.mark.parametrize("last", ["2010-06", "2012"])
+def test_walking_forward_says_what_it_needs(last):
+    with pytest.raises(InputError, match="needs 3 years"):
+        walk_forward(LONG[:last], HALVES)

@@ -150,9 +150,11 @@ def test_no_look_ahead(returns, risk, lag):
 
 
 @pytest.mark.parametrize("lag", [False, True])
-@pytest.mark.parametrize("kind", ["yearly", "peak", "target"])
-def test_a_rolling_year_is_the_path_from_its_start(returns, risk, kind, lag):
-    rate, trading = pd.Series(np.linspace(0.3, 0, len(returns)), returns.index), Trading(lag=lag)
+@pytest.mark.parametrize("kind", ["yearly", "peak", "rolling", "target"])
+@pytest.mark.parametrize("reserve", [False, True])
+def test_a_rolling_year_is_the_path_from_its_start(returns, risk, kind, lag, reserve):
+    rate = pd.Series(np.linspace(0.3, 0, len(returns)), returns.index)
+    trading = Trading(lag=lag, reserve=reserve)
 
     def plan(days):
         if kind == "target":
@@ -203,6 +205,7 @@ def market(returns, risk):
     "strategy",
     [
         Strategy("dppi", 0.95),
+        Strategy("dppi", 0.9, reset="rolling", scale=4, trading=Trading(reserve=True)),
         Strategy("cppi", 0.9, reset="peak", multiplier=5),
         Strategy("target", 0.1, "volatility"),
     ],
@@ -246,7 +249,9 @@ def test_the_survey_has_the_public_strategies_and_the_papers_levels(market, retu
 def test_the_short_survey_is_part_of_the_full_one(market, in_years):
     case = Strategy("dppi", 0.95), {"M": market}, in_years
     short = calmar_survey(*case)
-    assert short.equals(survey(*case).drop(CASH)[["annual_return", "max_drawdown", "calmar"]])
+    assert short.equals(
+        survey(*case).drop(CASH)[["annual_return", "max_drawdown", "calmar", "edge"]]
+    )
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,13 @@ from typing import Any
 from dash import html
 
 from app.analysis.protection import MODEL
+from app.analysis.protection_words import MEASURES, RESETS
 from app.analysis.risk import AVERAGE, TAILS
 from app.analysis.risk_words import title
-from app.web.chosen import SYNCHRONISING
 from app.web.components import controls
-from app.web.pages.protection import across, headline, instruction, path
-from app.web.pages.protection.common import KINDS, MEASURES, RESETS, page
+from app.web.pages.protection import across, headline, instruction, path, search
+from app.web.pages.protection.common import BEGINNINGS, CUSHIONS, KINDS, page
+from core.protection.strategy import SCALE
 from core.risk.registry import MODELS
 
 __all__ = ["page"]
@@ -30,16 +31,17 @@ def layout() -> list[Any]:
         number("cap", "Largest exposure, %", "100"),
         number("rate", "Cash rate, %", "own"),
         controls.select("lag", "Trades", {"none": "At the same close", "day": "A day late"}),
+        controls.select("begin", "Starts", BEGINNINGS),
+        only("dppi cppi", controls.select("cushion", "Cushion", CUSHIONS)),
         only(
             "dppi",
-            number("scale", "Scale of the risk", "1"),
+            number("scale", "Scale of the risk", f"{SCALE:g}"),
             number("most", "Largest multiplier", "none"),
         ),
         only(
             "dppi target",
             controls.select("tail", "Tail", TAILS),
             controls.number("window", "Window", placeholder="auto"),
-            controls.select("sync", "Synchronise", SYNCHRONISING),
         ),
         only("dppi", controls.select("measure", "Risk measure", MEASURES)),
     ]
@@ -60,7 +62,8 @@ def layout() -> list[Any]:
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    details = [path.layout(), instruction.layout(), path.years_layout(), *across.layout()]
+    details = [path.layout(), instruction.layout(), search.layout(), path.years_layout()]
+    details += across.layout()
     return [
         html.Div(toolbar, className="toolbar strategies"),
         headline.layout(),

@@ -14,6 +14,7 @@ from app.analysis.protection_survey import (
     across_models,
     forecastable,
     nearby_levels,
+    scales,
     trade_off_points,
 )
 from app.analysis.risk import CHOSEN, Outcome
@@ -21,7 +22,7 @@ from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.chosen import risk_options, risk_setup
 from app.web.components import controls
-from app.web.components.blocks import card
+from app.web.components.blocks import card, remark
 from app.web.components.live_chart import LiveChart
 from app.web.components.risk_progress import as_they_finish
 from app.web.components.tables import column, download_button, rows_of, table
@@ -40,14 +41,20 @@ from core.protection.survey import CPPI, UNPROTECTED
 
 ByPortfolio = dict[str, dict[str, Market]]
 _BASES = {"path": "Historical path", "years": "Rolling years"}
-_ACROSS = {"levels": "Floors or targets", "portfolios": "Portfolios"}
+_ACROSS = {
+    "levels": "Floors or targets",
+    "scales": "Scales of the risk",
+    "portfolios": "Portfolios",
+}
 _SHOWN = {
     "calmar": "Calmar ratio",
     "annual_return": "Annual return",
     "max_drawdown": "Maximum drawdown",
+    "edge": "Return over a fixed share",
 }
 _COLUMNS = {
     "annual_return": ("Return, a year", "percent"),
+    "edge": ("Over fixed share", "signed"),
     "volatility": ("Volatility", "percent"),
     "sharpe": ("Sharpe", "ratio"),
     "max_drawdown": ("Max. drawdown", "percent"),
@@ -59,15 +66,17 @@ _COLUMNS = {
     "value_at_risk": ("VaR 1%", "percent"),
     "expected_shortfall": ("ES 1%", "percent"),
 }
+_WIDE = {"volatility": 74, "max_drawdown": 84, "participation": 78, "annual_return": 68, "edge": 76}
 _MODELS_HOW = (
     "The same rule, driven by each risk model, on the dates that have forecasts. On the path, VaR "
     "and ES are of daily returns. For rolling years, all figures are of the yearly returns, and "
-    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash."
+    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash. Over fixed "
+    "share is the annual return, less that of the fixed share in cash with the same drawdown."
 )
 _GRID_HOW = (
-    "Blue is better than the unprotected portfolio in the same row, and orange worse. If a row "
-    "varies little, the choice of model hardly matters there. Portfolios runs every model on each "
-    f"of the first {MOST_PORTFOLIOS}, which can take minutes the first time."
+    "Blue is better than the unprotected portfolio in the same column, and orange worse. If a "
+    "column varies little, the choice of model hardly matters there. Portfolios runs every model "
+    f"on each of the first {MOST_PORTFOLIOS}, which can take minutes the first time."
 )
 _TRADE_OFF_HOW = (
     "Each point is one floor or target on the historical path; further right and lower is better. "
@@ -101,8 +110,7 @@ def by_model(view: View) -> Any:
         found = across_models(chosen_strategy(view), markets[""], _in_years(view))
         columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
         columns += [
-            column(key, name, style, 82 if "%" not in name and style == "percent" else 64)
-            for key, (name, style) in _COLUMNS.items()
+            column(key, name, style, _WIDE.get(key, 62)) for key, (name, style) in _COLUMNS.items()
         ]
         rows = rows_of(found.figures.assign(max_drawdown=-found.figures["max_drawdown"]))
         caption = f"{words.day(found.dates[0])} to {words.day(found.dates[-1])}."
@@ -116,28 +124,34 @@ def by_model(view: View) -> Any:
 @page.section("grid", [*STRATEGY, "basis", "across", "shown"], slow=True)
 def grid(view: View) -> Any:
     strategy, shown = chosen_strategy(view), view.choice("shown", _SHOWN, "calmar")
-    in_years, by_portfolio = _in_years(view), view.choice("across", _ACROSS) == "portfolios"
-    views, left_out = _portfolios(view) if by_portfolio else ({"": view}, {})
+    in_years, across = _in_years(view), view.choice("across", _ACROSS)
+    if across == "scales" and strategy.kind == "target":
+        return remark("Only DPPI scales its forecast. For a target, a scale is just another level.")
+    views, left_out = _portfolios(view) if across == "portfolios" else ({"": view}, {})
 
     def draw(markets: ByPortfolio) -> Any:
         cases: Cases
-        if by_portfolio:
-            cases, what = {name: (strategy, each) for name, each in markets.items()}, "Portfolio"
+        if across == "portfolios":
+            cases, what = {name: (strategy, each) for name, each in markets.items()}, "portfolio"
+        elif across == "scales":
+            cases, what = scales(strategy, markets[""]), "scale"
         else:
             cases = nearby_levels(strategy, markets[""])
-            what = "Target" if strategy.kind == "target" else "Floor"
+            what = "target" if strategy.kind == "target" else "floor"
         found, reasons = across_cases(cases, shown, in_years)
         found *= -1 if shown == "max_drawdown" else 1
-        width, heat = 160 if by_portfolio else 70, _heat(found)
-        columns = [
-            column("key", what, width=width, pinned="left", tooltipField="key"),
-            *(column(name, name, _COLUMNS[shown][1], 88, cellStyle=heat) for name in found.columns),
+        # A row for each model, since there are more of those than columns would fit.
+        by_model = found.T.set_axis([f"case{n}" for n in range(len(found))], axis=1)
+        columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
+        columns += [
+            column(field, name, _COLUMNS[shown][1], 68, headerTooltip=name, cellStyle=heat)
+            for field, name, heat in zip(by_model, found.index, _heats(found), strict=True)
         ]
         notes = [f"{name}: {reason}" for name, reason in (left_out | reasons).items()]
-        basis = _BASES["years" if in_years else "path"].lower()
+        caption = f"{_SHOWN[shown]} by {what}, {_BASES['years' if in_years else 'path'].lower()}."
         return [
-            html.P(" ".join([f"{_SHOWN[shown]}, {basis}.", *notes]), className="detail"),
-            table("grid", columns, rows_of(found), row_height=28),
+            html.P(" ".join([caption, *notes]), className="detail"),
+            table("grid", columns, rows_of(by_model), row_height=28),
         ]
 
     return _with_markets(views, draw)
@@ -153,11 +167,16 @@ def trade_off(view: View) -> Any:
     return _with_markets({"": view}, draw)
 
 
-def _heat(found: pd.DataFrame) -> dict[str, str]:
-    """Colours a cell by its gap to the unprotected portfolio, in full at the widest gap."""
-    reach = float(found.sub(found[UNPROTECTED], axis=0).abs().max().max()) if len(found) else 0
-    gain = f"params.value === null ? null : params.value - params.data.{UNPROTECTED}"
-    return {"function": f"heat({gain}, {reach if reach > 0 else 1})"}
+def _heats(found: pd.DataFrame) -> list[dict[str, str]]:
+    """For each case: colours a cell by its gap to the unprotected, in full at the widest gap."""
+    if found.empty:
+        return []
+    reach = float(found.sub(found[UNPROTECTED], axis=0).abs().max().max())
+    gains = (
+        f"params.value === null ? null : params.value - ({plain:.12f})"
+        for plain in found[UNPROTECTED].fillna(0)
+    )
+    return [{"function": f"heat({gain}, {reach if reach > 0 else 1})"} for gain in gains]
 
 
 def _with_markets(views: dict[str, View], draw: Callable[[ByPortfolio], Any]) -> Any:

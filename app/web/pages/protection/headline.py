@@ -3,20 +3,18 @@
 from typing import Any
 
 from app.analysis.protection import Backtest
+from app.analysis.protection_words import aim, verdict
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.components.blocks import finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.protection.common import (
-    MEASURES,
-    RESETS,
     STRATEGY,
     backtested,
     chosen_model,
     page,
 )
 from app.web.view import View
-from core.protection.strategy import Strategy
 
 
 def layout() -> Any:
@@ -26,14 +24,14 @@ def layout() -> Any:
 @page.section("headline", STRATEGY, slow=True)
 @backtested
 def headline(view: View, backtest: Backtest) -> Any:
-    effect, percent = backtest.effect(), words.percent
+    effect, rival, percent = backtest.effect(), backtest.rival(), words.percent
     fall, plain_fall = effect.max_drawdown, effect.unprotected_drawdown
     earned, plain_earned = effect.annual_return, effect.unprotected_return
     cost = "at a cost of" if effect.return_given_up >= 0 else "and added"
     gap = f"{100 * abs(effect.return_given_up):.1f} points of return a year"
     sentence = (
-        f"{_rule(backtest.strategy)} would have taken the worst fall from {percent(plain_fall)} to "
-        f"{percent(fall)}, {cost} {gap}."
+        f"{aim(backtest.strategy)} would have taken the worst fall from {percent(plain_fall)} to "
+        f"{percent(fall)}, {cost} {gap}. {verdict(rival)}"
     )
     traded = f"{percent(effect.turnover)} traded on average"
     figures = [
@@ -65,17 +63,11 @@ def headline(view: View, backtest: Backtest) -> Any:
     ]
 
 
-def _rule(strategy: Strategy) -> str:
-    level = f"{100 * strategy.level:g}%"
-    if strategy.kind == "target":
-        return f"Targeting {level} in {MEASURES[strategy.measure].lower().partition(',')[0]}"
-    return f"A floor at {level} of {RESETS[strategy.reset]}"
-
-
 def _notes(view: View, backtest: Backtest) -> list[str]:
     strategy, rate = backtest.strategy, backtest.market.cash_rate
     if strategy.kind != "cppi":
-        basis = f"Forecasts by {title(chosen_model(view))}."
+        scaled = f", times {strategy.scale:g}" if strategy.kind == "dppi" else ""
+        basis = f"Forecasts by {title(chosen_model(view))}{scaled}."
     elif strategy.multiplier is None:
         multiplier = backtest.plan.sizes[0]
         basis = f"The multiplier, {multiplier:.1f}, is from the worst loss: that is hindsight."
@@ -83,4 +75,12 @@ def _notes(view: View, backtest: Backtest) -> list[str]:
         basis = f"The multiplier is {strategy.multiplier:g}."
     earns = f"{100 * rate:g}%" if isinstance(rate, float | int) else str(rate.name)
     cost = f"{1e4 * strategy.trading.cost:g} bp"
-    return [basis, f"Cash earns {earns}, and a round trip costs {cost}."]
+    notes = [basis, f"Cash earns {earns}, and a round trip costs {cost}."]
+    if backtest.plan.hidden:
+        notes.append(f"The strategy has run since {words.day(backtest.plan.returns.index[0])}.")
+    if (fall := backtest.fall_with_warm_up()) is not None:
+        notes.append(
+            "Earlier prices only warm up the model; with them, the worst fall unprotected is "
+            f"{words.percent(fall)}."
+        )
+    return notes

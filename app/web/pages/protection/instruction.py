@@ -34,7 +34,7 @@ def layout() -> Any:
 @page.section("instruction", [*STRATEGY, "amount", "floor_amount", "held"], slow=True)
 @backtested
 def instruction(view: View, backtest: Backtest) -> Any:
-    exposure = exposure_of(*find_portfolio(view.portfolio), view.dates)
+    exposure = exposure_of(*find_portfolio(view.portfolio), (None, view.dates[1]))
     amount, floor = amount_of(view, exposure), view.number("floor_amount", 0, 10**15)
     found = backtest.instruction(amount, floor, percentage(view, "held", 0, 1000))
 

@@ -23,19 +23,21 @@ from core.protection.evaluation import incidents, year_length
 _PATH_HOW = (
     "Exposure is the share held in the portfolio; the rest is cash. A target holds target over "
     "forecast. With a floor it is the multiplier times the cushion above the floor: CPPI's "
-    "multiplier is fixed, and DPPI's is one over the risk forecast. A floor that is reset each "
-    "period protects that period only, so losses can add up across periods; for a limit on "
-    "drawdown, set it on the running peak."
+    "multiplier is fixed, and DPPI's is one over the scaled risk forecast. A floor that is reset "
+    "each period protects that period only, so losses can add up across periods. One on the "
+    "running peak limits the drawdown, but can lock in cash for good; one on the last year's peak "
+    "cannot, and limits the fall within any year. The fixed share is the plain alternative: the "
+    "constant exposure that had the same worst fall, restored daily without costs."
 )
 _INCIDENTS_HOW = (
     "A breach is a run of closes below the floor, after a loss beyond the cushion; its size is "
-    "the most by which the value fell short. A lock is a run of days on which the rule asks for "
-    "under 1% in the portfolio, so that it misses any recovery. Pick a row to zoom."
+    "the most by which the value fell short. A lock is a run of days on which the rule holds or "
+    "asks for under 1% in the portfolio, so that it misses any recovery. Pick a row to zoom."
 )
 _YEARS_HOW = (
     "The strategy is started afresh on every date and run for a year, under one floor for that "
     "year. Neighbouring years share nearly all their days, so the evidence is thinner than the "
-    "count suggests. Costs and the filter often leave a year a hair below the floor."
+    "count suggests."
 )
 
 
@@ -58,14 +60,15 @@ def years_layout() -> Any:
 @backtested
 def path(view: View, backtest: Backtest) -> Drawing:
     ledger, colours = backtest.with_drawdowns(), palette(view.is_dark)
+    ledger = ledger.assign(fixed=backtest.rival().value)
     return path_chart(ledger, incidents(ledger), view.zoom(ledger.index), colours)
 
 
 @backtested
 def years(view: View, backtest: Backtest) -> Drawing | html.Div:
     plan = backtest.plan
-    if len(plan.returns) < (length := year_length(plan)):
-        return remark(f"A year takes {length} returns, and there are {len(plan.returns)}.")
+    if len(backtest.ledger) < (length := year_length(plan)):
+        return remark(f"A year takes {length} returns, and there are {len(backtest.ledger)}.")
     found = backtest.years()
     own, plain = found.returns, found.unprotected_returns
     caption = f"{words.count(len(own), 'start')}, {length} returns each. "

@@ -1,11 +1,16 @@
+import numpy as np
+import pandas as pd
 import pytest
 
-from app.web.pages.protection import across, headline, page, path
+from app.web.pages.drawdown import headline as drawdown_page
+from app.web.pages.protection import across, headline, instruction, page, path, search
 from app.web.pages.protection.common import STRATEGY
 from app.web.view import View
 from core.errors import InputError
+from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit, Limits
 from core.risk import rolling
-from tests.app.steps import drawn, finished, view_of, walks
+from tests.app.steps import drawn, finished, stored, view_of, walks
 
 PARTS = [headline.headline, *(part for part in page.parts if part is not headline.headline)]
 
@@ -65,5 +70,78 @@ def test_a_new_floor_target_or_cost_fits_nothing_again(services, monkeypatch):
 def test_across_portfolios_leaves_out_those_too_short_and_names_them(services):
     view = view_of(services, walks("B", 300), across="portfolios", window="280", to="1991-03-01")
     shown = finished(across.grid, view)
-    assert '"key":"P"' in shown
+    assert '"headerName":"P"' in shown
     assert "NASDAQ Composite: The chosen dates hold fewer than two" in shown
+
+
+def portfolio_of(services, table, weights, **parameters):
+    stored(services, table[list(weights)])
+    with services.workspace.changing() as changes:
+        id = changes.put_portfolio(Portfolio("P", holdings=weights))
+    return View({"portfolio": id, "model": "riskmetrics", **parameters})
+
+
+@pytest.mark.parametrize(("bonds", "fall"), [("AGG", "35.8%"), ("TLT", "30.9%")])
+def test_the_worst_fall_from_2007_is_the_drawdown_pages(services, reference_table, bonds, fall):
+    prices, weights = reference_table("multi_asset_daily"), {"SPY": 0.6, bonds: 0.4}
+    view = portfolio_of(services, prices, weights, **{"from": "2007-01-01"})
+    assert f"\\u2212{fall}" in finished(drawdown_page.headline, view).replace("−", "\\u2212")
+    assert f"worst fall from {fall}" in finished(headline.headline, view)
+
+
+def test_at_the_pages_defaults_dppi_stays_above_its_floor(services):
+    view = View({"portfolio": 5, "model": "riskmetrics"})
+    ledger = drawn(path.ledger_file, view)[1]
+    assert (ledger["value"] >= ledger["floor"]).all()
+    assert ledger["cash"].iloc[-1] > 1.15  # on the demo's Treasury bills
+    papers = drawn(path.ledger_file, view.changed(scale="1", cushion="whole"))[1]
+    assert papers["multiplier"].to_numpy() == pytest.approx(4 * ledger["multiplier"].to_numpy())
+    assert (papers["value"] < papers["floor"]).mean() > 0.05
+
+
+def test_from_chooses_what_is_shown_and_to_cuts_the_data(services):
+    view = View({"portfolio": 5, "model": "riskmetrics", "reset": "peak", "floor": "80"})
+    late, early = view.changed(**{"from": "2009-03-01"}), view.changed(to="2012-06-29")
+    whole, shown, cut = (drawn(path.ledger_file, each)[1] for each in (view, late, early))
+    assert shown["exposure"].equals(whole["exposure"]["2009-03-03":])
+    assert cut["exposure"].to_numpy() == pytest.approx(whole["exposure"][:"2012-06"].to_numpy())
+    for part in (instruction.instruction, search.summary):
+        assert finished(part, late) == finished(part, view) != finished(part, early)
+    choices = finished(search.choice_table, late)
+    assert ("2008-12-31" in choices, "2007-12-31" in choices) == (True, False)
+    afresh = drawn(path.ledger_file, late.changed(begin="from"))[1]
+    assert afresh["exposure"].iloc[0] > 5 * shown["exposure"].iloc[0]
+
+
+def test_the_search_takes_the_typed_limit_then_the_portfolios_own(services):
+    view = View({"portfolio": 5, "model": "riskmetrics"})
+    assert "one is assumed" in finished(search.summary, view)
+    with services.workspace.changing() as changes:
+        changes.monitoring.put_limits(5, Limits({"drawdown": Limit(0.12)}))
+    assert "kept within the 12% limit" in finished(search.summary, view)
+    assert "the 25% limit" in finished(search.summary, view.changed(limit="25"))
+    assert '"name":"Limit"' in finished(search.chart, view)
+    assert "at least 2 years" in finished(search.summary, view.changed(to="2003-01-01"))
+
+
+def test_a_sliver_of_a_seven_day_asset_leaves_a_volatility_target_met(services, reference_table):
+    days = pd.date_range("2000-01-03", "2025-04-28")
+    coin = pd.Series(np.exp(np.random.default_rng(0).normal(0, 0.03, len(days)).cumsum()), days)
+    table = pd.concat(
+        {"SPY": reference_table("multi_asset_daily")["SPY"], "coin": coin}, axis=1, sort=True
+    )
+    target = {"strategy": "target", "measure": "volatility"}
+    view = portfolio_of(services, table, {"SPY": 0.999, "coin": 0.001}, **target)
+    value = drawn(path.ledger_file, view)[1]["value"]
+    a_year = len(value) / ((value.index[-1] - value.index[0]).days / 365.25)
+    assert value.pct_change().std() * a_year**0.5 == pytest.approx(0.1, abs=0.005)
+    length = int(drawn(path.years, view)[1].split(", ")[1].split()[0])
+    assert length == pytest.approx(a_year, rel=0.02)
+
+
+def test_the_scale_is_varied_for_a_floor_only(services):
+    view = view_of(services, walks("B", 300), across="scales", shown="edge", scale="5")
+    assert [each["headerName"] for each in drawn(across.grid, view)[1].columnDefs[1:]] == list(
+        "1234568"
+    )
+    assert "Only DPPI" in finished(across.grid, view.changed(strategy="target"))
