@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.data.checks import Floats, kernel_array
 from core.numerics import add_multiple
 from core.risk.inputs import Inputs
-from core.risk.model import Batch, Forecasts, Model
+from core.risk.model import Batch, Forecasts, Model, Track
 from core.risk.models.simple import historical_risk, worst_days
 from core.risk.synchronise import synchronise
 from core.volatility.garch.rolling import BLOCK
@@ -33,7 +33,7 @@ ForecastEach = Callable[[Batch, list[Any]], list[Forecasts]]
 class Stretch:
     """Consecutive days' results, and what their last day leaves."""
 
-    figures: dict[str, Floats]  # `FIGURES`, `FLAGS`, then the model's parameters
+    figures: dict[str, Floats]  # `FIGURES`, `FLAGS`, then the model's parameters and what it kept
     lag_loadings: Floats  # `weights @ A` of the synchronisation; no columns without it
     contributions: Floats
     holdings: dict[str, Floats]
@@ -71,7 +71,7 @@ def run_model(
     stretches += [own for (own,) in run_pieces(work, pieces, model.title, executor, progress)]
     if previous and not pieces:
         return previous
-    return _checkpoint(model, stretches, inputs)
+    return _checkpoint(model, stretches, inputs, done)
 
 
 def run_together(
@@ -97,6 +97,11 @@ def realised_returns(inputs: Inputs, lag_loadings: Floats) -> pd.Series:
     return pd.Series(realised, inputs.returns.index[window:], name="realised")
 
 
+def track_of(results: Stretch, inputs: Inputs) -> Track:
+    first, _ = _batch(inputs, np.arange(1))
+    return Track(first, results.figures, realised_returns(inputs, results.lag_loadings).to_numpy())
+
+
 def _still_valid(model: Model, inputs: Inputs, previous: Checkpoint | None) -> int:
     if previous is None or previous.model != model.title:
         return 0
@@ -120,11 +125,31 @@ def _blocks(inputs: Inputs, done: int) -> Iterable[tuple[int, int]]:
     return pairwise(sorted({done, *range(-(-done // size) * size, inputs.days, size), inputs.days}))
 
 
-def _checkpoint(model: Model, stretches: Iterable[Stretch], inputs: Inputs) -> Checkpoint:
+def _checkpoint(
+    model: Model, stretches: Iterable[Stretch], inputs: Inputs, done: int = 0
+) -> Checkpoint:
+    results = _joined(stretches)
+    if model.revise:
+        results = _revised(results, *model.revise(track_of(results, inputs), done))
     # Restated prices are mostly the last few, so only recent ends of blocks are worth a digest.
     size = _block_size(inputs)
     ends = [*range(size, inputs.days, size)[-3:], inputs.days]
-    return Checkpoint(model.title, _joined(stretches), {end: inputs.digest(end) for end in ends})
+    return Checkpoint(model.title, results, {end: inputs.digest(end) for end in ends})
+
+
+def _revised(results: Stretch, at_risk: Floats, shortfall: Floats) -> Stretch:
+    """With these as the last days' figures, except where a fit failed or they see no risk."""
+    figures, days = dict(results.figures), slice(-len(at_risk), None)
+    is_taken = (at_risk > 0) & np.isfinite(shortfall) & (figures["fallback"][days] == 0)
+    for name, values in (("value_at_risk", at_risk), ("expected_shortfall", shortfall)):
+        figures[name] = figures[name].copy()
+        np.copyto(figures[name][days], values, where=is_taken)
+    parts = _summing_to(results.contributions, figures["expected_shortfall"][-1])
+    return replace(results, figures=figures, contributions=parts)
+
+
+def _summing_to(parts: Floats, total: float) -> Floats:
+    return parts * (total / parts.sum()) if parts.sum() else parts
 
 
 def _alone(model: Model, batch: Batch, states: list[Any]) -> list[Forecasts]:
@@ -136,20 +161,24 @@ def _block(
 ) -> list[Stretch]:
     (start, end, states), batches = piece, []
     window, count = inputs.settings.window, inputs.weights.shape[1]
-    returns = kernel_array(inputs.returns.to_numpy()[start : end + window - 1].T)
-    windows = sliding_window_view(returns, window, axis=1).transpose(1, 0, 2)
     step = max(_MOST_BATCH_VALUES // (window * count), 1)
     for first in range(start, end, step):
-        days = np.arange(first, min(first + step, end))
-        own, weights = kernel_array(windows[first - start :][: len(days)]), inputs.weights[days]
-        lag_loadings = np.empty((len(days), 0))
-        if inputs.closes is not None:
-            lag_loadings = synchronise(own, inputs.closes, weights)
-        batch = Batch(days, own, weights, _weighted(own, weights), inputs.settings)
+        batch, lag_loadings = _batch(inputs, np.arange(first, min(first + step, end)))
         forecasts = forecast(batch, states)
         states = [each.state for each in forecasts]
         batches.append([_checked(batch, each, lag_loadings) for each in forecasts])
     return [_joined(stretches) for stretches in zip(*batches, strict=True)]
+
+
+def _batch(inputs: Inputs, days: np.ndarray) -> tuple[Batch, Floats]:
+    """Of consecutive days, with their lag loadings."""
+    window, weights = inputs.settings.window, inputs.weights[days]
+    returns = kernel_array(inputs.returns.to_numpy()[days[0] : days[-1] + window].T)
+    own = np.array(sliding_window_view(returns, window, axis=1).transpose(1, 0, 2), order="C")
+    lag_loadings = np.empty((len(days), 0))
+    if inputs.closes is not None:
+        lag_loadings = synchronise(own, inputs.closes, weights)
+    return Batch(days, own, weights, _weighted(own, weights), inputs.settings), lag_loadings
 
 
 def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
@@ -168,12 +197,11 @@ def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
     if parts is None or failed[-1]:
         share = tail if failed[-1] else max(tail, _SHARED_TAIL)
         parts = worst_days(batch.windows[-1], batch.weights[-1], share)
-    parts = parts * (figures[1, -1] / parts.sum()) if parts.sum() else parts
+    parts = _summing_to(parts, figures[1, -1])
     flags = failed, raised, found.doubtful & ~failed
     columns = dict(zip([*FIGURES, *FLAGS], [*figures, *flags], strict=True))
-    return Stretch(
-        columns | dict(found.parameters), lag_loadings, parts, dict(found.holdings), found.state
-    )
+    columns |= {**found.parameters, **found.kept}
+    return Stretch(columns, lag_loadings, parts, dict(found.holdings), found.state)
 
 
 def _joined(stretches: Iterable[Stretch]) -> Stretch:

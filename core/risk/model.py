@@ -39,6 +39,7 @@ class Forecasts:
     volatility: Floats
     doubtful: NDArray[np.bool_] | bool = False  # the model's `doubt` says why
     parameters: Mapping[str, Floats] = field(default_factory=dict)  # none may have a unit
+    kept: Mapping[str, Floats] = field(default_factory=dict)  # for `revise`; named "_..."
     # For the last day only, by holding:
     contributions: Floats | None = None  # to the expected shortfall, if the model can tell
     holdings: Mapping[str, Floats] = field(default_factory=dict)
@@ -46,10 +47,20 @@ class Forecasts:
 
 
 @dataclass(frozen=True)
+class Track:
+    """A model's forecasts of a whole history, and what then happened."""
+
+    first: Batch  # of the first day alone
+    figures: Mapping[str, Floats]  # by day, with the parameters and what the model kept
+    realised: Floats  # for each day but the last, which is tomorrow
+
+
+@dataclass(frozen=True)
 class Model:
     """`forecast` gets the state that the day before left, or None.
 
-    Its results must not depend on how days are cut into batches.
+    Its results must not depend on how days are cut into batches. A model that learns from its own
+    past errors has `revise`, which gives the final VaR and ES from a given day on.
     """
 
     title: str
@@ -60,3 +71,4 @@ class Model:
     doubt: str = "its fit did not converge"
     is_variant: bool = False  # of another model, and so not run unless asked for
     note: Callable[[int], str] | None = None  # what changes with the number of holdings
+    revise: Callable[[Track, int], tuple[Floats, Floats]] | None = None

@@ -9,6 +9,7 @@ from core.risk.models import (
     copula_msm,
     cornish_fisher,
     evt,
+    filtered,
     riskmetrics,
     simple,
 )
@@ -21,6 +22,7 @@ MODELS: dict[str, Model] = {
     "riskmetrics": riskmetrics.STUDENT,
     "riskmetrics_normal": riskmetrics.NORMAL,
     "garch_evt": evt.GARCH_EVT,
+    "gjr_fhs": filtered.GJR_FHS,
     "ccc_garch": ccc.CCC_GARCH,
     "caviar": caviar.CAVIAR,
     "copula_garch_constant": copula_garch.CONSTANT,
@@ -28,6 +30,8 @@ MODELS: dict[str, Model] = {
     "copula_garch": copula_garch.GENERALISED,
     "copula_msm": copula_msm.COPULA_MSM,
 }
+# For whatever is new and names no model. `validation/risk_models.py` has the evidence.
+DEFAULT_MODEL = "gjr_fhs"
 
 
 def find_model(name: object) -> Model:

@@ -55,7 +55,7 @@ def rolling_risk(
         others' are added to their next.
     model : str, Model or list of them
         "historical", "normal", "cornish_fisher", "cornish_fisher_edgeworth", "riskmetrics",
-        "riskmetrics_normal", "garch_evt", "ccc_garch", "caviar", "copula_garch",
+        "riskmetrics_normal", "garch_evt", "gjr_fhs", "ccc_garch", "caviar", "copula_garch",
         "copula_garch_dcc", "copula_garch_constant", "copula_msm", or one from `copula_model`.
         A list gives the plain average of their figures.
     weights : dict, Series, list or DataFrame, optional
@@ -138,7 +138,7 @@ def risk_run(
         others' are added to their next.
     model : str, Model or list of them
         "historical", "normal", "cornish_fisher", "cornish_fisher_edgeworth", "riskmetrics",
-        "riskmetrics_normal", "garch_evt", "ccc_garch", "caviar", "copula_garch",
+        "riskmetrics_normal", "garch_evt", "gjr_fhs", "ccc_garch", "caviar", "copula_garch",
         "copula_garch_dcc", "copula_garch_constant", "copula_msm", or one from `copula_model`.
         A list gives the plain average of their figures.
     weights : dict, Series, list or DataFrame, optional
@@ -247,7 +247,7 @@ def as_run(checkpoint: Checkpoint, inputs: Inputs) -> RiskRun:
         forecasts,
         table[[*FIGURES, *FLAGS]].astype(float).iloc[-1].rename("tomorrow"),
         pd.Series(results.contributions, names, name="contribution"),
-        table.drop(columns=[*FIGURES, *FLAGS]),
+        table.drop(columns=[*FIGURES, *FLAGS]).filter(regex="^[^_]"),
         pd.DataFrame(results.holdings, names),
         (checkpoint,),
     )

@@ -1,0 +1,69 @@
+"""GJR-GARCH with filtered historical simulation (FHS), on shocks that no fit has seen.
+
+    VaR = volatility * q - mean        ES = volatility * e - mean
+
+The mean and the volatility are a GJR's, by normal quasi-likelihood. q and e are the historical VaR
+and ES of the last `window` standardised returns, `(return - mean) / volatility`, each by the
+forecast made on its eve. A fit's own residuals understate the tail, as it was chosen to make them
+small. Those of the first window stand in for the forecasts that were never made.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from core.data.checks import Floats
+from core.risk.model import Batch, Forecasts, Model, Track
+from core.risk.models.simple import historical_risk
+from core.volatility.garch.windows import Fits, fit_windows
+
+
+def standardised_returns(track: Track) -> Floats:
+    """One for every return. Day d's forecast rests on those from d to `d + window - 1`."""
+    mean, volatility = track.figures["_mean"][:-1], track.figures["_volatility"][:-1]
+    later = np.divide(track.realised - mean, volatility, np.zeros_like(mean), where=volatility > 0)
+    return np.concatenate([_fit(track.first, None).residuals[0, 0], later])
+
+
+def _fit(batch: Batch, warm_start: Floats | None) -> Fits:
+    windows = batch.portfolio[:, None]
+    return fit_windows(windows, batch.days, batch.settings.refit, warm_start, gjr=True)
+
+
+def _forecast(batch: Batch, warm_start: Floats | None) -> Forecasts:
+    """With each window's own residuals, for `_revise` to improve on."""
+    fits = _fit(batch, warm_start)
+    mean, volatility, parameters = fits.mean[:, 0], fits.volatility[:, 0], fits.parameters
+    at_risk, shortfall = historical_risk(fits.residuals[:, 0], batch.settings.tail)
+    alpha, asymmetry = parameters.alpha[:, 0], parameters.asymmetry[:, 0]
+    return Forecasts(
+        volatility * at_risk - mean,
+        volatility * shortfall - mean,
+        volatility,
+        doubtful=~fits.converged[:, 0],
+        parameters={
+            "alpha": alpha * (1 - asymmetry),
+            "gamma": 2 * alpha * asymmetry,
+            "beta": parameters.beta[:, 0],
+        },
+        kept={"_mean": mean, "_volatility": volatility, "_omega": parameters.omega[:, 0]},
+        state=fits.warm_start,
+    )
+
+
+def _revise(track: Track, start: int) -> tuple[Floats, Floats]:
+    settings = track.first.settings
+    shocks = sliding_window_view(standardised_returns(track), settings.window)[start:]
+    parts = np.array_split(shocks, -(-shocks.size // 500_000))  # to bound the memory
+    at_risk, shortfall = np.hstack([historical_risk(part, settings.tail) for part in parts])
+    mean, volatility = track.figures["_mean"][start:], track.figures["_volatility"][start:]
+    return volatility * at_risk - mean, volatility * shortfall - mean
+
+
+GJR_FHS = Model(
+    "GJR-FHS",
+    "GJR-GARCH sets the volatility, and the errors of its own past forecasts the tail (filtered "
+    "historical simulation).",
+    _forecast,
+    fewest_returns=100,
+    revise=_revise,
+)
