@@ -1,11 +1,20 @@
-"""DPPI over a year from every start, against plain Python and against NumPy across the starts."""
+"""DPPI over a year from every start, against plain Python and against NumPy across the starts;
+and the search for the cheapest rule, against a Drawdown page."""
 
+import itertools
+import shutil
+import tempfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Result, median_seconds, reference_prices, speed_up
+from app.workspace import Workspace
+from benchmarks.dashboard import running
+from benchmarks.measure import Result, at_most, median_seconds, reference_prices, speed_up
+from core.data.history import History
+from core.portfolio.definition import Portfolio
 from core.protection.evaluation import rolling_years
 from core.protection.plan import Plan, Trading, dppi_plan
 from core.risk import rolling_risk
@@ -58,6 +67,33 @@ def in_numpy(plan: Plan) -> np.ndarray:
     return np.column_stack([value, worst, invested / YEAR, traded / YEAR])
 
 
+def search() -> Result:
+    """Both are served, for the same portfolio. Each round has a new limit, so only the forecasts
+    and the valuation are cached; the Drawdown page has a server of its own, with no cache."""
+    prices, limits = reference_prices("multi_asset_daily"), itertools.count(10)
+    with tempfile.TemporaryDirectory() as folder:
+        cached, uncached = Path(folder, "cached"), Path(folder, "uncached")
+        for home in (cached, uncached):
+            with Workspace(home).changing() as changes:
+                changes.put_series(History("SPY", prices["SPY"].dropna().to_frame("close")))
+                bills = prices["tbill_3m_pct"].dropna().to_frame("close") / 100
+                changes.put_series(History("Bills", bills, kind="rate"))
+                id = changes.put_portfolio(Portfolio("P", holdings={"SPY": 1}, cash_rate="Bills"))
+        with running(cached) as searching, running(uncached) as drawing:
+
+            def draw() -> None:
+                shutil.rmtree(uncached / "cache", ignore_errors=True)
+                drawing.load("/drawdown", portfolio=str(id))
+
+            def find() -> None:
+                view = {"portfolio": str(id), "limit": str(next(limits))}
+                answer = searching.load("/protection", reading="limit", **view)
+                assert "Choosing on earlier data only" in answer
+
+            times = median_seconds(find, draw, rounds=7)
+    return at_most("The rule search on 25 years, against an uncached Drawdown page", *times, 10)
+
+
 def run() -> Iterator[Result]:
     returns = reference_prices("sp500_daily")["close"].pct_change()[-6846:]
     risk = rolling_risk(returns, "riskmetrics")["expected_shortfall"]
@@ -70,3 +106,4 @@ def run() -> Iterator[Result]:
         np.testing.assert_allclose(ours, peer(plan), atol=1e-8)
         times = median_seconds(partial(rolling_years, plan), partial(peer, plan), rounds=rounds)
         yield speed_up(f"DPPI over {len(ours):,} rolling years, against {name}", *times, target)
+    yield search()

@@ -1,10 +1,21 @@
-"""Protection strategies: Happersberger, Lohre and Nolte (2018), Tables 4 and 6."""
+"""Protection strategies: Happersberger, Lohre and Nolte (2018), Tables 4 and 6; and the
+page's defaults and its search, against a fixed share in cash."""
+
+from functools import cache
 
 import pandas as pd
 
 from benchmarks.measure import reference_prices
-from core.protection.strategy import Market, Strategy
-from core.protection.survey import CASH, survey
+from core.drawdown.measures import max_drawdown
+from core.portfolio import value
+from core.protection.evaluation import from_one, incidents
+from core.protection.fixed_share import fixed_share
+from core.protection.least_cost import FORWARD, MATCHED, SEARCHED, least_cost
+from core.protection.plan import Trading
+from core.protection.strategy import SCALE, Market, Strategy
+from core.protection.survey import CASH, SCALES, calmar_survey, survey
+from core.risk import rolling_risk
+from core.risk.registry import DEFAULT_MODEL
 from validation.lead_times import Table, beside
 from validation.multi_asset import SIX, WEIGHTS, forecasts, returns
 
@@ -37,6 +48,22 @@ _YEARS_6 = {
     "annual_return": (100, 2, "4.53 5.75 6.40 5.88 6.40 6.35 6.38 6.38"),
     "expected_shortfall": (100, 1, "29.28 8.44 9.61 8.67 9.56 9.21 9.01 8.84"),
 }
+_PAGE = Trading(reserve=True)
+_REFIT = 5
+_SERIES = [
+    "SPY",
+    "EFA",
+    "EEM",
+    "VNQ",
+    "TLT",
+    "LQD",
+    "HYG",
+    "GLD",
+    "DBC",
+    "nikkei225",
+    "dax",
+    "60/40",
+]
 
 
 def table_4() -> Table:
@@ -44,7 +71,98 @@ def table_4() -> Table:
 
 
 def table_6() -> Table:
-    return _table("Table 6", Strategy("dppi", 0.95), _TABLE_6, _YEARS_6)
+    return _table("Table 6", Strategy("dppi", 0.95, scale=SCALE), _TABLE_6, _YEARS_6)
+
+
+def scale() -> Table:
+    """Calmar for each model, with the paper's cushion."""
+    found = {each: calmar_survey(Strategy("dppi", 0.95, scale=each), _markets()) for each in SCALES}
+    rows = [
+        [
+            f"{each}",
+            *(f"{table['calmar'][name]:.2f}" for name in SIX.values()),
+            " to ".join(
+                f"{100 * x:+.1f}" for x in table["edge"][list(SIX.values())].agg(["min", "max"])
+            ),
+        ]
+        for each, table in found.items()
+    ]
+    return [["Scale", *SIX.values(), "Over the fixed share, points"], *rows]
+
+
+def defaults() -> Table:
+    """The released and the page's DPPI, each with a floor of 95% a year."""
+    rules = Strategy("dppi", 0.95), Strategy("dppi", 0.95, scale=SCALE, trading=_PAGE)
+    rows = []
+    for name in _SERIES:
+        before, now = (_record(rule, name) for rule in rules)
+        below = [f"{each['below']:.1%}" for each in (before, now)]
+        rows.append([name, *below, f"{now['breaches']}", *_against(now)])
+    head = ["Days below the floor, library", "Page", "Breaches", *_AGAINST]
+    return [["Series", *head], *rows]
+
+
+def peak_floors() -> Table:
+    rows = []
+    for name in ("SPY", "EEM"):
+        for reset in ("peak", "rolling"):
+            found = _record(Strategy("dppi", 0.85, reset=reset, scale=SCALE, trading=_PAGE), name)
+            rows.append([name, f"`{reset}`", f"{found['locked']:.1%}", *_against(found)])
+    return [["Series", "Floor", "Days locked", *_AGAINST], *rows]
+
+
+def search() -> Table:
+    rows = []
+    for limit in (0.1, 0.2):
+        for name in _SERIES:
+            found = least_cost(_market(name), limit, _PAGE)
+            own, matched, forward = (found.figures.loc[n] for n in (SEARCHED, MATCHED, FORWARD))
+            rows.append(
+                [
+                    f"{name}, from {found.values.index[1].year}",
+                    f"{limit:.0%}",
+                    f"{own['max_drawdown']:.1%}",
+                    f"{own['breaches']:.0f}",
+                    f"{found.locked_share:.0%}",
+                    *(f"{each['annual_return']:.2%}" for each in (own, matched, forward)),
+                    f"{forward['max_drawdown']:.1%}",
+                ]
+            )
+    head = ["Limit", "Worst fall", "Breaches", "Days in cash", "Return", "Matched share"]
+    return [["Series", *head, "Forward share", "Its worst fall"], *rows]
+
+
+_AGAINST = ["Worst fall", "Return", "Fixed share's return"]
+
+
+def _against(record: dict[str, float]) -> list[str]:
+    return [f"{record[name]:.1%}" for name in ("fall", "return", "rival")]
+
+
+def _record(rule: Strategy, name: str) -> dict[str, float]:
+    plan = rule.plan(_market(name))
+    ledger = plan.ledger()
+    path, spells = from_one(plan, ledger["value"]), incidents(ledger)
+    rival, days = fixed_share(plan, path), spells.groupby("kind")["observations"].sum()
+    return {
+        "below": days.get("breach", 0) / len(ledger),
+        "locked": days.get("lock", 0) / len(ledger),
+        "breaches": (spells["kind"] == "breach").sum(),
+        "fall": max_drawdown(path),
+        "return": rival.annual_return + rival.edge,
+        "rival": rival.annual_return,
+    }
+
+
+@cache
+def _market(name: str) -> Market:
+    """One series of the multi-asset set, under the page's model."""
+    table = reference_prices("multi_asset_daily")
+    weights = {"SPY": 0.6, "AGG": 0.4} if name == "60/40" else {name: 1.0}
+    traded = value(table[list(weights)].dropna(), weights).pct_change().dropna()
+    found = rolling_risk(traded, DEFAULT_MODEL, refit=_REFIT)
+    eves = traded.index[-len(found) - 1 : -1]
+    return Market(traded, table["tbill_3m_pct"] / 100, found.set_axis(eves))
 
 
 def _table(name: str, strategy: Strategy, on_path: dict, in_years: dict) -> Table:
@@ -69,4 +187,4 @@ def _markets() -> dict[str, Market]:
     }
 
 
-TABLES = [table_4, table_6]
+TABLES = [table_4, table_6, scale, defaults, peak_floors, search]

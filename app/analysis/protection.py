@@ -30,7 +30,6 @@ from core.protection.strategy import Instruction, Market, Strategy
 from core.risk.engine import FIGURES
 from core.risk.rolling import RiskRun
 
-MODEL = "garch_evt"  # quick, and among the best in the backtests
 FLOOR = 0.95
 LIMIT = 0.2  # on drawdown, for a portfolio that has none
 TARGETS = {"expected_shortfall": 0.015, "value_at_risk": 0.0125, "volatility": 0.1}

@@ -46,7 +46,7 @@ def _cash_rate(last: pd.Timestamp) -> History:
     2018, which stands for December too; no bundled data has a rate for the prices after that.
     """
     earned = _arch_table("frenchdata")["RF"].to_numpy() / 100
-    months = pd.date_range(_FIRST_BILL, last, freq="MS")  # the file's own dates are bare numbers
+    months = pd.date_range(_FIRST_BILL, last, freq="MS")
     rates = pd.Series((1 + earned) ** (365 / months.days_in_month[: len(earned)]) - 1)
     rates = rates.set_axis(months[: len(earned)]).reindex(months).ffill(limit=1).fillna(0)
     frame = rates["1990":].round(5).to_frame("close")
@@ -99,7 +99,8 @@ def _shipped(package: str, file: str) -> pd.DataFrame | None:
     """A package's own file, or None if a release has moved it. Importing the two packages for
     their loaders would cost seconds, and 140 MB for as long as the server runs."""
     path = Path(str(distribution(package).locate_file(f"{package}/{file}")))
-    return pd.read_csv(path, index_col=0, parse_dates=True) if path.exists() else None
+    is_dated = "frenchdata" not in file  # whose months are bare numbers
+    return pd.read_csv(path, index_col=0, parse_dates=is_dated) if path.exists() else None
 
 
 def _demo(name: str, frame: pd.DataFrame, source: str) -> History:

@@ -15,8 +15,8 @@ def names(workspace):
         return [saved.definition.name for saved in contents.portfolios()]
 
 
-def test_they_come_last_in_a_new_workspace(services):
-    assert names(services.workspace)[-1] == BARS
+def test_they_follow_the_daily_prices_in_a_new_workspace(services):
+    assert names(services.workspace)[-2:] == [BARS, "Made-up trades"]
 
 
 @pytest.mark.parametrize(("kept_the_demo", "expected"), [(True, ["Old", BARS]), (False, ["Old"])])

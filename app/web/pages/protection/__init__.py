@@ -4,7 +4,6 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.protection import MODEL
 from app.analysis.protection_words import MEASURES, RESETS
 from app.analysis.risk import AVERAGE, TAILS
 from app.analysis.risk_words import title
@@ -12,7 +11,7 @@ from app.web.components import controls
 from app.web.pages.protection import across, headline, instruction, path, search
 from app.web.pages.protection.common import BEGINNINGS, CUSHIONS, KINDS, page
 from core.protection.strategy import SCALE
-from core.risk.registry import MODELS
+from core.risk.registry import DEFAULT_MODEL, MODELS
 
 __all__ = ["page"]
 
@@ -57,7 +56,7 @@ def layout() -> list[Any]:
             controls.select("measure", "in", MEASURES, kind="target"),
         ),
         only("cppi", number("multiplier", "Multiplier", "worst")),
-        only("dppi target", controls.select("model", "Model", models, MODEL)),
+        only("dppi target", controls.select("model", "Model", models, DEFAULT_MODEL)),
         html.Details(
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),

@@ -7,7 +7,6 @@ from typing import Any
 from app.analysis.portfolio import Subject
 from app.analysis.protection import (
     FLOOR,
-    MODEL,
     TARGETS,
     Backtest,
     market_of,
@@ -23,7 +22,7 @@ from app.web.components.risk_progress import as_they_finish
 from app.web.view import View
 from core.protection.plan import Trading
 from core.protection.strategy import SCALE, Market, Strategy
-from core.risk.registry import MODELS
+from core.risk.registry import DEFAULT_MODEL, MODELS
 
 page = Page("/protection", "Protection", "shield-check", "Protect", bar=["portfolio", "dates"])
 
@@ -66,7 +65,7 @@ def chosen_market(view: View, *, whole: bool = False) -> tuple[Subject, Market]:
 
 
 def chosen_model(view: View) -> str:
-    return view.choice("model", [*MODELS, AVERAGE], MODEL)
+    return view.choice("model", [*MODELS, AVERAGE], DEFAULT_MODEL)
 
 
 def percentage(view: View, name: str, lowest: float, highest: float) -> float | None:

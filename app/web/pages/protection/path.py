@@ -98,8 +98,9 @@ def incident_table(_: View, backtest: Backtest) -> Any:
         column("start", "From", "date", 104),
         column("end", "To", "date", 104),
         column("observations", "Obs.", "count", 60),
-        column("size", "Below floor", "percent", 90),
     ]
+    if found["size"].notna().any():
+        columns.append(column("size", "Below floor", "percent", 90))
     margin = pd.Timedelta(days=45)
     rows = [
         {"key": str(at), "kind": kind.capitalize(), "start": label(start), "end": label(end)}

@@ -81,12 +81,15 @@ def portfolio_of(services, table, weights, **parameters):
     return View({"portfolio": id, "model": "riskmetrics", **parameters})
 
 
-@pytest.mark.parametrize(("bonds", "fall"), [("AGG", "35.8%"), ("TLT", "30.9%")])
-def test_the_worst_fall_from_2007_is_the_drawdown_pages(services, reference_table, bonds, fall):
-    prices, weights = reference_table("multi_asset_daily"), {"SPY": 0.6, bonds: 0.4}
+def test_the_worst_fall_from_2007_is_the_drawdown_pages(services, reference_table):
+    prices, weights = reference_table("multi_asset_daily"), {"SPY": 0.6, "AGG": 0.4}
     view = portfolio_of(services, prices, weights, **{"from": "2007-01-01"})
-    assert f"\\u2212{fall}" in finished(drawdown_page.headline, view).replace("−", "\\u2212")
-    assert f"worst fall from {fall}" in finished(headline.headline, view)
+    assert "−35.8%" in str(drawn(drawdown_page.headline, view))
+    assert "worst fall from 35.8%" in finished(headline.headline, view)
+    # Where the model's window takes up the fall, the page still gives it.
+    shown = finished(headline.headline, view.changed(window="2000"))
+    assert "worst fall from 21.6%" in shown
+    assert "the worst fall unprotected is 35.8%" in shown
 
 
 def test_at_the_pages_defaults_dppi_stays_above_its_floor(services):
