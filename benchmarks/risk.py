@@ -13,9 +13,9 @@ import psutil
 from arch import arch_model
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Result, duration, median_seconds, reference_prices, speed_up
+from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices, speed_up
 from core.risk import risk_run
-from core.risk.registry import MODELS
+from core.risk.registry import DEFAULT_MODEL, MODELS
 from core.volatility import rolling_garch
 
 WINDOW = 1000
@@ -106,8 +106,23 @@ def models() -> Iterator[Result]:
     yield Result("The same after one new day", duration(seconds), duration(times[1]))
 
 
+def default_model() -> Iterator[Result]:
+    """The default against GARCH-EVT: a day of a whole history, and one new day."""
+    returns = reference_prices("sp500_daily")["close"].pct_change()[-WINDOW - 5000 :]
+    names = DEFAULT_MODEL, "garch_evt"
+    with threadpool_limits(1):
+        whole = median_seconds(*(partial(risk_run, returns, name) for name in names), rounds=5)
+        earlier = {name: risk_run(returns[:-1], name) for name in names}
+        calls = (partial(risk_run, returns, name, previous=earlier[name]) for name in names)
+        new_day = median_seconds(*calls, rounds=21)
+    name = f"`{DEFAULT_MODEL}` against `garch_evt`, S&P 500"
+    yield at_most(f"{name}: a day of 5,000 daily refits", *(each / 5001 for each in whole), 2)
+    yield at_most(f"{name}: after one new day", *new_day, 2)
+
+
 def run() -> Iterator[Result]:
     yield from models()  # first, while the process holds little else
+    yield from default_model()
     yield from garch()
     yield from stocks()
 

@@ -23,7 +23,7 @@ WORST = 0.05  # the share of returns that count as crashes
 class Pair:
     returns: pd.DataFrame
     sources: list[SeriesInfo]
-    closes: dict[str, float] | None  # their hours, where those differ and matter
+    closes_differ: bool
     outsiders: list[str]  # which the portfolio does not hold
     warnings: tuple[str, ...]
 
@@ -40,17 +40,18 @@ def candidates(portfolio: int | None) -> list[str]:
 def find_pair(
     portfolio: int | None, dates: Dates, chosen: Sequence[str] = ("", ""), latest: int = RETURNS
 ) -> Pair:
-    """For a blank name, the largest holdings stand in, and after them the benchmark."""
+    """For a blank name, the largest holdings stand in, and after them the benchmark. The sample
+    is the `latest` returns up to the last of the `dates`, whatever the first is."""
     definition, series = find_portfolio(portfolio)
     names = _names(chosen, definition, series)
     both = Portfolio("-", holdings=dict.fromkeys(names, 0.5), currency=definition.currency)
-    exposure = exposure_of(both, series, dates)
+    exposure = exposure_of(both, series, (None, dates[1]))
     returns = exposure.returns[names].iloc[-latest:]
     if len(returns) < FEWEST_RETURNS:
         raise InputError(
             f"A copula and its margins need at least {FEWEST_RETURNS} returns, and "
             f"{words.listed(names)} have {len(returns):,} together"
-            f"{', one a day' if exposure.was_intraday else ''}. Choose a pair or dates with more."
+            f"{', one a day' if exposure.was_intraday else ''}. Choose another pair or a later end."
         )
     with services().workspace.reading() as contents:
         stated = contents.closing_hours()
@@ -58,7 +59,7 @@ def find_pair(
     return Pair(
         returns,
         inputs_of(both, series),
-        hours if closes_differ(returns.index, exposure.was_intraday, hours) else None,
+        closes_differ(returns.index, exposure.was_intraday, hours),
         [name for name in names if name not in definition.held],
         exposure.warnings,
     )
@@ -69,7 +70,7 @@ def holdings_returns(portfolio: int | None, dates: Dates, latest: int) -> pd.Dat
     definition, series = find_portfolio(portfolio)
     if len(definition.held) < 2:
         return "The portfolio has one holding, so it has no pairs of its own."
-    returns = exposure_of(definition, series, dates).returns.iloc[-latest:]
+    returns = exposure_of(definition, series, (None, dates[1])).returns.iloc[-latest:]
     if len(returns) < FEWEST_RETURNS:
         return f"This needs {FEWEST_RETURNS} returns of all the holdings, and has {len(returns)}."
     return returns

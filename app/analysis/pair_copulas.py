@@ -65,10 +65,10 @@ def copula_verdict(best: CopulaFit) -> str:
 
 def cautions(pair: Pair, fits: Dependence) -> list[str]:
     found = [*pair.warnings]
-    if pair.closes:
+    if pair.closes_differ:
         found.append(
             "The two close at different times, so one crash can fall on two dates and these "
-            "figures understate it. Only the comparison of 22 models synchronises them."
+            "figures understate it."
         )
     for name, returns in pair.returns.items():
         if (unchanged := (returns == 0).mean()) > _MOST_UNCHANGED:

@@ -31,7 +31,6 @@ class StudyCase:
     """All that the study depends on."""
 
     returns: pd.DataFrame
-    closes: dict[str, float] | None
     weights: list[float]
     tail: float
     window: int
@@ -61,7 +60,7 @@ def study_case(pair: Pair, options: StudyOptions) -> StudyCase:
             f"since a window needs {FEWEST_RETURNS}."
         )
     weights, refit = [options.weight, 1 - options.weight], options.dependence_refit
-    return StudyCase(pair.returns, pair.closes, weights, options.tail, window, options.k, refit)
+    return StudyCase(pair.returns, weights, options.tail, window, options.k, refit)
 
 
 def run_study(
@@ -74,7 +73,6 @@ def run_study(
         case.window,
         case.k,
         dependence_refit=case.dependence_refit,
-        closes=case.closes,
         executor=executor,
         progress=progress,
     )

@@ -1,7 +1,11 @@
-"""The risk models' runs on a portfolio, cached, and each going on from its last."""
+"""The risk models' runs on a portfolio, cached, and each going on from its last.
+
+They forecast the returns that the portfolio books, from all prices up to the last chosen date. The
+first chosen date changes no forecast and no verdict: it only says what is `shown`.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,21 +13,24 @@ import pandas as pd
 from app.analysis.closing_times import closes_differ, closing_hours
 from app.analysis.portfolio import Basis, Dates, basis_of, find_saved, inputs_of
 from app.services import services
+from core.data.calendar import between, frequency
 from core.errors import InputError
 from core.portfolio.exposure import Exposure
 from core.risk import compare_models
-from core.risk.inputs import check_settings, prepare
+from core.risk.horizon import HORIZON_MODEL, HorizonRisk, horizon_risk
+from core.risk.inputs import Inputs, check_settings, prepare
 from core.risk.model import Settings
 from core.risk.registry import MODELS
 from core.risk.rolling import RiskRun, average, run_models
 from core.risk.scorecard import Score, score
-from core.work import Progress
+from core.work import Progress, unwatched
 
 TAILS = {"0.01": "1%", "0.025": "2.5%", "0.05": "5%"}
 AVERAGE = "average"
 CHOSEN = [name for name, model in MODELS.items() if not model.is_variant]
 AVERAGED = ["riskmetrics", "garch_evt", "caviar", "copula_garch"]
 SHORTEST_WINDOW, LONGEST_WINDOW = 100, 5000
+HORIZON = 10  # days
 _NOTIONAL = 1_000_000
 _WINDOWS, _LEFT_TO_TEST = (1000, 500, 250), 250
 _DEPENDENCE_REFIT = 21
@@ -35,7 +42,7 @@ class RiskOptions:
     window: int | None = None  # None takes the longest usual one that leaves a year to test
     refit: int = 1
     dependence_refit: int | None = None
-    synchronise: bool = True  # where closing times differ
+    synchronise: bool = True  # whether such figures stand beside, where closing times differ
 
 
 @dataclass(frozen=True)
@@ -43,9 +50,12 @@ class RiskCase:
     """All that a model's run depends on, without any prices: cached functions take this."""
 
     basis: Basis
-    dates: Dates
+    end: pd.Timestamp | None
     settings: Settings
-    closes: dict[str, float] | None  # each holding's closing hour, if returns are synchronised
+
+    def inputs(self) -> Inputs:
+        exposure = self.basis.exposure().during(None, self.end)
+        return prepare(exposure.returns, exposure.weights, None, self.settings, 1)
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,8 @@ class RiskSetup:
     case: RiskCase
     exposure: Exposure
     hours: dict[str, float]  # each holding's closing hour
+    start: pd.Timestamp | None  # of what is shown
+    wants_synchronised: bool
 
     @property
     def settings(self) -> Settings:
@@ -65,8 +77,13 @@ class RiskSetup:
         return closes_differ(self.exposure.returns.index, self.exposure.was_intraday, self.hours)
 
     @property
-    def is_synchronised(self) -> bool:
-        return self.case.closes is not None
+    def has_synchronised(self) -> bool:
+        """Whether synchronised figures stand beside those for the booked returns."""
+        return self.wants_synchronised and self.closes_differ
+
+    @property
+    def is_daily(self) -> bool:
+        return frequency(self.exposure.returns.index).period is None
 
 
 @dataclass(frozen=True)
@@ -85,16 +102,15 @@ def risk_setup(portfolio: int | None, dates: Dates, options: RiskOptions) -> Ris
 def setup_of(
     basis: Basis, hours: Mapping[str, float], dates: Dates, options: RiskOptions
 ) -> RiskSetup:
-    exposure = basis.exposure().during(*dates)
-    case = RiskCase(basis.holdings_only(), dates, _settings(options, len(exposure.returns)), None)
-    setup = RiskSetup(
-        case,
-        exposure,
-        {name: hours.get(name, max(hours.values())) for name in exposure.returns.columns},
-    )
-    if options.synchronise and setup.closes_differ:
-        return replace(setup, case=replace(case, closes=setup.hours))
-    return setup
+    start, end = dates
+    exposure = basis.exposure().during(None, end)
+    case = RiskCase(basis.holdings_only(), end, _settings(options, len(exposure.returns)))
+    own = {name: hours.get(name, max(hours.values())) for name in exposure.returns.columns}
+    return RiskSetup(case, exposure, own, start, options.synchronise)
+
+
+def shown(table: pd.DataFrame, start: pd.Timestamp | None) -> pd.DataFrame:
+    return table[between(table.index, start)]
 
 
 def own_amount(exposure: Exposure) -> float:
@@ -120,11 +136,25 @@ def run_all(wanted: list[tuple[str, RiskCase, tuple[str, ...]]], progress: Progr
         outcome(case, models, report)
 
 
+def shown_score(setup: RiskSetup, found: Outcome) -> Score | None:
+    """The backtests of the forecasts that are shown."""
+    if len(forecasts := shown(found.run.forecasts, setup.start)) == len(found.run.forecasts):
+        return found.score
+    return services().cache.call(score, forecasts, setup.settings.tail)
+
+
 def comparison(
-    case: RiskCase, wanted: Mapping[str, tuple[str, ...]], loss: str, progress: Progress
+    case: RiskCase,
+    wanted: Mapping[str, tuple[str, ...]],
+    loss: str,
+    start: pd.Timestamp | None,
+    progress: Progress,
 ) -> pd.DataFrame:
-    """`compare_models` for the models behind each name, the lowest loss first."""
-    forecasts = {name: outcome(case, each, progress).run.forecasts for name, each in wanted.items()}
+    """`compare_models` from `start` on, for the models behind each name, the lowest loss first."""
+    forecasts = {
+        name: shown(outcome(case, each, progress).run.forecasts, start)
+        for name, each in wanted.items()
+    }
     realised, workers = next(iter(forecasts.values()))["realised"], services().jobs.workers
     found = compare_models(
         realised, forecasts, case.settings.tail, loss, executor=workers, progress=progress
@@ -148,16 +178,24 @@ def shortfalls(setup: RiskSetup, model: str, progress: Progress) -> pd.Series:
     return pd.Series(values, setup.exposure.returns.index[-len(values) :])
 
 
+def ten_days(setup: RiskSetup) -> HorizonRisk | None:
+    """None unless the prices are daily."""
+    return services().cache.call(_ten_days, setup.case) if setup.is_daily else None
+
+
+def _ten_days(case: RiskCase) -> HorizonRisk:
+    run = services().cache.call(_run, case, (HORIZON_MODEL,), unwatched)
+    return horizon_risk(run, case.inputs(), HORIZON)
+
+
 def _run(case: RiskCase, models: tuple[str, ...], progress: Progress) -> RiskRun:
     using = services()
     if len(models) > 1:
         return average([using.cache.call(_run, case, (name,), progress) for name in models])
-    exposure = case.basis.exposure().during(*case.dates)
-    inputs = prepare(exposure.returns, exposure.weights, case.closes, case.settings, 1)
     # What stays the same when a day is added. The engine checks how much of the run still holds.
-    lineage = "latest run", case.basis.definition, case.dates[0], case.settings, case.closes, models
+    lineage = "latest run", case.basis.definition, case.settings, models
     previous = using.cache.hint(lineage)
-    run = run_models(models, inputs, previous, using.jobs.workers, progress)
+    run = run_models(models, case.inputs(), previous, using.jobs.workers, progress)
     if previous is None or len(run.forecasts) >= len(previous.forecasts):
         using.cache.keep_hint(lineage, run)
     return run

@@ -13,7 +13,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--breach", metavar="N", help="in percent, or in days")
     parser.add_argument("--warning", metavar="N", help="below the breach level")
     parser.add_argument("--remove", action="store_true", help="remove the limit on MEASURE")
-    parser.add_argument("--model", help="of the ES, such as garch_evt")
+    parser.add_argument("--model", help="of the ES; a new limit gets gjr_fhs")
     parser.add_argument("--tail", help="of the ES: 0.01, 0.025 or 0.05")
     parser.add_argument("--stale", metavar="DAYS", help="when prices are too old; '' for as usual")
 

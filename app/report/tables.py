@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from app.analysis.findings import Fall
-from app.analysis.risk import Outcome, RiskSetup
-from app.analysis.risk_words import title, verdict
+from app.analysis.risk import Outcome, RiskSetup, ten_days
+from app.analysis.risk_synchronised import synchronised_risk
+from app.analysis.risk_words import NOT_BOOKED, horizon_record, title, verdict
 from app.monitoring.status import Status
 from app.monitoring.wording import crossing_text, since_yesterday, standing_levels, state_name
 from app.runtime import words
@@ -20,6 +21,8 @@ from core.portfolio.cash import CashRate
 from core.portfolio.measures import MEASURES, PERCENT
 from core.portfolio.money import in_money
 from core.portfolio.performance import performance
+from core.risk.horizon import HORIZON_MODEL
+from core.risk.registry import DEFAULT_MODEL
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,8 @@ def outlook(status: Status) -> Table:
 
 
 def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:
-    rows = [
+    """Each model on the booked returns. Then the default on synchronised ones, and ten days."""
+    rows: list[list[Any]] = [
         [
             title(name),
             *each.run.tomorrow[["value_at_risk", "expected_shortfall"]],
@@ -138,10 +142,16 @@ def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:
         ]
         for name, each in outcomes.items()
     ]
+    if setup.has_synchronised:
+        beside = synchronised_risk(setup.case, setup.hours, (DEFAULT_MODEL,))
+        rows.append([f"{title(DEFAULT_MODEL)}, synchronised", *beside, NOT_BOOKED])
+    if longer := ten_days(setup):
+        name, record = f"{title(HORIZON_MODEL)}, {longer.steps} days", horizon_record(longer, setup)
+        rows.append([name, longer.value_at_risk, longer.expected_shortfall, record])
     dates, settings = setup.exposure.returns.index, setup.settings
     note = (
-        f"Losses over one period ({frequency(dates).name}) after {words.day(dates[-1])}, at a tail "
-        f"of {100 * settings.tail:g}%, from the last {settings.window:,} returns. "
+        f"Booked losses over one period ({frequency(dates).name}) after {words.day(dates[-1])}, "
+        f"at a tail of {100 * settings.tail:g}%, from the last {settings.window:,} returns. "
         + " ".join(setup.exposure.notes)
     )
     return Table(

@@ -57,7 +57,8 @@ def rolling_risk(
         "historical", "normal", "cornish_fisher", "cornish_fisher_edgeworth", "riskmetrics",
         "riskmetrics_normal", "garch_evt", "gjr_fhs", "ccc_garch", "caviar", "copula_garch",
         "copula_garch_dcc", "copula_garch_constant", "copula_msm", or one from `copula_model`.
-        A list gives the plain average of their figures.
+        A list gives the plain average of their figures. "gjr_fhs" holds up most often; it also
+        uses its own errors on the last `2 * window` dates.
     weights : dict, Series, list or DataFrame, optional
         Each column's share of the value, as a fraction; equal by default. A DataFrame gives those
         held from each date's close on.
@@ -73,7 +74,7 @@ def rolling_risk(
         The same for a copula: by default 21, or `refit` if that is more.
     closes : dict or Series, optional
         Each column's hour of closing on one clock, such as 16.5. Where they differ, returns are
-        synchronised.
+        synchronised, and the figures are no longer for the returns that the portfolio books.
     executor : concurrent.futures.Executor, optional
         Runs pieces of the work in parallel. Results do not depend on it.
     progress : callable, optional
@@ -140,7 +141,8 @@ def risk_run(
         "historical", "normal", "cornish_fisher", "cornish_fisher_edgeworth", "riskmetrics",
         "riskmetrics_normal", "garch_evt", "gjr_fhs", "ccc_garch", "caviar", "copula_garch",
         "copula_garch_dcc", "copula_garch_constant", "copula_msm", or one from `copula_model`.
-        A list gives the plain average of their figures.
+        A list gives the plain average of their figures. "gjr_fhs" holds up most often; it also
+        uses its own errors on the last `2 * window` dates.
     weights : dict, Series, list or DataFrame, optional
         Each column's share of the value, as a fraction; equal by default. A DataFrame gives those
         held from each date's close on.
@@ -156,7 +158,7 @@ def risk_run(
         The same for a copula: by default 21, or `refit` if that is more.
     closes : dict or Series, optional
         Each column's hour of closing on one clock, such as 16.5. Where they differ, returns are
-        synchronised.
+        synchronised, and the figures are no longer for the returns that the portfolio books.
     previous : RiskRun, optional
         An earlier run. Days that it has, with unchanged inputs, are mostly not computed again.
         The result is the same as without it.

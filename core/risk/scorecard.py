@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.risk.backtests import backtest
 from core.risk.comparison import daily_losses
+from core.risk.registry import DEFAULT_MODEL
 from core.volatility.diagnostics import ljung_box_test
 
 SIGNIFICANCE = 0.05
@@ -62,8 +63,11 @@ def ljung_box(values: pd.Series) -> float:
 
 
 def leader(scores: dict[str, Score | None]) -> str:
-    """Of the models with the fewest faults, that with the lowest quantile loss; else the last."""
+    """The default model, unless another has fewer faults: one history is little evidence for a
+    choice among models that do as well. Else, of those with the fewest faults, that with the lowest
+    quantile loss. Without any scores, the default or the last."""
     scored = {name: each for name, each in scores.items() if each}
     if not scored:
-        return list(scores)[-1]
-    return min(scored, key=lambda name: (len(scored[name].faults), scored[name].quantile_loss))
+        return DEFAULT_MODEL if DEFAULT_MODEL in scores else list(scores)[-1]
+    ranks = {n: (len(s.faults), n != DEFAULT_MODEL, s.quantile_loss) for n, s in scored.items()}
+    return min(ranks, key=ranks.__getitem__)

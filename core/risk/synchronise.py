@@ -26,17 +26,20 @@ class Effect:
 
 
 def effect(window: pd.DataFrame, weights: pd.Series, closes: pd.Series, tail: float) -> Effect:
-    order = closes[window.columns].sort_values(kind="stable").index
-    traded = window[order]
-    windows = kernel_array(traded.to_numpy().T[None])
-    synchronise(windows, kernel_array(closes[order]), kernel_array([weights[order]]))
-    tables = {"before": traded, "after": pd.DataFrame(windows[0].T, window.index, order)}
-    risk = {}
+    traded = window[closes[window.columns].sort_values(kind="stable").index]
+    tables, risk = {"before": traded, "after": synchronised(traded, closes)}, {}
     for name, table in tables.items():
-        returns = table.to_numpy() @ weights[order].to_numpy()
+        returns = table.to_numpy() @ weights[table.columns].to_numpy()
         risk[name] = [returns.std(ddof=1), *map(float, historical_risk(returns, tail))]
     rows = ["volatility", "value_at_risk", "expected_shortfall"]
     return Effect(traded.corr(), tables["after"].corr(), pd.DataFrame(risk, rows))
+
+
+def synchronised(returns: pd.DataFrame, closes: pd.Series) -> pd.DataFrame:
+    """By one VAR on the whole sample."""
+    windows, hours = np.array(returns.to_numpy(float).T[None], order="C"), closes[returns.columns]
+    synchronise(windows, kernel_array(hours), np.zeros((1, len(hours))))
+    return pd.DataFrame(windows[0].T, returns.index, returns.columns)
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

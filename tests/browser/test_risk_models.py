@@ -73,7 +73,7 @@ def test_quick_models_show_while_a_slow_one_runs_and_it_survives_leaving(page, m
     expect(cell(page, "tomorrow", "riskmetrics", "at_risk")).to_be_visible()
 
 
-def test_stating_a_closing_time_turns_synchronising_on(page):
+def test_stating_a_closing_time_brings_synchronised_figures(page):
     page.goto("/risk-models?portfolio=2&models=normal")
     expect(page.get_by_text("there is nothing to synchronise")).to_be_visible(timeout=90_000)
     for typed in ("noon", "6:00"):
@@ -82,5 +82,6 @@ def test_stating_a_closing_time_turns_synchronising_on(page):
         page.keyboard.press("Enter")
         if typed == "noon":
             expect(page.get_by_role("alert")).to_contain_text("'noon' is not a time")
-    expect(page.locator(".headline")).to_contain_text("Returns are synchronised")
+    expect(page.locator(".headline")).to_contain_text("Synchronised VaR")
+    expect(cell(page, "beside", "normal", "synchronised_value_at_risk")).to_contain_text("%")
     wait_for_chart(page, "plot.data[0].x[0] == 'HD (demo)'", "risk-models-synchronised")

@@ -3,25 +3,38 @@
     VaR = volatility * q - mean        ES = volatility * e - mean
 
 The mean and the volatility are a GJR's, by normal quasi-likelihood. q and e are the historical VaR
-and ES of the last `window` standardised returns, `(return - mean) / volatility`, each by the
-forecast made on its eve. A fit's own residuals understate the tail, as it was chosen to make them
-small. Those of the first window stand in for the forecasts that were never made.
+and ES of the last `MEMORY * window` standardised returns, `(return - mean) / volatility`, each by
+the forecast made on its eve. A fit's own residuals understate the tail, as it was chosen to make
+them small. Those of the first window stand in for the forecasts that were never made.
 """
 
+import math
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from core.data.checks import Floats
 from core.risk.model import Batch, Forecasts, Model, Track
 from core.risk.models.simple import historical_risk
 from core.volatility.garch.windows import Fits, fit_windows
 
+MEMORY = 2  # windows. One has only ten returns in its 1% tail, and had a higher quantile loss
+
 
 def standardised_returns(track: Track) -> Floats:
-    """One for every return. Day d's forecast rests on those from d to `d + window - 1`."""
+    """One for every return.
+
+    A price that moves after a long freeze would give one of any size. So they are held within
+    `sqrt(window)`, which a fit's own residuals, whose squares average 1, cannot pass either.
+    """
     mean, volatility = track.figures["_mean"][:-1], track.figures["_volatility"][:-1]
     later = np.divide(track.realised - mean, volatility, np.zeros_like(mean), where=volatility > 0)
-    return np.concatenate([_fit(track.first, None).residuals[0, 0], later])
+    most = math.sqrt(track.first.settings.window)
+    return np.concatenate([_fit(track.first, None).residuals[0, 0], later.clip(-most, most)])
+
+
+def remembered(shocks: Floats, day: int, window: int) -> Floats:
+    """The `standardised_returns` on which that day's forecast rests."""
+    return shocks[max(day + window - MEMORY * window, 0) : day + window]
 
 
 def _fit(batch: Batch, warm_start: Floats | None) -> Fits:
@@ -51,10 +64,11 @@ def _forecast(batch: Batch, warm_start: Floats | None) -> Forecasts:
 
 
 def _revise(track: Track, start: int) -> tuple[Floats, Floats]:
-    settings = track.first.settings
-    shocks = sliding_window_view(standardised_returns(track), settings.window)[start:]
-    parts = np.array_split(shocks, -(-shocks.size // 500_000))  # to bound the memory
-    at_risk, shortfall = np.hstack([historical_risk(part, settings.tail) for part in parts])
+    settings, shocks = track.first.settings, standardised_returns(track)
+    days = range(start, len(track.realised) + 1)
+    at_risk, shortfall = np.transpose(
+        [historical_risk(remembered(shocks, day, settings.window), settings.tail) for day in days]
+    )
     mean, volatility = track.figures["_mean"][start:], track.figures["_volatility"][start:]
     return volatility * at_risk - mean, volatility * shortfall - mean
 

@@ -21,7 +21,7 @@ def test_the_pair_is_the_largest_holdings_then_the_benchmark_or_any_stored_serie
     assert list(pair(Portfolio("U", "units", {"A": 1, "B": 9, "C": 1})).returns) == ["C", "B"]
     assert list(pair(Portfolio("X", holdings=weights), ("", "B")).returns) == ["A", "B"]
     alone = pair(Portfolio("One", holdings={"A": 1}, benchmark="D"))
-    assert (list(alone.returns), alone.outsiders, alone.closes) == (["A", "D"], ["D"], None)
+    assert (list(alone.returns), alone.outsiders, alone.closes_differ) == (["A", "D"], ["D"], False)
     assert alone.returns.to_numpy() == approx(DAYS[["A", "D"]].pct_change()[1:].to_numpy())
 
 

@@ -27,7 +27,7 @@ def test_both_files_have_the_agreed_sp500_figures(desk, sp500):
         "−45.33%",
         "Stale",
         "bear phase",
-        "GARCH-EVT",
+        "GJR-FHS",
         "<svg",
     ):
         assert expected in text

@@ -1,10 +1,14 @@
 """What the parts of the Dependence page share: from the view to the pair and its fits."""
 
+import pandas as pd
+
 from app.analysis.pair import FEWEST_RETURNS, MOST_RETURNS, RETURNS, Pair, candidates, find_pair
+from app.analysis.risk import shown
 from app.web.components.background import in_background
 from app.web.components.page import Page
 from app.web.view import View
 from core.copulas.copula import FAMILIES
+from core.errors import InputError
 from core.risk.dependence import Dependence, fit_dependence
 from core.risk.models import copula_msm
 from core.volatility.msm.likelihood import MOST_COMPONENTS
@@ -44,3 +48,10 @@ def fitted(view: View) -> tuple[Pair, Dependence]:
     names = ["" if name == AUTOMATIC else name for name in map(view.text, ("first", "second"))]
     pair = find_pair(view.portfolio, view.dates, names, sample_size(view))
     return pair, in_background(fit_dependence, pair.returns, chosen_k(view))
+
+
+def charted(view: View, by_date: pd.DataFrame) -> pd.DataFrame:
+    """The rows from the From date on, which is all that it changes on this page."""
+    if len(rows := shown(by_date, view.dates[0])) < 2:
+        raise InputError("The chosen dates hold too few returns to draw. Choose an earlier From.")
+    return rows

@@ -62,6 +62,8 @@ def headline(view: View) -> Any:
         f"{WORST:.0%}. {copula_verdict(best)}"
     )
     notes = [f"The last {len(pair.returns):,} returns of both; 'worst' is the lowest {WORST:.0%}."]
+    if view.dates[0] is not None:
+        notes.append("From only chooses where the charts over time start.")
     if pair.outsiders:
         notes.append(f"The portfolio does not hold {words.listed(pair.outsiders)}.")
     counted = f"of the {days:,} {{}} {pair.periods}"

@@ -22,7 +22,7 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.risk import forecast_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, chosen_k, fitted, page
+from app.web.pages.dependence.common import FITS, charted, chosen_k, fitted, page
 from app.web.view import View
 from core.risk.comparison import FEWEST_DAYS
 from core.risk.study import MOMENTS, CopulaStudy
@@ -105,7 +105,7 @@ def durations(view: View) -> Any:
 def forecasts(view: View) -> Drawing:
     study = _study(view)
     name = view.choice("model", study.forecasts, best_model(study.table))
-    chart = forecast_chart(study.forecasts[name], None, palette(view.is_dark))
+    chart = forecast_chart(charted(view, study.forecasts[name]), None, palette(view.is_dark))
     return chart, f"{study.table['title'][name]}."
 
 
@@ -130,8 +130,7 @@ def _setting(pair: Pair, case: StudyCase) -> str:
     held = [f"{words.percent(weight)} in {name}" for weight, name in weights]
     return (
         f"{words.listed(held)}. The last {case.tested:,} {pair.periods}, with "
-        f"{case.expected:g} exceedances expected; windows of {case.window:,} returns"
-        f"{', synchronised' if case.closes else ''}."
+        f"{case.expected:g} exceedances expected; windows of {case.window:,} returns, as booked."
     )
 
 

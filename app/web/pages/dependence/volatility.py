@@ -14,7 +14,7 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.dependence import likelihood_chart, volatility_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, MARGINS, fitted, page
+from app.web.pages.dependence.common import FITS, MARGINS, charted, fitted, page
 from app.web.view import View
 
 _SIDES = {"first": "First", "second": "Second"}
@@ -57,9 +57,9 @@ def layout() -> list[Any]:
 def components(view: View) -> Drawing:
     pair, fits = fitted(view)
     name = pair.returns.columns[int(view.choice("side", _SIDES) == "second")]
-    msm, curves = fits.msm[name], volatilities(fits, name)
+    msm, curves = fits.msm[name], charted(view, volatilities(fits, name))
     labels = [f"{at}: {component_label(spell, pair)}" for at, spell in enumerate(msm.spells, 1)]
-    parts, zoom = msm.components.set_axis(labels, axis=1), view.zoom(curves.index)
+    parts, zoom = charted(view, msm.components).set_axis(labels, axis=1), view.zoom(curves.index)
     caption = f"{name}. {margin_verdict(fits, name)}"
     return volatility_chart(curves, parts, zoom, palette(view.is_dark)), caption
 

@@ -7,7 +7,15 @@ from dash import html
 from app.analysis.risk import AVERAGED, CHOSEN, TAILS
 from app.web.chosen import SYNCHRONISING
 from app.web.components import controls
-from app.web.pages.risk_models import detail, headline, scorecard, synchronising, tomorrow
+from app.web.pages.risk_models import (
+    detail,
+    headline,
+    horizon,
+    moments,
+    scorecard,
+    synchronising,
+    tomorrow,
+)
 from app.web.pages.risk_models.common import page
 from core.risk.registry import MODELS
 
@@ -22,7 +30,7 @@ def layout() -> list[Any]:
             [
                 controls.number("refit", "Refit every", 1),
                 controls.number("dependence", "Copula every", placeholder="21"),
-                controls.select("sync", "Synchronise", SYNCHRONISING),
+                controls.select("sync", "Synchronised figures", SYNCHRONISING),
             ],
             className="tools",
         ),
@@ -37,10 +45,12 @@ def layout() -> list[Any]:
     ]
     details = [
         tomorrow.layout(),
+        horizon.layout(),
         detail.forecasts_layout(),
         *scorecard.layout(),
         tomorrow.shares_layout(),
         detail.parameters_layout(),
+        moments.layout(),
         synchronising.layout(),
     ]
     return [

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
-from app.analysis.risk import AVERAGE, AVERAGED, CHOSEN, Outcome, RiskSetup
+import pandas as pd
+
+from app.analysis.risk import AVERAGE, AVERAGED, CHOSEN, Outcome, RiskSetup, shown
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.chosen import RISK, amount_of, risk_setup
 from app.web.components.page import Page
 from app.web.components.risk_progress import as_they_finish
+from app.web.components.tables import Row, column
 from app.web.view import View
 from core.data.calendar import frequency
 from core.errors import InputError
@@ -50,6 +53,19 @@ class Study:
     def period(self) -> str:
         found = frequency(self.setup.exposure.returns.index)
         return words.period(found.name if found.period else "daily")
+
+    def shown(self, name: str) -> pd.DataFrame:
+        """That model's forecasts from the first chosen date on."""
+        return shown(self.outcomes[name].run.forecasts, self.setup.start)
+
+    def risk_columns(self) -> list[Row]:
+        currency = self.setup.exposure.currency or "money"
+        return [
+            column("at_risk", "VaR", "percent", 64),
+            column("shortfall", "ES", "percent", 64),
+            column("at_risk_money", f"VaR, {currency}", "count", 88),
+            column("shortfall_money", f"ES, {currency}", "count", 88),
+        ]
 
     def money(self, fraction: float) -> str:
         return words.money(fraction * self.amount, self.setup.exposure.currency)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from app.analysis.risk import AVERAGE
+from app.analysis.risk import AVERAGE, shown
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.components import controls
@@ -19,6 +19,7 @@ from app.web.pages.risk_models.common import STUDY, Study, page, so_far
 from core.risk.registry import MODELS
 
 PICKED = [*STUDY, "model"]
+_NONE_SHOWN = "The chosen dates hold too few forecasts to draw. Choose an earlier From date."
 _FORECASTS_HOW = (
     "Each day's forecast was made the evening before, from earlier returns and the weights then "
     "held. A dot is a loss beyond the VaR. Under a good model the dots are spread evenly, as the "
@@ -46,9 +47,10 @@ def parameters_layout() -> Any:
 @so_far
 def forecasts(found: Study) -> Drawing | html.Div:
     name = found.picked
-    table = found.outcomes[name].run.forecasts
-    if len(table) < 2:
+    if len(found.outcomes[name].run.forecasts) < 2:
         return remark("The history only just fills one window, so there are no past forecasts.")
+    if len(table := found.shown(name)) < 2:
+        return remark(_NONE_SHOWN)
     summary = (
         f"The plain mean of {words.listed([title(each) for each in found.wanted[name]])}."
         if name == AVERAGE
@@ -64,6 +66,8 @@ def parameters(found: Study) -> Drawing | html.Div:
     fitted = found.outcomes[found.picked].run.parameters
     if fitted.empty:
         return remark("This model has no fitted parameters of its own. Pick another above.")
+    if (fitted := shown(fitted, found.setup.start)).empty:
+        return remark(_NONE_SHOWN)
     return parameter_chart(fitted, found.view.zoom(fitted.index), palette(found.view.is_dark))
 
 
@@ -114,7 +118,7 @@ def margins(found: Study) -> Any:
 
 @so_far
 def _forecast_file(found: Study) -> tuple[str, pd.DataFrame]:
-    return found.picked, found.outcomes[found.picked].run.forecasts
+    return found.picked, found.shown(found.picked)
 
 
 _DOWNLOAD = CsvDownload(page, "forecasts", PICKED, _forecast_file)

@@ -1,13 +1,17 @@
-"""Tomorrow's risk by the model that holds up best, and how many hold up at all."""
+"""Tomorrow's risk by the default model or one that holds up better, and how many hold up at all."""
 
 from typing import Any
 
 from app.analysis.portfolio import described
+from app.analysis.risk import ten_days
+from app.analysis.risk_synchronised import synchronised_risk
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from core.risk.horizon import HORIZON_MODEL
+from core.risk.registry import DEFAULT_MODEL
 
 _FEWEST_IN_TAIL = 5
 
@@ -48,6 +52,7 @@ def headline(found: Study) -> Any:
         tiles(
             (f"Value at risk, {tail}", words.percent(at_risk), found.money(at_risk)),
             (f"Expected shortfall, {tail}", words.percent(shortfall), found.money(shortfall)),
+            *_beside(found),
             (
                 "VaR across the models",
                 f"{100 * min(all_at_risk):.1f}–{100 * max(all_at_risk):.1f}%"
@@ -64,6 +69,18 @@ def headline(found: Study) -> Any:
     ]
 
 
+def _beside(found: Study) -> list[tuple[str, str, str]]:
+    """Tiles for the longer horizon and for synchronised returns, where there are such."""
+    setup, beside = found.setup, []
+    if HORIZON_MODEL in found.outcomes and (longer := ten_days(setup)):
+        figures = longer.value_at_risk, longer.expected_shortfall
+        beside.append((f"VaR over {longer.steps} days", *figures))
+    if setup.has_synchronised:
+        own = synchronised_risk(setup.case, setup.hours, found.wanted[found.leader])
+        beside.append(("Synchronised VaR", *own))
+    return [(label, words.percent(var), f"ES {words.percent(es)}") for label, var, es in beside]
+
+
 def _trust(found: Study) -> str:
     name, scores = title(found.leader), [each.score for each in found.outcomes.values()]
     name = "the average" if name == "Average" else name
@@ -77,6 +94,8 @@ def _trust(found: Study) -> str:
         return f"That is by {name}, the least faulty of {among}: none holds up."
     if passing == 1:
         return f"That is by {name}, the only one of {among} that holds up."
+    if found.leader == DEFAULT_MODEL:
+        return f"That is by {name}, the default, one of {passing} that hold up among {among}."
     return f"That is by {name}, the best of {passing} that hold up among {among}."
 
 
@@ -91,6 +110,8 @@ def _notes(found: Study) -> list[str]:
     if len(exposure.skipped):
         shut = words.count(len(exposure.skipped), "date")
         notes.append(f"Returns run across {shut} on which some market was shut.")
-    if setup.is_synchronised:
-        notes.append("Returns are synchronised, for the forecasts and their tests.")
+    if setup.closes_differ:
+        notes.append("Markets close at different times; figures are for the returns as booked.")
+    if setup.start is not None:
+        notes.append("The forecasts and verdicts use the prices before the From date too.")
     return notes

@@ -7,6 +7,7 @@ from dash import html
 
 from app.analysis import risk
 from app.analysis.risk_words import title
+from app.runtime import words
 from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
@@ -73,10 +74,19 @@ def tests(found: Study) -> Any:
     for name, score in scores.items():
         count, zone = (score.tests[each]["traffic_light"] for each in ("statistic", "note"))
         light = f"{zone.capitalize()}, {count:.0f}" if count >= 0 else "–"
-        failed = int(found.outcomes[name].run.forecasts["fallback"].sum())
+        failed = int(found.shown(name)["fallback"].sum())
         own = {"key": name, "model": title(name), "light": light, "failed": failed}
         rows.append(own | {test: score.tests["p_value"][test] for test in _TESTS})
-    return table("tests", columns, rows, row_height=28)
+    dates = found.shown(found.leader).index
+    caption = (
+        f"The {len(dates):,} forecasts from {words.day(dates[0])} on. The verdicts above rest on "
+        "the whole history."
+    )
+    is_cut = len(dates) < len(found.outcomes[found.leader].run.forecasts)
+    return [
+        html.P(caption, className="detail") if is_cut else None,
+        table("tests", columns, rows, row_height=28),
+    ]
 
 
 @page.section("years", STUDY, slow=True)
@@ -84,7 +94,7 @@ def tests(found: Study) -> Any:
 def years(found: Study) -> Any:
     if not (scores := _scores(found)):
         return _too_short(found)
-    dates, tail = found.outcomes[found.leader].run.forecasts.index, found.setup.settings.tail
+    dates, tail = found.shown(found.leader).index, found.setup.settings.tail
     expected = (wall_clock(dates).year.value_counts().sort_index() * tail).rename(index=str)
     heat = {"function": f"heat(params.node.rowPinned ? null : -params.value, {5 * expected.max()})"}
     columns = [_MODEL | {"flex": 0, "width": 190}] + [
@@ -107,7 +117,7 @@ def comparison(found: Study) -> Any:
     if not _scores(found):
         return _too_short(found)
     loss, setup = found.view.choice("loss", _LOSSES, "quantile"), found.setup
-    result = in_background(risk.comparison, setup.case, found.wanted, loss)
+    result = in_background(risk.comparison, setup.case, found.wanted, loss, setup.start)
     result = result.assign(
         model=result.index.map(title),
         quantile=1e4 * result["quantile"],
@@ -125,12 +135,15 @@ def comparison(found: Study) -> Any:
 
 
 def _scores(found: Study) -> dict[str, Score]:
-    return {name: each.score for name, each in found.outcomes.items() if each.score}
+    scores = {name: risk.shown_score(found.setup, each) for name, each in found.outcomes.items()}
+    return {name: each for name, each in scores.items() if each}
 
 
 def _too_short(found: Study) -> Any:
-    have = len(found.outcomes[found.leader].run.forecasts)
+    have = len(found.shown(found.leader))
+    is_cut = have < len(found.outcomes[found.leader].run.forecasts)
+    remedy = "An earlier From date" if is_cut else "A shorter window"
     return remark(
         f"Testing needs {FEWEST_EXPECTED / found.setup.settings.tail:.0f} forecasts at this tail, "
-        f"and there are {have}. A shorter window or a larger tail would do."
+        f"and there are {have}. {remedy} or a larger tail would do."
     )

@@ -7,24 +7,28 @@ from dash import Input, Output, html
 
 from app.analysis.closing_times import clock
 from app.analysis.risk import RiskSetup
+from app.analysis.risk_synchronised import synchronised_table
+from app.analysis.risk_words import title
 from app.editing.series import state_closing_time
 from app.runtime import words
 from app.services import services
 from app.web.chosen import RISK, risk_setup
+from app.web.components.background import in_background
 from app.web.components.blocks import card, graph, remark
 from app.web.components.page import guarded, redraw_page
-from app.web.components.tables import column, download_button, table, table_id
+from app.web.components.tables import column, download_button, rows_of, table, table_id
 from app.web.figures.cross_section import matrix_chart
 from app.web.figures.theme import palette
-from app.web.pages.risk_models.common import page
+from app.web.pages.risk_models.common import STUDY, Study, page, so_far
 from app.web.view import View
 from core.risk.synchronise import effect
 
 _HOW = (
     "A market that closes early reacts tomorrow to what later ones do today, so daily returns hide "
     "how far they move together. Synchronising adds to each early market the move that the later "
-    "ones imply, estimated on each window alone. It changes risk figures only, never values or "
-    "drawdowns. Times start from each holding's currency: double-click one to change it, for "
+    "ones imply, estimated on each window alone. That is a view of economic risk, and not what the "
+    "portfolio books: the headline, the backtests and the limits never use it. Times start "
+    "from each holding's currency: double-click one to change it, for "
     "every portfolio that holds it."
 )
 _FIGURES = {
@@ -37,7 +41,8 @@ _FIGURES = {
 def layout() -> Any:
     times = html.Div([page.slot("closes", "short"), html.Div(id=page.id("closes-result"))])
     body = html.Div([times, page.slot("effect", "short")], className="columns narrow-left")
-    return card("Closing times", body, tools=[download_button("closes")], how=_HOW)
+    beside = page.slot("beside", "own-bar")
+    return card("Closing times", body, beside, tools=[download_button("closes")], how=_HOW)
 
 
 @page.section("closes", RISK)
@@ -68,13 +73,30 @@ def before_and_after(view: View) -> Any:
         for key, name in _FIGURES.items()
     ]
     caption = f"On the latest window, synchronising takes the {words.listed(changes)}."
-    caption += "" if setup.is_synchronised else " It is switched off above."
     charts = []
     for name, values in (("as traded", found.before), ("synchronised", found.after)):
         figure = matrix_chart(values, palette(view.is_dark), figures=len(values) <= 7, reach=1)
         label = html.P(f"Correlations, {name}", className="detail")
         charts.append(html.Div([label, graph(figure, 310, page.id(name.replace(" ", "-")))]))
     return [html.P(caption), html.Div(charts, className="columns")]
+
+
+@page.section("beside", STUDY, slow=True)
+@so_far
+def beside(found: Study) -> Any:
+    if not (found.setup.has_synchronised and found.is_complete):
+        return None
+    figures = in_background(synchronised_table, found.setup.case, found.setup.hours, found.wanted)
+    booked = pd.DataFrame({name: each.run.tomorrow for name, each in found.outcomes.items()}).T
+    both = figures.add_prefix("synchronised_").join(booked[figures.columns])
+    columns = [column("model", "Model", width=170, cellClass="strong")] + [
+        column(prefix + key, f"{name}, {kind}", "percent", 110)
+        for key, name in (("value_at_risk", "VaR"), ("expected_shortfall", "ES"))
+        for prefix, kind in (("", "as booked"), ("synchronised_", "synchronised"))
+    ]
+    head = [html.H2("The next day, as booked and synchronised"), download_button("beside")]
+    rows = rows_of(both.assign(model=both.index.map(title)))
+    return [html.Div(head, className="card-head"), table("beside", columns, rows, row_height=28)]
 
 
 @page.callback(

@@ -23,8 +23,8 @@ _TOMORROW_HOW = (
 )
 _SHARES_HOW = (
     "Each holding's part of the ES, as a share that adds up to 100%; below zero is a hedge. Models "
-    "that see only the portfolio's total (Cornish-Fisher, GARCH-EVT and CAViaR) cannot split it "
-    "themselves, and use each holding's losses on the window's worst 5% of days."
+    "that see only the portfolio's total (Cornish-Fisher, GARCH-EVT, GJR-FHS and CAViaR) "
+    "cannot split it themselves, and use each holding's losses on the window's worst 5% of days."
 )
 
 
@@ -44,13 +44,9 @@ def shares_layout() -> Any:
 @page.section("tomorrow", [*STUDY, "amount"], slow=True)
 @so_far
 def forecasts(found: Study) -> Any:
-    currency = found.setup.exposure.currency or "money"
     columns = [
         column("model", "Model", width=170, cellClass="strong"),
-        column("at_risk", "VaR", "percent", 64),
-        column("shortfall", "ES", "percent", 64),
-        column("at_risk_money", f"VaR, {currency}", "count", 88),
-        column("shortfall_money", f"ES, {currency}", "count", 88),
+        *found.risk_columns(),
         column("verdict", "Verdict", width=510, wrapText=True, autoHeight=True)
         | {
             "minWidth": 220,

@@ -92,3 +92,14 @@ def test_different_closing_times_are_a_caution(services):
     view = view_of(services, DAYS, k=1)
     state_closing_time(services.workspace, "A", "6:00")
     assert "close at different times" in finished(crashes.headline, view)
+
+
+def test_from_moves_only_the_start_of_the_charts(services):
+    whole = view_of(services, DAYS, k=1)
+    late = whole.changed(**{"from": f"{DAYS.index[-30]:%Y-%m-%d}"})
+    assert drawn(copulas.ranking, late).rowData == drawn(copulas.ranking, whole).rowData
+    assert finished(crashes.pairs, late) == finished(crashes.pairs, whole)
+    points = [len(drawn(volatility.components, view)[0].data[0].x) for view in (whole, late)]
+    assert points == [259, 30]
+    cut = whole.changed(to=f"{DAYS.index[-30]:%Y-%m-%d}")
+    assert "The last 230 returns" in finished(crashes.headline, cut)
