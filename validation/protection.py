@@ -103,19 +103,25 @@ def defaults() -> Table:
 
 
 def peak_floors() -> Table:
+    """DPPI at 85% of a peak."""
+    cases = [
+        (model, "peak", kept) for model in ("garch_evt", DEFAULT_MODEL) for kept in (False, True)
+    ]
     rows = []
     for name in ("SPY", "EEM"):
-        for reset in ("peak", "rolling"):
-            found = _record(Strategy("dppi", 0.85, reset=reset, scale=SCALE, trading=_PAGE), name)
-            rows.append([name, f"`{reset}`", f"{found['locked']:.1%}", *_against(found)])
-    return [["Series", "Floor", "Days locked", *_AGAINST], *rows]
+        for model, reset, kept in [*cases, (DEFAULT_MODEL, "rolling", True)]:
+            rule = Strategy("dppi", 0.85, reset=reset, scale=SCALE, trading=Trading(reserve=kept))
+            found, labels = _record(rule, name, model), [f"`{model}`", f"`{reset}`"]
+            reserve = "yes" if kept else "no"
+            rows.append([name, *labels, reserve, f"{found['locked']:.1%}", *_against(found)])
+    return [["Series", "Model", "Floor", "Reserve", "Days locked", *_AGAINST], *rows]
 
 
 def search() -> Table:
     rows = []
     for limit in (0.1, 0.2):
         for name in _SERIES:
-            found = least_cost(_market(name), limit, _PAGE)
+            found = least_cost(_market(name, DEFAULT_MODEL), limit, _PAGE)
             own, matched, forward = (found.figures.loc[n] for n in (SEARCHED, MATCHED, FORWARD))
             rows.append(
                 [
@@ -139,8 +145,8 @@ def _against(record: dict[str, float]) -> list[str]:
     return [f"{record[name]:.1%}" for name in ("fall", "return", "rival")]
 
 
-def _record(rule: Strategy, name: str) -> dict[str, float]:
-    plan = rule.plan(_market(name))
+def _record(rule: Strategy, name: str, model: str = DEFAULT_MODEL) -> dict[str, float]:
+    plan = rule.plan(_market(name, model))
     ledger = plan.ledger()
     path, spells = from_one(plan, ledger["value"]), incidents(ledger)
     rival, days = fixed_share(plan, path), spells.groupby("kind")["observations"].sum()
@@ -155,12 +161,12 @@ def _record(rule: Strategy, name: str) -> dict[str, float]:
 
 
 @cache
-def _market(name: str) -> Market:
-    """One series of the multi-asset set, under the page's model."""
+def _market(name: str, model: str) -> Market:
+    """One series of the multi-asset set, with the Treasury bill as cash."""
     table = reference_prices("multi_asset_daily")
     weights = {"SPY": 0.6, "AGG": 0.4} if name == "60/40" else {name: 1.0}
     traded = value(table[list(weights)].dropna(), weights).pct_change().dropna()
-    found = rolling_risk(traded, DEFAULT_MODEL, refit=_REFIT)
+    found = rolling_risk(traded, model, refit=_REFIT)
     eves = traded.index[-len(found) - 1 : -1]
     return Market(traded, table["tbill_3m_pct"] / 100, found.set_axis(eves))
 

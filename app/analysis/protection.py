@@ -33,6 +33,7 @@ from core.risk.rolling import RiskRun
 FLOOR = 0.95
 LIMIT = 0.2  # on drawdown, for a portfolio that has none
 TARGETS = {"expected_shortfall": 0.015, "value_at_risk": 0.0125, "volatility": 0.1}
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,10 @@ class Backtest:
 
     def fall_with_warm_up(self) -> float | None:
         """The unprotected worst fall over all the chosen dates, if the model's first window takes
-        up some of them."""
-        closes = daily_closes(self.subject.value)
-        return max_drawdown(closes) if len(closes) > len(self.ledger) + 1 else None
+        up some of them and so hides it."""
+        whole = max_drawdown(daily_closes(self.subject.value))
+        shown = max_drawdown(from_one(self.plan, self.ledger["underlying"]))
+        return whole if whole > shown + _ROUNDING else None
 
     def floor_record(self) -> FloorRecord | None:
         """None for a strategy without a floor."""

@@ -1,5 +1,6 @@
 """How the search for the cheapest rule did out of sample, beside the plain alternatives."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -69,6 +70,8 @@ def _years(found: WalkForward) -> pd.DataFrame:
     made = [choice.made for choice in found.choices]
     rows = [
         (value[end] / value[start] - 1, falls.loc[start:end].iloc[1:].max())
+        if end > start
+        else (math.nan, math.nan)  # chosen at the last close
         for start, end in zip(made, [*made[1:], value.index[-1]], strict=True)
     ]
     return pd.DataFrame(rows, made, ["earned", "drawdown"])

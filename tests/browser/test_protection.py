@@ -11,15 +11,25 @@ from tests.browser.steps import cell, downloaded, press, tile, wait_for_chart
 
 
 def test_keeping_drawdown_within_ten_percent(page, sp500):
-    page.goto("/protection?portfolio=5&from=2014-01-01")
+    page.goto("/protection?portfolio=5&from=2003-01-01&to=2005-03-31&begin=from&rate=0")
     expect(page.locator(".finding")).to_contain_text("95% of each year's start", timeout=120_000)
     expect(cell(page, "models", "Copula-GARCH", "calmar")).to_be_visible(timeout=120_000)
+    expect(cell(page, "grid", "Copula-MSM", "case4")).to_be_visible(timeout=120_000)
+    for name in ("models", "grid"):
+        box = page.locator(f".table-{name}").bounding_box()
+        cells = page.locator(f".table-{name} .ag-header-cell").all()
+        edges = [each["x"] + each["width"] for each in (one.bounding_box() for one in cells)]
+        assert max(edges) <= box["x"] + box["width"] + 1
+    page.get_by_label("Drawdown limit, %").fill("8")
+    expect(page.locator(".verdict")).to_contain_text("kept within the 8% limit")
     page.locator(".toolbar").get_by_text("CPPI", exact=True).click()
     expect(page.locator(".control-model")).to_be_hidden()
     page.get_by_label("Floor, %").fill("90")
     page.get_by_label("Multiplier", exact=True).fill("6")
     page.locator(".control-reset select").select_option(label="the running peak")
-    expected = cppi(sp500["2014":].pct_change().dropna(), 6, 0.9, reset="peak")
+    expected = cppi(
+        sp500["2003":"2005-03"].pct_change().dropna(), 6, 0.9, reset="peak", reserve=True
+    )
     expect(page.locator(".headline")).to_contain_text("The multiplier is 6")
     expect(page.locator(".finding")).to_contain_text("90% of the running peak")
     ledger = pd.read_csv(io.StringIO(downloaded(page, "ledger")), index_col=0)
@@ -28,15 +38,17 @@ def test_keeping_drawdown_within_ten_percent(page, sp500):
 
     page.get_by_label("Floor today").fill("920000")
     page.get_by_label("Exposure now, %").fill("60")
-    expect(tile(page, "The rule asks for")).to_have_text("48.0%")
-    expect(page.locator(".order")).to_contain_text("Sell 120,000 USD")
+    # 6 * (8% less 5 bp of the 60% held), less the filter of 2%
+    expect(tile(page, "The rule asks for")).to_have_text("45.8%")
+    expect(page.locator(".order")).to_contain_text("Sell 141,800 USD")
     page.get_by_label("Floor, %").fill("101")
     expect(page.get_by_role("alert")).to_contain_text("leaves no cushion")
 
 
 def test_a_point_of_the_frontier_becomes_a_portfolio(page, services):
     page.goto("/allocation?portfolio=2&from=2019-01-01")
-    expect(page.get_by_text("In sample: these weights")).to_be_visible(timeout=90_000)
+    expect(page.get_by_text("In sample: the frontier")).to_be_visible(timeout=90_000)
+    expect(cell(page, "forward", "Least CDaR, walking forward", "cdar")).to_contain_text("%")
     cell(page, "points", "Frontier 15", "mean").click()
     expect(cell(page, "weights", "AMD (demo)", "picked")).to_have_text("100.00%")
     press(page, "Save")

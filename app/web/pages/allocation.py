@@ -47,8 +47,8 @@ _FORWARD_HOW = (
     "are today's, which is still hindsight. Traded is the mean share that changes hands at a refit."
 )
 _WARNING = (
-    "In sample: these weights were chosen with the whole history known, and will do worse from "
-    "here. Means are the least certain part, so trust the frontier's upper end least."
+    "In sample: the frontier and the least CDaR were chosen with the whole history known, and will "
+    "do worse from here. Means are the least certain part, so trust the frontier's upper end least."
 )
 _FIGURES = [
     column("mean", "Mean return, a year", "percent", 140),

@@ -31,7 +31,7 @@ def layout() -> list[Any]:
         number("rate", "Cash rate, %", "own"),
         controls.select("lag", "Trades", {"none": "At the same close", "day": "A day late"}),
         controls.select("begin", "Starts", BEGINNINGS),
-        only("dppi cppi", controls.select("cushion", "Cushion", CUSHIONS)),
+        controls.select("cushion", "Cushion", CUSHIONS),
         only(
             "dppi",
             number("scale", "Scale of the risk", f"{SCALE:g}"),

@@ -73,7 +73,7 @@ def _notes(view: View, backtest: Backtest) -> list[str]:
         basis = f"The multiplier, {multiplier:.1f}, is from the worst loss: that is hindsight."
     else:
         basis = f"The multiplier is {strategy.multiplier:g}."
-    earns = f"{100 * rate:g}%" if isinstance(rate, float | int) else str(rate.name)
+    earns = f"{100 * rate:g}%" if isinstance(rate, float | int) else f"the rate in {rate.name}"
     cost = f"{1e4 * strategy.trading.cost:g} bp"
     notes = [basis, f"Cash earns {earns}, and a round trip costs {cost}."]
     if backtest.plan.hidden:

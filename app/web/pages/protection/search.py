@@ -8,6 +8,7 @@ from dash import html
 
 from app.analysis.protection import cheapest, limit_of
 from app.analysis.protection_words import in_full, level, verdict
+from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card, remark
@@ -18,6 +19,7 @@ from app.web.figures.theme import palette
 from app.web.pages.protection.common import (
     MARKET,
     chosen_market,
+    chosen_model,
     chosen_trading,
     forecast,
     page,
@@ -95,7 +97,7 @@ def summary(view: View, found: LeastCost) -> Any:
         f"Its rule now: {rule[0].lower()}{rule[1:]}. From the close of {last} it holds "
         f"{words.percent(account.exposure.iloc[-1])}. Out of sample since {first}, among "
         f"{account.rules} rules; in cash on {words.percent(found.locked_share)} of dates. "
-        f"{_WHOSE[_limit(view)[1]]}"
+        f"Forecasts by {title(chosen_model(view))}. {_WHOSE[_limit(view)[1]]}"
     )
     columns = [
         column("key", "Out of sample", width=270, cellClass="strong"),
