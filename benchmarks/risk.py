@@ -122,7 +122,6 @@ def default_model() -> Iterator[Result]:
 
 def run() -> Iterator[Result]:
     yield from models()  # first, while the process holds little else
-    yield from default_model()
     yield from garch()
     yield from stocks()
 

@@ -45,8 +45,8 @@ def layout() -> list[Any]:
     ]
     details = [
         tomorrow.layout(),
-        horizon.layout(),
         detail.forecasts_layout(),
+        horizon.layout(),
         *scorecard.layout(),
         tomorrow.shares_layout(),
         detail.parameters_layout(),

@@ -27,7 +27,8 @@ _FORECASTS_HOW = (
 )
 _PARAMETERS_HOW = (
     "Each date's fit, on the window that ends then. Alpha and the reactions say how strongly news "
-    "moves a forecast; beta and the memories say how slowly it fades. Fewer degrees of freedom, or "
+    "moves a forecast, and GJR's gamma how much more strongly after a fall; "
+    "beta and the memories say how slowly it fades. Fewer degrees of freedom, or "
     "a larger tail shape, mean heavier tails. A jump is a large return entering or leaving the "
     "window, or one local optimum overtaking another. The Dependence page explains "
     "Copula-MSM's m0, b and gamma."

@@ -31,7 +31,6 @@ def headline(found: Study) -> Any:
         f"There is a {tail} chance of losing more than {words.percent(at_risk)} in the next "
         f"{found.period}, and such a loss would average {words.percent(shortfall)}. {_trust(found)}"
     )
-    all_at_risk = [each.run.tomorrow["value_at_risk"] for each in found.outcomes.values()]
     cautions = [*setup.exposure.warnings]
     if (in_tail := settings.window * settings.tail) < _FEWEST_IN_TAIL:
         cautions.append(
@@ -52,14 +51,7 @@ def headline(found: Study) -> Any:
         tiles(
             (f"Value at risk, {tail}", words.percent(at_risk), found.money(at_risk)),
             (f"Expected shortfall, {tail}", words.percent(shortfall), found.money(shortfall)),
-            *_beside(found),
-            (
-                "VaR across the models",
-                f"{100 * min(all_at_risk):.1f}–{100 * max(all_at_risk):.1f}%"
-                if max(all_at_risk) >= 0.01
-                else f"{100 * min(all_at_risk):.2f}–{100 * max(all_at_risk):.2f}%",
-                words.count(len(all_at_risk), "model"),
-            ),
+            *_beside(found)[:2],  # as many as fit in the row
             (
                 "Exceedances",
                 f"{score.exceedances:,}" if score else "–",
@@ -70,7 +62,7 @@ def headline(found: Study) -> Any:
 
 
 def _beside(found: Study) -> list[tuple[str, str, str]]:
-    """Tiles for the longer horizon and for synchronised returns, where there are such."""
+    """Tiles for ten days and for synchronised returns, if they apply; then the models' range."""
     setup, beside = found.setup, []
     if HORIZON_MODEL in found.outcomes and (longer := ten_days(setup)):
         figures = longer.value_at_risk, longer.expected_shortfall
@@ -78,7 +70,13 @@ def _beside(found: Study) -> list[tuple[str, str, str]]:
     if setup.has_synchronised:
         own = synchronised_risk(setup.case, setup.hours, found.wanted[found.leader])
         beside.append(("Synchronised VaR", *own))
-    return [(label, words.percent(var), f"ES {words.percent(es)}") for label, var, es in beside]
+    at_risk = [100 * each.run.tomorrow["value_at_risk"] for each in found.outcomes.values()]
+    digits = 1 if max(at_risk) >= 1 else 2
+    spread = f"{min(at_risk):.{digits}f}–{max(at_risk):.{digits}f}%"
+    return [
+        *((label, words.percent(var), f"ES {words.percent(es)}") for label, var, es in beside),
+        ("VaR across the models", spread, words.count(len(at_risk), "model")),
+    ]
 
 
 def _trust(found: Study) -> str:

@@ -44,7 +44,7 @@ def moments(view: View) -> Any:
         return remark(f"This needs {FEWEST_SHOWN} returns. Choose an earlier From date.")
     rows = [
         {"key": f"{kind} {name}", "kind": _KINDS[kind], **figures.loc[name].to_dict()}
-        | {"name": "Portfolio, today's weights" if name == PORTFOLIO else name}
+        | {"name": "Portfolio" if name == PORTFOLIO else name}
         for name in sorted(found["traded"].index, key=lambda name: name != PORTFOLIO)
         for kind, figures in found.items()
     ]
@@ -55,6 +55,7 @@ def moments(view: View) -> Any:
     ]
     dates = shown(setup.exposure.returns, setup.start).index
     caption = f"{len(dates):,} returns, {words.day(dates[0])} to {words.day(dates[-1])}."
+    caption += " The portfolio is at today's weights." if PORTFOLIO in found["traded"].index else ""
     height = 330 if len(rows) > 10 else None
     return [
         html.P(caption, className="detail"),

@@ -41,7 +41,7 @@ _FIGURES = {
 def layout() -> Any:
     times = html.Div([page.slot("closes", "short"), html.Div(id=page.id("closes-result"))])
     body = html.Div([times, page.slot("effect", "short")], className="columns narrow-left")
-    beside = page.slot("beside", "own-bar")
+    beside = page.slot("beside", "short own-bar")
     return card("Closing times", body, beside, tools=[download_button("closes")], how=_HOW)
 
 
