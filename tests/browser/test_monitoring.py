@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 import pytest
+from arch.data import frenchdata
 from playwright.sync_api import expect
 
 from tests.browser.steps import (
@@ -35,7 +36,13 @@ def test_overview_lists_the_worst_first_and_labels_the_demo(page, sp500):
     expect(cell_at(page, "overview", 0, "name")).to_contain_text("NASDAQ")
 
 
-def test_the_sp500_page_shows_the_agreed_values(page):
+def test_the_sp500_page_shows_the_agreed_values(page, sp500):
+    # The ratios are over the demo's Treasury bills, here with each month's return spread evenly.
+    returns = sp500.pct_change().dropna()
+    months = 12 * (returns.index.year - 1926) + returns.index.month - 7
+    bills = frenchdata.load()["RF"].to_numpy().take(months, mode="clip") / 100
+    excess = returns - bills / returns.groupby(months).transform("size")
+    losses, reward = excess.clip(upper=0), excess.mean() * 252**0.5
     open_portfolio(page, "S&P 500")
     expect(page.locator(".finding")).to_contain_text("Down 14.5% from the 20 Sep 2018 peak")
     expect(tile(page, "Maximum drawdown")).to_have_text("−56.8%")
@@ -43,10 +50,10 @@ def test_the_sp500_page_shows_the_agreed_values(page):
         "CDaR 95%": "−45.33%",
         "Ulcer index": "20.26%",
         "Annual return": "3.64%",
-        "Sharpe ratio": "0.28",
-        "Sortino ratio": "0.40",
+        "Sharpe ratio": f"{reward / excess.std():.2f}",
+        "Sortino ratio": f"{reward / (losses**2).mean() ** 0.5:.2f}",
         "Calmar ratio": "0.06",
-        "Omega ratio": "1.05",
+        "Omega ratio": f"{1 - excess.mean() / losses.mean():.2f}",
     }.items():
         expect(cell(page, "measures", measure, "value")).to_have_text(shown)
     expect(cell(page, "episodes", "2007-10-09", "recovery")).to_have_text("28 Mar 2013")
