@@ -28,8 +28,8 @@ class Holdings:
         self, walked: WalkedForward, found: Allocations
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """`WalkedForward.beside` the weights that had the least CDaR on all the chosen dates."""
-        earned = self.exposure.returns @ found.weights.loc[LEAST_CDAR]
-        return walked.beside(earned.to_frame(HINDSIGHT))
+        weights = found.weights.T[[LEAST_CDAR]].set_axis([HINDSIGHT], axis=1)
+        return walked.beside(self.exposure.returns @ weights)
 
     def reweighted(self, name: str, weights: pd.Series) -> Portfolio:
         """A new portfolio with this one's settings, and only the holdings that have a weight."""

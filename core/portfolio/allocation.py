@@ -86,7 +86,7 @@ def walk_forward(
     """
     dates, needed = wall_clock(returns.index), _returns_needed(returns.shape[1])
     back, shown = pd.DateOffset(years=LOOK_BACK_YEARS), between(dates, since)
-    starts = np.flatnonzero(np.diff(dates.year)) + 1
+    starts: list[int] = (np.flatnonzero(np.diff(dates.year)) + 1).tolist()
     years = [
         (start, end)
         for start, end in zip(starts, [*starts[1:], len(dates)], strict=False)

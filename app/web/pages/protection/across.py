@@ -145,7 +145,7 @@ def grid(view: View) -> Any:
         columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
         columns += [
             column(field, name, _COLUMNS[shown][1], 68, headerTooltip=name, cellStyle=heat)
-            for field, name, heat in zip(by_model, found.index, _heats(found), strict=True)
+            for field, name, heat in zip(by_model.columns, found.index, _heats(found), strict=True)
         ]
         notes = [f"{name}: {reason}" for name, reason in (left_out | reasons).items()]
         caption = f"{_SHOWN[shown]} by {what}, {_BASES['years' if in_years else 'path'].lower()}."

@@ -83,7 +83,7 @@ def searched(
 @page.section("search", SEARCH, slow=True)
 @partial(searched, says_why=True)
 def summary(view: View, found: LeastCost) -> Any:
-    own, account = found.figures.loc[SEARCHED], found.searched
+    own, account = found.figures.T[SEARCHED], found.searched
     breaches, limit = int(own["breaches"]), level(found.limit)
     times = "once" if breaches == 1 else f"{breaches} times"
     kept = f"breached the {limit} limit {times}" if breaches else f"kept within the {limit} limit"
