@@ -19,7 +19,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from app.analysis.limits import find_limits
+    from app.analysis.limits import find_limits, offered
     from app.monitoring.limits import fields_of, limits_of, save_limits, version
     from app.monitoring.wording import limits_text
     from app.services import without_dashboard
@@ -28,7 +28,7 @@ def run(given: Namespace) -> None:
         (saved,) = portfolios_named([given.portfolio], or_demo=True)
         limits = find_limits(saved.id)[1]
         if changes := _changes(given, list(limits.levels)):
-            limits, opened = limits_of(fields_of(limits) | changes), version(limits)
+            limits, opened = limits_of(fields_of(offered(limits)) | changes), version(limits)
             save_limits(saved.id, limits, opened)
     print("\n".join(limits_text(limits)) or f"{given.portfolio} has no limits.")
 

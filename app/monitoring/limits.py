@@ -13,7 +13,7 @@ from app.services import services
 from core.errors import InputError
 from core.portfolio.limits import Limit, Limits
 from core.portfolio.measures import MEASURES
-from core.risk.registry import DEFAULT_MODEL, find_model
+from core.risk.registry import find_model
 
 
 def version(limits: Limits) -> str:
@@ -21,11 +21,8 @@ def version(limits: Limits) -> str:
 
 
 def fields_of(limits: Limits) -> dict[str, str]:
-    """An ES limit keeps its model, and a new one is offered the default. Limits that were saved
-    without an ES limit hold `Limits.model` although nobody chose it."""
-    is_unchosen = not limits.has_forecast and limits.model == Limits.model
     texts = {
-        "model": DEFAULT_MODEL if is_unchosen else limits.model,
+        "model": limits.model,
         "tail": f"{limits.tail:g}",
         "stale": f"{limits.stale_days or ''}",
     }

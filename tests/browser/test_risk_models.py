@@ -33,7 +33,7 @@ def test_tomorrows_figures_the_chart_and_the_downloads(page, sp500):
     count = (-table["realised"] > table["value_at_risk"]).sum()
     wait_for_chart(page, f"plot.data[3].x.length == {count}", "risk-models-forecasts")
     expect(cell(page, "comparison", "riskmetrics", "inside")).to_have_text("Inside", timeout=90_000)
-    page.get_by_text("Models and refits").click()
+    page.get_by_text("Models and refits", exact=True).click()
     page.get_by_role("group", name="Run").get_by_label("Variance-covariance").uncheck()
     expect(cell(page, "tomorrow", "normal", "model")).to_have_count(0)
     page.go_back()

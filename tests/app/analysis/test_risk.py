@@ -5,12 +5,11 @@ import json
 import pytest
 from pytest import approx
 
-from app.analysis.limits import find_limits
+from app.analysis.limits import find_limits, offered
 from app.analysis.portfolio import ALL_DATES
 from app.analysis.risk import RiskOptions, outcome, risk_setup
 from app.analysis.risk_synchronised import synchronised_risk
 from app.editing.series import state_closing_time
-from app.monitoring.limits import fields_of
 from app.monitoring.status import unjudged
 from app.report import tables
 from core.portfolio.definition import Portfolio
@@ -74,7 +73,7 @@ def test_a_stored_limit_that_names_no_model_is_on_garch_evt(services):
     stored(services, random_prices(3, 300, "A"))
     with services.workspace.changing() as changes:
         id = changes.put_portfolio(Portfolio("P", holdings={"A": 1}))
-        assert fields_of(Limits())["model"] == "gjr_fhs"
+        assert offered(Limits()).model == "gjr_fhs"
         text = json.dumps({"levels": {"shortfall": {"breach": 0.05}}})
         changes.monitoring._database.execute("INSERT INTO limits VALUES (?, ?)", (id, text))
-    assert fields_of(find_limits(id)[1])["model"] == "garch_evt"
+    assert offered(find_limits(id)[1]).model == "garch_evt"

@@ -137,7 +137,7 @@ def test_the_form_round_trips_and_names_its_faults(desk):
             save_limits(1, Limits(), version(Limits()))
 
 
-def test_a_new_closing_time_changes_the_es_of_a_limit(desk):
+def test_a_limit_is_on_booked_returns_whatever_the_closing_times(desk):
     lagged = random_prices(3, 400, "A").assign(B=lambda table: table["A"].shift().bfill())
     desk.write(**lagged)
     desk.run("import", desk.file, "--portfolio", "Both")
@@ -152,4 +152,4 @@ def test_a_new_closing_time_changes_the_es_of_a_limit(desk):
 
         together = shortfall()
         state_closing_time(using.workspace, "B", "6:00")
-        assert shortfall() > 1.2 * together
+        assert shortfall() == together

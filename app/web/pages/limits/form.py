@@ -5,7 +5,7 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, set_props
 
-from app.analysis.limits import find_limits
+from app.analysis.limits import find_limits, offered
 from app.analysis.risk import TAILS
 from app.monitoring import alerts
 from app.monitoring.limits import fields_of, limits_of, save_limits, version
@@ -31,7 +31,7 @@ def layout() -> Any:
 @page.section("form", ["portfolio"])
 def form(view: View) -> Any:
     saved, limits = find_limits(view.portfolio)
-    texts = fields_of(limits)
+    texts = fields_of(offered(limits))
 
     def box(name: str, placeholder: str = "None") -> Any:
         props = {"size": "sm", "autocomplete": "off", "placeholder": placeholder}
