@@ -15,7 +15,7 @@ RESETS = {
     "monthly": "each month's start",
     "never": "the first value",
     "peak": "the running peak",
-    "rolling": "the last year's peak",
+    "rolling": "the 1-year peak",
 }
 _TIE = 0.0005  # in annual return: less than a shown decimal
 

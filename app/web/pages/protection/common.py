@@ -27,7 +27,7 @@ from core.risk.registry import DEFAULT_MODEL, MODELS
 page = Page("/protection", "Protection", "shield-check", "Protect", bar=["portfolio", "dates"])
 
 KINDS = {"dppi": "DPPI", "cppi": "CPPI", "target": "Risk target"}
-CUSHIONS = {"reserve": "Keeps back selling costs", "whole": "All at risk, as in the paper"}
+CUSHIONS = {"reserve": "Keeps a reserve", "whole": "All at risk"}
 BEGINNINGS = {"first": "As early as it can", "from": "At the From date"}
 _RULES = ["strategy", "floor", "reset", "target", "multiplier", "measure", "scale", "most"]
 MARKET = [*RISK, "cost", "filter", "cap", "rate", "lag", "cushion", "model"]

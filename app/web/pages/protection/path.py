@@ -25,7 +25,7 @@ _PATH_HOW = (
     "forecast. With a floor it is the multiplier times the cushion above the floor: CPPI's "
     "multiplier is fixed, and DPPI's is one over the scaled risk forecast. A floor that is reset "
     "each period protects that period only, so losses can add up across periods. One on the "
-    "running peak limits the drawdown, but can lock in cash for good; one on the last year's peak "
+    "running peak limits the drawdown, but can lock in cash for good; one on the 1-year peak "
     "cannot, and limits the fall within any year. The fixed share is the plain alternative: the "
     "constant exposure that had the same worst fall, restored daily without costs."
 )
