@@ -13,13 +13,13 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--breach", metavar="N", help="in percent, or in days")
     parser.add_argument("--warning", metavar="N", help="below the breach level")
     parser.add_argument("--remove", action="store_true", help="remove the limit on MEASURE")
-    parser.add_argument("--model", help="of the ES, such as garch_evt")
+    parser.add_argument("--model", help="of the ES; a new limit gets gjr_fhs")
     parser.add_argument("--tail", help="of the ES: 0.01, 0.025 or 0.05")
     parser.add_argument("--stale", metavar="DAYS", help="when prices are too old; '' for as usual")
 
 
 def run(given: Namespace) -> None:
-    from app.analysis.limits import find_limits
+    from app.analysis.limits import find_limits, offered
     from app.monitoring.limits import fields_of, limits_of, save_limits, version
     from app.monitoring.wording import limits_text
     from app.services import without_dashboard
@@ -28,7 +28,7 @@ def run(given: Namespace) -> None:
         (saved,) = portfolios_named([given.portfolio], or_demo=True)
         limits = find_limits(saved.id)[1]
         if changes := _changes(given, list(limits.levels)):
-            limits, opened = limits_of(fields_of(limits) | changes), version(limits)
+            limits, opened = limits_of(fields_of(offered(limits)) | changes), version(limits)
             save_limits(saved.id, limits, opened)
     print("\n".join(limits_text(limits)) or f"{given.portfolio} has no limits.")
 

@@ -33,7 +33,7 @@ def test_tomorrows_figures_the_chart_and_the_downloads(page, sp500):
     count = (-table["realised"] > table["value_at_risk"]).sum()
     wait_for_chart(page, f"plot.data[3].x.length == {count}", "risk-models-forecasts")
     expect(cell(page, "comparison", "riskmetrics", "inside")).to_have_text("Inside", timeout=90_000)
-    page.get_by_text("Models and refits").click()
+    page.get_by_text("Models and refits", exact=True).click()
     page.get_by_role("group", name="Run").get_by_label("Variance-covariance").uncheck()
     expect(cell(page, "tomorrow", "normal", "model")).to_have_count(0)
     page.go_back()
@@ -73,7 +73,7 @@ def test_quick_models_show_while_a_slow_one_runs_and_it_survives_leaving(page, m
     expect(cell(page, "tomorrow", "riskmetrics", "at_risk")).to_be_visible()
 
 
-def test_stating_a_closing_time_turns_synchronising_on(page):
+def test_stating_a_closing_time_brings_synchronised_figures(page):
     page.goto("/risk-models?portfolio=2&models=normal")
     expect(page.get_by_text("there is nothing to synchronise")).to_be_visible(timeout=90_000)
     for typed in ("noon", "6:00"):
@@ -82,5 +82,6 @@ def test_stating_a_closing_time_turns_synchronising_on(page):
         page.keyboard.press("Enter")
         if typed == "noon":
             expect(page.get_by_role("alert")).to_contain_text("'noon' is not a time")
-    expect(page.locator(".headline")).to_contain_text("Returns are synchronised")
+    expect(page.locator(".headline")).to_contain_text("Synchronised VaR")
+    expect(cell(page, "beside", "normal", "synchronised_value_at_risk")).to_contain_text("%")
     wait_for_chart(page, "plot.data[0].x[0] == 'HD (demo)'", "risk-models-synchronised")

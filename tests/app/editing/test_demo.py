@@ -15,7 +15,7 @@ def names(workspace):
         return [saved.definition.name for saved in contents.portfolios()]
 
 
-def test_they_come_last_in_a_new_workspace(services):
+def test_they_follow_the_daily_prices_in_a_new_workspace(services):
     assert names(services.workspace)[-2:] == [BARS, "Made-up trades"]
 
 
