@@ -5,7 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.measure import reference_prices
 from core.crash import crash_times
+from core.crash.assets import describe_assets
 from core.crash.backtest import backtest_dar
 from core.crash.comparison import (
     HELD_OUT,
@@ -42,6 +44,10 @@ TABLE_5 = {
     "0.9%": (_lognormal(3.3108, 1.9340), (7.436, 27.407, 101.014, 177.861, 1140, 0.396)),
     "1.1%": (_lognormal(3.9218, 2.1097), (12.168, 50.491, 209.510, 467.415, 4302, 0.291)),
 }
+# The printed lower quartile and median of the speed of crash, in basis points a minute.
+TABLE_7 = {"0.5%": (4.006, 9.167), "0.9%": (0.8911, 3.333), "1.1%": (0.5263, 2.200)}
+# The least and the most, over the ten stocks, in Table 1 of the 2022 paper.
+TABLE_1 = {"deviation": (5.78, 7.97), "skewness": (-0.57, 0.15), "kurtosis": (4.22, 27.89)}
 # The real distribution, and the distribution and printed divergence of WISMC, GARCH and EGARCH.
 DIVERGENCES = {
     "Table 6, 0.5%": (
@@ -92,6 +98,31 @@ def table_5() -> Table:
         pairs = zip(distribution.describe().values(), printed, strict=True)
         rows.append([level, *(beside(a, b, 3 if b < 1000 else 0) for a, b in pairs)])
     return [head, *rows]
+
+
+def speed_quartiles(level: str) -> list[float]:
+    """Those of `TABLE_7`, from the time to crash: the slowest quarter takes the longest."""
+    points = 100 * float(level.removesuffix("%"))
+    return [points / TABLE_5[level][0].quantile(share) for share in (0.75, 0.5)]
+
+
+def table_7() -> Table:
+    rows = [
+        [level, *(beside(a, b, 2) for a, b in zip(speed_quartiles(level), printed, strict=True))]
+        for level, printed in TABLE_7.items()
+    ]
+    return [["Table 7, bp a minute", "Lower quartile", "Median"], *rows]
+
+
+def asset_statistics() -> Table:
+    rows = [["The 2022 paper's ten stocks", *(f"{a:.2f} to {b:.2f}" for a, b in TABLE_1.values())]]
+    for data in (STOCKS, SPY):
+        found = describe_assets(_market(data)).statistics[list(TABLE_1)] * [1e4, 1, 1]
+        spans = (
+            dict.fromkeys(f"{x:.2f}" for x in (own.min(), own.max())) for _, own in found.items()
+        )
+        rows.append([data, *map(" to ".join, spans)])
+    return [["Minute returns", "Deviation, bp", "Skewness", "Kurtosis"], *rows]
 
 
 def printed_divergences() -> Table:
@@ -187,15 +218,44 @@ def worst_falls() -> Table:
 
 
 def backtest() -> Table:
-    found = backtest_dar(_market(SPY), Settings(), refit=5).exceptions()
-    rows = []
+    return _exceptions("SPY, steady", _market(SPY), Settings(), 5)
+
+
+def backtest_following() -> Table:
+    return _exceptions("SPY, following", _market(SPY), _FOLLOWING, 5)
+
+
+def backtest_months() -> Table:
+    closes = reference_prices("sp500_daily")["close"][:"1999"]
+    return _exceptions("S&P 500, following", market_of(closes), _FOLLOWING, 12)
+
+
+def closest_following() -> Table:
+    market, rows = _market(SPY), []
+    levels = [(each, each / 2) for each in suggest_levels(deepest(market.sessions))]
+    for sample, found in compare_samples(market, fit_both(market, _FOLLOWING), levels).items():
+        figures = found.divergences().median(), found.moments()["variance"]
+        for name, own, style in zip(
+            ("median KL", "variance"), figures, (".3f", ".2f"), strict=True
+        ):
+            rows.append(
+                [f"{_SAMPLES[sample].capitalize()}: {name}", *(f"{own[m]:{style}}" for m in MODELS)]
+            )
+    return [["SPY, following", *map(TITLES.get, MODELS)], *rows]
+
+
+def _exceptions(title: str, market: Market, settings: Settings, refit: int) -> Table:
+    tested = backtest_dar(market, settings, refit=refit)
+    found, rows = tested.exceptions(), []
     for confidence in CONFIDENCES:
         own = found.xs(confidence, level="confidence")
         cells = [f"{each['count']:.0f} ({each['rate']:.1%})" for _, each in own.iterrows()]
         rows.append([percent(confidence), f"{own['expected'].iloc[0]:.1f}", *cells])
-    return [["SPY, exceptions", "Expected", *TITLES.values()], *rows]
+    verdicts = ["yes" if name in tested.holding_up() else "no" for name in TITLES]
+    return [[title, "Expected", *TITLES.values()], *rows, ["Holds up", "", *verdicts]]
 
 
+_FOLLOWING = Settings(follow_volatility=True)
 _RUNS = [(data, timed) for data in (SPY, STOCKS) for timed in (False, True)]
 
 
@@ -227,7 +287,9 @@ def _comparisons(data: str, timed: bool) -> dict[str, Comparison]:
 
 TABLES = [
     table_5,
+    table_7,
     printed_divergences,
+    asset_statistics,
     spy_counts,
     closest,
     each_stock,
@@ -235,4 +297,7 @@ TABLES = [
     chain_variance,
     worst_falls,
     backtest,
+    backtest_following,
+    backtest_months,
+    closest_following,
 ]

@@ -6,6 +6,7 @@ import pandas as pd
 from app.analysis.crash_clock import Timescale
 from app.analysis.crash_models import ModelStudy
 from app.runtime import words
+from core.crash.backtest import Backtest
 from core.crash.comparison import HELD_OUT, HISTORY, IN_SAMPLE, Comparison, wins
 from core.crash.models import MODELS, Margins
 from core.crash.tails import CONFIDENCES
@@ -23,6 +24,7 @@ TITLES = {
 }
 BEST, GAP = "best", "gap"
 _LONGEST_SOJOURN = 60
+_FEWEST_TESTS = 100  # with fewer, not even one exception is due at 99%
 
 
 def distances(comparison: Comparison, distance: str) -> pd.DataFrame:
@@ -61,6 +63,24 @@ def model_verdict(study: ModelStudy, scale: Timescale, distance: str) -> tuple[s
     return f"{in_sample} {held_out}", (
         f"Held out from {scale.label(later.labels[0])}: the earlier {scale.period}s "
         f"are closer than every model in {beaten} of {len(found)} cases."
+    )
+
+
+def backtest_verdict(found: Backtest, period: str) -> str:
+    """Which models hold up, and the next period's DaR by the best of them."""
+    tests = len(found.realised)
+    if tests < _FEWEST_TESTS:
+        return f"{words.count(tests, f'tested {period}')} cannot show whether any model holds up."
+    if not (passing := found.holding_up()):
+        return "No model holds up at all three confidences, so none of their DaRs is to be trusted."
+    figures = [
+        f"{words.percent(found.upcoming[passing[0], each])} at {100 * each:g}%"
+        for each in CONFIDENCES
+    ]
+    names = [TITLES[name] for name in passing]
+    return (
+        f"{words.listed(names)} {'holds' if len(names) == 1 else 'hold'} up. By {names[0]}, the "
+        f"next {period}'s DaR is {words.listed(figures)}."
     )
 
 

@@ -5,12 +5,22 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from app.analysis.crash_clock import Levels, SessionsRef
 from app.analysis.portfolio import Basis
+from app.analysis.thinning import thin
 from app.services import services
+from core.crash.assets import Assets, describe_assets
 from core.crash.backtest import Backtest, backtest_dar
-from core.crash.comparison import IN_SAMPLE, Comparison, compare_samples, fit_both
+from core.crash.comparison import (
+    IN_SAMPLE,
+    REAL,
+    Comparison,
+    compare_samples,
+    fit_both,
+    sample_path,
+)
 from core.crash.market import Market, holdings_of, joint, single
 from core.crash.models import Ensemble, Margins, Settings
 from core.errors import InputError
@@ -78,11 +88,32 @@ def run_backtest(
     case: ModelCase,
     window: int | None,
     refit: int | None,
+    since: pd.Timestamp | None = None,
     executor: Executor | None = None,
     progress: Progress = unwatched,
 ) -> Backtest:
     market, _ = _cached_market(case, progress)
-    return backtest_dar(market, case.settings, window, refit, executor, progress)
+    return backtest_dar(market, case.settings, window, refit, executor, progress, since)
+
+
+def sample_paths(
+    case: ModelCase,
+    model: str,
+    run: int,
+    executor: Executor | None = None,
+    progress: Progress = unwatched,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The real `sample_path` and one of the model's, thinned for drawing."""
+    market, _ = _cached_market(case, progress)
+    ensemble = services().cache.call(_fits, case, executor, progress)[IN_SAMPLE]
+    seed = case.settings.seed * 1_000_003 + run
+    real, simulated = (thin(sample_path(market, ensemble, each, seed)) for each in (REAL, model))
+    return real, simulated
+
+
+def asset_statistics(sessions: SessionsRef) -> Assets:
+    """Of each holding where they could be modelled one by one, and else of the value."""
+    return describe_assets(market_of(sessions, True)[0])
 
 
 def market_of(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, list[str]]:

@@ -56,7 +56,7 @@ def compare_series(
     """All of it at once, so that there is one bar to watch and one thing to cancel."""
     universe = members.load(stage(progress, 0, 0.15))
     universe = universe.complete() if only_complete else universe
-    table = features(universe, horizon, stage(progress, 0.15, 0.35))
+    table = features(universe, horizon, stage(progress, 0.15, 0.35), in_logs=False)
     pairs: Associations | str
     factors: Factorisation | str
     try:

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from app.analysis.portfolio import Subject
 from app.runtime import words
 from core.data.calendar import frequency, label
-from core.drawdown import episodes
 from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.ledger import Ledger
 from core.portfolio.money import in_money
-from core.portfolio.valuation import Valuation
+
+# With less, today's drawdown ranks among the deepest far more often than its rank says.
+_LONG_HISTORY_DAYS = 5 * 365
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,9 @@ class Fall:
     end: pd.Timestamp
 
 
-def fall_of(value: pd.Series, picked: str = "") -> Fall | None:
+def fall_of(chosen: Subject, picked: str = "") -> Fall | None:
     """The episode that peaks on `picked`, to its trough; else the open one; else the latest."""
-    table = episodes(value)
+    table = chosen.episodes()
     if picked:
         rows = table[table["peak"].map(label) == picked]
         if rows.empty:
@@ -35,8 +37,24 @@ def fall_of(value: pd.Series, picked: str = "") -> Fall | None:
         return None
     latest = table.sort_values("peak").iloc[-1]
     if pd.isna(latest["recovery"]):
-        return Fall("Current drawdown", latest["peak"], value.index[-1])
+        return Fall("Current drawdown", latest["peak"], chosen.value.index[-1])
     return Fall("Latest episode, now recovered", latest["peak"], latest["trough"])
+
+
+def short_history(today: Standing) -> str:
+    """How long the history is, if it is too short to say how unusual a drawdown is; else blank."""
+    days = today.days_of_history
+    if days >= _LONG_HISTORY_DAYS:
+        return ""
+    if days < 61:
+        return words.count(max(days, 1), "day")
+    months = round(days / 30.44)
+    return f"{months} months" if months < 24 else f"{round(months / 12, 1):g} years"
+
+
+def rank_phrase(today: Standing, periods: str) -> str:
+    caveat = f" in only {span} of history" if (span := short_history(today)) else ""
+    return f"deeper than on {words.share(today.deeper_than)} of {periods}{caveat}"
 
 
 def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = None) -> str:
@@ -48,20 +66,21 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
     losers = [str(name) for name in parts[parts < 0].nsmallest(2).index]
     culprits = f" {words.listed(losers)} cost the most." if len(parts) > 1 and losers else ""
     return (
-        f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: deeper "
-        f"than on {words.share(today.deeper_than)} of {periods}{used}.{culprits}"
+        f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: "
+        f"{rank_phrase(today, periods)}{used}.{culprits}"
     )
 
 
-def money_figures(valued: Valuation, peak: pd.Timestamp) -> list[tuple[str, str, str]]:
+def money_figures(chosen: Subject, peak: pd.Timestamp) -> list[tuple[str, str, str]]:
     """Each as a label, a figure and a remark; none for a portfolio without a size."""
-    if valued.money is None:
+    shown, whole, code = chosen.valuation.money, chosen.whole.money, chosen.valuation.currency
+    if shown is None or whole is None:
         return []
-    found, code = in_money(valued.money, peak), valued.currency
+    found, loss = in_money(shown, shown.index[-1]), in_money(whole, peak).loss
     rate = found.money_weighted
     return [
         ("Value", words.money(found.value, code), f"net flows {words.money(found.flows, code)}"),
-        ("Loss since the peak", words.money(found.loss, code), "without deposits and withdrawals"),
+        ("Loss since the peak", words.money(loss, code), "without deposits and withdrawals"),
         (
             "Money-weighted return",
             "–" if rate is None else words.percent(rate, signed=True),

@@ -29,6 +29,7 @@ class CurveRef:
 
     of: Basis | SeriesRef
     dates: Dates
+    is_on_calendar: bool = False  # or a record keeps the weekends that its calendar leaves out
 
     def load(self) -> Curve:
         return services().cache.call(_curve, self)
@@ -52,6 +53,10 @@ class Focus:
         return (
             replace(self, ref=replace(self.ref, of=of.today())) if isinstance(of, Basis) else self
         )
+
+    def on_calendar(self) -> "Focus":
+        """For an analysis that counts steps. Today's holdings always are."""
+        return replace(self, ref=replace(self.ref, is_on_calendar=True))
 
     @property
     def prices(self) -> pd.Series:
@@ -82,6 +87,14 @@ def focus(portfolio: int | None, dates: Dates, holding: str = "") -> Focus:
     return Focus(definition.name, CurveRef(basis_of(definition, inputs), dates), inputs, asset)
 
 
+def warmed_focus(portfolio: int | None, dates: Dates, holding: str = "") -> tuple[Focus, Focus]:
+    """On its calendar: over the dates shown, and with all earlier prices, to warm up on."""
+    shown = focus(portfolio, dates, holding).on_calendar()
+    if dates[0] is None:
+        return shown, shown
+    return shown, focus(portfolio, (None, dates[1]), holding).on_calendar()
+
+
 def stored_focus(info: SeriesInfo, dates: Dates) -> Focus:
     """In its own currency and on its own dates, so that no carried price counts as a return."""
     return Focus(info.name, CurveRef(info.ref, dates), [info], info)
@@ -94,8 +107,8 @@ def holding_names(portfolio: int | None) -> list[str]:
 
 def _curve(ref: CurveRef) -> Curve:
     if isinstance(ref.of, Basis):
-        valued = ref.of.valuation().during(*ref.dates)
-        value = valued.ledger.value
+        valued = ref.of.valuation(ref.dates)
+        value = (valued.on_calendar() if ref.is_on_calendar else valued).ledger.value
         return Curve(
             value, valued.unit, _period(value), (valued.view, *valued.notes), valued.warnings
         )

@@ -1,18 +1,26 @@
 """A series' lead times, their Markov chains, and the random walk that they are set against."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from app.analysis.focus import Focus
 from app.services import services
+from core.data.calendar import between
 from core.errors import InputError
 from core.leadtime import lead_times
 from core.leadtime.bootstrap import FEWEST_BLOCKS, Estimates, estimates
+from core.leadtime.sizes import ordinary
 from core.leadtime.statistics import autocorrelations, describe
-from core.leadtime.walk import Walk, drift_and_volatility, gaussian_walk, walk_autocorrelations
+from core.leadtime.walk import (
+    Walk,
+    drift_and_volatility,
+    gaussian_walk,
+    ordinary_moments,
+    walk_autocorrelations,
+)
 
 HORIZON = 22
 COMPARED_LAGS = (1, 5, 10)
@@ -43,8 +51,7 @@ class Extreme:
 
     age: int
     date: pd.Timestamp
-    log_return: float  # since then
-    simple_return: float
+    simple_return: float  # since then
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,11 @@ class Benchmark:
     drift: float  # of the prices, in standard deviations a period
     volatility: float
 
+    def moments(self) -> tuple[float, float]:
+        """The mean and the deviation of its size, as an ordinary fall or rise."""
+        sign, horizon = self.side.sign, self.walk.moves.horizon
+        return ordinary_moments(sign * self.drift, horizon, -sign * self.volatility)
+
     def autocorrelations(self) -> pd.Series:
         drift, horizon = self.side.sign * self.drift, self.walk.moves.horizon
         return services().cache.call(walk_autocorrelations, drift, horizon, _lags(horizon))
@@ -63,14 +75,14 @@ class Benchmark:
 
 @dataclass(frozen=True)
 class LeadTimes:
-    focus: Focus
+    focus: Focus  # with the prices that the first window needs
     horizon: int
-    table: pd.DataFrame
+    table: pd.DataFrame  # its sizes are in logs
 
     def extreme(self, side: Side) -> Extreme:
         today = self.table.iloc[-1]
         age, change = int(today[side.age]), -side.sign * today[side.spell]
-        return Extreme(age, self.focus.prices.index[-1 - age], change, math.expm1(change))
+        return Extreme(age, self.focus.prices.index[-1 - age], math.expm1(change))
 
     def chain(self, side: Side, steps: int = 0) -> Estimates:
         """With the chances of a new extreme for at least `steps` ahead."""
@@ -90,8 +102,14 @@ class LeadTimes:
         return autocorrelations(self.table, _lags(self.horizon))
 
 
-def lead_times_of(focus: Focus, horizon: int) -> LeadTimes:
-    return LeadTimes(focus, horizon, lead_times(focus.prices, horizon))
+def lead_times_of(focus: Focus, horizon: int, start: pd.Timestamp | None = None) -> LeadTimes:
+    """From `start`, whose window reaches back into the earlier prices of `focus`."""
+    if start is not None:
+        dates = focus.prices.index
+        first = dates[max(int((~between(dates, start)).sum()) - horizon, 0)]
+        focus = replace(focus, ref=replace(focus.ref, dates=(first, focus.ref.dates[1])))
+    table = lead_times(focus.prices, horizon)
+    return LeadTimes(focus, horizon, table if start is None else table[between(table.index, start)])
 
 
 def prices_for_bands(chain: Estimates) -> int:
@@ -117,14 +135,14 @@ def by_state(chain: Estimates) -> pd.DataFrame:
 
 def against_walk(found: LeadTimes, benchmark: Benchmark) -> pd.DataFrame:
     """Columns `own` and `walk`, a row a figure."""
-    side, walk, volatility = benchmark.side, benchmark.walk, benchmark.volatility
+    side, walk, (mean, deviation) = benchmark.side, benchmark.walk, benchmark.moments()
     size, states = found.table[[side.spell]], by_state(found.chain(side))
-    moments, first, last = describe(size)[side.spell], states.iloc[0], states.iloc[-1]
+    moments, first, last = describe(ordinary(size))[side.spell], states.iloc[0], states.iloc[-1]
     own = autocorrelations(size, max(COMPARED_LAGS))[side.spell]
     simulated = benchmark.autocorrelations()
     rows = {
-        "mean": (moments["mean"], walk.mean * volatility),
-        "deviation": (moments["standard deviation"], math.sqrt(walk.variance) * volatility),
+        "mean": (moments["mean"], mean),
+        "deviation": (moments["standard deviation"], deviation),
         **{f"lag {lag}": (own.get(lag, np.nan), simulated[lag]) for lag in COMPARED_LAGS},
         "at first": (first["marginal"], walk.ergodic[0]),
         "at last": (last["marginal"], walk.ergodic[-1]),

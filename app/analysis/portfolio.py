@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import pandas as pd
@@ -10,11 +11,15 @@ from app.services import services
 from app.workspace import Contents, Saved, SeriesInfo, SeriesRef
 from core.data.answers import answered, likeliest_answer
 from core.data.calendar import timestamp
+from core.data.checks import Table
 from core.data.doubts import Doubt
 from core.data.history import History
+from core.drawdown import episodes, underwater
+from core.drawdown.standing import Standing, standing
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure, carried_back, exposure
+from core.portfolio.performance import Performance, performance
 from core.portfolio.statement import Positions, positions
 from core.portfolio.valuation import Records, Valuation, evaluate, pairs_used, sources_of
 
@@ -33,8 +38,12 @@ class Basis:
     mended: tuple[Doubt, ...] = ()  # taken as right, and given their likeliest answers
     is_today: bool = False  # whether its valuation is of today's holdings, or of the record
 
-    def valuation(self) -> Valuation:
-        return services().cache.call(_valuation, self)
+    def valuation(self, dates: Dates | None = None) -> Valuation:
+        """The record has every date, so that no breach is missed. Today's holdings are for
+        models, and fall on the portfolio's calendar."""
+        found = services().cache.call(_valuation, self)
+        found = found if dates is None else found.during(*dates)
+        return found.on_calendar() if self.is_today else found
 
     def exposure(self) -> Exposure:
         """The holdings' returns and weights."""
@@ -62,16 +71,47 @@ class Basis:
 
 @dataclass(frozen=True)
 class Subject:
-    """A portfolio over some dates."""
+    """A portfolio over some dates. The last cuts the data; the first only chooses what is shown,
+    so every drawdown is from the all-time peak."""
 
     definition: Portfolio
-    valuation: Valuation
+    valuation: Valuation  # on the dates shown
     inputs: list[SeriesInfo]
-    is_cut: bool  # the dates leave out earlier history
+    whole: Valuation  # from its first date to the last that is shown
 
     @property
     def value(self) -> pd.Series:
         return self.valuation.ledger.value
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether there is earlier history than is shown."""
+        return bool(self.value.index[0] > self.whole.ledger.value.index[0])
+
+    @cached_property
+    def drawdown(self) -> pd.Series:
+        return self.shown(underwater(self.whole.ledger.value))
+
+    @cached_property
+    def trading_value(self) -> pd.Series:
+        """The value on its calendar, for all that is annualised or counted in steps."""
+        return self.valuation.on_calendar().ledger.value
+
+    def shown(self, table: Table) -> Table:
+        """The part of a table of the whole history that lies in the dates shown."""
+        return table.iloc[table.index.searchsorted(self.value.index[0]) :]
+
+    def standing(self) -> Standing:
+        return standing(self.whole.ledger.value, self.value.index[0] if self.is_cut else None)
+
+    def episodes(self) -> pd.DataFrame:
+        """Those that reach into the dates shown, each from its own peak."""
+        found = episodes(self.whole.ledger.value)
+        return found[~(found["recovery"] <= self.value.index[0])] if len(found) else found
+
+    def performance(self) -> Performance:
+        rate, deepest = self.valuation.cash_rate, float(self.drawdown.max())
+        return services().cache.call(performance, self.trading_value, rate, deepest)
 
 
 def inputs_of(portfolio: Portfolio, series: Mapping[str, Stored]) -> list[Stored]:
@@ -124,10 +164,13 @@ def subject(
     if benchmark is not None:
         definition = replace(definition, benchmark=benchmark)
     inputs = inputs_of(definition, series)
-    whole = replace(basis_of(definition, inputs), is_today=is_today).valuation()
-    chosen = whole.during(*dates)
-    is_cut = chosen.ledger.value.index[0] > whole.ledger.value.index[0]
-    return Subject(definition, chosen, inputs, is_cut)
+    return subject_of(replace(basis_of(definition, inputs), is_today=is_today), inputs, dates)
+
+
+def subject_of(basis: Basis, inputs: list[SeriesInfo], dates: Dates) -> Subject:
+    shown = basis.valuation(dates)
+    whole = shown if dates[0] is None else basis.valuation((None, dates[1]))
+    return Subject(basis.definition, shown, inputs, whole)
 
 
 def exposure_of(definition: Portfolio, series: Mapping[str, SeriesInfo], dates: Dates) -> Exposure:

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from app.analysis.portfolio import Basis, Dates, basis_of, inputs_of
+from app.analysis.portfolio import Basis, Dates, basis_of, inputs_of, subject_of
 from app.analysis.thinning import sparkline
 from app.runtime import words
 from app.services import services
 from app.workspace import Saved, SeriesInfo
 from core.data.calendar import frequency
-from core.drawdown import underwater
-from core.drawdown.standing import Standing, standing
+from core.drawdown.standing import Standing
 from core.errors import InputError
 
 
@@ -40,7 +39,6 @@ def standings(dates: Dates) -> tuple[Standings, dict[str, InputError]]:
 
 
 def _glance(basis: Basis, dates: Dates) -> Glance:
-    valued = basis.valuation().during(*dates)
-    value = valued.ledger.value
-    periods = words.periods(frequency(value.index).name)
-    return Glance(standing(value), sparkline(underwater(value)), periods, valued.warnings)
+    chosen = subject_of(basis, [], dates)
+    periods = words.periods(frequency(chosen.whole.ledger.value.index).name)
+    return Glance(chosen.standing(), sparkline(chosen.drawdown), periods, chosen.valuation.warnings)

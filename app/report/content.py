@@ -7,6 +7,8 @@ from datetime import datetime
 import pandas as pd
 
 from app.analysis.findings import fall_of, phase_sentence, standing_sentence
+from app.analysis.phases import LEAD_TIME, dated
+from app.analysis.portfolio import ALL_DATES, Subject, subject_of
 from app.analysis.risk import outcome
 from app.monitoring.crossings import check
 from app.monitoring.status import STATES, Status, with_chance
@@ -16,16 +18,12 @@ from app.runtime import words
 from app.services import services
 from app.workspace import Saved
 from core.data.calendar import frequency
-from core.drawdown import episodes, underwater
+from core.drawdown.profile import depths
 from core.errors import InputError
-from core.leadtime.dating import lead_time_dating
 from core.leadtime.phases import phase_table
-from core.leadtime.rules import twenty_percent_rule
-from core.portfolio.ledger import Ledger
 from core.work import Progress
 
 _MODELS = ("historical", "riskmetrics", "garch_evt")  # quick, and each of another kind
-_HORIZON, _ISOLATION = 65, 22  # Proietti's, in trading days
 
 
 @dataclass(frozen=True)
@@ -67,55 +65,63 @@ def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
 def _chapter(status: Status, progress: Progress) -> Chapter:
     if status.today is None:
         return Chapter(status)
-    valued = status.basis.valuation()
-    ledger, value = valued.ledger, valued.ledger.value
+    chosen = subject_of(status.basis, status.inputs, ALL_DATES)
+    valued = chosen.valuation
     limit = status.limits.levels.get("drawdown")
     found = {
         "Limits": tables.gauges(status),
-        "Episodes": tables.episodes(episodes(value)),
-        "Contributions": _contributions(status, ledger),
+        "Episodes": tables.episodes(chosen.episodes()),
+        "Contributions": _contributions(chosen),
         **(
             {"Money": tables.money(valued.money, status.today.peak, valued.currency)}
             if valued.money is not None
             else {}
         ),
-        "Phases": _phases(value),
-        "Performance": tables.figures(value, valued.cash_rate),
+        "Phases": _phases(chosen.trading_value),
+        "Performance": _performance(chosen),
         "Outlook": tables.outlook(with_chance(status)),
         "Risk": _risk(status, progress),
     }
     return Chapter(
         status,
-        standing_sentence(ledger, status.today, limit.breach if limit else None),
-        words.provenance(value.index, status.inputs, valued.view, *valued.notes),
+        standing_sentence(valued.ledger, status.today, limit.breach if limit else None),
+        words.provenance(chosen.trading_value.index, status.inputs, valued.view, *valued.notes),
         valued.warnings,
-        pd.DataFrame({"value": value, "drawdown": underwater(value)}),
+        pd.DataFrame({"value": chosen.value, "drawdown": chosen.drawdown}),
         valued.unit,
         found,
     )
 
 
-def _contributions(status: Status, ledger: Ledger) -> Table:
-    if not status.saved.definition.kind.parts:
+def _contributions(chosen: Subject) -> Table:
+    if not chosen.definition.kind.parts:
         return Table(note="An account's value series has no holdings.")
-    if (fall := fall_of(ledger.value)) is None:
+    if (fall := fall_of(chosen)) is None:
         return Table(note="There is no fall to explain.")
-    parts = ledger.contributions(fall.start, fall.end)
+    parts = chosen.whole.ledger.contributions(fall.start, fall.end)
     return tables.contributions(
-        fall, parts[(parts != 0) | parts.index.isin(status.saved.definition.held)]
+        fall, parts[(parts != 0) | parts.index.isin(chosen.definition.held)]
     )
+
+
+def _performance(chosen: Subject) -> Table:
+    found = chosen.performance()
+    cells = {
+        "Annual return": found.annual_return,
+        "Volatility": found.volatility,
+        "Maximum drawdown": -float(chosen.drawdown.max()),
+        "CDaR 95%": -depths(chosen.drawdown, 0.95).cdar,
+    }
+    note = "Annual figures are extrapolated from less than a year." if found.extrapolated else ""
+    columns = dict.fromkeys(cells, "percent") | {"Sharpe": "ratio"}
+    return Table(columns, [[*cells.values(), found.sharpe]], note)
 
 
 def _phases(value: pd.Series) -> Table:
     """The lead-time rule's lengths are made for days; the 20% rule suits any frequency."""
     is_daily = frequency(value.index).name == "daily"
     try:
-        dating = (
-            lead_time_dating(value, _HORIZON, _ISOLATION)
-            if is_daily
-            else twenty_percent_rule(value)
-        )
-        phases = phase_table(dating)
+        phases = phase_table(dated(value, LEAD_TIME if is_daily else "twenty"))
     except InputError as error:
         return Table(note=str(error))
     how = "Dated by lead times." if is_daily else "Dated by the 20% rule."

@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,10 +10,12 @@ import pandas as pd
 import scipy
 
 from core.crash.comparison import HISTORY
+from core.crash.level import VolatilityLevel, fit_level, log_falls, realised_volatility
 from core.crash.market import Market
 from core.crash.models import MODELS, Ensemble, Settings, fit_ensemble
-from core.crash.tails import CONFIDENCES, worst_falls
+from core.crash.tails import CONFIDENCES
 from core.crash.times import deepest
+from core.data.calendar import between
 from core.data.checks import Floats, check_count
 from core.drawdown.measures import quantile
 from core.errors import InputError
@@ -25,6 +27,7 @@ _SIMULATED_PERIODS = 1000
 # An automatic interval between fits keeps the work to some seconds. It is counted in simulated
 # returns: a fit costs about as much as `_FITTING` of them, and a copula multiplies both.
 _MOST_WORK, _FITTING, _COPULA = 20_000_000, 150_000, 3
+_REJECTED = 3.841  # the 95% quantile of chi-squared with one degree of freedom
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Backtest:
     window: int
     refit: int
     fallbacks: int  # periods whose window could not be fitted, on which every model is `HISTORY`
+    upcoming: pd.Series  # the DaR of the period after the last, by model and confidence
 
     def exceptions(self) -> pd.DataFrame:
         """By model and confidence. `p_value` is the chance of at least as many, were DaR right."""
@@ -44,6 +48,25 @@ class Backtest:
             {"count": counts, "rate": counts / tests, "expected": tests * tails, "p_value": chances}
         )
 
+    def holding_up(self) -> list[str]:
+        """The models that Kupiec's two-sided test, at 5%, rejects at no confidence: the one whose
+        counts are likeliest first."""
+        found, tests = self.exceptions(), len(self.realised)
+        seen, due, logs = found["count"], found["expected"], scipy.special.xlogy
+        ratios = 2 * (logs(seen, seen / due) + logs(tests - seen, (tests - seen) / (tests - due)))
+        worst = ratios.groupby(level="model", sort=False).max().sort_values(kind="stable")
+        return list(worst.index[worst < _REJECTED])
+
+
+@dataclass(frozen=True)
+class _Window:
+    """All that is known at the start of a period."""
+
+    start: int
+    market: Market
+    falls: Floats  # that `HISTORY` goes by, in the unit of `_forecast`
+    level: VolatilityLevel | None = None  # fitted to all earlier periods
+
 
 def backtest_dar(
     market: Market,
@@ -52,10 +75,16 @@ def backtest_dar(
     refit: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    since: pd.Timestamp | None = None,
 ) -> Backtest:
     """Every `refit` periods, fit each model to the `window` before and take the quantiles of its
     simulated one-period drawdowns. Orders, states and memory are chosen on the first window.
-    `HISTORY` is the same window's own quantile. The last `MOST_TESTS` periods are tested."""
+    `HISTORY` is the same window's own quantile. The last `MOST_TESTS` periods are tested, and
+    none before `since`.
+
+    Models that follow volatility scale that DaR anew for each period, by the realised volatility
+    of the one before. `HISTORY` is then filtered historical simulation: the quantile of all earlier
+    falls, each over the volatility before it."""
     count, period = len(market.sessions), market.sessions.period
     if window is None:
         window = max(WINDOW, math.ceil(1.1 * FEWEST_RETURNS * count / market.moves.sum()))
@@ -63,42 +92,66 @@ def backtest_dar(
         raise InputError(
             f"The backtest needs more than its window of {window} {period}s, and there are {count}."
         )
-    first = max(window, count - MOST_TESTS)
+    earlier = int((~between(market.sessions.labels, since)).sum())
+    first = max(window, count - MOST_TESTS, min(earlier, count - 1))
     opening = market.part(first - window, first)
     if refit is None:
         draws = opening.returns.size * opening.repeats(_SIMULATED_PERIODS)
         work = draws + _FITTING if len(market.names) == 1 else _COPULA * (draws + _FITTING)
         refit = math.ceil((count - first) / max(_MOST_WORK // work, 1))
-    starts = range(first, count, check_count(refit, "interval between fits"))
+    starts = [*range(first, count, check_count(refit, "interval between fits")), count]
+    falls = deepest(market.sessions)
+    pieces = [_Window(at, market.part(at - window, at), falls[at - window : at]) for at in starts]
+    if settings.follow_volatility:
+        realised, in_logs = realised_volatility(market), log_falls(market.sessions)
+        pieces = [_following(each, realised, in_logs) for each in pieces]
     forecast = partial(_forecast, settings, fit_ensemble(opening, settings))
-    pieces = [(start, market.part(start - window, start)) for start in starts]
     made = run_pieces(forecast, pieces, "Backtesting drawdown at risk", executor, progress)
-    rows, labels = np.arange(count - first) // refit, market.sessions.labels[first:]
+    rows = np.append(np.arange(count - first) // refit, len(starts) - 1)
+    figures = np.array([figures for figures, _ in made])[rows]
+    if settings.follow_volatility:
+        levels = [each.level for each in pieces if each.level]
+        scales = [levels[row].floored(realised[first - 1 + at]) for at, row in enumerate(rows)]
+        figures = -np.expm1(-figures * np.array(scales)[:, None])
+    labels = market.sessions.labels[first:]
     names = pd.MultiIndex.from_product(
         [[*MODELS, HISTORY], CONFIDENCES], names=["model", "confidence"]
     )
     return Backtest(
-        pd.Series(deepest(market.sessions)[first:], labels),
-        pd.DataFrame(np.array([figures for figures, _ in made])[rows], labels, names),
+        pd.Series(falls[first:], labels),
+        pd.DataFrame(figures[:-1], labels, names),
         window,
         refit,
-        sum(not made[row][1] for row in rows.tolist()),
+        sum(not made[row][1] for row in rows[:-1].tolist()),
+        pd.Series(figures[-1], names),
     )
 
 
-def _forecast(settings: Settings, like: Ensemble, piece: tuple[int, Market]) -> tuple[Floats, bool]:
-    """Each model's DaR at each confidence, and whether the models could be fitted."""
-    start, window = piece
-    falls, is_fitted = dict.fromkeys([*MODELS, HISTORY], deepest(window.sessions)), True
+def _following(window: _Window, realised: Floats, falls: Floats) -> _Window:
+    """With the level of volatility, from the `realised` ones and the `log_falls` before it."""
+    realised, falls = realised[: window.start], falls[: window.start]
+    level = fit_level(realised, falls)
+    forecasts = level.floored(np.append(realised[0], realised[:-1]))
+    return replace(window, level=level, falls=falls / forecasts)
+
+
+def _forecast(settings: Settings, like: Ensemble, window: _Window) -> tuple[Floats, bool]:
+    """Each model's DaR at each confidence, and whether the models could be fitted. Where they
+    follow volatility, it is in logs and for a forecast volatility of 1."""
+    falls, is_fitted = dict.fromkeys([*MODELS, HISTORY], window.falls), True
     try:
-        ensemble = fit_ensemble(window, settings, like)
+        ensemble = fit_ensemble(window.market, settings, like)
     except InputError:
         is_fitted = False
     else:
-        calendar = window.repeated(_SIMULATED_PERIODS)
+        calendar = window.market.repeated(_SIMULATED_PERIODS)
+        seed = settings.seed * 1_000_003 + window.start
         for model in MODELS:
-            returns = ensemble.simulate(model, calendar, settings.seed * 1_000_003 + start)
-            logs = calendar.chained(calendar.steps_from(returns))
-            falls[model] = worst_falls(calendar, logs, 1)[0]
+            simulated = calendar.sessions_after(ensemble.at_usual_level(model, calendar, seed))
+            if window.level and ensemble.level:
+                own = log_falls(simulated) / ensemble.level.usual
+                falls[model] = own * window.level.surprises_for(own)
+            else:
+                falls[model] = deepest(simulated)
     figures = [quantile(each, confidence) for each in falls.values() for confidence in CONFIDENCES]
     return np.array(figures), is_fitted

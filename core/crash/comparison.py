@@ -60,7 +60,7 @@ class Comparison:
         """
         if distribution is not None and distribution not in DISTRIBUTIONS:
             raise InputError(
-                f"The law must be one of {', '.join(DISTRIBUTIONS)}, not {distribution!r}."
+                f"The distribution must be one of {', '.join(DISTRIBUTIONS)}, not {distribution!r}."
             )
         names, rows = POSITIVE_DISTRIBUTIONS if distribution is None else [distribution], {}
         for key, spells in self.paths[REAL].spells.items():
@@ -159,6 +159,19 @@ def compare_samples(
             paths[HISTORY] = _real(market.part(0, split), levels, censoring)
         found[sample] = Comparison(judged.sessions.labels, paths)
     return found
+
+
+def sample_path(market: Market, ensemble: Ensemble, model: str, seed: int = 0) -> pd.DataFrame:
+    """The `value` from 100, its running `peak` and its `drawdown`, on the market's own dates: the
+    `REAL` ones, or one run of a model. Nights are left out of both, and no period restarts it."""
+    if model == REAL:
+        steps = market.value_steps()
+    else:
+        steps = market.steps_from(ensemble.simulate(model, market, seed))
+    value = 100 * np.exp(market.chained(steps).clip(-300, 300))
+    peak = np.maximum.accumulate(value)
+    path = {"value": value, "peak": peak, "drawdown": 1 - value / peak}
+    return pd.DataFrame(path, market.sessions.stamps)
 
 
 def _split(market: Market) -> int:

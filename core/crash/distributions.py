@@ -1,4 +1,4 @@
-"""Four distributions for a censored time, their fits, and the divergence between two."""
+"""Four distributions for a censored time or speed, their fits, and the divergence between two."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from core.crash.survival import Durations, durations
+from core.crash.survival import SPEEDS, Durations, Speeds, durations, speeds
 from core.data.checks import Floats
 from core.errors import InputError
 
@@ -103,7 +103,9 @@ def divergence(distribution: Distribution, reference: Distribution) -> float:
     It is the same for the speeds as for the times.
     """
     if (distribution.name in POSITIVE_DISTRIBUTIONS) != (reference.name in POSITIVE_DISTRIBUTIONS):
-        raise InputError("The extreme value law allows negative times: compare it with its like.")
+        raise InputError(
+            "The extreme value distribution allows negative times: compare it with its like."
+        )
     z = _NORMAL_GRID if distribution.name == "lognormal" else _GUMBEL_GRID
     values = distribution.location + distribution.scale * z
     own = distribution._log_density(values)
@@ -112,17 +114,20 @@ def divergence(distribution: Distribution, reference: Distribution) -> float:
 
 
 def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFrame:
-    """Fit four distributions to censored crash or recovery times, and rank them by AIC.
+    """Fit four distributions to censored crash or recovery times or speeds, and rank them by AIC.
 
     With f the density and S the survival function, each maximises `sum(log f(t))` over the times
     that ended plus `sum(log S(t))` over the censored ones (D'Amico, Di Basilio and Petroni, 2021).
+    A censored time bounds its speed from above, so for speeds (Masala and Petroni, 2022) that sum
+    is of `log(1 - S)`.
 
     Parameters
     ----------
     times : pandas.DataFrame
         The table that `crash_times` returns.
     measure : str
-        Its column to fit, in bars: "first_passage", "time_to_crash" or "recovery_time".
+        Its column to fit, in bars: "first_passage", "time_to_crash" or "recovery_time"; or as a
+        fraction a bar: "crash_speed" or "recovery_speed".
 
     Returns
     -------
@@ -134,7 +139,7 @@ def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFram
                            location and scale
         loglik, aic, bic   of the fit
         lower_quartile, median, upper_quartile, mean, deviation
-                           the distribution's own, in bars
+                           the distribution's own, in the measure's unit
         asymmetry          3 * (mean - median) / deviation
         below_zero         the share of its mass on negative times
 
@@ -152,16 +157,22 @@ def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFram
     >>> fit_laws(months, "time_to_crash").index[0]
     'lognormal'
     """
-    return ranked(durations(times, measure)).drop(columns="law")
+    spells = durations(times, SPEEDS.get(measure, measure))
+    if measure not in SPEEDS:
+        return ranked(spells).drop(columns="distribution")
+    if measure not in times:
+        raise InputError("Expected the table that crash_times returns.")
+    distance = (times[measure] * times[SPEEDS[measure]]).median()
+    return ranked(speeds(spells, distance)).drop(columns="distribution")
 
 
-def ranked(spells: Durations, names: Iterable[str] = DISTRIBUTIONS) -> pd.DataFrame:
+def ranked(spells: Durations | Speeds, names: Iterable[str] = DISTRIBUTIONS) -> pd.DataFrame:
     rows = {}
     for name in names:
         distribution, loglik = fit_distribution(spells, name)
         size = len(distribution.parameters)
         rows[name] = {
-            "law": distribution,
+            "distribution": distribution,
             "parameters": distribution.parameters,
             "loglik": loglik,
             "aic": 2 * size - 2 * loglik,
@@ -173,14 +184,14 @@ def ranked(spells: Durations, names: Iterable[str] = DISTRIBUTIONS) -> pd.DataFr
 
 
 def best_distribution(
-    spells: Durations, names: Iterable[str] = POSITIVE_DISTRIBUTIONS
+    spells: Durations | Speeds, names: Iterable[str] = POSITIVE_DISTRIBUTIONS
 ) -> Distribution:
     """By AIC."""
     fits = [fit_distribution(spells, name) for name in names]
     return min(fits, key=lambda fit: len(fit[0].parameters) - fit[1])[0]
 
 
-def fit_distribution(spells: Durations, name: str) -> tuple[Distribution, float]:
+def fit_distribution(spells: Durations | Speeds, name: str) -> tuple[Distribution, float]:
     """The distribution and its log-likelihood, by Newton's method. With `z = b * value - a`, the
     likelihood is concave in a and b, so its one optimum is found from anywhere."""
     count = spells.ended.sum()
@@ -190,27 +201,34 @@ def fit_distribution(spells: Durations, name: str) -> tuple[Distribution, float]
             "choose other levels, or a longer history."
         )
     if np.count_nonzero(spells.ended) < 2:
-        raise InputError("The uncensored times are all alike, so no law fits: choose other levels.")
-    known = spells.times > 0  # a crash on the last bar says nothing of its recovery
-    times, weights = spells.times[known], np.array([spells.ended[known], spells.censored[known]])
+        raise InputError(
+            "The uncensored times are all alike, so no distribution fits: choose other levels."
+        )
+    is_speed = isinstance(spells, Speeds)
+    times = spells.values if isinstance(spells, Speeds) else spells.times
+    known = times > 0  # a crash on the last bar says nothing of its recovery
+    times, weights = times[known], np.array([spells.ended[known], spells.censored[known]])
     values = np.log(times) if name in POSITIVE_DISTRIBUTIONS else times
     jacobian = weights[0] @ values if name in POSITIVE_DISTRIBUTIONS else 0.0
     centre, spread = values.mean(), np.ptp(values)
     design = np.array([-np.ones(len(values)), (values - centre) / spread])
 
     def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
-        value, slope, bend = (_terms(point @ design, name) * weights).sum(axis=1)
+        value, slope, bend = (_terms(point @ design, name, is_speed) * weights).sum(axis=1)
         gradient = design @ slope + [0, count / point[1]]
         hessian = design * bend @ design.T - np.diag([0, count / point[1] ** 2])
         return value.sum() + count * math.log(point[1] / spread) - jacobian, gradient, hessian
 
-    if name == "exponential":
+    is_exponential = name == "exponential"
+    if is_exponential and not is_speed:
         location = math.log(weights.sum(axis=0) @ times / count)
         return Distribution(name, location, 1.0), float(-count * (location + 1))
-    point = np.array([0.0, 2.0])
+    point = np.array([0.0, spread if is_exponential else 2.0])
+    free = slice(1 if is_exponential else 2)  # an exponential's shape stays 1
     for _ in range(100):
         loglik, gradient, hessian = evaluate(point)
-        step = -np.linalg.solve(hessian, gradient)
+        step = np.zeros(2)
+        step[free] = -np.linalg.solve(hessian[free, free], gradient[free])
         if gradient @ step < 1e-11 * count:
             break
         while (point + step)[1] <= 0 or evaluate(point + step)[0] < loglik:
@@ -220,15 +238,22 @@ def fit_distribution(spells: Durations, name: str) -> tuple[Distribution, float]
     return Distribution(name, float(centre + point[0] * scale), float(scale)), float(loglik)
 
 
-def _terms(z: Floats, name: str) -> Any:
-    """The log density and the log survival at z; then their slopes; then their curvatures."""
+def _terms(z: Floats, name: str, below: bool = False) -> Any:
+    """The log density and the log of the mass above z, or `below` it; then their slopes; then
+    their curvatures."""
     if name == "lognormal":
-        density, survival = -(z**2) / 2 - _LOG_ROOT_TWO_PI, scipy.special.log_ndtr(-z)
-        hazard = np.exp(density - survival)
-        bends = [-np.ones(len(z)), hazard * (z - hazard)]
-        return np.array([[density, survival], [-z, -hazard], bends])
+        side = -1 if below else 1
+        density, tail = -(z**2) / 2 - _LOG_ROOT_TWO_PI, scipy.special.log_ndtr(-side * z)
+        hazard = np.exp(density - tail)
+        bends = [-np.ones(len(z)), hazard * (side * z - hazard)]
+        return np.array([[density, tail], [-z, -side * hazard], bends])
     grown = np.exp(np.minimum(z, 600))
-    return np.array([[z - grown, -grown], [1 - grown, -grown], [-grown, -grown]])
+    tail = slope = bend = -grown
+    if below:
+        tail = np.where(z < -30, z, np.log(-np.expm1(-np.maximum(grown, 1e-14))))
+        slope = np.exp(z - grown - tail)
+        bend = slope * (1 - grown - slope)
+    return np.array([[z - grown, tail], [1 - grown, slope], [-grown, bend]])
 
 
 def _exp(power: float) -> float:

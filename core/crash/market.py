@@ -85,6 +85,10 @@ class Market:
         logs[self.moves] = steps
         return logs.cumsum()
 
+    def sessions_after(self, returns: Floats) -> Sessions:
+        """The periods' prices, had the holdings made these returns on the moves."""
+        return self.sessions_from(self.chained(self.steps_from(returns)))
+
     def sessions_from(self, logs: Floats) -> Sessions:
         starts = self.sessions.starts
         within = logs - np.repeat(logs[starts[:-1]], np.diff(starts))

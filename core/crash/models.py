@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.crash.dependence import ShockCopula, fit_shock_copula, matched
+from core.crash.level import VolatilityLevel, fit_level, log_falls, realised_volatility
 from core.crash.market import Market
 from core.data.checks import Floats
 from core.errors import InputError
@@ -28,6 +29,7 @@ class Settings:
     draws: str = "real"
     time_of_day: bool = False
     seed: int = 0
+    follow_volatility: bool = False  # that of the period before
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,18 @@ class Margins:
 class Ensemble:
     margins: dict[str, Margins]  # by holding
     copulas: dict[str, ShockCopula]  # by model
+    level: VolatilityLevel | None = None  # with one, the margins are of periods of usual volatility
 
     def simulate(self, model: str, calendar: Market, seed: int) -> Floats:
         """Each holding's log return on each of the calendar's moves."""
+        returns = self.at_usual_level(model, calendar, seed)
+        if self.level:
+            falls = log_falls(calendar.sessions_after(returns))
+            factors = self.level.factors(realised_volatility(calendar), falls)
+            returns *= factors[calendar.times_and_periods()[1], None]
+        return returns
+
+    def at_usual_level(self, model: str, calendar: Market, seed: int) -> Floats:
         times = calendar.times_and_periods()[0]
         uniforms = self.copulas[model].sample(len(times) + _WARM_UP, seed)
         returns = np.empty((len(times), len(self.margins)), order="F")
@@ -70,6 +81,10 @@ def fit_ensemble(
     if settings.time_of_day and market.sessions.period != "day":
         raise InputError("A time-of-day pattern needs intraday bars, timed by the day.")
     returns, (times, days) = market.returns[market.moves], market.times_and_periods()
+    level = None
+    if settings.follow_volatility:
+        level = fit_level(realised := realised_volatility(market), log_falls(market.sessions))
+        returns = returns * (level.usual / level.floored(realised))[days, None]
     pieces = [
         (name, returns[:, column].copy(), like.margins[name] if like else None)
         for column, name in enumerate(market.names)
@@ -78,11 +93,11 @@ def fit_ensemble(
     fitted = run_pieces(fit, pieces, "Fitting the models", executor, stage(progress, 0, 0.5))
     margins = dict(zip(market.names, fitted, strict=True))
     if len(margins) == 1:
-        return Ensemble(margins, dict.fromkeys(MODELS, ShockCopula(None)))
+        return Ensemble(margins, dict.fromkeys(MODELS, ShockCopula(None)), level)
     factors = np.column_stack([each.pattern.at(times) for each in fitted])
     join, later = partial(_join, margins, returns, factors, settings), stage(progress, 0.5, 1)
     copulas = run_pieces(join, MODELS, "Joining the holdings", executor, later)
-    return Ensemble(margins, dict(zip(MODELS, copulas, strict=True)))
+    return Ensemble(margins, dict(zip(MODELS, copulas, strict=True)), level)
 
 
 def _join(

@@ -27,6 +27,7 @@ def compare_models(
     period: str | None = None,
     law: str | None = None,
     time_of_day: bool = False,
+    follow_volatility: bool = False,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -56,6 +57,9 @@ def compare_models(
         By default, each side's best of the first three by AIC.
     time_of_day : bool
         Whether volatility follows a pattern over the day. For intraday bars, timed by the day.
+    follow_volatility : bool
+        Whether each simulated period takes its level of volatility from the real period before it:
+        that one's realised volatility, times a past ratio of one period's to the last's.
     seed : int
         Of the random numbers, from 0 up.
     executor : concurrent.futures.Executor, optional
@@ -96,7 +100,7 @@ def compare_models(
     market = market_of(prices, weights, period)
     if not (real := measure(market.sessions, level, recovery_level))["crashed"].any():
         raise InputError(never_reached(real, level, market.sessions.period))
-    settings = Settings(time_of_day=time_of_day, seed=seed)
+    settings = Settings(time_of_day=time_of_day, seed=seed, follow_volatility=follow_volatility)
     fits = fit_both(market, settings, executor, stage(progress, 0, 0.6))
     levels, later = [(level, recovery_level)], stage(progress, 0.6, 1)
     found = compare_samples(market, fits, levels, seed=seed, executor=executor, progress=later)

@@ -53,6 +53,26 @@ class Durations:
         return float(np.abs(np.diff(both.to_numpy())).max())
 
 
+@dataclass(frozen=True)
+class Speeds:
+    """The distinct speeds, with how many were seen and how many are only known to be slower: a
+    time that is censored on the right is a speed that is censored on the left."""
+
+    values: Floats
+    ended: Floats
+    censored: Floats
+
+    @property
+    def count(self) -> int:
+        return int(self.ended.sum() + self.censored.sum())
+
+
+def speeds(spells: Durations, distance: float) -> Speeds:
+    """`distance / time`. A spell that was cut short at once says nothing of its speed."""
+    known = spells.times > 0
+    return Speeds(distance / spells.times[known], spells.ended[known], spells.censored[known])
+
+
 def durations(table: pd.DataFrame, measure: str) -> Durations:
     """One of the `MEASURES` of a table of `crash_times`."""
     if measure not in MEASURES:

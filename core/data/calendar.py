@@ -1,5 +1,6 @@
 """What a run of dates says: its frequency, its periods, and where a given date falls in it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from core.errors import InputError
 
 DAY = pd.Timedelta(days=1)
 _DAYS_A_YEAR = 365.25
+_STRAY_WEEKENDS = 0.05  # of its days: a weekday market may hold the odd session on a Saturday
 # Windows that people name: the words, and the length in years.
 SPANS = {
     "1d": ("1 day", 1 / 365),
@@ -108,6 +110,23 @@ def returns_in(span: str, index: pd.Index) -> int:
     return round(found.per_year * years)
 
 
+def trading_calendar(markets: Iterable[pd.Index]) -> pd.DatetimeIndex | None:
+    """The days that count where weekday markets are mixed with some that trade at weekends: those
+    on which a weekday market traded, and any weekday that none of their histories reaches.
+
+    None without such a mix, since every date then counts. Weekly and slower prices have no say.
+    """
+    days = [days_of(each).unique() for each in markets]
+    daily = [each for each in days if len(each) > 1 and not frequency(each).period]
+    weekday = [each for each in daily if not _trades_at_weekends(each)]
+    if len(weekday) in (0, len(daily)):
+        return None
+    every = pd.date_range(min(each[0] for each in daily), max(each[-1] for each in daily))
+    traded = np.any([every.isin(each) for each in weekday], axis=0)
+    reached = np.any([between(every, each[0], each[-1]) for each in weekday], axis=0)
+    return every[traded | (~reached & (every.day_of_week < 5))]
+
+
 def period_ends(index: pd.Index, period: str) -> NDArray[np.bool_]:
     """Mark the last row of each pandas period ("D", "W", "M", "Q" or "Y")."""
     periods = wall_clock(index).to_period(period)
@@ -171,7 +190,11 @@ def next_date(index: pd.Index) -> pd.Timestamp:
     dates, found = wall_clock(index), frequency(index)
     if found.period:
         return (dates[-1].to_period(found.period) + 1).to_timestamp(how="end").normalize()
-    return dates[-1] + (DAY if (dates.day_of_week >= 5).any() else pd.offsets.BDay())
+    return dates[-1] + (DAY if _trades_at_weekends(dates) else pd.offsets.BDay())
+
+
+def _trades_at_weekends(dates: pd.DatetimeIndex) -> bool:
+    return bool((dates.day_of_week >= 5).mean() > _STRAY_WEEKENDS)
 
 
 def _trading_days_a_year(days: pd.DatetimeIndex) -> int:

@@ -18,16 +18,6 @@ def max_drawdown(prices: pd.Series) -> float:
     return float(drawdown_sample(prices).max())
 
 
-def average_drawdown(prices: pd.Series) -> float:
-    """The pain index: the mean drawdown over all dates, those at a peak included."""
-    return float(drawdown_sample(prices).mean())
-
-
-def ulcer_index(prices: pd.Series) -> float:
-    """The root of the mean squared drawdown (Martin and McCann, 1989), as a fraction."""
-    return math.sqrt(np.mean(drawdown_sample(prices) ** 2))
-
-
 def cdar(prices: pd.Series, level: float = 0.95) -> float:
     """Conditional drawdown at risk (CDaR): the mean of the worst `1 - level` of the drawdowns.
 

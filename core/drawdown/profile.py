@@ -1,5 +1,6 @@
-"""The tail measures of one series together, for a window named in words."""
+"""The measures of one series together: of its drawdowns, and over a window named in words."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +11,21 @@ from core.errors import InputError
 
 _PREFERRED_SPANS = ("1y", "6m", "3m", "1m", "1w", "1d")
 _WINDOWS_WANTED = 8
+
+
+@dataclass(frozen=True)
+class Depths:
+    average: float  # the pain index: dates at a peak are included
+    ulcer_index: float  # the root of the mean squared drawdown (Martin and McCann, 1989)
+    cdar: float
+
+
+def depths(drawdowns: pd.Series, level: float) -> Depths:
+    """Of a stretch of an underwater curve, whose peak may lie before it. As in every sample of
+    drawdowns, its first date is left out."""
+    sample = drawdowns.to_numpy()[1:]
+    root = math.sqrt((sample**2).mean())
+    return Depths(float(sample.mean()), root, measures.tail_mean(sample, level))
 
 
 @dataclass(frozen=True)

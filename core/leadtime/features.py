@@ -11,6 +11,7 @@ from core.data.calendar import frequency
 from core.drawdown.measures import tail_mean
 from core.errors import InputError
 from core.leadtime.chain import count_moves, move_codes
+from core.leadtime.sizes import ordinary
 from core.leadtime.universe import Universe
 from core.leadtime.windows import lead_times, log_prices
 from core.work import Progress
@@ -34,13 +35,17 @@ class Features:
         return self.table.corr("spearman", min_periods=FEWEST_TO_RANK)
 
 
-def features(universe: Universe, horizon: int = 22, progress: Progress | None = None) -> Features:
-    """All from log prices. CDaR and CUaR are at the levels 0 (the mean), 0.5 and 1 (the maximum).
+def features(
+    universe: Universe, horizon: int = 22, progress: Progress | None = None, *, in_logs: bool = True
+) -> Features:
+    """CDaR and CUaR are at the levels 0 (the mean), 0.5 and 1 (the maximum).
 
     Mean return and volatility are a year's. Sharpe is their ratio, with no cash rate, and Calmar
-    is the mean return over the largest drawdown within the horizon.
+    is the mean return over the largest drawdown within the horizon. Sizes and returns are the
+    paper's differences of log prices, or without `in_logs` ordinary fractions.
     """
-    rows, left_out = universe.each(partial(_features, horizon), "Features", progress=progress)
+    measure = partial(_features, horizon, in_logs)
+    rows, left_out = universe.each(measure, "Features", progress=progress)
     spans = {name: list(universe.prices[name].index[[0, -1]]) for name in rows}
     return Features(
         pd.DataFrame.from_dict(rows, orient="index"),
@@ -49,9 +54,11 @@ def features(universe: Universe, horizon: int = 22, progress: Progress | None = 
     )
 
 
-def _features(horizon: int, prices: pd.Series) -> dict[str, float]:
+def _features(horizon: int, in_logs: bool, prices: pd.Series) -> dict[str, float]:
     logs, table = log_prices(prices, horizon, windows=2), lead_times(prices, horizon)
     returns, per_year = np.diff(logs.to_numpy()), frequency(logs.index).per_year
+    if not in_logs:
+        table, returns = ordinary(table), np.expm1(returns)
     found: dict[str, float] = {}
     for name, column in (("cdar", "drawdown"), ("cuar", "drawup")):
         sizes = table[column].to_numpy()

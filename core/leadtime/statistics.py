@@ -10,7 +10,7 @@ from core.drawdown.measures import quantile
 def describe(table: pd.DataFrame) -> pd.DataFrame:
     """Each column's quartiles and moments, as in Table 1 of Proietti (2024).
 
-    Quartiles are order statistics. Moments divide by n, and a normal law has kurtosis 3.
+    Quartiles are order statistics. Moments divide by n, and a normal's kurtosis is 3.
     """
     return pd.DataFrame({name: _describe(table[name].to_numpy(float)) for name in table.columns})
 

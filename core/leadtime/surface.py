@@ -30,14 +30,18 @@ class Factorisation:
     left_out: dict[str, str]
 
 
-def tail_surface(prices: pd.Series, *, drawup: bool = False) -> pd.DataFrame:
-    """The mean of the largest `1 - level` of the windowed drawdowns, or drawups, in log units.
+def tail_surface(prices: pd.Series, *, drawup: bool = False, in_logs: bool = True) -> pd.DataFrame:
+    """The mean of the largest `1 - level` of the windowed drawdowns, or drawups: in the paper's
+    log units, or without `in_logs` as fractions of the window's high, or low.
 
     A row for each horizon from 1 to 65, and a column for each level 0, 1/41, ... 40/41. The
     boundary observation is weighted fractionally, so ties need no special case.
     """
     logs = kernel_array(log_prices(prices, LONGEST_HORIZON))
-    means = tail_means(-logs if drawup else logs, LONGEST_HORIZON, kernel_array(LEVELS))
+    path = logs if in_logs else np.exp(logs)
+    means = tail_means(
+        -path if drawup else path, LONGEST_HORIZON, kernel_array(LEVELS), not in_logs
+    )
     return pd.DataFrame(means, HORIZONS, LEVELS, copy=False)
 
 
@@ -72,15 +76,18 @@ def _rank_one(prices: pd.Series) -> tuple[list[float], Floats, Floats]:
 
 
 @njit(nogil=True, cache=True)
-def tail_means(logs: Floats, longest: int, levels: Floats) -> Floats:
-    """Each horizon's maximum is the previous horizon's and one more price. `levels` must rise."""
+def tail_means(path: Floats, longest: int, levels: Floats, relative: bool = False) -> Floats:
+    """Each horizon's maximum is the previous horizon's and one more price. `levels` must rise.
+    If `relative`, each size is over that of its maximum."""
     means = np.empty((longest, len(levels)))
-    peaks, sizes = logs.copy(), np.empty(len(logs))
+    peaks, sizes = path.copy(), np.empty(len(path))
     for horizon in range(1, longest + 1):
-        highs, latest = peaks[horizon:], logs[horizon:]
+        highs, latest = peaks[horizon:], path[horizon:]
         for t in range(len(highs)):
-            highs[t] = max(highs[t], logs[t])
+            highs[t] = max(highs[t], path[t])
             sizes[t] = highs[t] - latest[t]
+        if relative:
+            sizes[: len(highs)] /= np.abs(highs)
         means[horizon - 1] = _means_of_largest(sizes[: len(highs)], levels)
     return means
 

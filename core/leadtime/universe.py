@@ -10,7 +10,15 @@ from typing import TypeVar
 import pandas as pd
 
 from core.data.align import bar_size, daily_closes
-from core.data.calendar import DAY, days_between, frequency, period_ends, wall_clock
+from core.data.calendar import (
+    DAY,
+    days_between,
+    days_of,
+    frequency,
+    period_ends,
+    trading_calendar,
+    wall_clock,
+)
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
 from core.work import Progress, run_pieces
@@ -69,7 +77,8 @@ def comparable(series: Mapping[str, pd.Series], like: pd.Index | None = None) ->
     """Bring series to the frequency of the dates `like`, or else to their most common one.
 
     A horizon counts prices, so 22 must mean the same for all. Finer series are sampled at the
-    ends of periods; coarser ones, and bars of another size or clock, are left out.
+    ends of periods, and seven-day ones on the days of any weekday markets; coarser ones, and bars
+    of another size or clock, are left out.
     """
     left_out = {
         name: "It has fewer than 3 prices here." for name in series if len(series[name]) < 3
@@ -87,6 +96,9 @@ def comparable(series: Mapping[str, pd.Series], like: pd.Index | None = None) ->
     if wanted == "daily":
         bars = [name for name in kept if steps[name] != "daily"]
         kept |= {name: daily_closes(series[name]) for name in bars}
+        markets = [each.index for each in kept.values()] + ([] if like is None else [like])
+        if (calendar := trading_calendar(markets)) is not None:
+            kept = {name: each[days_of(each.index).isin(calendar)] for name, each in kept.items()}
     elif wanted in _STEPS and kept:
         kept = _at_period_ends(kept, _STEPS[wanted])
     return Universe(kept, left_out, wanted)

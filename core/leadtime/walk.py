@@ -63,6 +63,29 @@ def gaussian_walk(drift: float, horizon: int) -> Walk:
     return Walk(moves, ergodic, *_drawdown_moments(drift, horizon))
 
 
+def ordinary_moments(drift: float, horizon: int, scale: float) -> tuple[float, float]:
+    """The mean and the deviation of `|exp(scale * D) - 1|`: of the drawdown D as an ordinary fall
+    if `scale` is minus the volatility, or of a drawup as a rise if it is plus that.
+
+    By Spitzer's identity, E[exp(c D)] is the last coefficient of the exponential series of
+    E[exp(c L(k))], with L(k) = max(-S(k), 0). They are NaN where a rise is too large to hold.
+    """
+    from scipy.special import log_ndtr, ndtr
+
+    steps = np.arange(1, horizon + 1)
+    roots = np.sqrt(steps)
+
+    def transform(c: float) -> float:
+        falling = steps * c * (c / 2 - drift) + log_ndtr((c - drift) * roots)
+        return float(_exponential_series(ndtr(drift * roots) + np.exp(falling))[-1])
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        first, second = transform(scale), transform(2 * scale)
+    if not math.isfinite(second):
+        return math.nan, math.nan
+    return abs(first - 1), math.sqrt(max(second - first**2, 0))
+
+
 def walk_autocorrelations(drift: float, horizon: int, lags: int, seed: int = 0) -> pd.Series:
     """Of the drawdown. These have no closed form, so one long walk is simulated."""
     returns = np.random.default_rng(seed).normal(drift, 1, SIMULATED_STEPS + horizon)

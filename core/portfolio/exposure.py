@@ -80,7 +80,8 @@ def exposure(
 def carried_back(
     portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
 ) -> Valuation:
-    """The value of today's holdings through the past, their weights restored monthly."""
+    """The value of today's holdings through the past, their weights restored monthly.
+    Models take it `on_calendar`, once its dates are chosen."""
     today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly")
     found = evaluate(today.portfolio, today.histories)
     view = VIEW if today.portfolio.kind.parts else found.view

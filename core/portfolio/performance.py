@@ -45,7 +45,10 @@ class Performance:
         return self.years < 0.95
 
 
-def performance(prices: pd.Series, cash_rate: CashRate = 0.0) -> Performance:
+def performance(
+    prices: pd.Series, cash_rate: CashRate = 0.0, deepest: float | None = None
+) -> Performance:
+    """`deepest` is the maximum drawdown, where `prices` leave out its peak or its trough."""
     prices = observed_prices(prices)
     values, found = prices.to_numpy(), frequency(prices.index)
     returns = values[1:] / values[:-1] - 1
@@ -57,6 +60,7 @@ def performance(prices: pd.Series, cash_rate: CashRate = 0.0) -> Performance:
         annual = growth ** (1 / years) - 1
     except OverflowError:  # a few minutes' gain, compounded for a year
         annual = None
+    deepest = max_drawdown(prices) if deepest is None else deepest
     several = len(returns) > 1
     return Performance(
         frequency=found,
@@ -66,7 +70,7 @@ def performance(prices: pd.Series, cash_rate: CashRate = 0.0) -> Performance:
         volatility=float(returns.std(ddof=1)) * root if several else None,
         sharpe=_ratio(excess.mean() * root, excess.std(ddof=1)) if several else None,
         sortino=_ratio(excess.mean() * root, math.sqrt(np.mean(losses**2))),
-        calmar=None if annual is None else _ratio(annual, max_drawdown(prices)),
+        calmar=None if annual is None else _ratio(annual, deepest),
         omega=_ratio(np.maximum(excess, 0).mean(), -losses.mean()),
     )
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from core.data.calendar import between, label
+from core.data.calendar import between, days_of, frequency, label, trading_calendar
 from core.data.doubts import Doubt
 from core.data.history import History, Kind
 from core.drawdown.relative import shared_dates
@@ -18,6 +18,10 @@ from core.portfolio.ledger import Ledger
 from core.portfolio.prices import Sources, find_history, gapless_prices
 
 Records = Mapping[str, pd.DataFrame]
+_MIXED_WEEKS = (
+    "Drawdown and limits count its weekends; volatility, ratios and horizons count only the days "
+    "on which its weekday markets trade."
+)
 
 
 class Described(Protocol):
@@ -45,6 +49,22 @@ class Valuation:
     cautions: tuple[str, ...]
     doubts: tuple[Doubt, ...]
     explained: tuple[tuple[str, str], ...]
+    calendar: pd.DatetimeIndex | None = None  # its `trading_calendar`; None if every date counts
+
+    def on_calendar(self) -> "Valuation":
+        """For all that is annualised or counted in steps: a weekend's moves and flows fall to the
+        next trading day. The first and the last date stay, and with them the whole return."""
+        if self.calendar is None:
+            return self
+        value = self.ledger.value
+        kept = days_of(value.index).isin(self.calendar)
+        kept[[0, -1]] = True
+        dates, steps = value.index[kept], kept.cumsum() - kept
+        ledger = Ledger(value[kept], self.ledger.gains.groupby(steps).sum().set_axis(dates))
+        money = self.money
+        if money is not None:
+            money = money[kept].assign(flow=money["flow"].groupby(steps).sum().to_numpy())
+        return replace(self, ledger=ledger, money=money, calendar=None)
 
     def during(self, start: Any = None, end: Any = None) -> "Valuation":
         """The same portfolio between two dates. Its trades are those of the whole history."""
@@ -83,6 +103,12 @@ def evaluate(
     warnings = [*books.cautions, *books.warnings, *(each.text for each in books.doubts[:3])]
     warnings += cash_notes(books.ledger.value.index, cash_rate)
 
+    held = [histories[name].frame.index for name in portfolio.ever_held if name in histories]
+    dates = books.ledger.value.index
+    calendar = trading_calendar(held) if len(held) > 1 else None
+    if calendar is not None and (len(dates) < 2 or frequency(dates).period):
+        calendar = None
+
     benchmark = None
     if portfolio.benchmark:
         history = find_history(portfolio.benchmark, "price", histories)
@@ -97,7 +123,7 @@ def evaluate(
         books.unit,
         cash_rate,
         benchmark,
-        tuple(books.notes),
+        (*books.notes, *[_MIXED_WEEKS] * (calendar is not None)),
         tuple(dict.fromkeys(warnings)),
         books.view,
         books.money,
@@ -105,6 +131,7 @@ def evaluate(
         tuple(books.cautions),
         tuple(books.doubts),
         tuple(books.explained),
+        calendar,
     )
 
 

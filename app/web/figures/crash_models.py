@@ -1,4 +1,4 @@
-"""The semi-Markov kernel, the clustering of volatility, and the backtest of drawdown at risk."""
+"""Returns and simulated paths, the semi-Markov kernel, clustering, and the backtest of DaR."""
 
 from typing import Any
 
@@ -7,12 +7,47 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from app.web.figures.crash import curve
-from app.web.figures.theme import Palette, colour_bar, faded, figure, sequential, titled
-from app.web.figures.timeline import Trace, stamps
+from app.web.figures.theme import Palette, colour_bar, faded, figure, plain, sequential, titled
+from app.web.figures.timeline import Trace, area, line, loss_axis, stacked, stamps, value_axis
 from core.data.checks import Floats
 from core.volatility.wismc import Wismc
 
 _LEVELS = ("Low", "Medium low", "Medium", "Medium high", "High")
+
+
+def returns_chart(densities: pd.DataFrame, normal: pd.Series, colours: Palette) -> go.Figure:
+    """Up to four series are told apart; more are drawn alike, and named when hovered."""
+    grid, is_crowded = densities.index.to_numpy(), densities.shape[1] > 4
+    traces = [curve(grid, normal.to_numpy(), "Normal", 0, colours, width=1.6)]
+    for place, (name, heights) in enumerate(densities.where(densities > 0).items(), 1):
+        own = curve(grid, heights.to_numpy(), plain(str(name)), place, colours, width=1.3)
+        alike = {"line": {"color": faded(colours.value, 0.55), "width": 1}, "showlegend": False}
+        traces.append(own | {"connectgaps": True} | (alike if is_crowded else {}))
+    axis = titled("Density", type="log", range=(-4, 0.4), dtick=1, hoverformat=".3~r")
+    across = titled("Return, in standard deviations", hoverformat=".1f")
+    return figure(traces, colours, xaxis=across, yaxis=axis, hovermode="closest", showlegend=True)
+
+
+def paths_chart(
+    real: pd.DataFrame, simulated: pd.DataFrame, name: str, colours: Palette
+) -> go.Figure:
+    """Each has a `value`, its `peak` and its `drawdown`."""
+    traces, quiet = [], {"showlegend": False}
+    for path, title, colour in ((real, "Real", colours.text), (simulated, name, colours.value)):
+        traces += [
+            line(path["peak"], f"{title}, peak", colour, "y", "dot", 0.9) | quiet,
+            line(path["value"], title, colour, "y", width=1.2),
+        ]
+    traces += [
+        line(0 - real["drawdown"], "Real, drawdown", colours.text, "y2", width=1.1) | quiet,
+        area(0 - simulated["drawdown"], f"{name}, drawdown", colours.value, "y2") | quiet,
+    ]
+    falls = pd.concat([real["drawdown"], simulated["drawdown"]])
+    panels = {
+        "yaxis": value_axis("Value", True, (0.44, 1)),
+        "yaxis2": loss_axis("Drawdown", falls, (0, 0.38)),
+    }
+    return stacked(traces, panels, real.index, None, colours)
 
 
 def kernel_chart(chain: Wismc, colours: Palette) -> go.Figure:

@@ -1,4 +1,5 @@
-"""Windowed drawdown over time: the channel and its lead times, the bounds, and the smoothing."""
+"""Windowed drawdown over time: the channel and its lead times, the bounds, and the smoothing.
+Sizes come in logs, and are drawn as ordinary percentages."""
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -16,8 +17,7 @@ from app.web.figures.timeline import (
     value_axis,
     visible,
 )
-
-_LOG_DRAWDOWN = "Drawdown (log)"
+from core.leadtime.sizes import ordinary
 
 
 def channel_chart(
@@ -28,7 +28,7 @@ def channel_chart(
     zoom: Span | None,
     colours: Palette,
 ) -> go.Figure:
-    shown = visible(channel, zoom)
+    shown = ordinary(visible(channel, zoom))
     shown = shown.loc[thin(shown[["price", "drawdown", "drawup"]]).index]
     traces = [
         line(shown["high"], "Window high", colours.muted, "y", "dot", 1),
@@ -42,27 +42,27 @@ def channel_chart(
     ages = {"range": (-0.05 * horizon, 1.05 * horizon), "tickvals": [0, horizon // 2, horizon]}
     panels = {
         "yaxis": value_axis(unit, True, (0.58, 1)),
-        "yaxis2": percent_axis("Size (log)", (0.28, 0.54)),
+        "yaxis2": percent_axis("Size", (0.28, 0.54)),
         "yaxis3": titled(periods.capitalize(), domain=(0, 0.23), **ages),
     }
     return stacked(traces, panels, channel.index, zoom, colours)
 
 
 def bounds_chart(curves: pd.DataFrame, zoom: Span | None, colours: Palette) -> go.Figure:
-    shown = thin(visible(curves, zoom))
+    shown = ordinary(thin(visible(curves, zoom)))
     upper = line(0 - shown["upper"], "Upper bound", colours.loss, "y", width=0.8)
     traces = [
         line(0 - shown["lower"], "Lower bound", colours.value, "y", "dot", 1),
         _filled(upper, colours.loss, 0.18),
         line(0 - shown["drawdown"], "At the close", colours.text, "y", width=1.2),
     ]
-    panels = {"yaxis": loss_axis(_LOG_DRAWDOWN, shown["upper"], (0, 1))}
+    panels = {"yaxis": loss_axis("Drawdown", shown["upper"], (0, 1))}
     return stacked(traces, panels, curves.index, zoom, colours)
 
 
 def robust_chart(curves: pd.DataFrame, unit: str, zoom: Span | None, colours: Palette) -> go.Figure:
     """`curves` has `price` and `smooth`, and the `drawdown`, `smoothed` and `censored`."""
-    shown = visible(curves, zoom)
+    shown = ordinary(visible(curves, zoom))
     shown = shown.loc[thin(shown[["price", "drawdown", "censored"]]).index]
     traces = [
         line(shown["price"], "Price", colours.muted, "y", width=1),
@@ -73,7 +73,7 @@ def robust_chart(curves: pd.DataFrame, unit: str, zoom: Span | None, colours: Pa
     ]
     panels = {
         "yaxis": value_axis(unit, True, (0.52, 1)),
-        "yaxis2": loss_axis(_LOG_DRAWDOWN, shown[["drawdown", "smoothed"]].max(axis=1), (0, 0.46)),
+        "yaxis2": loss_axis("Drawdown", shown[["drawdown", "smoothed"]].max(axis=1), (0, 0.46)),
     }
     return stacked(traces, panels, curves.index, zoom, colours)
 

@@ -48,8 +48,8 @@ def contour_chart(
         xaxis2=titled(f"Horizon, {periods}", domain=(0.515, 1)),
         yaxis=titled("Level", tickformat=".0%"),
         annotations=[
-            _heading("CDaR: size of falls (log)", 0, colours),
-            _heading("CUaR: size of rises (log)", 0.515, colours),
+            _heading("CDaR: size of falls", 0, colours),
+            _heading("CUaR: size of rises", 0.515, colours),
         ],
     )
 

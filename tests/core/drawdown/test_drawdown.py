@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from core.drawdown import cdar, ced, dar, episodes, underwater
-from core.drawdown.measures import average_drawdown, quantile, ulcer_index
-from core.drawdown.profile import window_risk
+from core.drawdown.measures import quantile
+from core.drawdown.profile import depths, window_risk
 from core.drawdown.relative import against_benchmark
 from core.drawdown.standing import standing
 from core.errors import InputError
@@ -17,7 +17,7 @@ def test_agreed_sp500_values(sp500):
     assert len(table) == 129
     assert underwater(sp500).max() == approx(0.56775388, abs=5e-9)
     assert cdar(sp500) == approx(0.45327943, abs=5e-9)
-    assert ulcer_index(sp500) == approx(0.20259049, abs=5e-9)
+    assert depths(underwater(sp500), 0.95).ulcer_index == approx(0.20259049, abs=5e-9)
     top = table.head(3)
     assert top["depth"].tolist() == approx([0.567754, 0.491469, 0.197782], abs=5e-7)
     assert top[["peak", "trough", "recovery"]].map(lambda date: str(date)[:10]).values.tolist() == [
@@ -32,7 +32,7 @@ def test_measures_agree_with_skfolio(sp500):
     from skfolio import measures
 
     drawdowns = measures.get_drawdowns(sp500.pct_change().dropna().to_numpy(), compounded=True)
-    assert average_drawdown(sp500) == approx(measures.average_drawdown(drawdowns))
+    assert depths(underwater(sp500), 0.95).average == approx(measures.average_drawdown(drawdowns))
     assert cdar(sp500, 0.975) == approx(measures.cdar(drawdowns, beta=0.975))
 
 

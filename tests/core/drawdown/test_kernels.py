@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from core.drawdown import cdar, ced, dar, episodes, underwater
 from core.drawdown.curve import running_peak
-from core.drawdown.measures import average_drawdown, max_drawdown, ulcer_index, window_maxima
+from core.drawdown.measures import max_drawdown, window_maxima
+from core.drawdown.profile import depths
 from tests.helpers import price_series
 
 windows = st.integers(1, 70)
@@ -89,8 +90,12 @@ def test_bounds(prices, window, level):
     window, worst, slack = min(window, len(prices) - 1), max_drawdown(prices), 1e-12
     assert underwater(prices).between(0, 1, inclusive="left").all()
     assert (underwater(prices, window=window) <= underwater(prices)).all()
-    assert average_drawdown(prices) - slack <= cdar(prices, level) <= worst + slack
-    assert average_drawdown(prices) - slack <= ulcer_index(prices) <= worst + slack
+    assert depths(underwater(prices), 0.95).average - slack <= cdar(prices, level) <= worst + slack
+    assert (
+        depths(underwater(prices), 0.95).average - slack
+        <= depths(underwater(prices), 0.95).ulcer_index
+        <= worst + slack
+    )
     assert 0 <= dar(prices, window, level) <= ced(prices, window, level) <= worst + slack
 
 

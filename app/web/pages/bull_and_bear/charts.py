@@ -4,7 +4,7 @@ from typing import Any
 
 from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count
 from app.runtime import words
-from app.web.chosen import focus, members
+from app.web.chosen import members
 from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card
@@ -20,10 +20,13 @@ from app.web.pages.bull_and_bear.common import (
     dating,
     lengths,
     page,
+    series_of,
+    shown_phases,
 )
 from app.web.view import View
+from core.data.calendar import between
 from core.errors import InputError
-from core.leadtime.phases import Diffusion, phase_table
+from core.leadtime.phases import Diffusion
 
 _PHASES_HOW = (
     "By lead times, a peak is the highest price of the last horizon that then stands for the "
@@ -54,8 +57,7 @@ def diffusion_layout() -> Any:
 
 
 def phases(view: View) -> Drawing:
-    chosen = focus(view)
-    found, _ = by_each_rule(chosen.prices, view)
+    chosen, (found, _) = series_of(view)[0], by_each_rule(view)
     zoom, colours = view.zoom(chosen.prices.index), palette(view.is_dark)
     return phase_chart(
         chosen.prices, found, RULES[chosen_rule(view)], chosen.curve.unit, zoom, colours
@@ -63,12 +65,14 @@ def phases(view: View) -> Drawing:
 
 
 def diffusion(view: View) -> Drawing:
-    prices, found = focus(view).prices, _diffusion(view)
+    found = _diffusion(view)
     try:
-        own = phase_table(dating(LEAD_TIME, prices, view))
+        own = shown_phases(dating(LEAD_TIME, view), view)
     except InputError:  # the index stands without its shading
         own = None
     index, (bears, counted) = found.index, latest_count(found)
+    if (index := index[between(index.index, view.dates[0])]).empty:
+        raise InputError("None of these series has prices in the chosen dates.")
     zoom, isolation = view.zoom(index.index), lengths(view)[1]
     caption = (
         f"{bears:,} of {counted:,} on {words.day(index.index[-1])}, "
@@ -83,7 +87,8 @@ def left_out(view: View) -> Any:
 
 
 def _diffusion(view: View) -> Diffusion:
-    return in_background(diffusion_among, members(view), focus(view).ref, *lengths(view))
+    among = members(view.changed(**{"from": ""}))
+    return in_background(diffusion_among, among, series_of(view)[1].ref, *lengths(view))
 
 
 _PHASES = LiveChart(page, "phases", [*DATING, "rule"], phases, 380, zooms=True)

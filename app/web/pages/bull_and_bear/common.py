@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from app.analysis.focus import Focus, warmed_focus
 from app.analysis.phases import HORIZON, LEAD_TIME, RULES, dated, usual_isolation
-from app.web.chosen import FOCUS
+from app.web.chosen import FOCUS, holding
 from app.web.components.page import Page
 from app.web.view import LONGEST_SPAN, View
 from core.errors import InputError
@@ -17,6 +18,11 @@ page = Page(
 DATING = [*FOCUS, "horizon", "isolation"]
 
 
+def series_of(view: View) -> tuple[Focus, Focus]:
+    """On the dates shown, and with all earlier prices, on which the turns are dated."""
+    return warmed_focus(view.portfolio, view.dates, holding(view))
+
+
 def chosen_rule(view: View) -> str:
     return view.choice("rule", RULES, LEAD_TIME)
 
@@ -27,17 +33,24 @@ def lengths(view: View) -> tuple[int, int]:
     return horizon, view.whole("isolation", usual_isolation(horizon), 1, LONGEST_SPAN)
 
 
-def dating(rule: str, prices: pd.Series, view: View) -> Dating:
+def dating(rule: str, view: View) -> Dating:
     """A mistyped length stops only the rule that uses it."""
+    prices = series_of(view)[1].prices
     return dated(prices, rule, *lengths(view)) if rule == LEAD_TIME else dated(prices, rule)
 
 
-def by_each_rule(prices: pd.Series, view: View) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
+def shown_phases(found: Dating, view: View) -> pd.DataFrame:
+    """Those that reach into the dates shown, each whole and under its number among all."""
+    table, first = phase_table(found), series_of(view)[0].prices.index[0]
+    return table[table["end"] > first]
+
+
+def by_each_rule(view: View) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
     """The phases by each rule's name, and the reasons of the rules that find none."""
     phases, reasons = {}, {}
     for rule, name in RULES.items():
         try:
-            phases[name] = phase_table(dating(rule, prices, view))
+            phases[name] = shown_phases(dating(rule, view), view)
         except InputError as error:
             reasons[name] = str(error)
     return phases, reasons

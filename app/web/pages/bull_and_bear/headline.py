@@ -5,11 +5,19 @@ from typing import Any
 from app.analysis.findings import phase_sentence
 from app.analysis.focus import Focus
 from app.runtime import words
-from app.web.chosen import focus
 from app.web.components.blocks import finding, tiles
 from app.web.components.headline import data_warnings
-from app.web.pages.bull_and_bear.common import DATING, chosen_rule, dating, lengths, page
+from app.web.pages.bull_and_bear.common import (
+    DATING,
+    chosen_rule,
+    dating,
+    lengths,
+    page,
+    series_of,
+    shown_phases,
+)
 from app.web.view import View
+from core.data.calendar import frequency
 from core.leadtime.dating import Dating
 from core.leadtime.phases import phase_summary, phase_table
 
@@ -25,10 +33,10 @@ def layout() -> Any:
 
 @page.section("headline", [*DATING, "rule"])
 def headline(view: View) -> Any:
-    chosen, rule = focus(view), chosen_rule(view)
-    found = dating(rule, chosen.prices, view)
+    chosen, rule = series_of(view)[0], chosen_rule(view)
+    found = dating(rule, view)
     phases = phase_table(found)
-    current, summary = phases.iloc[-1], phase_summary(phases)
+    current, summary = phases.iloc[-1], phase_summary(shown_phases(found, view))
     kind = "bear" if current["is_bear"] else "bull"
     notes = [*chosen.curve.notes, _LAGS.get(rule) or _lead_time_lag(chosen, found, view)]
     known = words.day(current["known"]) if len(phases) > 1 else ""
@@ -63,7 +71,7 @@ def headline(view: View) -> Any:
 def _lead_time_lag(chosen: Focus, found: Dating, view: View) -> str:
     horizon, isolation = lengths(view)
     text = f"A turn shows only {chosen.periods(isolation)} later, and can still be replaced."
-    if chosen.curve.period != "day":
+    if round(frequency(found.prices.index).per_year) != 252:
         text += f" The horizon is {chosen.periods(horizon)}; the paper's is a quarter of a year."
     if turn := found.withdrawn:
         text += (

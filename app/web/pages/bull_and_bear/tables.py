@@ -5,14 +5,21 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from app.web.chosen import focus
 from app.web.components.blocks import card
 from app.web.components.tables import Row, column, download_button, table
 from app.web.figures.timeline import zoom_around
-from app.web.pages.bull_and_bear.common import DATING, by_each_rule, chosen_rule, dating, page
+from app.web.pages.bull_and_bear.common import (
+    DATING,
+    by_each_rule,
+    chosen_rule,
+    dating,
+    page,
+    series_of,
+    shown_phases,
+)
 from app.web.view import View
 from core.data.calendar import label
-from core.leadtime.phases import phase_summary, phase_table
+from core.leadtime.phases import phase_summary
 
 _MOST_ROWS = 2000
 _PHASES_HOW = (
@@ -22,7 +29,7 @@ _PHASES_HOW = (
 )
 _RULES_HOW = (
     "The rules answer different questions, so they differ. Medians are over completed phases: the "
-    "first, which is cut by the start of the prices, and the current one are left out. Days until "
+    "first, which began before the dates shown, and the current one are left out. Days until "
     "known is the median wait from a turn until the rule showed it."
 )
 
@@ -39,8 +46,8 @@ def layout() -> list[Any]:
 
 @page.section("table", [*DATING, "rule"])
 def phases(view: View) -> Any:
-    prices = focus(view).prices
-    found = phase_table(dating(chosen_rule(view), prices, view))
+    prices = series_of(view)[0].prices
+    found = shown_phases(dating(chosen_rule(view), view), view)
     columns = [
         column("phase", "Phase", width=130),
         column("start", "From", "date", 104),
@@ -51,7 +58,7 @@ def phases(view: View) -> Any:
         column("known", "Known", "date", 110, cellClass="indented", headerClass="indented"),
         column("move_when_known", "Move by then", "signed", 104),
     ]
-    remarks = {0: ", from the start", len(found) - 1: ", provisional"}
+    remarks = {0: ", from the start", found.index[-1]: ", provisional"}
     rows = [
         _phase_row(each, remarks, prices.index)
         for each in found[::-1].head(_MOST_ROWS).itertuples()
@@ -63,7 +70,7 @@ def phases(view: View) -> Any:
 
 @page.section("rules", DATING)
 def rules(view: View) -> Any:
-    found, reasons = by_each_rule(focus(view).prices, view)
+    found, reasons = by_each_rule(view)
     columns = [
         column("key", "Rule", width=130),
         column("now", "Now, provisionally", width=96),

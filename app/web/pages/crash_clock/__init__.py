@@ -6,7 +6,15 @@ from dash import html
 
 from app.web.components import controls
 from app.web.components.horizon import holding_control
-from app.web.pages.crash_clock import comparison, durations, headline, inside, periods, tails
+from app.web.pages.crash_clock import (
+    comparison,
+    durations,
+    headline,
+    inside,
+    periods,
+    returns,
+    tails,
+)
 from app.web.pages.crash_clock.common import AUTO, CENSORING, page
 from app.web.pages.crash_clock.modelling import DRAWS, HOLDINGS, STATES
 from core.crash.sessions import PERIODS
@@ -42,11 +50,12 @@ def layout() -> list[Any]:
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    modelled = [*comparison.cards(), *tails.cards(), *inside.cards()]
+    modelled = [*comparison.cards(), returns.paths_card(), *tails.cards(), *inside.cards()]
     details = [
         periods.chart_layout(),
         *durations.layout(),
         periods.table_layout(),
+        *returns.layout(),
         *comparison.layout(),
         html.Div(modelled, className="details one-bar"),
     ]

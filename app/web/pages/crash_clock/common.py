@@ -1,5 +1,7 @@
 """What the parts of the Crash clock share: from the view to its periods and levels."""
 
+from collections.abc import Mapping
+
 from app.analysis.crash_clock import TIMES, Clock, SessionsRef, crash_clock
 from app.web.chosen import FOCUS, focus
 from app.web.components.page import Page
@@ -23,7 +25,7 @@ DISTRIBUTIONS = {
 
 def sessions_of(view: View) -> SessionsRef:
     period = view.choice("period", [AUTO, *PERIODS], AUTO)
-    return SessionsRef(focus(view).ref, None if period == AUTO else period)
+    return SessionsRef(focus(view).on_calendar().ref, None if period == AUTO else period)
 
 
 def clock_of(view: View) -> Clock:
@@ -31,6 +33,10 @@ def clock_of(view: View) -> Clock:
     level, recovery = (None if each is None else round(each / 100, 12) for each in typed)
     censoring = view.choice("censoring", CENSORING, "remaining")
     return crash_clock(sessions_of(view), level, recovery, censoring)
+
+
+def parameters_text(parameters: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {value:.4g}" for name, value in parameters.items())
 
 
 def chosen_measure(view: View) -> str:

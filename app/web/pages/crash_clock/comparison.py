@@ -6,20 +6,22 @@ from dash import html
 
 from app.analysis.crash_choice import BEST, GAP, TITLES, distances, model_verdict, with_least
 from app.analysis.crash_clock import TIMES
-from app.analysis.crash_densities import model_densities
+from app.analysis.crash_densities import model_densities, model_fits
 from app.web.components import controls
 from app.web.components.blocks import card, finding
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash import density_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import DISTRIBUTIONS, chosen_measure, page
+from app.web.pages.crash_clock.common import DISTRIBUTIONS, chosen_measure, page, parameters_text
 from app.web.pages.crash_clock.durations import SHADED, axis_title
 from app.web.pages.crash_clock.modelling import (
     JUDGING,
     PATTERNS,
     SAMPLES,
+    VOLATILITY,
     chosen_sample,
+    follows_volatility,
     judged,
     modelled,
 )
@@ -27,20 +29,27 @@ from app.web.view import View
 from core.crash.times import percent
 
 _DISTANCES = (
-    {BEST: "KL, best laws"}
+    {BEST: "KL, best fits"}
     | {name: f"KL, {title.lower()}" for name, title in DISTRIBUTIONS.items()}
     | {GAP: "Survival gap"}
 )
 _DISTANCE_HOW = (
-    "Each model is simulated on the real calendar, and a law is fitted to its times. KL is that "
-    "law's Kullback-Leibler divergence from the real one, in bits: 0 is a match, and the closest "
-    "model is bold. A speed has the divergence of its time. The gap assumes no law. A dash means "
-    "that the model hardly ever got there. Held out, the models see the first 70% and are judged "
-    "on the rest, and History is that first 70% itself."
+    "Each model is simulated on the real calendar, and a distribution is fitted to its times. KL "
+    "is its Kullback-Leibler divergence from the real one, in bits: 0 is a match, and the closest "
+    "model is bold. The gap assumes no distribution. A dash means that the model hardly ever got "
+    "there. Held out, the models see the first 70% and are judged on the rest, and History is that "
+    "first 70% itself."
 )
 _DENSITY_HOW = (
-    "The law fitted to the real times and to each model's, at the chosen level, over the real "
-    "spells that ended. The measure is the one chosen above."
+    "The distribution fitted to the real times and to each model's, at the chosen level, over the "
+    "real spells that ended. The measure is the one chosen above; a speed's density follows from "
+    "its time's."
+)
+_FITS_HOW = (
+    "The four distributions, fitted to the real spells and to each model's, for the measure and "
+    "the level chosen above. A speed is fitted directly. Compare AICs along a row, lowest best: "
+    "rows hold different numbers of spells. The chosen one is bold: the best that allows no "
+    "negative values, unless By names one. KL is its divergence from the real one, in bits."
 )
 _MOMENTS_HOW = (
     "The simulated variance of the value, and the mean correlation of the holdings, over the real "
@@ -53,6 +62,7 @@ def layout() -> list[Any]:
     tools = [
         controls.segments("sample", SAMPLES),
         controls.select("pattern", "Time of day", PATTERNS),
+        controls.select("volatility", "Volatility", VOLATILITY),
     ]
     head = [html.H2("Which model gives these times"), html.Div(tools, className="tools")]
     return [html.Div(head, className="card-head mt-4"), page.slot("verdict", "headline")]
@@ -75,6 +85,12 @@ def cards() -> list[Any]:
             "Distance from the real times", page.slot("distances"), tools=tools, how=_DISTANCE_HOW
         ),
         html.Div(beside, className="columns wide-left"),
+        card(
+            "Each model's fitted distributions",
+            page.slot("model-fits", "short"),
+            tools=[download_button("model-fits")],
+            how=_FITS_HOW,
+        ),
     ]
 
 
@@ -84,6 +100,11 @@ def verdict(view: View) -> Any:
     study.comparison(sample)  # which raises if the history is too short for that sample
     sentence, held_out = model_verdict(study, clock.scale, _distance(view))
     detail = ["A case is one time at one level.", *study.notes, held_out]
+    if follows_volatility(view):
+        period = clock.scale.period
+        detail.append(
+            f"Each simulated {period} takes its volatility from the real {period} before."
+        )
     if view.text("pattern") == "on" and clock.scale.period != "day":
         detail.append("The time of day applies only to intraday bars, timed by the day.")
     return finding(sentence, " ".join(detail))
@@ -105,6 +126,29 @@ def distance_table(view: View) -> Any:
         ),
     ]
     return table("distances", columns, rows_of(found), row_height=26)
+
+
+@page.section("model-fits", [*JUDGING, "distance", "timed"], slow=True)
+def fit_table(view: View) -> Any:
+    (clock, comparison), measure = judged(view), chosen_measure(view)
+    found = model_fits(clock, measure, comparison, _distance(view)).rename(index=TITLES)
+    found["parameters"] = found["parameters"].map(parameters_text)
+    found["chosen"] = found["chosen"].map(DISTRIBUTIONS)
+    columns = [
+        column("key", "Path", width=84, pinned="left", cellClass="strong"),
+        column("spells", "Spells", "count", 64),
+        *(
+            column(name, f"AIC, {title.lower()}", "count", 92)
+            | {"cellClassRules": {"strong": f"params.data.chosen === '{title}'"}}
+            for name, title in DISTRIBUTIONS.items()
+        ),
+        column("chosen", "Chosen", width=120, cellClass="indented", headerClass="indented"),
+        column("parameters", "Parameters", width=190),
+        column("divergence", "KL", "fine", 64),
+    ]
+    caption = f"{axis_title(measure, clock.scale)}, at {percent(clock.level)}."
+    grid = table("model-fits", columns, rows_of(found), row_height=26)
+    return [html.P(caption, className="detail"), grid]
 
 
 @page.section("moments", JUDGING, slow=True)

@@ -5,7 +5,13 @@ from typing import Any
 from dash import html
 
 from app.analysis.crash_clock import TIMES, Timescale
-from app.analysis.crash_densities import best_fits, ranked_fits, real_densities, time_behind
+from app.analysis.crash_densities import (
+    FROM_TIME,
+    best_fits,
+    ranked_fits,
+    real_densities,
+    time_behind,
+)
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
@@ -19,6 +25,7 @@ from app.web.pages.crash_clock.common import (
     chosen_measure,
     clock_of,
     page,
+    parameters_text,
 )
 from app.web.view import View
 from core.crash.survival import HEAVY_CENSORING, SPEEDS, summary
@@ -37,13 +44,15 @@ _SURVIVAL_HOW = (
 )
 _DENSITY_HOW = (
     "The bars are the spells that ended, as a share of all, so the censored ones are missing from "
-    "them. The curves are the fitted laws, the best by AIC thickest. A speed is the distance over "
-    "the time, and its density follows from the time's by a change of variable."
+    "them. The curves are the fitted distributions, the best by AIC thickest. A speed is the "
+    "distance over the time, and has one curve more: the best fit to its time, by a change of "
+    "variable."
 )
 _FITS_HOW = (
-    "Maximum likelihood, with the censored times. Lower AIC and BIC are better. Quartiles and "
-    "moments are the law's own, and may reach far beyond the period. The extreme value law is "
-    "Gumbel's of minima, and allows negative times: the last column shows how much."
+    "Maximum likelihood, with the censored spells: their times are longer than was seen, and their "
+    "speeds slower. Lower AIC and BIC are better. Quartiles and moments are the distribution's "
+    "own, and may reach far beyond the period. The extreme value distribution is Gumbel's of "
+    "minima, and allows negative values: the last column shows how much."
 )
 _STATISTICS = {
     "overall_median": "Overall median",
@@ -66,7 +75,7 @@ def layout() -> list[Any]:
         card("Still waiting, by level", _SURVIVAL.render(), tools=[measure], how=_SURVIVAL_HOW),
         card("Fitted densities", _DENSITY.render(), how=_DENSITY_HOW),
     ]
-    fits = page.slot("laws", "short")
+    fits = page.slot("fits", "short")
     return [
         card(
             "The five measures",
@@ -75,7 +84,7 @@ def layout() -> list[Any]:
             how=_SUMMARY_HOW,
         ),
         html.Div(charts, className="columns"),
-        card("Which law fits", fits, tools=[download_button("laws")], how=_FITS_HOW),
+        card("Which distribution fits", fits, tools=[download_button("fits")], how=_FITS_HOW),
     ]
 
 
@@ -119,34 +128,35 @@ def survival(view: View) -> Drawing:
 def densities(view: View) -> Drawing:
     found, measure = clock_of(view), chosen_measure(view)
     fits, title = real_densities(found, measure), axis_title(measure, found.scale)
-    return density_chart(fits, DISTRIBUTIONS, title, palette(view.is_dark))
+    names = DISTRIBUTIONS | {FROM_TIME: "From the time's fit"}
+    return density_chart(fits, names, title, palette(view.is_dark))
 
 
 def axis_title(measure: str, scale: Timescale) -> str:
     return f"{NAMES[measure]}, {f'bp per {scale.unit}' if measure in SPEEDS else scale.units}"
 
 
-@page.section("laws", [*LEVELS, "timed"])
+@page.section("fits", [*LEVELS, "timed"])
 def fit_table(view: View) -> Any:
-    found, time = clock_of(view), time_behind(chosen_measure(view))
-    scale, fits = found.scale, ranked_fits(found, time)
-    fits["parameters"] = [
-        ", ".join(f"{name} {value:.4g}" for name, value in each.items())
-        for each in fits["parameters"]
-    ]
+    found, measure = clock_of(view), chosen_measure(view)
+    fits = ranked_fits(found, measure)
+    fits["parameters"] = fits["parameters"].map(parameters_text)
+    style = "ratio" if measure in SPEEDS else "short"
     columns = [
         column("key", "Distribution", width=124, pinned="left", cellClass="strong"),
         column("parameters", "Parameters", width=184),
         *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
-        *(column(name, _STATISTICS[name], "short", 72) for name in list(_STATISTICS)[1:]),
+        *(column(name, _STATISTICS[name], style, 72) for name in list(_STATISTICS)[1:]),
         column("asymmetry", "Asymmetry", "ratio", 82),
         column("below_zero", "Below zero", "whole", 60),
     ]
     by_aic, by_bic = (DISTRIBUTIONS[name].lower() for name in best_fits(fits))
-    caption = f"{TIMES[time]} at {percent(found.level)}, in {scale.units}. Best by AIC: {by_aic}"
+    caption = (
+        f"{axis_title(measure, found.scale)}, at {percent(found.level)}. Best by AIC: {by_aic}"
+    )
     caption += ", and by BIC too." if by_aic == by_bic else f". By BIC: {by_bic}."
     rows = rows_of(fits.rename(index=DISTRIBUTIONS))
-    return [html.P(caption, className="detail"), table("laws", columns, rows, row_height=28)]
+    return [html.P(caption, className="detail"), table("fits", columns, rows, row_height=28)]
 
 
 _SURVIVAL = LiveChart(page, "survival", [*LEVELS, "timed"], survival, 290)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from app.analysis.crash_clock import Clock
 from app.analysis.crash_models import (
     MOST_BY_DEFAULT,
@@ -11,6 +13,7 @@ from app.analysis.crash_models import (
     model_case,
     run_backtest,
     run_comparison,
+    sample_paths,
 )
 from app.web.components.background import in_background
 from app.web.pages.crash_clock.common import AUTO, LEVELS, SESSIONS, clock_of, sessions_of
@@ -22,9 +25,10 @@ from core.crash.models import Settings
 from core.errors import InputError
 
 Result = TypeVar("Result")
-_SETTINGS = ["join", "pattern", "states", "memory", "draws", "seed"]
+_SETTINGS = ["join", "pattern", "volatility", "states", "memory", "draws", "seed"]
 MODELLING = [*LEVELS, *_SETTINGS]
 JUDGING = [*MODELLING, "sample"]
+PATHS = [*SESSIONS, *_SETTINGS]
 BACKTEST = [*SESSIONS, *_SETTINGS, "window", "refit"]
 HOLDINGS = {
     AUTO: f"One by one, up to {MOST_BY_DEFAULT}",
@@ -33,6 +37,7 @@ HOLDINGS = {
 }
 SAMPLES = {IN_SAMPLE: "In sample", HELD_OUT: "Held out"}
 PATTERNS = {"off": "Ignored (papers)", "on": "Modelled"}
+VOLATILITY = {"follow": "Follows the period before", "steady": "Steady (papers)"}
 STATES = {AUTO: "Calibrated"} | {str(count): str(count) for count in (3, 5, 7, 9, 11)}
 DRAWS = {"real": "Real returns", "grid": "Grid values (papers)"}
 
@@ -53,7 +58,16 @@ def chosen_sample(view: View) -> str:
 
 def backtest(view: View) -> Backtest:
     window, refit = (view.whole(name, 0, 1, 5000) or None for name in ("window", "refit"))
-    return _job(run_backtest, _case(view), window, refit)
+    warmed = _case(view.changed(**{"from": ""}))
+    return _job(run_backtest, warmed, window, refit, view.dates[0])
+
+
+def paths(view: View, model: str, run: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return _job(sample_paths, _case(view), model, run)
+
+
+def follows_volatility(view: View) -> bool:
+    return view.choice("volatility", VOLATILITY) != "steady"
 
 
 def _case(view: View) -> ModelCase:
@@ -64,6 +78,7 @@ def _case(view: View) -> ModelCase:
         view.choice("draws", DRAWS, "real"),
         view.choice("pattern", PATTERNS) == "on",
         view.whole("seed", 0, 0, 10**9),
+        follows_volatility(view),
     )
     by_holding = {"holdings": True, "value": False}.get(view.choice("join", HOLDINGS))
     return model_case(sessions_of(view), by_holding, settings)

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from app.analysis.crash_choice import TITLES, thin_confidences
+from app.analysis.crash_choice import TITLES, backtest_verdict, thin_confidences
 from app.runtime import words
 from app.web.components import controls
-from app.web.components.blocks import card
+from app.web.components.blocks import card, finding
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.crash_models import backtest_chart
@@ -29,9 +29,12 @@ _TAILS_HOW = (
 )
 _BACKTEST_HOW = (
     "Each model is fitted to a window of earlier periods and simulated, and its one-period DaR is "
-    "set against the drawdown that followed. History is the window's own quantile. An exception is "
-    "a deeper drawdown. The p-value is the chance of at least so many from a right model; under "
-    "0.05 it is shaded. Far fewer than expected means that a model is too cautious."
+    "set against the drawdown that followed. An exception is a deeper drawdown. The p-value is the "
+    "chance of at least so many from a right model; under 0.05 it is shaded. A model holds up if "
+    "Kupiec's test finds neither too many nor too few at any confidence. Where volatility follows "
+    "the period before, every DaR is scaled anew each period, and History is the quantile of all "
+    "earlier falls, scaled likewise; otherwise it is the window's own quantile. Next is the DaR "
+    "for the period after the last. The DaR leaves out moves between periods, such as overnight."
 )
 
 
@@ -83,11 +86,13 @@ def exceptions(view: View) -> Any:
         for name, row in rows.items():
             own = figures.loc[name, confidence]
             row |= {f"{figure}_{place}": own[figure] for figure in ("count", "rate", "p_value")}
+            row[f"next_{place}"] = found.upcoming[name, confidence]
         expected = f"{own['expected']:.1f} expected"
         columns += [
             column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 96),
-            column(f"rate_{place}", "Rate", "month", 62),
+            column(f"rate_{place}", "Rate", "month", 58),
             column(f"p_value_{place}", "p-value", "chance", 66, **LOW_P_VALUE),
+            column(f"next_{place}", "Next", "percent", 62),
         ]
     often = period if found.refit == 1 else words.count(found.refit, period)
     caption = (
@@ -100,7 +105,7 @@ def exceptions(view: View) -> Any:
             f" For {found.fallbacks:,} of them no model could be fitted, and History stands in."
         )
     return [
-        html.P(caption, className="detail"),
+        finding(backtest_verdict(found, period), caption),
         table("exceptions", columns, list(rows.values()), row_height=26),
     ]
 

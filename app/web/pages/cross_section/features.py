@@ -38,7 +38,7 @@ _FACTORS = {
     "fit": ("Fit", "percent"),
 }
 _TABLE_HOW = (
-    "Drawdowns and drawups are within the horizon, in logs, so they can pass 100%. CDaR 50% is the "
+    "Drawdowns and drawups are from the high and the low within the horizon. CDaR 50% is the "
     "mean of the worse half. Mean return and volatility are a year's; Sharpe is their ratio, with "
     "no cash rate, and Calmar divides by the largest drawdown. Stays is the chance of another "
     "extreme straight after one, and Long is the share of spells that outlast the horizon. Series "

@@ -24,10 +24,10 @@ _CONTOURS_HOW = (
     "heavy tail. CUaR is the same for rises from the window's low."
 )
 _FACTORS_HOW = (
-    "Each series' CDaR surface is close to one number, its risk factor, times a curve over the "
-    "horizon and a curve over the level. The factor compares overall risk. The horizon profile "
-    "follows a power law: above 0.5, risk grows faster than the square root of time. A level "
-    "profile that ends steeply has its risk in the tail."
+    "Each series' CDaR surface, in logs as in the paper, is close to one number, its risk factor, "
+    "times a curve over the horizon and a curve over the level. The factor compares overall risk. "
+    "The horizon profile is close to a power of the horizon: above 0.5, risk grows faster than the "
+    "square root of time. A level profile that ends steeply has its risk in the tail."
 )
 
 
@@ -58,12 +58,14 @@ def contours(view: View) -> Drawing:
     compared = members(view)
     infos = {info.name: info for info in described(compared.series)}
     if (name := view.text("member")) in ("", WHOLE):
-        chosen = focus(view.portfolio, view.dates)
+        chosen = focus(view.portfolio, view.dates).on_calendar()
     elif name in infos:
         chosen = stored_focus(infos[name], compared.dates)
     else:
         raise InputError(f"'{name[:80]}' is not among these series: choose again.")
-    down, up = (tail_surface(chosen.prices, drawup=drawup) for drawup in (False, True))
+    down, up = (
+        tail_surface(chosen.prices, drawup=drawup, in_logs=False) for drawup in (False, True)
+    )
     dates = chosen.prices.index
     caption = f"{chosen.name}, {words.day(dates[0])} to {words.day(dates[-1])}."
     return contour_chart(down, up, chosen.axis_unit, palette(view.is_dark)), caption

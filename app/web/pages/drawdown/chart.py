@@ -17,7 +17,7 @@ from app.web.figures.theme import palette
 from app.web.pages.drawdown.common import page
 from app.web.view import View
 from core.data.calendar import SPANS, returns_in
-from core.drawdown import episodes, underwater
+from core.drawdown import underwater
 from core.drawdown.curve import running_peak
 from core.drawdown.relative import against_benchmark
 from core.errors import InputError
@@ -51,36 +51,35 @@ def layout() -> Any:
 
 def figure(view: View) -> Figure:
     chosen = compared(view)
-    value, benchmark = chosen.value, chosen.valuation.benchmark
+    value, benchmark = chosen.whole.ledger.value, chosen.valuation.benchmark
     span = view.choice("peak", _PEAKS, "all")
     window = None if span == "all" else returns_in(span, value.index)
     drawdown = underwater(value, window=window)
     peak_name = "Running peak"
     if window:
         peak_name = f"Peak of {SPANS[span][0]} (now {words.percent(-drawdown.iloc[-1])})"
-    deepest = episodes(value, top=_TURNS_KEPT)
+    deepest = chosen.episodes().head(_TURNS_KEPT)
+    lines = {"value": value, "peak": running_peak(value, window=window), "drawdown": drawdown}
     curves = Curves(
-        pd.DataFrame(
-            {"value": value, "peak": running_peak(value, window=window), "drawdown": drawdown}
-        ),
+        chosen.shown(pd.DataFrame(lines)),
         turns=pd.Index(pd.concat([deepest["peak"], deepest["trough"]])),
         unit=chosen.valuation.unit,
         peak_name=peak_name,
         comparison=None
         if benchmark is None
-        else against_benchmark(value, benchmark, window=window),
+        else chosen.shown(against_benchmark(value, benchmark, window=window)),
         benchmark_name=chosen.definition.benchmark,
         changes=pd.DatetimeIndex(chosen.valuation.changes),
     )
     try:
-        fall = fall_of(value, view.text("episode"))
+        fall = fall_of(chosen, view.text("episode"))
     except InputError:  # the holdings' card says so
         fall = None
     return history_chart(
         curves,
         palette(view.is_dark),
         log=view.choice("scale", _SCALES) == "log",
-        zoom=view.zoom(value.index),
+        zoom=view.zoom(chosen.value.index),
         marked=(fall.start, fall.end) if fall else None,
     )
 

@@ -15,7 +15,6 @@ from app.web.figures.timeline import zoom_around
 from app.web.pages.drawdown.common import page
 from app.web.view import View
 from core.data.calendar import label
-from core.drawdown import episodes
 from core.portfolio.statement import by_group
 
 _HEIGHT = 262
@@ -24,7 +23,8 @@ _FOLDS = {"each": "Each", "group": "Groups"}
 _EPISODES_HOW = (
     "An episode runs from its last date at the peak, through its lowest, to the first date back "
     "at the peak. Days are calendar days and Obs. counts prices; an open episode is counted to "
-    "today. Pick a row to zoom the chart to it and see which holdings did it."
+    "today. One that began before the From date is listed whole. Pick a row to zoom the chart to "
+    "it and see which holdings did it."
 )
 _HOLDINGS_HOW = (
     "Each holding's gains and losses over the fall, in percentage points "
@@ -57,8 +57,8 @@ def layout() -> Any:
 
 @page.section("episodes", SUBJECT)
 def episode_table(view: View) -> Any:
-    value = subject(view).value
-    found = episodes(value)
+    chosen = subject(view)
+    value, found = chosen.value, chosen.episodes()
     if found.empty:
         return remark("The portfolio has never been below its peak in these dates.")
     columns = [
@@ -82,7 +82,7 @@ def episode_table(view: View) -> Any:
 @page.section("holdings", [*SUBJECT, "episode", "fold"])
 def holdings(view: View) -> Any:
     chosen = subject(view)
-    fall = fall_of(chosen.value, view.text("episode"))
+    fall = fall_of(chosen, view.text("episode"))
     if fall is None:
         return remark("There is no fall to explain.")
     if not chosen.definition.kind.parts:
@@ -91,7 +91,7 @@ def holdings(view: View) -> Any:
             "by weights or by units."
         )
     parts, title = (
-        chosen.valuation.ledger.contributions(fall.start, fall.end),
+        chosen.whole.ledger.contributions(fall.start, fall.end),
         chosen.definition.kind.parts,
     )
     if view.choice("fold", _FOLDS) == "group" and title == "holding":

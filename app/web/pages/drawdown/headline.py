@@ -10,7 +10,6 @@ from app.web.components.blocks import finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.drawdown.common import page
 from app.web.view import View
-from core.drawdown.standing import standing
 
 
 def layout() -> Any:
@@ -20,19 +19,15 @@ def layout() -> Any:
 @page.section("headline", COMPARED)
 def headline(view: View) -> Any:
     chosen = compared(view)
-    today = standing(chosen.value)
-    # A limit is on the fall from the all-time peak, which a From date may leave out.
-    sentence = standing_sentence(
-        chosen.valuation.ledger, today, None if chosen.is_cut else drawdown_limit(view.portfolio)
-    )
-    notes = list(chosen.valuation.notes)
+    today = chosen.standing()
+    sentence = standing_sentence(chosen.whole.ledger, today, drawdown_limit(view.portfolio))
+    notes = [chosen.valuation.view, *chosen.valuation.notes]
     if chosen.is_cut:
-        notes = ["Peaks before the From date are left out."]
-    notes.insert(0, chosen.valuation.view)
-    money = money_figures(chosen.valuation, today.peak)
+        notes.append("Peaks before the From date still count.")
+    money = money_figures(chosen, today.peak)
     under_water = words.count(today.observations_under_water, "observation")
     return [
-        finding(sentence, words.provenance(chosen.value.index, chosen.inputs, *notes)),
+        finding(sentence, words.provenance(chosen.trading_value.index, chosen.inputs, *notes)),
         data_warnings(chosen.valuation.warnings),
         tiles(
             ("Drawdown", words.percent(-today.drawdown), f"peak on {words.day(today.peak)}"),

@@ -17,10 +17,8 @@ from app.web.figures.theme import palette
 from app.web.pages.drawdown.common import page
 from app.web.view import View
 from core.data.calendar import SPANS
-from core.drawdown import measures
-from core.drawdown.profile import WindowRisk, window_risk
+from core.drawdown.profile import WindowRisk, depths, window_risk
 from core.errors import InputError
-from core.portfolio.performance import performance
 
 _LEVELS = {"0.9": "90%", "0.95": "95%", "0.975": "97.5%", "0.99": "99%"}
 _WINDOWS = {"auto": "Automatic"} | {span: name for span, (name, _) in SPANS.items()}
@@ -63,13 +61,13 @@ def layout() -> Any:
 @page.section("measures", [*SUBJECT, "window", "level"])
 def measure_table(view: View) -> Any:
     chosen = subject(view)
-    rows = [*_drawdown_rows(chosen.value, view), *_return_rows(chosen)]
+    rows = [*_drawdown_rows(chosen, view), *_return_rows(chosen)]
     return table("measures", _COLUMNS, rows, row_height=30)
 
 
 @page.section("windows", [*SUBJECT, "window", "level", "theme"])
 def distribution(view: View) -> Any:
-    risk = _window_risk(subject(view).value, view)
+    risk = _window_risk(subject(view).trading_value, view)
     span = SPANS[risk.span][0]
     text = (
         f"{words.count(len(risk.maxima), 'window')} of {words.count(risk.window, 'return')}; "
@@ -88,26 +86,17 @@ def _window_risk(value: pd.Series, view: View) -> WindowRisk:
     return services().cache.call(window_risk, value, None if span == "auto" else span, _level(view))
 
 
-def _drawdown_rows(value: pd.Series, view: View) -> list[Row]:
+def _drawdown_rows(chosen: Subject, view: View) -> list[Row]:
     level = _level(view)
     named, tail = f"{100 * level:g}%", f"{100 * (1 - level):.3g}%"
+    found = depths(chosen.drawdown, level)
     rows = [
-        _row(
-            "Average drawdown", -measures.average_drawdown(value), "How far down on an average date"
-        ),
-        _row(
-            "Ulcer index",
-            measures.ulcer_index(value),
-            "Like the average, but deep falls weigh more",
-        ),
-        _row(
-            f"CDaR {named}",
-            -measures.cdar(value, level),
-            f"Average drawdown on the worst {tail} of dates",
-        ),
+        _row("Average drawdown", -found.average, "How far down on an average date"),
+        _row("Ulcer index", found.ulcer_index, "Like the average, but deep falls weigh more"),
+        _row(f"CDaR {named}", -found.cdar, f"Average drawdown on the worst {tail} of dates"),
     ]
     try:
-        risk = _window_risk(value, view)
+        risk = _window_risk(chosen.trading_value, view)
     except InputError as error:
         return [*rows, *(_row(f"{name} {named}", None, str(error)) for name in ("DaR", "CED"))]
     span = SPANS[risk.span][0]
@@ -119,14 +108,15 @@ def _drawdown_rows(value: pd.Series, view: View) -> list[Row]:
 
 
 def _return_rows(chosen: Subject) -> list[Row]:
-    found = services().cache.call(performance, chosen.value, chosen.valuation.cash_rate)
+    found = chosen.performance()
     rate = chosen.definition.cash_rate
     cash = rate if isinstance(rate, str) else f"{100 * rate:g}%"
     annual = "Extrapolated from less than a year" if found.extrapolated else "Compounded, a year"
+    steps = f"Standard deviation, over a year of {found.frequency.per_year:,.0f} returns"
     return [
         _row("Total return", found.total_return, "From the first date to the last"),
         _row("Annual return", found.annual_return, annual),
-        _row("Volatility", found.volatility, "Standard deviation of returns, a year"),
+        _row("Volatility", found.volatility, steps),
         _row("Sharpe ratio", found.sharpe, f"Return above cash ({cash}) over volatility", "ratio"),
         _row("Sortino ratio", found.sortino, "Return above cash over downside deviation", "ratio"),
         _row("Calmar ratio", found.calmar, "Annual return over maximum drawdown", "ratio"),

@@ -1,8 +1,9 @@
 """What the parts of the Lead times page share."""
 
+from app.analysis.focus import warmed_focus
 from app.analysis.lead_times import HORIZON, SIDES, Benchmark, LeadTimes, Side, lead_times_of
 from app.analysis.portfolio import Span
-from app.web.chosen import FOCUS, focus
+from app.web.chosen import FOCUS, holding
 from app.web.components.horizon import chosen_horizon
 from app.web.components.page import Page
 from app.web.view import View
@@ -16,8 +17,9 @@ _MOST_STEPS = 500
 
 
 def study(view: View) -> LeadTimes:
-    chosen = focus(view)
-    return lead_times_of(chosen, chosen_horizon(view, chosen.prices, HORIZON, windows=2))
+    shown, whole = warmed_focus(view.portfolio, view.dates, holding(view))
+    horizon = chosen_horizon(view, whole.prices, HORIZON, windows=2)
+    return lead_times_of(whole, horizon, None if shown is whole else shown.prices.index[0])
 
 
 def chosen_side(view: View) -> Side:

@@ -34,7 +34,6 @@ def headline(view: View) -> Any:
     notes = [
         *chosen.curve.notes,
         f"The chance rests on the time since the {side.extreme}, not on the distance from it.",
-        "Sizes on this page are differences of log prices.",
     ]
     high, low = found.extreme(SIDES["high"]), found.extreme(SIDES["low"])
     return [
@@ -43,17 +42,9 @@ def headline(view: View) -> Any:
         ),
         data_warnings(chosen.curve.warnings),
         tiles(
-            (
-                "Drawdown (log)",
-                words.percent(high.log_return),
-                f"{words.percent(high.simple_return)} in price",
-            ),
+            ("Drawdown", words.percent(high.simple_return), f"from the {window} high"),
             ("Since the high", f"{high.age:,}", f"on {words.day(high.date)}"),
-            (
-                "Drawup (log)",
-                words.percent(low.log_return, signed=True),
-                f"{words.percent(low.simple_return, signed=True)} in price",
-            ),
+            ("Drawup", words.percent(low.simple_return, signed=True), f"from the {window} low"),
             ("Since the low", f"{low.age:,}", f"on {words.day(low.date)}"),
             (f"New {side.extreme} within {within}", *chance),
         ),

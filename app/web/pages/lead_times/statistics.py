@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 from plotly.graph_objects import Figure
 
+from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
@@ -12,11 +13,14 @@ from app.web.figures.lead_times import autocorrelation_chart
 from app.web.figures.theme import palette
 from app.web.pages.lead_times.common import CHAIN, WINDOWS, chosen_benchmark, page, study
 from app.web.view import View
+from core.leadtime.sizes import ordinary
 from core.leadtime.statistics import describe
 
+_SIZES = {"percent": "Percent", "logs": "Logs (paper)"}
 _TABLE_HOW = (
     "Over all dates with a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
-    "for a normal law; higher values mean rare, large ones."
+    "for a normal distribution; higher values mean rare, large ones. Logs gives the paper's Table "
+    "1, whose sizes are differences of log prices and no percentages: 1.17 is a fall of 69%."
 )
 _MEMORY_HOW = (
     "How alike each series is to itself some time later. Overlapping windows alone make a random "
@@ -26,7 +30,7 @@ _MEMORY_HOW = (
 
 
 def layout() -> Any:
-    tools = [download_button("statistics")]
+    tools = [controls.segments("sizes", _SIZES), download_button("statistics")]
     cards = [
         card("Statistics", page.slot("statistics"), tools=tools, how=_TABLE_HOW),
         card("Autocorrelations", _CHART.render(), how=_MEMORY_HOW),
@@ -34,18 +38,21 @@ def layout() -> Any:
     return html.Div(cards, className="columns")
 
 
-@page.section("statistics", WINDOWS)
+@page.section("statistics", [*WINDOWS, "sizes"])
 def statistics(view: View) -> Any:
+    in_logs, sizes = view.choice("sizes", _SIZES) == "logs", study(view).table
+    unit, style = (" (log)", "fine") if in_logs else ("", "percent")
+    figures = describe(sizes if in_logs else ordinary(sizes))
     columns = [
         column("key", "Statistic", width=136),
-        column("drawdown", "Drawdown (log)", "figure", 84),
-        column("drawup", "Drawup (log)", "figure", 74),
+        column("drawdown", f"Drawdown{unit}", "figure", 84),
+        column("drawup", f"Drawup{unit}", "figure", 74),
         column("since_max", "Since the high", "ratio", 74),
         column("since_min", "Since the low", "ratio", 74),
     ]
     rows = [
-        row | {"style": "ratio" if row["key"] in ("Skewness", "Kurtosis") else "percent"}
-        for row in rows_of(describe(study(view).table).rename(index=str.capitalize))
+        row | {"style": "ratio" if row["key"] in ("Skewness", "Kurtosis") else style}
+        for row in rows_of(figures.rename(index=str.capitalize))
     ]
     return table("statistics", columns, rows, row_height=29)
 

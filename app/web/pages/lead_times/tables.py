@@ -61,7 +61,7 @@ def walk_table(view: View) -> Any:
     if benchmark is None:
         return remark("These prices have no volatility, so no random walk is like them.")
     titles = {
-        "mean": f"Mean {side.spell} (log)",
+        "mean": f"Mean {side.spell}",
         "deviation": "Its standard deviation",
         **{f"lag {lag}": f"Autocorrelation, lag {lag}" for lag in COMPARED_LAGS},
         "at first": f"Time at the {side.extreme}",

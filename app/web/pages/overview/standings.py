@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.findings import rank_phrase, short_history
 from app.analysis.standings import Glance, Standings, standings
 from app.monitoring.alerts import text_of
 from app.runtime import words
@@ -19,8 +20,10 @@ from core.data.calendar import label
 _HOW = (
     "Drawdown is how far a portfolio stands below its highest value. Change is the move in that "
     "figure since the previous day with a price, in percentage points: below zero is deeper. "
-    "Deeper than is the share of its own history on which it was less far down than now. The "
-    "small chart is the drawdown over the last year of prices, each on its own scale."
+    "Deeper than is the share of its own history on which it was less far down than now; "
+    "under five years of it are named, since a short history makes any fall look rare. The small "
+    "chart is the drawdown over the last year of prices, each on its own scale. A From date "
+    "limits that chart and the maximum, and never moves a peak."
 )
 _COLUMNS = [
     column("name", "Portfolio", width=195, cellRenderer="PortfolioName", tooltipField="warnings"),
@@ -59,8 +62,8 @@ def portfolios(view: View) -> Any:
         height=620 if len(found) > 30 else None,
     )
     title = "All portfolios, worst first"
-    title += f", from {words.day(start)}" if start else ""
     title += f", up to {words.day(end)}" if end else ""
+    title += f", with maxima since {words.day(start)}" if start else ""
     return [
         *problems,
         card(title, grid, tools=[download_button("overview")], how=_HOW),
@@ -94,8 +97,7 @@ def _summary(found: Standings) -> list[Any]:
     return [
         finding(
             f"{down[0]} is furthest down: {words.percent(worst.drawdown)} from its "
-            f"{words.day(worst.peak)} peak, deeper than on {words.share(worst.deeper_than)} of "
-            f"{statuses[down[0]].periods}."
+            f"{words.day(worst.peak)} peak, {rank_phrase(worst, statuses[down[0]].periods)}."
         ),
         tiles(
             ("Below their peak", f"{len(down)} of {len(todays)}", "portfolios"),
@@ -120,7 +122,7 @@ def _row(saved: Saved, inputs: list[SeriesInfo], status: Glance) -> Row:
         "days": today.days_under_water,
         "gain": today.gain_to_recover,
         "unusual": today.deeper_than,
-        "periods": status.periods,
+        "periods": short_history(today) or status.periods,
         "worst": -today.max_drawdown,
         "spark": status.spark,
         "as_of": label(today.as_of),
