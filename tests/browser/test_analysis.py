@@ -4,7 +4,6 @@ import io
 import re
 import threading
 
-import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -19,9 +18,8 @@ def test_the_horizon_drives_every_part_and_lives_in_the_url(page, sp500):
     expect(page.locator(".finding")).to_contain_text("The 22-day high was 18 trading days ago")
     page.locator(".joined").get_by_text("65", exact=True).click()
     expect(page.get_by_label("Horizon")).to_have_value("65")
-    expect(tile(page, "Drawdown (log)")).to_have_text(
-        f"−{100 * np.log(sp500[-66:].max() / sp500.iloc[-1]):.1f}%"
-    )
+    fall = 1 - sp500.iloc[-1] / sp500[-66:].max()
+    expect(tile(page, "Drawdown")).to_have_text(f"−{100 * fall:.1f}%")
     page.get_by_label("Horizon").fill("40")
     wait_for_chart(page, "plot.layout.yaxis3.tickvals[2] == 40", "lead-times-channel")
     expect(cell(page, "statistics", "Maximum", "since_max")).to_have_text("40.00")  # out of sight

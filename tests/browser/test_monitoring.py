@@ -113,11 +113,11 @@ def test_dates_and_the_portfolio_carry_across_pages(page):
     page.get_by_label("To", exact=True).fill("2009-03-09")
     expect(tile(page, "Drawdown")).to_have_text("−56.8%")
     page.get_by_label("From", exact=True).fill("2008-12-31")
-    expect(page.locator(".headline")).to_contain_text("Peaks before the From date are left out")
+    expect(page.locator(".headline")).to_contain_text("Peaks before the From date still count")
     page.get_by_role("link", name="Overview").click()
     expect(cell_at(page, "overview", 0, "as_of")).to_have_text("9 Mar 2009")
     page.get_by_role("link", name="Drawdown").click()
-    expect(page.locator(".finding")).to_contain_text("Down 27.6% from the 6 Jan 2009 peak")
+    expect(page.locator(".finding")).to_contain_text("Down 56.8% from the 9 Oct 2007 peak")
 
 
 def test_a_row_opens_from_the_keyboard(page):

@@ -4,10 +4,11 @@ import pytest
 from pytest import approx
 
 from app.analysis.crash_clock import SessionsRef, crash_clock, time_unit
-from app.analysis.crash_densities import best_fits, real_densities
+from app.analysis.crash_densities import FROM_TIME, best_fits, real_densities
 from app.analysis.focus import CurveRef, focus
 from app.analysis.portfolio import ALL_DATES
 from core.crash.distributions import best_distribution
+from core.crash.survival import speeds
 from tests.app.steps import view_of, walks
 
 
@@ -62,11 +63,16 @@ def test_densities_are_per_minute_and_per_basis_point_a_minute(services):
         ("crash_speed", "time_to_crash", 500),
         ("recovery_speed", "recovery_time", 300),
     ):
-        per_minute = best_distribution(clock.spells(time).scaled(30), ["weibull"])
-        times, speeds = (real_densities(clock, each).curves["weibull"] for each in (time, measure))
-        assert times.to_numpy() == approx(per_minute.density(np.array(times.index)), rel=1e-4)
-        expected = per_minute.speed_density(np.array(speeds.index), points)
-        assert speeds.to_numpy() == approx(expected, rel=1e-4)
+        minutes = clock.spells(time).scaled(30)
+        times, rates = (real_densities(clock, each).curves for each in (time, measure))
+        expected = best_distribution(minutes, ["weibull"]).density(np.array(times.index))
+        assert times["weibull"].to_numpy() == approx(expected, rel=1e-4)
+        expected = best_distribution(minutes).speed_density(np.array(rates.index), points)
+        assert rates[FROM_TIME].to_numpy() == approx(expected, rel=1e-4)
+        direct = best_distribution(speeds(minutes, points), ["weibull"])
+        assert rates["weibull"].to_numpy() == approx(
+            direct.density(np.array(rates.index)), rel=1e-4
+        )
 
 
 def test_each_criterion_has_its_own_best_fit():

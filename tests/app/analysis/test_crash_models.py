@@ -4,12 +4,14 @@ import pytest
 
 from app.analysis import crash_choice, crash_models
 from app.analysis.crash_clock import SessionsRef, crash_clock
-from app.analysis.crash_densities import model_densities
+from app.analysis.crash_densities import model_densities, model_fits
 from app.analysis.crash_models import market_of, model_case, run_comparison
 from app.analysis.focus import focus
 from app.analysis.portfolio import ALL_DATES
 from core.crash import comparison
+from core.crash.backtest import Backtest
 from core.crash.models import MODELS, Settings
+from core.crash.tails import CONFIDENCES
 from core.errors import InputError
 from tests.app.steps import view_of, walks
 
@@ -63,6 +65,10 @@ def test_what_was_chosen_within_the_models_is_marked(services, monkeypatch):
     assert crash_choice.distances(judged, "weibull").equals(judged.divergences("weibull"))
     named = model_densities(clock, "time_to_crash", judged, "extreme_value").distributions
     assert named == dict.fromkeys(["real", *MODELS], "extreme_value")
+    for distance, name in (("best", None), ("weibull", "weibull")):
+        fits = model_fits(clock, "time_to_crash", judged, distance)
+        expected = judged.divergences(name).loc["time_to_crash", clock.level][list(MODELS)]
+        assert fits["divergence"][list(MODELS)].tolist() == pytest.approx(expected.tolist())
 
 
 @pytest.mark.parametrize(
@@ -86,3 +92,24 @@ def test_history_is_never_the_closest_model_nor_is_one_infinitely_far():
 
 def test_a_confidence_is_thin_without_a_whole_period_beyond_it():
     assert [crash_choice.thin_confidences(n) for n in (39, 40, 100)] == [[0.975, 0.99], [0.99], []]
+
+
+@pytest.mark.parametrize(
+    ("tests", "exceptions", "said"),
+    [
+        (
+            200,
+            10,
+            "GJR holds up. By GJR, the next day's DaR is 2.0% at 95%, 3.0% at 97.5% and 4.0%",
+        ),
+        (200, 30, "No model holds up"),
+        (99, 5, "99 tested days cannot show"),
+    ],
+)
+def test_a_dar_is_offered_only_by_a_model_that_holds_up(tests, exceptions, said):
+    names = pd.MultiIndex.from_product([["gjr"], CONFIDENCES], names=["model", "confidence"])
+    falls = pd.Series(np.arange(tests, 0, -1))
+    limits = [[tests - exceptions * share for share in (1, 0.5, 0.2)]] * tests
+    upcoming = pd.Series([0.02, 0.03, 0.04], names)
+    found = Backtest(falls, pd.DataFrame(limits, columns=names), 30, 1, 0, upcoming)
+    assert said in crash_choice.backtest_verdict(found, "day")

@@ -1,7 +1,5 @@
 """The rules behind the Lead times, Bull and bear and Cross-section pages."""
 
-import math
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,7 +36,6 @@ def test_each_extreme_has_its_age_date_and_return(services):
     high, low = found.extreme(HIGH), found.extreme(HIGH.opposite)
     assert (high.age, high.date, low.age, low.date) == (3, prices.index[1], 2, prices.index[2])
     assert (high.simple_return, low.simple_return) == approx((-0.12, 0.1))
-    assert high.log_return == approx(math.log(0.88))
 
 
 def test_a_state_that_was_never_left_has_no_chances():
@@ -57,9 +54,11 @@ def test_bands_come_with_just_the_prices_that_are_said_to_be_needed(missing):
 def test_the_walk_of_the_low_is_that_of_the_high_with_the_drift_turned(services):
     found = lead_times_of(focus_on(services, walks("B", 300)), 5)
     low, high = found.benchmark(LOW, 0.2), found.benchmark(HIGH, -0.2)
-    assert against_walk(found, low)["walk"].equals(against_walk(found, high)["walk"])
+    rising, falling = (against_walk(found, each)["walk"] for each in (low, high))
+    assert rising["lag 1":].equals(falling["lag 1":])
+    assert rising["mean"] > low.walk.mean * low.volatility > falling["mean"]  # which is in logs
     own, states = against_walk(found, low)["own"], found.table["since_min"].to_numpy()
-    assert own["mean"] == approx(found.table["drawup"].mean())
+    assert own["mean"] == approx(np.expm1(found.table["drawup"]).mean())
     assert own["at first"] == approx(np.mean(states[:-1] == 0))
     assert own["stays first"] == approx(np.mean(states[1:][states[:-1] == 0] == 0))
     assert own["stays last"] == approx(np.mean(states[1:][states[:-1] == 5] == 5))

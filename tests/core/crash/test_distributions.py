@@ -6,19 +6,19 @@ from scipy import integrate, stats
 
 from core.crash import fit_laws
 from core.crash.distributions import DISTRIBUTIONS, Distribution, divergence, fit_distribution
-from core.crash.survival import durations, summary
+from core.crash.survival import durations, speeds, summary
 from core.errors import InputError
-from validation.crash import DIVERGENCES, TABLE_5
+from validation.crash import DIVERGENCES, TABLE_5, TABLE_7, speed_quartiles
 
 
 def table_of(times, ended):
     columns = dict.fromkeys(
         ["first_passage", "time_to_crash", "recovery_time"], np.array(times, float)
     )
-    speeds = dict.fromkeys(
+    rates = dict.fromkeys(
         ["crash_speed", "recovery_speed"], np.where(ended, 1 / np.maximum(times, 1), np.nan)
     )
-    return pd.DataFrame(columns | speeds | dict.fromkeys(["crashed", "recovered"], ended))
+    return pd.DataFrame(columns | rates | dict.fromkeys(["crashed", "recovered"], ended))
 
 
 def censored_sample():
@@ -50,9 +50,35 @@ def test_fits_and_figures_agree_with_scipy(name):
     figures = [*ours.ppf([0.25, 0.5, 0.75]), ours.mean(), ours.std()]
     assert list(distribution.describe().values())[:5] == approx(figures)
     assert distribution.below_zero == approx(ours.cdf(0))
-    speeds = np.geomspace(1e-5, 1e-3, 4000)
-    mass = np.trapezoid(distribution.speed_density(speeds, 0.005), speeds)
+    grid = np.geomspace(1e-5, 1e-3, 4000)
+    mass = np.trapezoid(distribution.speed_density(grid, 0.005), grid)
     assert mass == approx(ours.cdf(500) - ours.cdf(5), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_fits_to_speeds_agree_with_scipy(name):
+    times, ended = censored_sample()
+    sample = speeds(durations(table_of(times, ended), "time_to_crash"), 50)
+    distribution, loglik = fit_distribution(sample, name)
+    ours, data = in_scipy(distribution), stats.CensoredData.left_censored(50 / times, ~ended)
+    theirs = ours.dist(*ours.dist.fit(data, **({} if name == "extreme_value" else {"floc": 0})))
+    assert ours.ppf([0.5, 0.9]) == approx(theirs.ppf([0.5, 0.9]), rel=1e-3)
+    seen, slower = 50 / times[ended], 50 / times[~ended]
+    assert loglik == approx(ours.logpdf(seen).sum() + ours.logcdf(slower).sum())
+
+
+def test_a_lognormal_speed_mirrors_its_time():
+    table = table_of(*censored_sample())
+    time, speed = (
+        fit_laws(table, each)["parameters"]["lognormal"]
+        for each in ("time_to_crash", "crash_speed")
+    )
+    assert (speed["mu"], speed["sigma"]) == approx((-time["mu"], time["sigma"]), rel=1e-5)
+
+
+@pytest.mark.parametrize("level", TABLE_7)
+def test_the_speeds_of_table_7_follow_from_the_times(level):
+    assert speed_quartiles(level) == approx(TABLE_7[level], rel=0.025)
 
 
 def test_the_true_distribution_ranks_first():

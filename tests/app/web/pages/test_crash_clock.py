@@ -8,7 +8,9 @@ from app.web.pages.crash_clock import (
     durations,
     headline,
     inside,
+    modelling,
     periods,
+    returns,
     tails,
 )
 from app.web.pages.crash_clock.common import clock_of
@@ -21,9 +23,12 @@ REAL = [
     headline.headline,
     *(getattr(periods, name) for name in ("one_period", "periods")),
     *(getattr(durations, name) for name in ("summary_table", "survival", "densities", "fit_table")),
+    *(getattr(returns, name) for name in ("statistics", "histogram", "correlations")),
 ]
 MODELLED = [
     *(getattr(compared, name) for name in ("verdict", "distance_table", "moments", "densities")),
+    compared.fit_table,
+    returns.simulated_path,
     *(getattr(tails, name) for name in ("tails", "exceptions", "forecasts")),
     *(
         getattr(inside, name)
@@ -44,7 +49,7 @@ def _short_simulations(monkeypatch):
     [
         (
             walks("B", 900)[["A", "B"]],
-            {"sample": "held_out", "distance": "gap"},
+            {"sample": "held_out", "distance": "gap", "volatility": "steady", "simulated": "gjr"},
             "of 42 months",
         ),
         (
@@ -121,6 +126,17 @@ def test_the_tables_hold_the_librarys_figures(services):
     assert [row["time_to_crash"] for row in shown] == list(expected["time_to_crash"])
     fits = drawn(durations.fit_table, view)[1].rowData
     assert [row["aic"] for row in fits] == pytest.approx(list(fit_laws(expected)["aic"]))
+
+
+def chosen_backtest(view):
+    return drawn(modelling.backtest, view)
+
+
+def test_the_backtest_warms_up_before_the_from_date(services):
+    view = view_of(services, walks("B", 900)[["A"]], **QUICK).changed(refit="3")
+    whole, late = (chosen_backtest(view.changed(**{"from": start})) for start in ("", "1993-02-01"))
+    assert late.realised.equals(whole.realised["1993-02-01":])
+    assert late.upcoming["history"].equals(whole.upcoming["history"])
 
 
 def test_the_source_is_named_afresh_when_the_prices_stay_the_same(services):
