@@ -1,7 +1,7 @@
 """A series' lead times, their Markov chains, and the random walk that they are set against."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -75,9 +75,16 @@ class Benchmark:
 
 @dataclass(frozen=True)
 class LeadTimes:
-    focus: Focus  # with the prices that the first window needs
+    focus: Focus
     horizon: int
     table: pd.DataFrame  # its sizes are in logs
+    start: pd.Timestamp | None = None  # of what is shown; the chains rest on earlier prices too
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return (
+            self.table if self.start is None else self.table[between(self.table.index, self.start)]
+        )
 
     def extreme(self, side: Side) -> Extreme:
         today = self.table.iloc[-1]
@@ -103,13 +110,7 @@ class LeadTimes:
 
 
 def lead_times_of(focus: Focus, horizon: int, start: pd.Timestamp | None = None) -> LeadTimes:
-    """From `start`, whose window reaches back into the earlier prices of `focus`."""
-    if start is not None:
-        dates = focus.prices.index
-        first = dates[max(int((~between(dates, start)).sum()) - horizon, 0)]
-        focus = replace(focus, ref=replace(focus.ref, dates=(first, focus.ref.dates[1])))
-    table = lead_times(focus.prices, horizon)
-    return LeadTimes(focus, horizon, table if start is None else table[between(table.index, start)])
+    return LeadTimes(focus, horizon, lead_times(focus.prices, horizon), start)
 
 
 def prices_for_bands(chain: Estimates) -> int:

@@ -60,13 +60,17 @@ def phase_table(dating: Dating) -> pd.DataFrame:
     )
 
 
-def phase_summary(phases: pd.DataFrame) -> PhaseSummary:
+def phase_summary(phases: pd.DataFrame, returns: int | None = None) -> PhaseSummary:
+    """The share is of the last `returns`, which may start within the first phase; or of all."""
     completed, waits = phases.iloc[1:-1], (phases["known"] - phases["start"]).dropna()
     bear, bull = (
         MedianPhase(len(rows), rows["days"].median(), rows["move"].median()) if len(rows) else None
         for rows in (completed[completed["is_bear"]], completed[~completed["is_bear"]])
     )
-    share = phases["observations"][phases["is_bear"]].sum() / phases["observations"].sum()
+    lengths = phases["observations"].to_numpy(copy=True)
+    if returns is not None:
+        lengths[0] -= lengths.sum() - returns
+    share = lengths[phases["is_bear"].to_numpy()].sum() / lengths.sum()
     wait = pd.Timedelta(waits.median()) / DAY if len(waits) else None
     return PhaseSummary(float(share), bear, bull, wait)
 

@@ -122,10 +122,7 @@ def test_the_overview_the_drawdown_page_the_report_and_check_agree(services, vie
 
     phase = finding_of(bull_and_bear.headline.headline, view)
     assert chapter.tables["Phases"].note.startswith(phase)
-    ours, theirs = (
-        tile_of(lead_times.headline.headline, each.changed(horizon="200"), "Drawdown")
-        for each in views
-    )
+    ours, theirs = (finding_of(lead_times.headline.headline, each) for each in views)
     assert ours == theirs
 
 

@@ -36,7 +36,10 @@ def headline(view: View) -> Any:
     chosen, rule = series_of(view)[0], chosen_rule(view)
     found = dating(rule, view)
     phases = phase_table(found)
-    current, summary = phases.iloc[-1], phase_summary(shown_phases(found, view))
+    current, summary = (
+        phases.iloc[-1],
+        phase_summary(shown_phases(found, view), len(chosen.prices) - 1),
+    )
     kind = "bear" if current["is_bear"] else "bull"
     notes = [*chosen.curve.notes, _LAGS.get(rule) or _lead_time_lag(chosen, found, view)]
     known = words.day(current["known"]) if len(phases) > 1 else ""

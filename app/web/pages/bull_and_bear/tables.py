@@ -71,6 +71,7 @@ def phases(view: View) -> Any:
 @page.section("rules", DATING)
 def rules(view: View) -> Any:
     found, reasons = by_each_rule(view)
+    returns = len(series_of(view)[0].prices) - 1
     columns = [
         column("key", "Rule", width=130),
         column("now", "Now, provisionally", width=96),
@@ -84,7 +85,7 @@ def rules(view: View) -> Any:
         column("wait", "Days until known", "count", 80),
     ]
     return [
-        table("rules", columns, [_rule_row(name, each) for name, each in found.items()]),
+        table("rules", columns, [_rule_row(name, each, returns) for name, each in found.items()]),
         *(html.P(f"{name}: {reason}", className="detail") for name, reason in reasons.items()),
     ]
 
@@ -105,8 +106,8 @@ def _phase_row(phase: Any, remarks: dict[int, str], dates: pd.Index) -> Row:
     }
 
 
-def _rule_row(name: str, phases: pd.DataFrame) -> Row:
-    summary, current = phase_summary(phases), phases.iloc[-1]
+def _rule_row(name: str, phases: pd.DataFrame, returns: int) -> Row:
+    summary, current = phase_summary(phases, returns), phases.iloc[-1]
     row = {
         "key": name,
         "now": "Bear" if current["is_bear"] else "Bull",

@@ -138,7 +138,7 @@ def fit_table(view: View) -> Any:
         column("key", "Path", width=84, pinned="left", cellClass="strong"),
         column("spells", "Spells", "count", 64),
         *(
-            column(name, f"AIC, {title.lower()}", "count", 92)
+            column(name, f"{title} AIC", "count", 92)
             | {"cellClassRules": {"strong": f"params.data.chosen === '{title}'"}}
             for name, title in DISTRIBUTIONS.items()
         ),

@@ -37,7 +37,7 @@ HOLDINGS = {
 }
 SAMPLES = {IN_SAMPLE: "In sample", HELD_OUT: "Held out"}
 PATTERNS = {"off": "Ignored (papers)", "on": "Modelled"}
-VOLATILITY = {"follow": "Follows the period before", "steady": "Steady (papers)"}
+VOLATILITY = {"follow": "Followed", "steady": "Steady (papers)"}
 STATES = {AUTO: "Calibrated"} | {str(count): str(count) for count in (3, 5, 7, 9, 11)}
 DRAWS = {"real": "Real returns", "grid": "Grid values (papers)"}
 

@@ -89,7 +89,7 @@ def exceptions(view: View) -> Any:
             row[f"next_{place}"] = found.upcoming[name, confidence]
         expected = f"{own['expected']:.1f} expected"
         columns += [
-            column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 96),
+            column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 110),
             column(f"rate_{place}", "Rate", "month", 58),
             column(f"p_value_{place}", "p-value", "chance", 66, **LOW_P_VALUE),
             column(f"next_{place}", "Next", "percent", 62),

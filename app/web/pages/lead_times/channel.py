@@ -30,7 +30,7 @@ def layout() -> Any:
 def figure(view: View) -> Figure:
     found = study(view)
     chosen, colours = found.focus, palette(view.is_dark)
-    channel = price_channel(chosen.prices, found.horizon).iloc[-len(found.table) :]
+    channel = price_channel(chosen.prices, found.horizon)
     return channel_chart(
         channel,
         chosen.curve.unit,

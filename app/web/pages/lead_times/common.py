@@ -7,6 +7,7 @@ from app.web.chosen import FOCUS, holding
 from app.web.components.horizon import chosen_horizon
 from app.web.components.page import Page
 from app.web.view import View
+from core.data.calendar import wall_clock
 
 page = Page("/lead-times", "Lead times", "hourglass-split", "Analyse", bar=["portfolio", "dates"])
 
@@ -36,10 +37,12 @@ def chosen_benchmark(view: View, found: LeadTimes) -> Benchmark | None:
 
 def chosen_zoom(view: View, found: LeadTimes) -> Span | None:
     """By default the recent past, since decades of lead times are a blur."""
-    if view.text("zoom") not in ("", "recent"):
-        return view.zoom(found.table.index)
-    recent = found.table.index[-max(250, 6 * found.horizon) :]
-    return recent[0].tz_localize(None), recent[-1].tz_localize(None)
+    dates = wall_clock(found.shown.index)
+    if view.text("zoom") in ("", "recent"):
+        dates = dates[-max(250, 6 * found.horizon) :]
+    elif (zoom := view.zoom(dates)) or found.start is None:
+        return zoom
+    return dates[0], dates[-1]
 
 
 def window_name(found: LeadTimes) -> str:

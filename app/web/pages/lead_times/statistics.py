@@ -18,7 +18,7 @@ from core.leadtime.statistics import describe
 
 _SIZES = {"percent": "Percent", "logs": "Logs (paper)"}
 _TABLE_HOW = (
-    "Over all dates with a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
+    "Over the chosen dates that have a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
     "for a normal distribution; higher values mean rare, large ones. Logs gives the paper's Table "
     "1, whose sizes are differences of log prices and no percentages: 1.17 is a fall of 69%."
 )
@@ -40,7 +40,7 @@ def layout() -> Any:
 
 @page.section("statistics", [*WINDOWS, "sizes"])
 def statistics(view: View) -> Any:
-    in_logs, sizes = view.choice("sizes", _SIZES) == "logs", study(view).table
+    in_logs, sizes = view.choice("sizes", _SIZES) == "logs", study(view).shown
     unit, style = (" (log)", "fine") if in_logs else ("", "percent")
     figures = describe(sizes if in_logs else ordinary(sizes))
     columns = [

@@ -26,12 +26,12 @@ _HOW = (
     "limits that chart and the maximum, and never moves a peak."
 )
 _COLUMNS = [
-    column("name", "Portfolio", width=195, cellRenderer="PortfolioName", tooltipField="warnings"),
+    column("name", "Portfolio", width=180, cellRenderer="PortfolioName", tooltipField="warnings"),
     column("drawdown", "Drawdown", "percent", 102, cellClass="strong ag-right-aligned-cell"),
     column("change", "Change", "points", 92, tooltipField="since"),
     column("days", "Under water", "days", 96),
     column("gain", "Gain to recover", "signed", 86),
-    column("unusual", "Deeper than", "share", 122),
+    column("unusual", "Deeper than", "share", 146),
     column("worst", "Maximum drawdown", "percent", 98),
     column("spark", "Last year", width=104, cellRenderer="Sparkline", sortable=False),
     column("as_of", "As of", "date", 106),

@@ -157,3 +157,21 @@ def test_names_stay_text_in_charts(services):
         text = str(drawn(part, view)[0].to_dict())
         assert "&lt;b&gt;A&#37;{x}" in text
         assert "<b>A" not in text
+
+
+def test_from_chooses_what_is_shown_and_earlier_prices_still_count(services, sp500):
+    view = View({"portfolio": 5, "from": "2008-06-02", "rule": "twenty", "zoom": "all"})
+    assert drawn(lead_times.channel.figure, view).layout.xaxis.range[0] == pd.Timestamp(
+        "2008-06-02"
+    )
+    falls = (1 - sp500 / sp500.rolling(23).max())["2008-06-02":]
+    assert drawn(lead_times.statistics.statistics, view).rowData[5]["drawdown"] == pytest.approx(
+        falls.mean()
+    )
+    listed = drawn(bull_and_bear.tables.phases, view)[1].rowData
+    assert listed[-1]["start"] == "2007-10-09"
+    bears = [
+        sp500[max(r["start"], "2008-06-02") : r["end"]] for r in listed if "Bear" in r["phase"]
+    ]
+    share = sum(len(each) - 1 for each in bears) / (len(falls) - 1)
+    assert drawn(bull_and_bear.tables.rules, view)[0].rowData[1]["share"] == pytest.approx(share)
