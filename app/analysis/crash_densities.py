@@ -55,7 +55,7 @@ def model_fits(clock: Clock, measure: str, comparison: Comparison, distance: str
     def fitted(path: str) -> tuple[Distribution, dict[str, object]]:
         spells = comparison.paths[path].spells[time_behind(measure), clock.level]
         fits = ranked(_as_shown(clock, measure, spells))
-        best: Distribution = fits["distribution"][fits["aic"][names].idxmin()]
+        best: Distribution = fits["distribution"][str(fits["aic"][names].idxmin())]
         figures = {"spells": spells.count, "chosen": best.name, "parameters": best.parameters}
         return best, figures | {str(name): aic for name, aic in fits["aic"].items()}
 

@@ -31,7 +31,8 @@ class VolatilityLevel:
         """For periods that were simulated at one volatility: each gets the surprise of the real
         period whose fall has the same rank."""
         ranks = falls.argsort(kind="stable").argsort()
-        return self.surprises[((ranks + 0.5) * len(self.surprises) / len(falls)).astype(int)]
+        places = (ranks + 0.5) * len(self.surprises) / len(falls)
+        return np.asarray(self.surprises[places.astype(int)])
 
     def factors(self, realised: Floats, falls: Floats) -> Floats:
         """What to multiply those periods' returns by, so that each follows the `realised`

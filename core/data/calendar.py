@@ -124,7 +124,7 @@ def trading_calendar(markets: Iterable[pd.Index]) -> pd.DatetimeIndex | None:
     every = pd.date_range(min(each[0] for each in daily), max(each[-1] for each in daily))
     traded = np.any([every.isin(each) for each in weekday], axis=0)
     reached = np.any([between(every, each[0], each[-1]) for each in weekday], axis=0)
-    return every[traded | (~reached & (every.day_of_week < 5))]
+    return pd.DatetimeIndex(every[traded | (~reached & (every.day_of_week < 5))])
 
 
 def period_ends(index: pd.Index, period: str) -> NDArray[np.bool_]:

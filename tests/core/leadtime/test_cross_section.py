@@ -144,7 +144,7 @@ def test_a_horizon_means_the_same_for_every_series():
     series = {"days": days, "more": days * 2, "hours": hours, "months": days.resample("ME").last()}
     by_day = comparable(series)
     assert by_day.left_out == {"months": "Its prices are monthly, not daily."}
-    assert len(by_day.prices["hours"]) == 30
+    assert len(by_day.prices["hours"]) == 22  # its weekdays, as the others have no weekends
     by_month = comparable(series, like=series["months"].index).prices
     assert by_month["days"].to_dict() == by_month["months"].to_dict()
     by_hour = comparable(series | {"zoneless": hours.tz_localize(None)}, like=hours.index)

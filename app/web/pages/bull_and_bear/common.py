@@ -42,7 +42,7 @@ def dating(rule: str, view: View) -> Dating:
 def shown_phases(found: Dating, view: View) -> pd.DataFrame:
     """Those that reach into the dates shown, each whole and under its number among all."""
     table, first = phase_table(found), series_of(view)[0].prices.index[0]
-    return table[table["end"] > first]
+    return pd.DataFrame(table[table["end"] > first])
 
 
 def by_each_rule(view: View) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:

@@ -18,9 +18,9 @@ from core.leadtime.statistics import describe
 
 _SIZES = {"percent": "Percent", "logs": "Logs (paper)"}
 _TABLE_HOW = (
-    "Over the chosen dates that have a full window. Both sizes are positive here. Skewness is 0 and kurtosis 3 "
-    "for a normal distribution; higher values mean rare, large ones. Logs gives the paper's Table "
-    "1, whose sizes are differences of log prices and no percentages: 1.17 is a fall of 69%."
+    "Over the chosen dates that have a full window. Both sizes are positive here. Skewness is 0 "
+    "and kurtosis 3 for a normal distribution; higher values mean rare, large ones. Logs gives the "
+    "paper's Table 1, whose sizes are differences of log prices: 1.17 is a fall of 69%."
 )
 _MEMORY_HOW = (
     "How alike each series is to itself some time later. Overlapping windows alone make a random "
