@@ -173,6 +173,13 @@ def test_a_little_of_a_seven_day_asset_changes_no_year(services):
     ]
     assert rows[1] == approx(rows[0], rel=0.01)
     assert "(252 a year)" in text_of(drawdown.headline.headline, View({"portfolio": mixed}))
+    target = {"strategy": "target", "measure": "volatility", "target": "5", **QUICK_RISK}
+    held = [
+        tile_of(protection.headline.headline, View({"portfolio": id, **target}), "Mean exposure")[0]
+        for id in (alone, mixed)
+    ]
+    assert float(held[1][:-1]) == approx(float(held[0][:-1]), abs=1)
+    assert float(held[0][:-1]) < 90
     days = table["A"].dropna().index
     assert focus(mixed, ALL_DATES).today().prices.index.equals(days)
     assert subject(mixed, ALL_DATES, is_today=True).value.index.equals(days)
