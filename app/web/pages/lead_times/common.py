@@ -1,11 +1,13 @@
 """What the parts of the Lead times page share."""
 
+from app.analysis.focus import warmed_focus
 from app.analysis.lead_times import HORIZON, SIDES, Benchmark, LeadTimes, Side, lead_times_of
 from app.analysis.portfolio import Span
-from app.web.chosen import FOCUS, focus
+from app.web.chosen import FOCUS, holding
 from app.web.components.horizon import chosen_horizon
 from app.web.components.page import Page
 from app.web.view import View
+from core.data.calendar import wall_clock
 
 page = Page("/lead-times", "Lead times", "hourglass-split", "Analyse", bar=["portfolio", "dates"])
 
@@ -16,8 +18,9 @@ _MOST_STEPS = 500
 
 
 def study(view: View) -> LeadTimes:
-    chosen = focus(view)
-    return lead_times_of(chosen, chosen_horizon(view, chosen.prices, HORIZON, windows=2))
+    shown, whole = warmed_focus(view.portfolio, view.dates, holding(view))
+    horizon = chosen_horizon(view, whole.prices, HORIZON, windows=2)
+    return lead_times_of(whole, horizon, None if shown is whole else shown.prices.index[0])
 
 
 def chosen_side(view: View) -> Side:
@@ -34,10 +37,12 @@ def chosen_benchmark(view: View, found: LeadTimes) -> Benchmark | None:
 
 def chosen_zoom(view: View, found: LeadTimes) -> Span | None:
     """By default the recent past, since decades of lead times are a blur."""
-    if view.text("zoom") not in ("", "recent"):
-        return view.zoom(found.table.index)
-    recent = found.table.index[-max(250, 6 * found.horizon) :]
-    return recent[0].tz_localize(None), recent[-1].tz_localize(None)
+    dates = wall_clock(found.shown.index)
+    if view.text("zoom") in ("", "recent"):
+        dates = dates[-max(250, 6 * found.horizon) :]
+    elif (zoom := view.zoom(dates)) or found.start is None:
+        return zoom
+    return dates[0], dates[-1]
 
 
 def window_name(found: LeadTimes) -> str:
