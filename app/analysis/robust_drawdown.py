@@ -7,10 +7,12 @@ import pandas as pd
 from app.services import services
 from app.workspace import SeriesRef
 from core.data.calendar import between
+from core.leadtime.arima import Arima, fit_arima
 from core.leadtime.bounds import Bounds, drawdown_bounds
-from core.leadtime.smoothing import Arima, fit_arima, low_pass, robust_drawdown
+from core.leadtime.smoothing import low_pass, robust_drawdown
 
 CUTOFF, ORDER = 22, 2
+AR_LAGS, MA_LAGS = 0, 1  # as in the paper
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,15 @@ def bounds_of(asset: SeriesRef, dates: pd.Index, horizon: int) -> Bounds | None:
     return drawdown_bounds(bars[between(bars.index, dates[0], dates[-1])], horizon)
 
 
-def low_passed(prices: pd.Series, horizon: int, cutoff: float, order: int) -> Filtered:
-    model = services().cache.call(fit_arima, prices)
+def low_passed(
+    prices: pd.Series,
+    horizon: int,
+    cutoff: float,
+    order: int,
+    ar_lags: int = AR_LAGS,
+    ma_lags: int = MA_LAGS,
+) -> Filtered:
+    model = services().cache.call(fit_arima, prices, ar_lags, ma_lags)
     smooth = low_pass(prices, model, cutoff, order)
     curves = robust_drawdown(prices, smooth, horizon)
     return Filtered(curves.assign(price=prices, smooth=smooth), model)

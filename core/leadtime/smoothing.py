@@ -4,50 +4,16 @@ The filter is two-sided: each smoothed price uses later ones, so it is hindsight
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
-from core.data.checks import Floats, check_count, kernel_array, observed_prices
+from core.data.checks import Floats, check_count, observed_prices
 from core.errors import InputError
+from core.leadtime.arima import Arima
 from core.leadtime.windows import lead_times
 
-FEWEST_PRICES = 30
 SHORTEST_PERIOD = 3
-
-
-@dataclass(frozen=True)
-class Arima:
-    """ARIMA(0,1,1) of log prices: `return[t] = drift + shock[t] + theta * shock[t - 1]`."""
-
-    drift: float
-    theta: float
-    sigma: float
-
-
-def fit_arima(prices: pd.Series) -> Arima:
-    """By exact maximum likelihood, with the drift and the variance concentrated out."""
-    from scipy.optimize import minimize_scalar  # slow to import, and the first pages do without
-
-    returns = np.diff(np.log(observed_prices(prices, at_least=FEWEST_PRICES).to_numpy()))
-    if returns.std() < 1e-12:
-        raise InputError("Every return is the same, so there is no noise to filter out.")
-
-    def fit(theta: float) -> tuple[float, Arima]:
-        errors, log_variances, _ = _kalman(returns, theta)
-        of_drift = _kalman(np.ones(len(returns)), theta)[0]
-        drift = float(errors @ of_drift / (of_drift @ of_drift))
-        variance = float(np.mean((errors - drift * of_drift) ** 2))
-        deviance = len(returns) * math.log(variance) + log_variances
-        return deviance, Arima(drift, float(theta), math.sqrt(variance))
-
-    # A short sample can have a second optimum near -1 or 1, so a grid picks the basin first.
-    start = min(np.linspace(-0.9, 0.9, 10), key=lambda theta: fit(theta)[0])
-    basin = max(start - 0.2, -0.999), min(start + 0.2, 0.999)
-    best = minimize_scalar(lambda theta: fit(theta)[0], bounds=basin, options={"xatol": 1e-7})
-    return fit(best.x)[1]
 
 
 def gain(frequencies: Floats, period: float, order: int) -> Floats:
@@ -74,13 +40,12 @@ def low_pass(prices: pd.Series, model: Arima, period: float, order: int) -> pd.S
         )
     trend = model.drift * np.arange(len(prices))
     level = np.log(prices.to_numpy()) - trend
-    # Without its drift, the model's forecast is level from the first step on, in either direction.
-    before, after = (
-        path[-1] + _kalman(kernel_array(np.diff(path)), model.theta)[2]
-        for path in (level[::-1], level)
-    )
     margin = math.ceil(8 * period * order)  # the filter's weights are below 1e-16 beyond it
-    extended = np.pad(level, margin, constant_values=(before, after))
+    # A stationary ARMA is the same backwards, so one model forecasts in both directions.
+    before, after = (
+        path[-1] + model.forecast(np.diff(path), margin).cumsum() for path in (level[::-1], level)
+    )
+    extended = np.concatenate([before[::-1], level, after])
     cycle = np.concatenate([extended, extended[::-1]])  # the transform joins the two ends
     gains = gain(np.linspace(0, np.pi, len(extended) + 1), period, order)
     smooth = np.fft.irfft(np.fft.rfft(cycle) * gains)[margin : margin + len(level)]
@@ -93,20 +58,3 @@ def robust_drawdown(prices: pd.Series, smooth: pd.Series, horizon: int) -> pd.Da
     return pd.DataFrame(
         {"drawdown": plain, "smoothed": smoothed, "censored": plain.where(smoothed > 0, 0.0)}
     )
-
-
-@njit(nogil=True, cache=True)
-def _kalman(values: Floats, theta: float) -> tuple[Floats, float, float]:
-    """The Kalman filter of an MA(1) with unit shocks.
-
-    Returns the standardised errors, the sum of the logs of their variances, and the next forecast.
-    """
-    errors = np.empty(len(values))
-    forecast, variance, log_variances = 0.0, 1.0 + theta**2, 0.0
-    for t in range(len(values)):
-        error = values[t] - forecast
-        errors[t] = error / math.sqrt(variance)
-        log_variances += math.log(variance)
-        forecast = theta * error / variance
-        variance = 1.0 + theta**2 - theta**2 / variance
-    return errors, log_variances, forecast

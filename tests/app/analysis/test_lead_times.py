@@ -81,6 +81,10 @@ def test_bounds_cover_the_given_dates_and_need_highs_and_lows(services):
 
 def test_the_filter_leaves_fewer_dates_in_a_drawdown(services):
     found = low_passed(walks("B", 300)["A"], 22, 22, 2)
+    other = low_passed(walks("B", 300)["A"], 22, 22, 2, ar_lags=2, ma_lags=0)
+    assert (len(other.model.ar), other.model.ma) == (2, ())
+    gaps = (other.curves["smooth"] / found.curves["smooth"] - 1).abs()
+    assert gaps.iloc[120] < 1e-9 < 1e-6 < gaps.iloc[-1]
     assert 0 < found.share_in_drawdown("censored") < found.share_in_drawdown("drawdown") < 1
 
 

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from core.leadtime import fit_chain, lead_times, turning_points
+from core.leadtime.arima import fit_arima
 from core.leadtime.dating import lead_time_dating
 from core.leadtime.phases import in_bear_phase
-from core.leadtime.smoothing import fit_arima
 from core.leadtime.statistics import describe
 from core.leadtime.surface import factorise
 from core.leadtime.walk import gaussian_walk
@@ -48,7 +48,7 @@ def test_the_dating():
 
 def test_the_arima():
     model = fit_arima(index_closes())
-    assert (round(model.theta, 3), round(model.sigma, 4)) == (-0.106, 0.0124)
+    assert (round(model.ma[0], 3), round(model.sigma, 4)) == (-0.106, 0.0124)
 
 
 def test_the_factorisation():

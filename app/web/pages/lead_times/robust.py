@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.robust_drawdown import CUTOFF, ORDER, bounds_of, low_passed
+from app.analysis.robust_drawdown import AR_LAGS, CUTOFF, MA_LAGS, ORDER, bounds_of, low_passed
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.blocks import card, remark
@@ -13,9 +13,11 @@ from app.web.figures.lead_times import bounds_chart, robust_chart
 from app.web.figures.theme import palette
 from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
 from app.web.view import View
+from core.leadtime.arima import MOST_LAGS, Arima
 from core.leadtime.smoothing import SHORTEST_PERIOD
 
 _ORDERS = {str(order): str(order) for order in range(1, 7)}
+_LAGS = {str(lags): str(lags) for lags in range(MOST_LAGS + 1)}
 _BOUNDS_HOW = (
     "Closes understate what a trader lives through. The upper bound buys at the window's highest "
     "high and sells at today's low. The lower bound buys at its highest low and sells at today's "
@@ -25,7 +27,9 @@ _FILTER_HOW = (
     "The filter halves swings that last as long as the cutoff, removes shorter ones and keeps "
     "longer ones; a higher order makes that edge sharper. It uses later prices: it is hindsight, "
     "and its last points will change. Smoothing also shrinks real falls, so the censored drawdown "
-    "keeps the actual one and sets it to zero wherever the smoothed price is at its high."
+    "keeps the actual one and sets it to zero wherever the smoothed price is at its high. "
+    "An ARMA of the returns, with the AR and MA lags chosen, extends the prices at both ends and "
+    "changes only those. A lower AIC is a better fit."
 )
 
 
@@ -33,6 +37,8 @@ def layout() -> list[Any]:
     tools = [
         controls.number("cutoff", "Cutoff period", CUTOFF),
         controls.select("order", "Order", _ORDERS, str(ORDER)),
+        controls.select("ar", "AR lags", _LAGS, str(AR_LAGS)),
+        controls.select("ma", "MA lags", _LAGS, str(MA_LAGS)),
     ]
     return [
         card("Bounds from highs and lows", _BOUNDS.render(), how=_BOUNDS_HOW),
@@ -72,15 +78,28 @@ def filtered(view: View) -> Drawing:
     found = study(view)
     cutoff = view.number("cutoff", SHORTEST_PERIOD, 5000) or CUTOFF
     order = int(view.choice("order", _ORDERS, str(ORDER)))
-    result = low_passed(found.focus.prices, found.horizon, cutoff, order)
+    ar, ma = view.whole("ar", AR_LAGS, 0, MOST_LAGS), view.whole("ma", MA_LAGS, 0, MOST_LAGS)
+    result = low_passed(found.focus.prices, found.horizon, cutoff, order, ar, ma)
     plain, censored = (words.chance(result.share_in_drawdown(n)) for n in ("drawdown", "censored"))
     caption = (
         f"In a drawdown on {censored} of dates once the noise is out, against {plain} before. The "
-        f"ends come from an ARIMA(0,1,1) with θ = {words.number(result.model.theta, 3)}."
+        f"ends come from an {_described(result.model)}."
     )
     zoom, colours = chosen_zoom(view, found), palette(view.is_dark)
     return robust_chart(result.curves, found.focus.curve.unit, zoom, colours), caption
 
 
+def _described(model: Arima) -> str:
+    terms = [
+        f"{symbol} = {', '.join(words.number(each, 3) for each in values)}"
+        for symbol, values in (("φ", model.ar), ("θ", model.ma))
+        if values
+    ]
+    figures = words.listed([*terms, f"an AIC of {words.number(model.aic, 1)}"])
+    return f"ARIMA({len(model.ar)},1,{len(model.ma)}) with {figures}"
+
+
 _BOUNDS = LiveChart(page, "bounds", WINDOWS, bounds, 240, zooms=True)
-_FILTER = LiveChart(page, "filter", [*WINDOWS, "cutoff", "order"], filtered, 360, zooms=True)
+_FILTER = LiveChart(
+    page, "filter", [*WINDOWS, "cutoff", "order", "ar", "ma"], filtered, 360, zooms=True
+)
