@@ -15,7 +15,8 @@ from benchmarks.measure import Result, duration, reference_prices, speed_up
 from benchmarks.risk import cpu_seconds
 from core.forecast import forecast_drawdown, outlook
 from core.forecast.experiment import PAPER, rolling_experiment
-from core.forecast.simulation import HORIZONS, Simulation
+from core.forecast.horizons import HORIZONS
+from core.forecast.simulation import Simulation
 
 WINDOW, PATHS, STEPS, LEVEL = 4000, 10_000, 250, 0.15
 _PARTS = 10  # both sides take turns, a part at a time, so that noise hits both alike
@@ -59,6 +60,22 @@ def simulations(prices: pd.Series) -> Iterator[Result]:
         np.testing.assert_allclose(figures, peer(), atol=0.025)
         name = f"{PATHS:,} paths of {STEPS} steps and their drawdown figures, {title}, against arch"
         yield speed_up(name, *median_cpu(ours, peer), 3)
+
+
+def page_settings(prices: pd.Series) -> Iterator[Result]:
+    """On prices that are smooth, so that both additions are at work."""
+    smooth = np.exp(np.log(prices).ewm(alpha=0.6).mean())
+    plain = partial(outlook, smooth, LEVEL)
+    full = partial(plain, autocorrelation=True, uncertainty=True)
+    ours, theirs = median_cpu(full, plain)
+    yield Result(
+        "An outlook with autocorrelation and uncertainty, against one without",
+        duration(ours),
+        duration(theirs),
+        f"{ours / theirs:.2f} times",
+        "under 1.5",
+        ours < 1.5 * theirs,
+    )
 
 
 def memory(prices: pd.Series) -> Iterator[Result]:
@@ -110,5 +127,5 @@ def table_4(prices: pd.Series) -> Iterator[Result]:
 def run() -> Iterator[Result]:
     prices = reference_prices("sp500_daily")["close"]["2000-01-03":"2023-08-30"]
     with threadpool_limits(1):
-        for measure in (simulations, memory, table_4):
+        for measure in (simulations, page_settings, memory, table_4):
             yield from measure(prices)

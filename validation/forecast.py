@@ -1,19 +1,28 @@
 """The outlook: Proietti (2024), Table 4; the choice of a default; and its skill out of sample."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pandas as pd
 
 from benchmarks.measure import reference_prices
 from core.forecast.direct import DIRECT
 from core.forecast.experiment import PAPER, Experiment, rolling_experiment
-from core.forecast.models import MODELS, WALK
+from core.forecast.horizons import HORIZONS, steps_a_year
+from core.forecast.models import EWMA, MODELS, WALK
 from core.forecast.scores import brier_skill
-from core.forecast.simulation import HORIZONS, Simulation
+from core.forecast.simulation import RECOMMENDED, Simulation
 from core.forecast.track_record import TrackRecord, track_record
-from validation.forecast_samples import EVERY, LEVELS, choosing, judging
+from validation.forecast_samples import (
+    EVERY,
+    LEVELS,
+    choosing,
+    hedge_funds,
+    judging,
+    multi_asset,
+    smooth_funds,
+)
 from validation.lead_times import Table, beside
 from validation.proietti import index_closes
 from validation.random_walk import beside_simulation
@@ -45,6 +54,11 @@ TABLE_4 = (
 )
 _EVENTS = ("Breach", "Recovery")
 _DAYS = [f"{days} days" for days in HORIZONS]
+_SETTINGS = {
+    "Library defaults": Simulation(),
+    "With autocorrelation": Simulation(autocorrelation=True),
+    "With uncertainty too, as on the pages": RECOMMENDED,
+}
 
 
 @cache
@@ -111,7 +125,9 @@ def _dar_exceeded(records: list[TrackRecord], days: int) -> str:
 
 
 def choice() -> Table:
-    variants = {model.title: Simulation(name) for name, model in MODELS.items() if name != WALK} | {
+    variants = {
+        model.title: Simulation(name) for name, model in MODELS.items() if name not in (EWMA, WALK)
+    } | {
         "The first, with the mean as drift": Simulation(drift="mean"),
         "The first, without drift": Simulation(drift=0.0),
         "The first, on a window of 1,000": Simulation(window=1000),
@@ -129,55 +145,75 @@ def choice() -> Table:
     return rows
 
 
-def _skills(ours: list[TrackRecord], walk: list[TrackRecord], event: str) -> list[str]:
-    found = (
-        brier_skill(
-            *(_forecasts(each, event, days) for each in (ours, walk)), ours[0].overlap(days)
-        )
-        for days in HORIZONS
-    )
-    return [
-        "too few cases"
-        if each.skill is None
-        else f"{100 * each.skill:.1f} ± {100 * each.error:.1f}"
-        for each in found
-    ]
-
-
-def skill() -> Table:
-    samples = {
+@cache
+def _samples() -> dict[str, tuple[dict[str, pd.Series], int]]:
+    """The series, and the prices from one origin to the next."""
+    return {
         "S&P 500, 2000 to 2023": ({"": index_closes()}, 5),
         "S&P 500, from 1927": ({"": reference_prices("sp500_daily")["close"]}, EVERY),
         "50 stocks": (judging(), EVERY),
+        "14 bond funds, currencies, oil and mixes": (multi_asset(), EVERY),
+        "40 simulated funds, autocorrelation 0.4": (smooth_funds(), 2 * EVERY),
+        "13 hedge fund indices, monthly": (hedge_funds(), 1),
     }
-    rows = [["Sample", "Measure", *_DAYS]]
-    for name, (series, every) in samples.items():
-        ours, walk, recent = (
-            _records(series, settings, every)
-            for settings in (Simulation(), Simulation(WALK), Simulation(WALK, window=250))
+
+
+@cache
+def _replayed(sample: str, settings: Simulation) -> list[TrackRecord]:
+    series, every = _samples()[sample]
+    year = steps_a_year(next(iter(series.values())).index)
+    return _records(series, replace(settings, steps_a_year=year), every)
+
+
+def _skills(ours: list[TrackRecord], walk: list[TrackRecord], event: str) -> list[str]:
+    """Series with calendars of their own are pooled by month, so that one crisis counts once."""
+    cells, is_mixed = [], len({each.logs.index[each.rows[0]] for each in ours}) > 1
+    for days in ours[0].horizons:
+        tables = [_forecasts(each, event, days) for each in (ours, walk)]
+        if is_mixed:
+            tables = [each.to_period("M") for each in tables]
+        found = brier_skill(*tables, ours[0].overlap(days) + is_mixed)
+        is_known = found is not None and found.skill is not None
+        cells.append(
+            f"{100 * found.skill:.1f} ± {100 * found.error:.1f}" if is_known else "too few cases"
         )
-        tables = [_forecasts(ours, "Breach", days).mean() for days in HORIZONS]
+    return cells
+
+
+def calibration() -> Table:
+    rows = [["95% DaR exceeded", "Settings", *_DAYS]]
+    for sample in _samples():
+        for place, (title, settings) in enumerate(_SETTINGS.items()):
+            records = _replayed(sample, settings)
+            shares = (_dar_exceeded(records, days) for days in records[0].horizons)
+            rows.append(["" if place else sample, title, *shares])
+    return rows
+
+
+def skill() -> Table:
+    rows = [["Sample", "Measure", *_DAYS]]
+    for sample in (each for each in _samples() if "simulated" not in each):
+        ours, ewma, walk = (
+            _replayed(sample, each)
+            for each in (RECOMMENDED, RECOMMENDED.rival(), RECOMMENDED.rival(WALK))
+        )
+        tables = [_forecasts(ours, "Breach", days).mean() for days in ours[0].horizons]
         rows += [
-            [name, "Breach: skill, %", *_skills(ours, walk, "Breach")],
-            ["", "The same, over a walk fitted to 250 days", *_skills(ours, recent, "Breach")],
+            [sample, "Breach: skill over the EWMA walk, %", *_skills(ours, ewma, "Breach")],
+            ["", "The same over a constant walk", *_skills(ours, walk, "Breach")],
             [
                 "",
                 "Breach: chance given, and share that happened",
                 *(f"{each['chance']:.1%}, {each['happened']:.1%}" for each in tables),
             ],
-            ["", "Recovery: skill, %", *_skills(ours, walk, "Recovery")],
-            ["", "95% DaR exceeded", *(_dar_exceeded(ours, days) for days in HORIZONS)],
-        ]
-    ahead = [
-        np.sum(
+            ["", "Recovery: skill over the EWMA walk, %", *_skills(ours, ewma, "Recovery")],
             [
-                _brier([a], "Breach", days) < _brier([b], "Breach", days)
-                for a, b in zip(ours, walk, strict=True)
-            ]
-        )
-        for days in HORIZONS
-    ]
-    return [*rows, ["", "Stocks with a breach skill above zero", *map(str, ahead)]]
+                "",
+                "The EWMA walk's 95% DaR exceeded",
+                *(_dar_exceeded(ewma, days) for days in ewma[0].horizons),
+            ],
+        ]
+    return rows
 
 
 def random_walk() -> Table:
@@ -190,4 +226,4 @@ def random_walk() -> Table:
     ]
 
 
-TABLES = [table_4, coverage, choice, skill, random_walk]
+TABLES = [table_4, coverage, choice, calibration, skill, random_walk]

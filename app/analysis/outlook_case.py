@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -11,12 +11,12 @@ import pandas as pd
 
 from app.analysis.focus import Focus, focus
 from app.analysis.limits import drawdown_limit
-from app.analysis.outlook import YEAR, cached_outlook
+from app.analysis.outlook import cached_outlook, on_calendar, step_name
 from app.analysis.portfolio import Dates
 from app.runtime import words
 from app.services import services
 from core.data.align import as_of
-from core.data.calendar import position
+from core.data.calendar import between, position
 from core.drawdown import underwater
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
@@ -24,9 +24,12 @@ from core.forecast import forecast_drawdown
 from core.forecast.chances import Outlook
 from core.forecast.dates import dates_ahead, trading_closes
 from core.forecast.direct import DIRECT
-from core.forecast.models import MODELS, WALK
-from core.forecast.simulation import FEWEST_RETURNS, Simulation
+from core.forecast.horizons import YEAR, fewest_returns, horizons_of, steps_a_year, steps_in
+from core.forecast.models import EWMA, MODELS
+from core.forecast.simulation import RECOMMENDED, Simulation
 from core.leadtime import lead_times
+
+RIVAL = f"Plain {MODELS[EWMA].title}"
 
 Event = Literal["breach", "recovery"]
 LevelSource = Literal["limit", "typed", "default"]
@@ -34,24 +37,43 @@ LevelSource = Literal["limit", "typed", "default"]
 
 @dataclass(frozen=True)
 class OutlookOptions:
-    settings: Simulation = field(default_factory=Simulation)
+    settings: Simulation = RECOMMENDED  # whose `steps_a_year` gives way to that of the prices
     level: float | None = None  # None takes the portfolio's limit, or else `default_level`
     origin: pd.Timestamp | None = None  # None is the last date
-    steps: int = YEAR
+    years: int = 1
 
 
 @dataclass(frozen=True)
 class OutlookCase:
     focus: Focus  # today's holdings
-    closes: pd.Series  # of all the chosen dates
-    drawdowns: (
-        pd.Series
-    )  # the record's at those closes, from a peak that may have been within a day
+    closes: pd.Series  # all of them up to the To date
+    drawdowns: pd.Series  # the record's at those closes, from its all-time peak
+    start: pd.Timestamp | None  # the From date, which only chooses what is shown
     row: int  # from which the paths start
     settings: Simulation
-    steps: int
+    years: int
     level: float
     level_source: LevelSource
+
+    @property
+    def steps(self) -> int:
+        return self.years * self.settings.steps_a_year
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        return horizons_of(self.settings.steps_a_year)
+
+    def steps_in(self, span: str) -> int:
+        return steps_in(span, self.settings.steps_a_year)
+
+    @cached_property
+    def step_name(self) -> str:
+        return step_name(self.closes)
+
+    @property
+    def unit(self) -> str:
+        """In short, for a tile or a column: "day", "week", "month"."""
+        return self.step_name.removeprefix("trading ")
 
     @property
     def known(self) -> pd.Series:
@@ -63,7 +85,7 @@ class OutlookCase:
 
     @cached_property
     def outlook(self) -> Outlook:
-        return self._varied()
+        return self._under(self.settings)
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -103,12 +125,12 @@ class OutlookCase:
         return pd.DataFrame(edges).clip(0, 1)
 
     def other_chances(self, event: Event) -> dict[str, pd.Series]:
-        """The same without the model and without the drift, where it has them."""
+        """The same by the rival, and without the drift, where those differ."""
         others = {}
-        if self.outlook.model != WALK:
-            others[MODELS[WALK].title] = self._varied(model=WALK)
+        if (rival := self.settings.rival()) != self.settings:
+            others[RIVAL] = self._under(rival)
         if self.outlook.drift != 0:
-            others["Without drift"] = self._varied(drift=0.0)
+            others["Without drift"] = self._under(replace(self.settings, drift=0.0))
         return {name: each.chances[event].set_axis(self.dates) for name, each in others.items()}
 
     def fan(self, horizon: int | None, steps: int) -> pd.DataFrame:
@@ -120,10 +142,11 @@ class OutlookCase:
         return pd.DataFrame(-np.expm1(-logs.to_numpy()), logs.index, logs.columns)
 
     def real_drawdowns(self, horizon: int | None) -> tuple[pd.Series, pd.Series]:
-        """Up to the origin and after it, in the units of `fan`."""
+        """From the From date up to the origin, and after it, in the units of `fan`."""
         real = lead_times(self.closes, horizon)["drawdown"] if horizon else self.drawdowns
         is_known = real.index <= self.known.index[-1]
-        return real[is_known], real[~is_known]
+        past = real[is_known]
+        return past.iloc[-max(between(past.index, self.start).sum(), 1) :], real[~is_known]
 
     def direct_forecasts(self, horizon: int, steps: int) -> dict[str, pd.Series]:
         """By the predictor's title, as far as the history is long enough for them."""
@@ -134,8 +157,7 @@ class OutlookCase:
                 found[predictor.title] = made["mean"]
         return found
 
-    def _varied(self, **changes: Any) -> Outlook:
-        settings = replace(self.settings, **changes)
+    def _under(self, settings: Simulation) -> Outlook:
         return cached_outlook(self.known, self.drawdown, self.level, settings, self.steps)
 
     def _forecast(self, horizon: int | None, steps: int, **options: Any) -> pd.DataFrame:
@@ -147,14 +169,16 @@ def outlook_case(
     portfolio: int | None, dates: Dates, holding: str, options: OutlookOptions
 ) -> OutlookCase:
     """Without a `holding`, of the whole portfolio, to which alone its limit applies."""
-    record = focus(portfolio, dates, holding)
-    closes = outlook_closes(chosen := record.today())
-    drawdowns = as_of(underwater(record.prices), closes.index).fillna(0.0)
+    record = whole_history(portfolio, dates, holding)
+    closes, depths = outlook_closes(chosen := record.today()), underwater(record.prices)
+    drawdowns = as_of(depths, closes.index).fillna(0.0)
+    drawdowns.iloc[-1] = depths.iloc[-1]  # the record may go on into a weekend
+    settings = on_calendar(options.settings, closes)
     row = len(closes) - 1 if options.origin is None else position(closes.index, options.origin)
-    if row < FEWEST_RETURNS:
+    if row < (fewest := fewest_returns(settings.steps_a_year)):
         raise InputError(
-            f"An outlook needs {FEWEST_RETURNS + 1} days of prices behind it, so the earliest "
-            f"is from {words.day(closes.index[FEWEST_RETURNS])}."
+            f"An outlook needs {fewest + 1} prices behind it, so the earliest is from "
+            f"{words.day(closes.index[fewest])}."
         )
     source: LevelSource
     if options.level is not None:
@@ -164,16 +188,23 @@ def outlook_case(
     else:
         level, source = default_level(drawdowns.iloc[row]), "default"
     return OutlookCase(
-        chosen, closes, drawdowns, row, options.settings, options.steps, level, source
+        chosen, closes, drawdowns, dates[0], row, settings, options.years, level, source
     )
+
+
+def whole_history(portfolio: int | None, dates: Dates, holding: str) -> Focus:
+    """Up to the To date. Neither the peak nor a model's window starts at the From date."""
+    return focus(portfolio, (None, dates[1]), holding)
 
 
 def outlook_closes(chosen: Focus) -> pd.Series:
     closes = trading_closes(chosen.prices)
-    if len(closes) <= FEWEST_RETURNS:
+    year = steps_a_year(closes.index) if len(closes) > 1 else YEAR
+    if len(closes) <= (fewest := fewest_returns(year)):
+        unit = step_name(closes).removeprefix("trading ") if len(closes) > 1 else "day"
         raise InputError(
-            f"An outlook needs at least {FEWEST_RETURNS + 1} days of prices, and there are "
-            f"{len(closes)}. Choose earlier dates, or a portfolio with a longer history."
+            f"An outlook needs at least {fewest + 1} {unit}s of prices, and there are "
+            f"{len(closes)}. Choose a later To date, or a portfolio with a longer history."
         )
     return closes
 

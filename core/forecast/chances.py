@@ -11,6 +11,7 @@ from core.data.checks import Floats, check_count, check_level, observed_prices
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import quantile, tail_mean
 from core.forecast.falls import follow, log_depth
+from core.forecast.horizons import YEAR
 from core.forecast.models import DEFAULT
 from core.forecast.simulation import PATHS, WINDOW, Drift, Simulation, simulator
 
@@ -20,8 +21,8 @@ class Outlook:
     """Drawdowns are fractions below the all-time peak. Errors are Monte Carlo standard errors.
 
     `chances` has, by step, those of a `breach` and of a `recovery` up to and on it. `horizons` adds
-    `dar` and `ced` of the deepest drawdown within 5, 22, 65 and 250 steps, and `fresh_dar` and
-    `fresh_ced`, which count today as the peak. Each column has its `_error` beside it.
+    `dar` and `ced` of the deepest drawdown within a week, a month, a quarter and a year, and
+    `fresh_dar` and `fresh_ced`, which count today as the peak. Each has its `_error` beside it.
     """
 
     drawdown: float  # today's
@@ -38,6 +39,8 @@ class Outlook:
     volatility: float  # of the next return, a year
     window: int  # the returns used
     paths: int
+    autocorrelation: float  # the first, of the returns, if it is modelled; else 0
+    drift_error: float  # the deviation of the paths' own drifts, in logs a year
 
 
 def outlook(
@@ -53,6 +56,9 @@ def outlook(
     peak: float | None = None,
     confidence: float = 0.95,
     drawdown: float | None = None,
+    autocorrelation: bool = False,
+    uncertainty: bool = False,
+    steps_a_year: int = YEAR,
 ) -> Outlook:
     """The chance of breaching a drawdown limit, the time to recover, and forward DaR and CED.
 
@@ -70,8 +76,9 @@ def outlook(
     seed : int
         Of the random numbers, from 0 up.
     model : str
-        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm" or
+        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm", "ewma" or
         "random_walk". GJR has the leverage effect. Shocks are resampled, Student t or normal.
+        "ewma" is a random walk at today's exponentially weighted volatility.
     drift : str or float
         A compound rate a year, such as 0.05; or the "mean" of the window's n log returns; or that
         mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
@@ -87,6 +94,16 @@ def outlook(
     drawdown : float, optional
         Today's drawdown as a fraction, in place of that of the prices, which then give only the
         dynamics: for a portfolio whose holdings have changed.
+    autocorrelation : bool
+        Whether to model smooth prices: if the returns' first autocorrelation is clearly above
+        zero, they follow an autoregression. Recommended.
+    uncertainty : bool
+        Whether each path draws its own drift and level of volatility from their errors of
+        estimation, allowing for a drift that changes. Recommended, above all for a year ahead.
+    steps_a_year : int
+        365 for seven-day prices, 52 for weekly and 12 for monthly ones. A "shrunk" drift is
+        averaged with ten such years of zero returns, and the `horizons` are a week, a month, a
+        quarter and a year: 1, 3, 6 and 12 steps for monthly prices, of which 37 are enough.
 
     Returns
     -------
@@ -101,7 +118,9 @@ def outlook(
         drawdown, level         today's, and the limit, as fractions
         is_breached             whether it is breached today
         drift, past_growth      compound rates a year: simulated, and over the window
-        volatility              of the next return, annualised
+        drift_error             the deviation of the paths' drifts, a year; 0 without `uncertainty`
+        volatility              of the next return, annualised; unsmoothed if prices are smooth
+        autocorrelation         the returns' first, if it is modelled; otherwise 0
         model, fallback         the model used; and why a random walk stood in, or ""
         window, paths           the numbers of returns and of paths used
 
@@ -122,7 +141,10 @@ def outlook(
     limit = log_depth(level)
     steps, confidence = check_count(steps, "number of steps"), check_level(confidence)
     prices = observed_prices(prices, at_least=1)
-    origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(peak, drawdown)
+    settings = Simulation(
+        model, drift, window, paths, seed, autocorrelation, uncertainty, steps_a_year
+    )
+    origin = simulator(prices, settings).latest(peak, drawdown)
     per_year, depth = frequency(prices.index).per_year, origin.peak - origin.logs[-1]
     falls, index = follow(origin, steps, limit), pd.RangeIndex(1, steps + 1, name="step")
     is_breached, is_at_peak = bool(depth >= limit), depth <= TOLERANCE
@@ -160,6 +182,8 @@ def outlook(
         volatility=origin.process.volatility * math.sqrt(per_year),
         window=origin.window,
         paths=paths,
+        autocorrelation=origin.autocorrelation,
+        drift_error=origin.drift_error * per_year,
     )
 
 

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from core.data.calendar import between
 from core.data.checks import Floats, check_count
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
 from core.forecast.direct import DIRECT
 from core.forecast.fan import COLUMNS, fan
+from core.forecast.models import FEWEST_FOR_A_MODEL
 from core.forecast.scores import diebold_mariano
-from core.forecast.simulation import FEWEST_FOR_A_MODEL, Simulation, Simulator, simulator
+from core.forecast.simulation import Simulation, Simulator, simulator
 from core.leadtime.windows import from_extreme, log_prices
 from core.work import Progress, run_pieces
 
@@ -32,13 +34,27 @@ class Experiment:
     actual: pd.DataFrame
     means: dict[str, Floats]
     fans: dict[str, Floats]  # of the simulations, with `fan.COLUMNS` along a third axis
-    fallbacks: dict[str, int]  # origins on which a random walk stood in
+    fallbacks: dict[str, np.ndarray]  # by origin: a random walk stood in
     window: int
 
     def beside(self, other: "Experiment") -> "Experiment":
         """With the predictors of another run on the same sample."""
         means, fans = self.means | other.means, self.fans | other.fans
         return replace(self, means=means, fans=fans, fallbacks=self.fallbacks | other.fallbacks)
+
+    def since(self, start: pd.Timestamp | None) -> "Experiment":
+        """The origins from that day on. Their fits still rest on earlier prices."""
+        kept = between(self.actual.index, start)
+        if kept.sum() < FEWEST_ORIGINS:
+            raise InputError(
+                f"The experiment needs {FEWEST_ORIGINS} dates to score, and the chosen ones hold "
+                f"{kept.sum()}."
+            )
+        means, fans, fallbacks = (
+            {name: table[kept] for name, table in each.items()}
+            for each in (self.means, self.fans, self.fallbacks)
+        )
+        return Experiment(self.actual[kept], means, fans, fallbacks, self.window)
 
     def rmse(self) -> pd.DataFrame:
         """By step and predictor."""
@@ -109,7 +125,7 @@ def rolling_experiment(
         pd.DataFrame(ahead, logs.index[window:-steps], pd.RangeIndex(1, steps + 1, name="step")),
         {name: table[..., 0] if name in sources else table for name, table in tables.items()},
         {name: tables[name] for name in sources},
-        {name: sum(each[name] for _, each in found) for name in sources},
+        {name: np.concatenate([each[name] for _, each in found]) for name in sources},
         window,
     )
 
@@ -129,12 +145,12 @@ def _block(
     steps: int,
     window: int,
     rows: range,
-) -> tuple[dict[str, Floats], dict[str, int]]:
+) -> tuple[dict[str, Floats], dict[str, np.ndarray]]:
     tables, fallbacks = {}, {}
     for name, source in sources.items():
         origins = list(source.origins(rows))
         tables[name] = np.array([fan(origin, horizon, steps) for origin in origins])
-        fallbacks[name] = sum(bool(origin.fallback) for origin in origins)
+        fallbacks[name] = np.array([bool(origin.fallback) for origin in origins])
     for name in direct:
         tables[name], warm_start = np.empty((len(rows), steps)), None
         for place, row in enumerate(rows):

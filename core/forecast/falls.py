@@ -10,7 +10,7 @@ from numba import njit
 from core.data.checks import Floats
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
-from core.forecast.simulation import HORIZONS, Origin
+from core.forecast.simulation import Origin
 from core.numerics import FAST
 
 _DEPTH, _DEEPEST, _FRESH_DEPTH, _FRESH_DEEPEST, _SHALLOWEST = range(5)
@@ -38,7 +38,7 @@ def log_depth(drawdown: float) -> float:
 
 def follow(origin: Origin, steps: int, depth: float = math.inf) -> Falls:
     """`depth` is the level, in log units. A drawdown moves by `d = max(d - return, 0)`."""
-    horizons = [each for each in HORIZONS if each <= steps]
+    horizons = [each for each in origin.horizons if each <= steps]
     state, counts = np.zeros((5, origin.paths)), np.empty((steps, 2))
     state[[_DEPTH, _DEEPEST, _SHALLOWEST]] = origin.peak - origin.logs[-1]
     deepest, fresh = np.empty((2, len(horizons), origin.paths))

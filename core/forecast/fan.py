@@ -8,6 +8,7 @@ import pandas as pd
 from core.data.checks import Floats, check_count
 from core.errors import InputError
 from core.forecast.direct import DIRECT
+from core.forecast.horizons import YEAR
 from core.forecast.models import DEFAULT, MODELS
 from core.forecast.simulation import PATHS, WINDOW, Drift, Origin, Simulation, simulator
 from core.leadtime.windows import log_prices
@@ -28,6 +29,9 @@ def forecast_drawdown(
     paths: int = PATHS,
     peak: float | None = None,
     drawdown: float | None = None,
+    autocorrelation: bool = False,
+    uncertainty: bool = False,
+    steps_a_year: int = YEAR,
 ) -> pd.DataFrame:
     """Forecast the drawdown at each step ahead, with its quantiles (Proietti, 2024, section 7).
 
@@ -45,10 +49,11 @@ def forecast_drawdown(
     seed : int
         Of the random numbers, from 0 up.
     model : str
-        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm" or
+        "gjr_resampled", "gjr_t", "gjr", "garch_resampled", "garch_t", "garch", "msm", "ewma" or
         "random_walk". GJR has the leverage effect. Shocks are resampled, Student t or normal.
+        "ewma" is a random walk at today's exponentially weighted volatility.
         The direct predictors "d_arma", "d_arima", "d_har", "c_har" and "c_factor_har" simulate
-        nothing, and ignore `seed`, `drift`, `paths` and `peak`.
+        nothing, and take only `horizon`, `steps` and `window`.
     drift : str or float
         A compound rate a year, such as 0.05; or the "mean" of the window's n log returns; or that
         mean "shrunk" by `n / (n + 2500)`; or the model's own "fitted" mean, as in Proietti (2024).
@@ -62,6 +67,15 @@ def forecast_drawdown(
     drawdown : float, optional
         Today's drawdown as a fraction, in place of that of the prices, which then give only the
         dynamics: for a portfolio whose holdings have changed.
+    autocorrelation : bool
+        Whether to model smooth prices: if the returns' first autocorrelation is clearly above
+        zero, they follow an autoregression. Recommended.
+    uncertainty : bool
+        Whether each path draws its own drift and level of volatility from their errors of
+        estimation, allowing for a drift that changes. Recommended, above all for a year ahead.
+    steps_a_year : int
+        365 for seven-day prices, 52 for weekly and 12 for monthly ones. A "shrunk" drift is
+        averaged with ten such years of zero returns.
 
     Returns
     -------
@@ -94,9 +108,10 @@ def forecast_drawdown(
     if horizon is not None:
         logs = log_prices(prices, horizon).to_numpy()
     if model in MODELS:
-        origin = simulator(prices, Simulation(model, drift, window, paths, seed)).latest(
-            peak, drawdown
+        settings = Simulation(
+            model, drift, window, paths, seed, autocorrelation, uncertainty, steps_a_year
         )
+        origin = simulator(prices, settings).latest(peak, drawdown)
         table = pd.DataFrame(fan(origin, horizon, steps), index, COLUMNS)
         table.attrs = {"model": origin.model, "fallback": origin.fallback}
         return table

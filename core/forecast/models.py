@@ -16,16 +16,27 @@ from core.volatility.garch.windows import fit_windows
 # the process, or None if the fit failed, and a warm start that makes a nearby window quick to fit.
 Fit = Callable[[Floats, Any], tuple[Process | None, Any]]
 
+FEWEST_FOR_A_MODEL = 500
+_DECAY = 0.94  # RiskMetrics'
+
 
 @dataclass(frozen=True)
 class Model:
     title: str
     fit: Fit
+    fewest_returns: int = FEWEST_FOR_A_MODEL
     minds_ties: bool = False  # its likelihood takes many unchanged prices for an absence of risk
 
 
 def _fit_walk(returns: Floats, _: None) -> tuple[Process, None]:
     return RandomWalk.of(returns), None
+
+
+def _fit_ewma(returns: Floats, _: None) -> tuple[Process, None]:
+    """Today's exponentially weighted volatility, held for all the steps ahead."""
+    weights = _DECAY ** np.arange(len(returns))[::-1]
+    variance = np.average(returns**2, weights=weights)
+    return RandomWalk(float(returns.mean()), float(np.sqrt(variance))), None
 
 
 def _fit_garch(
@@ -51,7 +62,7 @@ def _garch(title: str, shocks: str, *, gjr: bool = False) -> Model:
     return Model(title, partial(_fit_garch, shocks=shocks, gjr=gjr), minds_ties=shocks == "t")
 
 
-DEFAULT, WALK = "gjr_resampled", "random_walk"
+DEFAULT, EWMA, WALK = "gjr_resampled", "ewma", "random_walk"
 MODELS = {
     "gjr_resampled": _garch("GJR, resampled", "resampled", gjr=True),
     "gjr_t": _garch("GJR, Student t", "t", gjr=True),
@@ -60,5 +71,6 @@ MODELS = {
     "garch_t": _garch("GARCH, Student t", "t"),
     "garch": _garch("GARCH, normal", "normal"),
     "msm": Model("Multifractal", fit_multifractal, minds_ties=True),
-    WALK: Model("Random walk", _fit_walk),
+    EWMA: Model("EWMA walk", _fit_ewma, fewest_returns=0),
+    WALK: Model("Random walk", _fit_walk, fewest_returns=0),
 }

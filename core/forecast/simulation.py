@@ -12,18 +12,18 @@ import pandas as pd
 from core.data.calendar import frequency
 from core.data.checks import Floats, check_count, observed_prices
 from core.errors import InputError
-from core.forecast.models import DEFAULT, MODELS, WALK
+from core.forecast.autocorrelation import Smoothed, smoothness
+from core.forecast.horizons import YEAR, fewest_returns, horizons_of
+from core.forecast.models import DEFAULT, EWMA, MODELS, WALK
 from core.forecast.processes import Process, RandomWalk
+from core.forecast.uncertainty import Uncertain
 
 Drift = float | Literal["shrunk", "mean", "fitted"]
 
-HORIZONS = (5, 22, 65, 250)
 WINDOW, PATHS = 4000, 10_000
-FEWEST_RETURNS = 60
-FEWEST_FOR_A_MODEL = 500
 FEWEST_PATHS = 100
-# A mean return is mostly noise, so it is averaged with this many returns of zero: ten years' worth.
-SHRINKAGE = 2500
+# A mean return is mostly noise, so it is averaged with this many years of zero returns.
+SHRINKAGE = 10
 _FROZEN = 22  # after so many equal returns, a model would forecast next to no risk
 _MOST_TIES = 0.2
 _DRAWS_AT_ONCE = 32_000  # few enough to stay in the processor's cache
@@ -31,13 +31,16 @@ _DRAWS_AT_ONCE = 32_000  # few enough to stay in the processor's cache
 
 @dataclass(frozen=True)
 class Simulation:
-    """`window` is the most returns that are used. `core.forecast.outlook` describes `drift`."""
+    """`window` is the most returns that are used. `core.forecast.outlook` describes the rest."""
 
     model: str = DEFAULT
     drift: Drift = "shrunk"
     window: int = WINDOW
     paths: int = PATHS
     seed: int = 0
+    autocorrelation: bool = False
+    uncertainty: bool = False
+    steps_a_year: int = YEAR
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, str) or self.model not in MODELS:
@@ -48,12 +51,24 @@ class Simulation:
                 'The drift must be "shrunk", "mean", "fitted" or a fraction a year above -1 and up '
                 f"to 10, such as 0.05, not {self.drift!r}."
             )
-        if check_count(self.window, "window") < FEWEST_RETURNS:
-            raise InputError(f"The window must hold at least {FEWEST_RETURNS} returns.")
+        for name in ("autocorrelation", "uncertainty"):
+            if not isinstance(given := getattr(self, name), bool | np.bool_):
+                raise InputError(f"The {name} must be True or False, not {given!r}.")
+        fewest = fewest_returns(check_count(self.steps_a_year, "number of steps a year"))
+        if check_count(self.window, "window") < fewest:
+            raise InputError(f"The window must hold at least {fewest} returns.")
         if check_count(self.paths, "number of paths") < FEWEST_PATHS:
             raise InputError(f"A simulation needs at least {FEWEST_PATHS} paths.")
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+
+    def rival(self, model: str = EWMA) -> "Simulation":
+        """The plain walk that a model has to beat, with the same window and drift."""
+        return replace(self, model=model, autocorrelation=False, uncertainty=False)
+
+
+# The defaults of `Simulation` are the library's, which stay as they were released.
+RECOMMENDED = Simulation(autocorrelation=True, uncertainty=True)
 
 
 @dataclass(frozen=True)
@@ -69,15 +84,20 @@ class Origin:
     window: int
     paths: int
     seed: int
+    horizons: tuple[int, ...]
+    autocorrelation: float  # the first, of the window's returns, if it is modelled; else 0
+    drift_error: float  # the deviation of the paths' own drifts, a step
 
     def shocks(self, steps: int) -> Iterator[Floats]:
-        """Steps by paths, in blocks, one of which ends at each of the `HORIZONS`.
+        """Steps by paths, in blocks, one of which ends at each of the `horizons`.
 
         The same seed gives the same first steps, however many follow. Each origin has a stream of
         its own, so that the errors of a rolling run average out.
         """
         most = max(_DRAWS_AT_ONCE // self.paths, 1)
-        ends = sorted({*range(0, steps, most), *(each for each in HORIZONS if each < steps), steps})
+        ends = sorted(
+            {*range(0, steps, most), *(min(each, steps) for each in self.horizons), steps}
+        )
         random = np.random.Generator(np.random.SFC64([self.seed, len(self.logs)]))
         return self.process.shocks(random, self.paths, np.diff(ends).tolist())
 
@@ -94,23 +114,34 @@ class Simulator:
         for row in rows:
             logs = self.logs[: row + 1]
             returns = np.diff(logs[-settings.window - 1 :])
+            smooth = smoothness(returns) if settings.autocorrelation else None
+            sample = smooth.unsmoothed(returns) if smooth else returns
             process, fallback = None, _why_unfit(settings.model, returns)
             if not fallback:
-                process, warm_start = MODELS[settings.model].fit(returns, warm_start)
+                process, warm_start = MODELS[settings.model].fit(sample, warm_start)
             if process is None:
                 fallback = fallback or f"The fit of {MODELS[settings.model].title} failed."
-                process = RandomWalk.of(returns)
-            model, drift = WALK if fallback else settings.model, self._drift(returns, process)
+                process = RandomWalk.of(sample)
+            drift, drift_error = self._drift(returns, process), 0.0
+            if settings.uncertainty:
+                ar_sum = float(smooth.ar.sum()) if smooth else 0.0
+                process = Uncertain.of(process, sample, settings.steps_a_year, ar_sum)
+                drift_error = process.drift_error
+            if smooth:
+                process = Smoothed(process, smooth.ar, returns[::-1][: len(smooth.ar)] - drift)
             yield Origin(
-                logs,
-                logs.max(),
-                process,
-                drift,
-                model,
-                fallback,
-                len(returns),
-                settings.paths,
-                settings.seed,
+                logs=logs,
+                peak=logs.max(),
+                process=process,
+                drift=drift,
+                model=WALK if fallback else settings.model,
+                fallback=fallback,
+                window=len(returns),
+                paths=settings.paths,
+                seed=settings.seed,
+                horizons=horizons_of(settings.steps_a_year),
+                autocorrelation=smooth.autocorrelation if smooth else 0.0,
+                drift_error=drift_error,
             )
 
     def latest(self, peak: float | None = None, drawdown: float | None = None) -> Origin:
@@ -131,15 +162,15 @@ class Simulator:
         if self.stated_drift is not None:
             return self.stated_drift
         if self.settings.drift == "shrunk":
-            return float(returns.sum()) / (len(returns) + SHRINKAGE)
+            return float(returns.sum()) / (len(returns) + SHRINKAGE * self.settings.steps_a_year)
         return process.mean if self.settings.drift == "fitted" else float(returns.mean())
 
 
 def simulator(prices: pd.Series, settings: Simulation) -> Simulator:
     prices = observed_prices(prices, at_least=1)
-    if len(prices) <= FEWEST_RETURNS:
+    if len(prices) <= (fewest := fewest_returns(settings.steps_a_year)):
         raise InputError(
-            f"A forecast needs at least {FEWEST_RETURNS + 1} prices, and there are {len(prices)}."
+            f"A forecast needs at least {fewest + 1} prices, and there are {len(prices)}."
         )
     stated = None
     if not isinstance(settings.drift, str):
@@ -154,8 +185,8 @@ def _is_constant(returns: Floats) -> bool:
 def _why_unfit(model: str, returns: Floats) -> str:
     if model == WALK:
         return ""
-    if len(returns) < FEWEST_FOR_A_MODEL:
-        needs = f"needs {FEWEST_FOR_A_MODEL} returns, and there are {len(returns)}"
+    if len(returns) < (fewest := MODELS[model].fewest_returns):
+        needs = f"needs {fewest} returns, and there are {len(returns)}"
         return f"The model ({MODELS[model].title}) {needs}."
     if _is_constant(returns[-_FROZEN:]):
         return f"The last {_FROZEN} returns are all the same: the price may have stopped moving."

@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from core.data.calendar import between
 from core.data.checks import Floats, check_count, observed_prices
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
 from core.forecast.falls import follow, log_depth
-from core.forecast.simulation import FEWEST_FOR_A_MODEL, HORIZONS, Simulation, Simulator, simulator
+from core.forecast.horizons import FEWEST_RETURNS, horizons_of, steps_in
+from core.forecast.models import FEWEST_FOR_A_MODEL
+from core.forecast.simulation import Simulation, Simulator, simulator
 from core.work import Progress, run_pieces
 
 PATHS = 1000
-FEWEST_PRICES = FEWEST_FOR_A_MODEL + 251
 _MOST_ORIGINS, _BLOCK = 500, 25
 _KEPT = 5  # every fifth of the sorted paths is kept, so a chance is known to half a point
 
@@ -30,28 +32,38 @@ class TrackRecord:
     deepest: Floats  # evenly spaced quantiles of the deepest drawdown, along the last axis
     regained: Floats
     fallback: np.ndarray  # by origin: a random walk stood in
+    horizons: tuple[int, ...]
+
+    def since(self, start: pd.Timestamp | None) -> "TrackRecord":
+        """The origins from that day on. Their fits and peaks still rest on earlier prices."""
+        kept = between(self.logs.index[self.rows], start)
+        by_origin = (each[kept] for each in (self.rows, self.deepest, self.regained, self.fallback))
+        rows, deepest, regained, fallback = by_origin
+        return replace(self, rows=rows, deepest=deepest, regained=regained, fallback=fallback)
 
     def breaches(self, level: float, horizon: int) -> pd.DataFrame:
         """`chance` and `happened`, for the origins that were not yet at the level."""
         depth, ahead = log_depth(level), self._ahead(horizon)
-        chances = (self.deepest[: len(ahead), HORIZONS.index(horizon)] >= depth).mean(axis=1)
+        chances = (self.deepest[: len(ahead), self.horizons.index(horizon)] >= depth).mean(axis=1)
         return self._table(chances, ahead.max(axis=1) >= depth)[ahead[:, 0] < depth]
 
     def recoveries(self, horizon: int) -> pd.DataFrame:
         """`chance` and `happened`, for the origins that were under water."""
         ahead = self._ahead(horizon)
-        chances = self.regained[: len(ahead), HORIZONS.index(horizon)]
+        chances = self.regained[: len(ahead), self.horizons.index(horizon)]
         return self._table(chances, ahead.min(axis=1) <= TOLERANCE)[ahead[:, 0] > TOLERANCE]
 
     def beyond_dar(self, horizon: int, confidence: float = 0.95) -> pd.Series:
         """By origin, whether the drawdown went deeper than its forward DaR."""
         ahead = self._ahead(horizon)
-        at_risk = np.quantile(self.deepest[: len(ahead), HORIZONS.index(horizon)], confidence, 1)
+        at_risk = np.quantile(
+            self.deepest[: len(ahead), self.horizons.index(horizon)], confidence, 1
+        )
         return pd.Series(ahead.max(axis=1) > at_risk + TOLERANCE, self._dates(len(ahead)))
 
     def overlap(self, horizon: int) -> int:
         """How many later origins share some of an origin's next `horizon` prices."""
-        return int((self.rows[1:] < self.rows[0] + horizon).sum())
+        return int((self.rows[1:] < self.rows[:1] + horizon).sum())
 
     def _ahead(self, horizon: int) -> Floats:
         """The real drawdowns from each origin on. One without a whole horizon is left out even if
@@ -67,6 +79,15 @@ class TrackRecord:
         return self.logs.index[self.rows[:count]]
 
 
+def fewest_prices(year: int) -> int:
+    """For a track record, if a year has that many steps: a first window, and a year to score."""
+    return _first_window(year) + year + 1
+
+
+def _first_window(year: int) -> int:
+    return min(max(2 * year, FEWEST_RETURNS), FEWEST_FOR_A_MODEL)
+
+
 def track_record(
     prices: pd.Series,
     settings: Simulation,
@@ -75,17 +96,19 @@ def track_record(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> TrackRecord:
-    """From the 500th return on, an origin `every` so many prices, each with 1,000 paths.
+    """An origin `every` so many prices, each with 1,000 paths.
 
-    By default that is 5, or as many as keep the origins to 500.
+    By default that is a week, or as many as keep the origins to 500. The first has 500 daily
+    returns behind it, 104 weekly ones or 60 monthly ones.
     """
-    prices = observed_prices(prices, at_least=1)
-    if len(prices) < FEWEST_PRICES:
+    prices, year = observed_prices(prices, at_least=1), settings.steps_a_year
+    if len(prices) < (fewest := fewest_prices(year)):
         raise InputError(
-            f"A track record needs at least {FEWEST_PRICES} prices, and there are {len(prices)}."
+            f"A track record needs at least {fewest} prices, and there are {len(prices)}."
         )
-    span = range(FEWEST_FOR_A_MODEL, len(prices) - HORIZONS[0])
-    every = max(5, -(-len(span) // _MOST_ORIGINS)) if every is None else every
+    week = steps_in("1w", year)
+    span = range(_first_window(year), len(prices) - week)
+    every = max(week, -(-len(span) // _MOST_ORIGINS)) if every is None else every
     rows, source = (
         span[:: check_count(every, "gap")],
         simulator(prices, replace(settings, paths=PATHS)),
@@ -93,16 +116,15 @@ def track_record(
     blocks = [rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK)]
     found = run_pieces(partial(_block, source), blocks, "Replaying the past", executor, progress)
     deepest, regained, fallback = (np.concatenate(each) for each in zip(*found, strict=True))
-    return TrackRecord(
-        pd.Series(source.logs, prices.index), np.array(rows), deepest, regained, fallback
-    )
+    logs = pd.Series(source.logs, prices.index)
+    return TrackRecord(logs, np.array(rows), deepest, regained, fallback, horizons_of(year))
 
 
 def _block(source: Simulator, rows: range) -> tuple[Floats, Floats, np.ndarray]:
     deepest, regained, fallback = [], [], []
     for origin in source.origins(rows):
-        falls = follow(origin, HORIZONS[-1])
+        falls = follow(origin, origin.horizons[-1])
         deepest.append(np.sort(falls.deepest)[:, _KEPT // 2 :: _KEPT])
-        regained.append(falls.regained[np.array(HORIZONS) - 1])
+        regained.append(falls.regained[np.array(origin.horizons) - 1])
         fallback.append(bool(origin.fallback))
     return np.array(deepest), np.array(regained), np.array(fallback)

@@ -20,7 +20,7 @@ def test_the_chance_of_a_breach_now_and_before_a_fall(page, sp500):
 
     page.get_by_label("Level, %").fill("10")
     page.get_by_label("Seen from").fill("2018-10-12")
-    expected = outlook(sp500["2015-10-01":"2018-10-12"], 0.1).horizons
+    expected = outlook(sp500[:"2018-10-12"], 0.1, autocorrelation=True, uncertainty=True).horizons
     expect(page.locator(".finding")).to_contain_text("Seen from 12 Oct 2018, down 5.6%")
     expect(tile(page, "Breach within 22 days")).to_have_text(chance_text(expected["breach"][22]))
     wait_for_chart(page, "plot.data.some(t => t.name == 'What happened')", "outlook-fan")

@@ -39,7 +39,7 @@ def test_a_chance_has_two_errors_either_side_and_only_comparisons_that_differ(se
     assert band["low"].min() == 0
     assert (band["high"] - band["chance"]).to_numpy() == approx(2 * errors.to_numpy())
     assert len(case.other_chances("breach")) == 2
-    plain = outlook_case(1, ALL_DATES, "", OutlookOptions(Simulation("random_walk", 0.0)))
+    plain = outlook_case(1, ALL_DATES, "", OutlookOptions(Simulation("ewma", 0.0)))
     assert plain.other_chances("breach") == {}
     direct = pd.DataFrame(case.direct_forecasts(22, 5))
     assert direct.shape == (5, len(DIRECT))

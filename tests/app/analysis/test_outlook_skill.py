@@ -1,7 +1,7 @@
 import pytest
 
 from app.analysis.outlook_skill import replay_settings, skill_verdict
-from core.forecast.models import DEFAULT, WALK
+from core.forecast.models import DEFAULT, EWMA
 from core.forecast.scores import Skill
 from core.forecast.simulation import Simulation
 
@@ -14,14 +14,15 @@ from core.forecast.simulation import Simulation
         (DEFAULT, -0.1, 0.1, ": not clearly worse than"),
         (DEFAULT, -0.3, 0.1, ": worse than"),
         (DEFAULT, None, None, "too few"),
-        (WALK, 0.0, 0.0, "itself the benchmark"),
+        (EWMA, 0.0, 0.0, "itself the benchmark"),
     ],
 )
 def test_skill_is_clear_beyond_two_errors(model, skill, error, said):
-    assert said in skill_verdict(Skill(100, 9, 0.2, 0.2, 0.1, 0.1, skill, error), model)
+    assert said in skill_verdict(Skill(100, 9, 0.2, 0.2, 0.1, 0.1, skill, error), Simulation(model))
 
 
-def test_the_random_walk_is_replayed_with_the_same_drift_whatever_the_paths():
-    own, walk = replay_settings(Simulation(drift=0.04, paths=5000))
-    assert (own.model, walk.model, walk.drift) == (DEFAULT, WALK, 0.04)
-    assert (own, walk) == replay_settings(Simulation(drift=0.04, paths=7000))
+def test_the_rival_is_a_plain_ewma_walk_with_the_same_drift_whatever_the_paths():
+    own, walk = replay_settings(Simulation(drift=0.04, paths=5000, uncertainty=True))
+    assert (own.model, walk.model, walk.drift) == (DEFAULT, EWMA, 0.04)
+    assert (own.uncertainty, walk.uncertainty) == (True, False)
+    assert (own, walk) == replay_settings(Simulation(drift=0.04, paths=7000, uncertainty=True))

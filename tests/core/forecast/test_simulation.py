@@ -10,7 +10,8 @@ from pytest import approx
 from core.drawdown.measures import quantile, tail_mean
 from core.errors import InputError
 from core.forecast import forecast_drawdown, outlook
-from core.forecast.dates import dates_ahead, trading_closes
+from core.forecast.dates import dates_ahead
+from core.forecast.horizons import horizons_of, steps_a_year
 from core.forecast.models import MODELS
 from core.forecast.simulation import Simulation, simulator
 from tests.helpers import daily
@@ -168,7 +169,9 @@ def test_a_price_that_seldom_moves_is_not_taken_for_safe(prices, model):
         (lambda p: forecast_drawdown(p, model="lstm"), "c_factor_har, not 'lstm'"),
         (lambda p: forecast_drawdown(p, None, model="c_har"), "C-HAR needs a horizon"),
         (lambda p: forecast_drawdown(p[:100], model="d_arma"), "at least 222 prices"),
-        (lambda p: trading_closes(p.resample("ME").last()), "these prices are monthly"),
+        (lambda p: outlook(p[:36], 0.2, steps_a_year=12), "at least 37 prices, and there are 36"),
+        (lambda p: outlook(p, 0.2, steps_a_year=0), "steps a year must be a whole number"),
+        (lambda p: outlook(p, 0.2, uncertainty="no"), "uncertainty must be True or False"),
     ],
 )
 def test_bad_input_is_named(prices, call, message):
@@ -185,3 +188,41 @@ def test_dates_ahead_are_real_and_then_allow_for_holidays(sp500):
     assert abs(guessed - dates[-259:]).max() <= pd.Timedelta(days=4)
     every_day = pd.date_range("2024-01-01", periods=100)
     assert list(dates_ahead(every_day[:90], 89, 10)) == list(every_day[90:])
+
+
+@pytest.mark.parametrize("step", ["W-FRI", "ME", "MS", "QE", "YE"])
+def test_coarse_dates_go_on_as_they_began(step):
+    dates = pd.date_range("1990-01-01", periods=60, freq=step)
+    assert list(dates_ahead(dates[:45], 40, 19)) == list(dates[41:])
+
+
+@pytest.mark.parametrize(
+    ("step", "horizons"),
+    [
+        ("B", (5, 22, 65, 250)),
+        ("D", (7, 30, 91, 365)),
+        ("W", (1, 4, 13, 52)),
+        ("ME", (1, 3, 6, 12)),
+        ("QE", (1, 2, 4)),
+    ],
+)
+def test_horizons_and_the_ten_years_of_shrinkage_follow_the_calendar(prices, step, horizons):
+    own = prices[:200].set_axis(pd.date_range("1970-01-01", periods=200, freq=step))
+    year, total = steps_a_year(own.index), np.log(own.iloc[-1] / own.iloc[0])
+    found = outlook(own, 0.2, year, paths=100, steps_a_year=year)
+    assert tuple(found.horizons.index) == horizons_of(year) == horizons
+    assert np.log1p(found.drift) == approx(total / (199 / year + 10), rel=0.01)
+    assert tuple(outlook(own, 0.2, paths=100).horizons.index) == (5, 22, 65, 250)
+
+
+def test_the_ewma_walk_holds_riskmetrics_volatility(prices):
+    origin = simulator(prices[:300], Simulation("ewma", paths=50_000)).latest()
+    variance = (np.log(prices[:300]).diff() ** 2).ewm(alpha=0.06).mean().iloc[-1]
+    assert (origin.model, origin.process.volatility**2) == ("ewma", approx(variance))
+    assert [block.var() for block in origin.shocks(9)] == approx([variance] * 9, rel=0.03)
+
+
+def test_the_released_defaults_give_the_released_figures(sp500):
+    """From release 07ff7d4, on prices that are smooth."""
+    found = outlook(sp500.rolling(3).mean().dropna(), 0.2, paths=2000).horizons
+    assert list(found["breach"]) == approx([0.0205, 0.133, 0.215, 0.3495], abs=0.002)

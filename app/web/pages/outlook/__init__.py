@@ -7,7 +7,7 @@ from dash import html
 from app.web.components import controls
 from app.web.components.horizon import holding_control
 from app.web.pages.outlook import chances, experiment, fan, headline, tails
-from app.web.pages.outlook.common import REACHES, page
+from app.web.pages.outlook.common import AUTOCORRELATION, REACHES, UNCERTAINTY, page
 from core.forecast.models import DEFAULT, MODELS
 from core.forecast.simulation import PATHS, WINDOW
 
@@ -21,6 +21,8 @@ def layout() -> list[Any]:
     rare = [
         _holding(),
         controls.select("reach", "Look ahead", REACHES),
+        controls.select("autocorrelation", "Autocorrelation", AUTOCORRELATION),
+        controls.select("uncertainty", "Drift and volatility", UNCERTAINTY),
         controls.number("window", "Window", placeholder=str(WINDOW)),
         controls.number("paths", "Paths", placeholder=str(PATHS)),
         controls.number("seed", "Seed", placeholder="0"),

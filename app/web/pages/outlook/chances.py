@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.outlook import DAYS, model_label
+from app.analysis.outlook import model_label
 from app.analysis.outlook_case import Event, OutlookCase
 from app.analysis.outlook_skill import PastForecasts, skill_verdict
 from app.runtime import words
@@ -15,20 +15,19 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import Row, column, download_button
 from app.web.figures.outlook import chance_chart, reliability_chart
 from app.web.figures.theme import palette
-from app.web.pages.outlook.common import OUTLOOK, case_of, page, past_forecasts
+from app.web.pages.outlook.common import OUTLOOK, SPAN_NAMES, SPAN_OF, case_of, page, past_forecasts
 from app.web.pages.outlook.tracked import with_record
 from app.web.view import View
 from core.forecast.scores import FEWEST_CASES
-from core.forecast.simulation import HORIZONS
-from core.forecast.track_record import FEWEST_PRICES
+from core.forecast.track_record import fewest_prices
 
 _TITLES: dict[Event, str] = {"breach": "Touching the level", "recovery": "Regaining the peak"}
 _OUTCOMES = {True: "Yes", False: "No", None: "Open"}
-_WITHIN = {str(days): f"{days} days" for days in HORIZONS}
 _SKILL_HOW = (
     " The error is that of simulation alone: a wrong model or drift matters far more. Skill is "
-    "the share by which this model's past chances had a lower Brier score than those of a random "
-    "walk with the same drift and constant volatility. Within two of its errors of zero, it could "
+    "the share by which this model's past chances had a lower Brier score than those of an EWMA "
+    "walk: a random walk with the same drift, at the exponentially weighted volatility of its day. "
+    "Within two of its errors of zero, it could "
     f"be luck. It is left blank with fewer than {FEWEST_CASES} separate cases either way."
 )
 _HOW = {
@@ -59,7 +58,7 @@ def layout() -> list[Any]:
         card(
             f"Track record: {title.lower()}",
             _RECORDS[event].render(),
-            tools=[controls.select(f"{event}_days", "Within", _WITHIN, str(DAYS))],
+            tools=[controls.select(f"{event}_days", "Within", SPAN_NAMES, "22")],
             how=_RECORD_HOW,
         )
         for event, title in _TITLES.items()
@@ -80,7 +79,6 @@ def chance_table(event: Event, view: View) -> Any:
     if case.is_settled(event):
         return None
     columns = [
-        column("days", "Within, days", "count", 58),
         column("chance", "Chance", "percent", 68),
         column("error", "± error", "percent", 62),
         column("skill", "Brier skill", "month", 62),
@@ -92,7 +90,7 @@ def chance_table(event: Event, view: View) -> Any:
     rows = {
         days: {"chance": row[event], "error": row[f"{event}_error"]}
         | {"outcome": _OUTCOMES[case.came_true(event, days)]}
-        for days, row in zip(HORIZONS, case.outlook.horizons.to_dict("records"), strict=True)
+        for days, row in zip(case.horizons, case.outlook.horizons.to_dict("records"), strict=True)
     }
 
     def track(past: PastForecasts, days: int) -> Row:
@@ -104,21 +102,25 @@ def chance_table(event: Event, view: View) -> Any:
 
 
 def record_chart(event: Event, view: View) -> Drawing | html.Div:
-    case, days = case_of(view), int(view.choice(f"{event}_days", _WITHIN, str(DAYS)))
-    if len(case.closes) < FEWEST_PRICES:
+    case = case_of(view)
+    days = case.steps_in(SPAN_OF[view.choice(f"{event}_days", SPAN_NAMES, "22")])
+    if len(case.closes) < (fewest := fewest_prices(case.settings.steps_a_year)):
         return remark(
-            f"A track record needs {FEWEST_PRICES} days of prices, and there are "
+            f"A track record needs {fewest} {case.unit}s of prices, and there are "
             f"{len(case.closes)}."
         )
-    past = past_forecasts(case)
+    past, within = past_forecasts(case), words.count(days, case.step_name)
     if (found := past.skill(event, days)) is None:
-        return remark("It was already so on every past date, so there is nothing to score.")
+        return remark(
+            f"There is nothing to score: on every past date among those chosen it was already so, "
+            f"or fewer than {within} have followed."
+        )
     dates = past.dates(event, days)
     of = f" for {case.level_name}" if event == "breach" else ""
     caption = (
-        f"{words.count(found.forecasts, 'forecast')}{of}, {dates[0]:%Y} to {dates[-1]:%Y}, gave "
-        f"{words.percent(found.expected)} on average; it happened after "
-        f"{words.percent(found.happened)}. {skill_verdict(found, case.settings.model)}"
+        f"{words.count(found.forecasts, 'forecast')}{of} within {within}, "
+        f"{dates[0]:%Y} to {dates[-1]:%Y}, gave {words.percent(found.expected)} on average; "
+        f"it happened after {words.percent(found.happened)}. {skill_verdict(found, case.settings)}"
     )
     if stood_in := int(past.model.fallback.sum()):
         caption += f" A random walk stood in on {words.count(stood_in, 'date')}."

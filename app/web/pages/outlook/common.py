@@ -2,22 +2,30 @@
 
 from dataclasses import replace
 
-from app.analysis.outlook import YEAR
 from app.analysis.outlook_case import OutlookCase, OutlookOptions, outlook_case
 from app.analysis.outlook_skill import PastForecasts, replay_settings
+from app.runtime import words
 from app.web.chosen import FOCUS, holding
 from app.web.components.background import in_background
 from app.web.components.page import Page
 from app.web.view import View, parse_time
+from core.data.calendar import SPANS
+from core.forecast.horizons import FEWEST_RETURNS
 from core.forecast.models import DEFAULT, MODELS
-from core.forecast.simulation import FEWEST_RETURNS, PATHS, WINDOW, Simulation
+from core.forecast.simulation import PATHS, WINDOW, Simulation
 from core.forecast.track_record import track_record
 
 page = Page("/outlook", "Outlook", "binoculars", "Monitor", bar=["portfolio", "dates"])
 
-REACHES = {str(YEAR): "1 year", str(2 * YEAR): "2 years", str(5 * YEAR): "5 years"}
-HIGHS = ("5", "10", "15", "22", "65")
-MODELLED = [*FOCUS, "model", "drift", "window", "seed"]
+# A URL names a span by its trading days, whatever the prices' own calendar.
+YEARS = {"250": 1, "500": 2, "1250": 5}
+SPAN_OF = {"5": "1w", "22": "1m", "65": "3m", "250": "1y"}
+REACHES = {key: words.count(years, "year") for key, years in YEARS.items()}
+SPAN_NAMES = {key: SPANS[span][0] for key, span in SPAN_OF.items()}
+HIGHS = {steps: f"the high of {steps} periods" for steps in ("5", "10", "15", "22", "65")}
+AUTOCORRELATION = {"on": "If prices are smooth", "off": "Never"}
+UNCERTAINTY = {"on": "Drawn for each path", "off": "Taken as known"}
+MODELLED = [*FOCUS, "model", "drift", "window", "seed", "autocorrelation", "uncertainty"]
 OUTLOOK = [*MODELLED, "level", "origin", "paths", "reach"]
 
 
@@ -29,6 +37,8 @@ def simulation(view: View) -> Simulation:
         "shrunk" if drift is None else drift / 100,
         view.whole("window", WINDOW, FEWEST_RETURNS, 10_000),
         seed=view.whole("seed", 0, 0, 10**9),
+        autocorrelation=view.choice("autocorrelation", AUTOCORRELATION) != "off",
+        uncertainty=view.choice("uncertainty", UNCERTAINTY) != "off",
     )
 
 
@@ -38,14 +48,14 @@ def case_of(view: View) -> OutlookCase:
         replace(simulation(view), paths=view.whole("paths", PATHS, 1000, 100_000)),
         None if level is None else level / 100,
         parse_time(origin) if origin else None,
-        int(view.choice("reach", REACHES, str(YEAR))),
+        YEARS[view.choice("reach", REACHES, "250")],
     )
     return outlook_case(view.portfolio, view.dates, holding(view), options)
 
 
 def past_forecasts(case: OutlookCase) -> PastForecasts:
-    """The two track records serve every level and origin."""
+    """The two track records serve every level, origin and From date."""
     model, walk = (
         in_background(track_record, case.closes, each) for each in replay_settings(case.settings)
     )
-    return PastForecasts(case, model, walk)
+    return PastForecasts(case, model.since(case.start), walk.since(case.start))

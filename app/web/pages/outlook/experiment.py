@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.outlook_case import outlook_closes
+from app.analysis.outlook import on_calendar
+from app.analysis.outlook_case import outlook_closes, whole_history
 from app.analysis.outlook_experiment import (
     BENCHMARKS,
     OWN,
@@ -15,7 +16,7 @@ from app.analysis.outlook_experiment import (
     run_model,
 )
 from app.runtime import words
-from app.web.chosen import focus
+from app.web.chosen import holding
 from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
@@ -42,12 +43,11 @@ _COVERAGE_HOW = (
     "one side only, and should then hold 97.5%; the 95% quantile should be exceeded on 5% of dates "
     "either way."
 )
-_STEP = column("step", "Days ahead", "count", 56)
+_STEP = column("step", "Periods ahead", "count", 68)
 
 
 def layout() -> list[Any]:
-    highs = {days: f"the {days}-day high" for days in HIGHS}
-    tools = [controls.select("horizon", "Below", highs, "22"), download_button("experiment")]
+    tools = [controls.select("horizon", "Below", HIGHS, "22"), download_button("experiment")]
     parts = _CHART.render(), page.slot("experiment", "aside")
     return [
         card("Which predictor forecasts best", *parts, tools=tools, how=_HOW),
@@ -61,10 +61,12 @@ def layout() -> list[Any]:
 
 
 def experiment_of(view: View) -> Experiment:
-    closes, settings = outlook_closes(focus(view).today()), simulation(view)
+    closes = outlook_closes(whole_history(view.portfolio, view.dates, holding(view)).today())
+    settings = on_calendar(simulation(view), closes)
     horizon = int(view.choice("horizon", HIGHS, "22"))
     benchmarks = in_background(run_benchmarks, closes, horizon, settings.window, settings.seed)
-    return in_background(run_model, closes, horizon, settings).beside(benchmarks)
+    own = in_background(run_model, closes, horizon, settings)
+    return own.beside(benchmarks).since(view.dates[0])
 
 
 def chart(view: View) -> Drawing | html.Div:
@@ -78,10 +80,10 @@ def chart(view: View) -> Drawing | html.Div:
     best, dates = best_predictors(found).map(titles), found.actual.index
     caption = (
         f"{words.count(len(dates), 'date')} from {words.day(dates[0])} to {words.day(dates[-1])}, "
-        f"each with a window of {found.window:,} returns. The lowest RMSE a day ahead is by "
-        f"{best.iloc[0]}, and {len(best)} days ahead by {best.iloc[-1]}."
+        f"each with a window of {found.window:,} returns. The lowest RMSE one period ahead is by "
+        f"{best.iloc[0]}, and {len(best)} ahead by {best.iloc[-1]}."
     )
-    if stood_in := found.fallbacks[OWN]:
+    if stood_in := int(found.fallbacks[OWN].sum()):
         caption += f" A random walk stood in on {words.count(stood_in, 'date')}."
     ratios = rmse_ratios(found).rename(columns=titles)
     return ratio_chart(ratios, palette(view.is_dark)), caption

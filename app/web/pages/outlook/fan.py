@@ -7,11 +7,11 @@ from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.figures.outlook import fan_chart
 from app.web.figures.theme import palette
-from app.web.pages.outlook.common import HIGHS, OUTLOOK, case_of, page
+from app.web.pages.outlook.common import HIGHS, OUTLOOK, SPAN_NAMES, SPAN_OF, case_of, page
 from app.web.view import View
 
-_PEAKS = {"all": "the all-time peak"} | {days: f"the {days}-day high" for days in HIGHS}
-_STEPS = {"22": "22 days", "65": "65", "250": "250"}
+_PEAKS = {"all": "the all-time peak"} | HIGHS
+_STEPS = {key: name for key, name in SPAN_NAMES.items() if key != "5"}
 _HOW = (
     "On each date, half the simulated paths lie in the dark band and 95% in the light one. A path "
     "can touch the level and come back, so a breach is likelier than the bands suggest. Set Seen "
@@ -28,11 +28,13 @@ def layout() -> Any:
 
 def chart(view: View) -> Drawing:
     case, peak = case_of(view), view.choice("peak", _PEAKS, "all")
-    horizon, steps = None if peak == "all" else int(peak), int(view.choice("steps", _STEPS, "65"))
+    horizon = None if peak == "all" else int(peak)
+    steps = case.steps_in(SPAN_OF[view.choice("steps", _STEPS, "65")])
     fan, (past, later) = case.fan(horizon, steps), case.real_drawdowns(horizon)
     others = case.direct_forecasts(horizon, steps) if horizon else {}
     level, colours = None if horizon else case.level, palette(view.is_dark)
-    return fan_chart(past.iloc[-max(steps, 44) :], fan, later.iloc[:steps], others, level, colours)
+    shown = past.iloc[-max(steps, 2 * case.steps_in("1m"), 12) :]
+    return fan_chart(shown, fan, later.iloc[:steps], others, level, colours)
 
 
 _FAN = LiveChart(page, "fan", [*OUTLOOK, "peak", "steps"], chart, 330)

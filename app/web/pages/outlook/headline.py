@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from app.analysis.outlook import DAYS, chance_text, model_label
+from app.analysis.outlook import chance_text, model_label
 from app.analysis.outlook_case import OutlookCase
 from app.runtime import words
 from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
-from app.web.pages.outlook.common import OUTLOOK, REACHES, case_of, page
+from app.web.pages.outlook.common import OUTLOOK, case_of, page
 from app.web.view import View
-from core.forecast.chances import Outlook
 
 
 def layout() -> Any:
@@ -19,7 +18,8 @@ def layout() -> Any:
 @page.section("headline", OUTLOOK)
 def headline(view: View) -> Any:
     case = case_of(view)
-    found, month = case.outlook, case.outlook.horizons.loc[DAYS].to_dict()
+    found, steps = case.outlook, case.steps_in("1m")
+    month = found.horizons.loc[steps].to_dict()
     standing = f"down {words.percent(found.drawdown)}" if found.drawdown else "at its peak"
     is_past = case.row < len(case.closes) - 1
     opening = f"Seen from {words.day(case.known.index[-1])}, " if is_past else ""
@@ -29,29 +29,30 @@ def headline(view: View) -> Any:
     else:
         breach, remark = chance_text(month["breach"]), f"± {_points(month['breach_error'])}"
         sentence = (
-            f"{opening}{standing}: the chance of touching {case.level_name} within {DAYS} trading "
-            f"days is {breach}."
+            f"{opening}{standing}: the chance of touching {case.level_name} within "
+            f"{words.count(steps, case.step_name)} is {breach}."
         )
     past = f"past growth {words.percent(found.past_growth, signed=True)}"
     drift = words.percent(found.drift, signed=True)
+    volatility = "Unsmoothed volatility" if found.autocorrelation else "Volatility now"
     simpler = f"{found.fallback} A simpler model stands in: a random walk of constant volatility."
     return [
         finding(
-            sentence[0].upper() + sentence[1:] + _recovery_sentence(case),
+            sentence[0].upper() + sentence[1:] + _recovery_sentence(case) + _smooth_sentence(case),
             words.provenance(case.known.index, case.focus.inputs, *_notes(case)),
         ),
         caution(simpler) if found.fallback else None,
         data_warnings(case.focus.curve.warnings),
         tiles(
-            (f"Breach within {DAYS} days", breach, remark),
-            ("Median time to recover", *_recovery_tile(found, case.steps)),
+            (f"Breach within {words.count(steps, case.unit)}", breach, remark),
+            ("Median time to recover", *_recovery_tile(case)),
             (
-                f"{DAYS}-day DaR, 95%",
+                f"{steps}-{case.unit} DaR, 95%",
                 words.percent(-month["dar"]),
                 f"CED {words.percent(-month['ced'])}",
             ),
             ("Drift assumed, a year", drift, past),
-            ("Volatility now, a year", words.percent(found.volatility), model_label(found)),
+            (f"{volatility}, a year", words.percent(found.volatility), model_label(found)),
         ),
     ]
 
@@ -66,19 +67,35 @@ def _recovery_sentence(case: OutlookCase) -> str:
         return ""
     if found.median_recovery is None:
         chance = chance_text(found.chances["recovery"].iloc[-1])
-        return f" The chance of regaining the peak within {REACHES[str(case.steps)]} is {chance}."
+        return f" The chance of regaining the peak within {_reach(case)} is {chance}."
     when = words.day(case.dates[found.median_recovery - 1])
     return f" Even odds of regaining the peak by about {when}."
 
 
-def _recovery_tile(found: Outlook, steps: int) -> tuple[str, str]:
+def _smooth_sentence(case: OutlookCase) -> str:
+    if not (autocorrelation := case.outlook.autocorrelation):
+        return ""
+    return (
+        f" Prices are smooth (autocorrelation {words.number(autocorrelation)}), so the paths let "
+        f"one {case.unit}'s move carry on into the next."
+    )
+
+
+def _reach(case: OutlookCase) -> str:
+    return words.count(case.years, "year")
+
+
+def _recovery_tile(case: OutlookCase) -> tuple[str, str]:
+    found = case.outlook
     sooner, later = found.median_recovery_range
     if not found.drawdown:
         return "At the peak", "nothing to regain"
     if found.median_recovery is None:
-        return f"Over {REACHES[str(steps)]}", "beyond the horizon"
-    spread = f"{sooner} to {later or f'over {steps}'}" if sooner != later else "± under a day"
-    return words.count(found.median_recovery, "day"), f"{spread} from simulation"
+        return f"Over {_reach(case)}", "beyond the horizon"
+    median = words.count(found.median_recovery, case.unit)
+    if sooner == later:
+        return median, f"± under a {case.unit} from simulation"
+    return median, f"{sooner} to {later or f'over {case.steps}'} from simulation"
 
 
 def _notes(case: OutlookCase) -> list[str]:
@@ -86,12 +103,18 @@ def _notes(case: OutlookCase) -> list[str]:
     drift = "their mean, shrunk towards zero" if case.settings.drift == "shrunk" else "as typed"
     notes = [
         f"{found.paths:,} paths from a fit to the last {found.window:,} returns.",
-        f"The drift is {drift}. Days are trading days.",
+        f"The drift is {drift}.",
     ]
+    if case.settings.uncertainty:
+        notes.append(
+            f"Each path draws its own, with a deviation of {100 * found.drift_error:.1f} points a "
+            "year, and its own level of volatility."
+        )
+    notes.append(f"A year is {words.count(case.settings.steps_a_year, case.step_name)}.")
     if case.level_source == "default":
         notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
     if len(case.closes) < len(case.focus.prices):
         notes.append("Paths move from one day's last bar to the next.")
-    if case.focus.ref.dates[0] is not None:
-        notes.append("Peaks before the From date are left out.")
+    if case.start is not None:
+        notes.append("The peak and the fit also use the prices before the From date.")
     return [*notes, *case.focus.curve.notes]

@@ -1,4 +1,4 @@
-"""Forward DaR and CED, and every figure day by day."""
+"""Forward DaR and CED, and every figure date by date."""
 
 from typing import Any
 
@@ -8,10 +8,9 @@ from app.web.components.tables import Row, column, download_button, rows_of, tab
 from app.web.pages.outlook.common import OUTLOOK, case_of, page
 from app.web.pages.outlook.tracked import with_record
 from app.web.view import View
-from core.forecast.simulation import HORIZONS
 
 _TAILS_HOW = (
-    "Take each path's deepest drawdown within so many days. DaR is the depth that 95% of paths do "
+    "Take each path's deepest drawdown within the horizon. DaR is the depth that 95% of paths do "
     "not exceed, and CED the mean depth of the other 5%. The first pair counts from the all-time "
     "peak, as a limit does. The fresh pair counts today as the peak, as the Drawdown page's DaR "
     "and CED do. Errors are those of simulation. In the track record, the real drawdown should "
@@ -28,7 +27,7 @@ def layout() -> list[Any]:
         card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
         for title, name, how in (
             ("Forward DaR and CED, 95%", "tails", _TAILS_HOW),
-            ("Day by day", "days", _DAYS_HOW),
+            ("Date by date", "days", _DAYS_HOW),
         )
     ]
 
@@ -37,13 +36,13 @@ def layout() -> list[Any]:
 def tail_table(view: View) -> Any:
     case = case_of(view)
     titles = {"dar": "DaR", "ced": "CED", "fresh_dar": "Fresh DaR", "fresh_ced": "Fresh CED"}
-    columns, rows = [column("days", "Within, days", "count", 58)], {}
+    columns, rows = [], {}
     for name, title in titles.items():
         columns += [column(name, title, "percent", 82), _error(name)]
     columns.append(column("exceeded", "Past DaRs exceeded", "month", 84))
     if len(case.afterwards):
         columns.append(column("outcome", "Deepest then", "percent", 82))
-    for days, row in zip(HORIZONS, case.outlook.horizons.to_dict("records"), strict=True):
+    for days, row in zip(case.horizons, case.outlook.horizons.to_dict("records"), strict=True):
         deepest = case.deepest_within(days)
         own = {name: -row[name] for name in titles}
         own["outcome"] = None if deepest is None else -deepest
@@ -65,7 +64,7 @@ def day_table(view: View) -> Any:
     depths = {"q025": "Best 2.5%", "q50": "Median drawdown", "q975": "Worst 2.5%"}
     columns = [
         column("date", "By about", "date", 104),
-        column("days", "Days", "count", 58),
+        column("days", f"{case.unit.capitalize()}s", "count", 70),
         column("breach", "Chance of a breach", "percent", 80),
         _error("breach"),
         column("recovery", "Chance of recovery", "percent", 80),

@@ -8,7 +8,7 @@ from dash import html
 from app.analysis.outlook_case import OutlookCase
 from app.analysis.outlook_skill import PastForecasts
 from app.web.components.background import PendingError
-from app.web.components.tables import Row, table
+from app.web.components.tables import Row, column, table
 from app.web.pages.outlook.common import past_forecasts
 from core.errors import InputError
 
@@ -21,6 +21,7 @@ def with_record(
     track: Callable[[PastForecasts, int], Row],
 ) -> Any:
     """`rows` is by horizon, and `track` gives one's cells from the past forecasts."""
+    columns = [column("days", f"Within, {case.unit}s", "count", 66), *columns]
 
     def shown(more: Callable[[int], Row]) -> Any:
         keyed = [{"key": str(days), "days": days} | row | more(days) for days, row in rows.items()]

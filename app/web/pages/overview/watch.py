@@ -21,8 +21,8 @@ _HOW = (
     "Stale means that a holding's last price is older than its usual rhythm allows, so the figures "
     "beside it are not today's. Bad data means that a figure is missing, a refresh failed, or a "
     "price is in doubt; no level eases until that is settled. "
-    "Breach in 22 days is the simulated chance of touching the "
-    "drawdown limit within that many trading days; the Outlook has its model, drift and track "
+    "Breach in a month is the simulated chance of touching the drawdown limit by then: within 22 "
+    "trading days, on a market that shuts at weekends. The Outlook has its model, drift and track "
     "record. Pick a row for its limits and its log."
 )
 _COLUMNS = [
@@ -33,16 +33,16 @@ _COLUMNS = [
         | {"tooltipField": f"{measure}_words"}
         for measure, record in MEASURES.items()
     ),
-    column("chance", "Breach in 22 days", width=92, cellRenderer="Chance", type="rightAligned"),
+    column("chance", "Breach in a month", width=92, cellRenderer="Chance", type="rightAligned"),
     column("news", "Since the day before", width=260, tooltipField="news", cellClass="wrapped")
     | {"minWidth": 176},
 ]
 
 
-@page.section("watch", ["from", "to"], live=True, slow=True)
+@page.section("watch", ["to"], live=True, slow=True)
 def limits(view: View) -> Any:
-    if view.text("from") or view.text("to"):
-        return remark("Limits are judged on the whole history: clear the dates to see them.")
+    if view.text("to"):
+        return remark("Limits are judged on the latest prices: clear the To date to see them.")
     with services().workspace.reading() as contents:
         saved = contents.portfolios()
     found = statuses(saved)

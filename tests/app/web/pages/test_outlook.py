@@ -1,12 +1,15 @@
 import json
+from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from app.analysis.outlook import breach_chance, chance_text
 from app.web.pages.outlook import chances, experiment, fan, headline, page, tails
-from app.web.pages.outlook.common import case_of
+from app.web.pages.outlook.common import case_of, past_forecasts
+from app.web.pages.overview import watch
 from app.web.view import View
 from core.errors import InputError
 from core.forecast import outlook
@@ -14,6 +17,7 @@ from core.forecast import track_record as record
 from core.portfolio.limits import Limit, Limits
 from tests.app.steps import finished, view_of, walks
 from tests.helpers import daily
+from validation.forecast_samples import smooth_funds
 
 # The table of the experiment gives its reason as an error, which the page hides.
 PARTS = [part for part in page.parts if part is not experiment.experiment_table]
@@ -45,12 +49,16 @@ def rows(part, view, blank=()):
         ),
         (
             daily(*range(100, 860), name="A").to_frame(),
-            {"model": "random_walk", "drift": "0"},
+            {"model": "ewma", "drift": "0", "uncertainty": "off", "autocorrelation": "off"},
             NO_SKILL,
             ["At its peak", "nothing to regain", "never fell", "itself the benchmark"],
         ),
+        (walks("ME", 90), {}, NO_SKILL, ["within 1 month", "Within, months", "1-month DaR"]),
+        (walks("W", 70), {}, NO_RECORD, ["within 4 weeks", "needs 157 weeks"]),
+        (walks("QE", 30), {}, NO_RECORD, ["within 1 quarter", "A year is 4 quarters"]),
+        (walks("D", 99), {}, NO_RECORD, ["within 30 days", "A year is 365 days"]),
     ],
-    ids=["short", "breached", "hours", "rising"],
+    ids=["short", "breached", "hours", "rising", "months", "weeks", "quarters", "seven days"],
 )
 def test_every_part_shows_or_says_why_not(services, table, parameters, blank, said):
     view = view_of(services, table, **parameters)
@@ -62,7 +70,7 @@ def test_every_part_shows_or_says_why_not(services, table, parameters, blank, sa
 @pytest.mark.parametrize(
     ("table", "parameters", "message"),
     [
-        (walks("ME", 200), {}, "these prices are monthly"),
+        (walks("ME", 30), {}, "at least 37 months of prices, and there are 30"),
         (walks("B", 15), {}, "at least 61 days of prices, and there are 15"),
         (walks("B", 99), {"origin": "1990-02-05"}, "the earliest is from 25 Apr 1990"),
         (walks("B", 99), {"level": "100"}, "level must be a number from 0.01 to 99.9"),
@@ -78,7 +86,7 @@ def test_what_does_not_apply_is_named(services, table, parameters, message):
 def test_the_tables_hold_the_librarys_figures(services):
     prices = walks("B", 300)[["A"]]
     view = view_of(services, prices, level="40", drift="5", paths="2000", seed="3")
-    expected = outlook(prices["A"], 0.4, seed=3, drift=0.05, paths=2000).horizons
+    expected = outlook(prices["A"], 0.4, seed=3, drift=0.05, paths=2000, uncertainty=True).horizons
     breach, risk = (
         rows(part, view, NO_RECORD) for part in (chances.breach_table, tails.tail_table)
     )
@@ -96,17 +104,67 @@ def test_the_experiment_depends_on_no_level_origin_or_number_of_paths(services):
 def test_the_overviews_chance_is_the_pages_own(services):
     view = View({"portfolio": "1", "level": "12"})
     case = case_of(view)
-    found = breach_chance(case.focus.prices, 0.12)
+    prices, drawdown = case.focus.prices, case.drawdown
+    found = breach_chance(prices, 0.12, drawdown)
     assert 0.01 < found.chance < 0.5
     assert (found.chance, found.error) == tuple(
         case.outlook.horizons.loc[22, ["breach", "breach_error"]]
     )
     assert (found.model, found.drift) == ("GJR, resampled", case.outlook.drift)
     assert f"22 trading days is {found.text}." in finished(headline.headline, view)
-    assert breach_chance(case.focus.prices, 0.01).text == "already there"
-    assert "simpler" in breach_chance(case.focus.prices[:100], 0.1).model
-    with pytest.raises(InputError, match="needs daily prices"):
-        breach_chance(case.focus.prices.resample("W").last(), 0.1)
+    assert breach_chance(prices, 0.01, drawdown).text == "already there"
+    assert "simpler" in breach_chance(prices[:100], 0.1, 0).model
+    with pytest.raises(InputError, match="needs a price every month"):
+        breach_chance(prices.resample("QE").last(), 0.1, 0)
+
+
+@pytest.mark.parametrize(
+    ("step", "within", "steps"), [("D", "30 days", 30), ("W", "4 weeks", 4), ("ME", "1 month", 1)]
+)
+def test_a_month_is_a_month_and_a_year_a_year_on_any_calendar(services, step, within, steps):
+    case = case_of(view_of(services, walks(step, 100)[["A"]], reach="500"))
+    found = breach_chance(case.closes, case.level, case.drawdown)
+    assert (found.within, found.chance) == (within, case.outlook.chances["breach"][steps])
+    assert (case.dates[steps - 1] - case.closes.index[-1]).days == approx(30, abs=2)
+    assert (case.dates[-1] - case.closes.index[-1]).days == approx(730, abs=2)
+
+
+def test_smooth_prices_are_named_and_widen_the_outlook(services):
+    (prices,) = smooth_funds(1, 900).values()
+    view = view_of(services, prices.to_frame("A"))
+    said = f"Prices are smooth (autocorrelation {np.log(prices).diff().autocorr():.2f})"
+    assert said in finished(headline.headline, view)
+    assert "smooth prices" in breach_chance(prices, 0.2, 0).model
+    plain = view.changed(autocorrelation="off")
+    assert "smooth" not in finished(headline.headline, plain)
+    ours, theirs = (case_of(each).outlook.horizons["fresh_dar"][65] for each in (view, plain))
+    assert ours > 1.3 * theirs
+
+
+def test_tlt_is_in_breach_whatever_the_from_date(services, reference):
+    table = pd.read_csv(reference / "multi_asset_daily.csv.gz", index_col=0, parse_dates=True)
+    view = view_of(services, table[["TLT"]].dropna(), **{"from": "2023-01-01"})
+    with services.workspace.changing() as changes:
+        changes.monitoring.put_limits(view.portfolio, Limits({"drawdown": Limit(0.25)}))
+    assert "Down 40.7%, already beyond the 25% limit." in finished(headline.headline, view)
+    overview = finished(watch.limits, view)
+    assert "1 in breach" in overview
+    assert "already there" in overview
+
+
+def test_from_only_chooses_what_is_shown_and_to_cuts_the_data(services, sp500):
+    whole = View({"portfolio": "5", "to": "2002-04-30", "level": "40"})
+    late = whole.changed(**{"from": "2002-04-01"})
+    expected = outlook(sp500[:"2002-04-30"], 0.4, autocorrelation=True, uncertainty=True)
+    for view in (whole, late):
+        assert case_of(view).outlook.horizons.to_numpy() == approx(expected.horizons.to_numpy())
+    assert pd.Timestamp(fan.chart(late).data[0].x[0]) == pd.Timestamp("2002-04-01")
+    assert "nothing to score" in finished(partial(chances.record_chart, "breach"), late)
+    assert "the chosen ones hold 0" in finished(experiment.chart, late)
+    later = whole.changed(**{"from": "2001-09-01"})
+    every, some = (past_forecasts(case_of(view)).model.breaches(0.4, 22) for view in (whole, later))
+    assert 0 < len(some) < len(every)
+    assert some.equals(every["2001-09-01":])
 
 
 def test_the_level_is_the_limit_unless_one_is_typed_or_a_holding_chosen(services):
@@ -124,11 +182,11 @@ def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
     view, real = view_of(services, bars, level="45"), 1 - bars["A"].iloc[-1] / bars["A"].max()
     assert case_of(view).outlook.drawdown == approx(real)
     assert case_of(view).fan(None, 1)["q50"].iloc[0] == approx(real, abs=0.02)
-    assert breach_chance(bars["A"], 0.45).is_breached
+    assert breach_chance(bars["A"], 0.45, real).is_breached
 
 
 def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500):
-    dates = {"portfolio": "5", "level": "30", "from": "2006-06-01"}
+    dates = {"portfolio": "5", "level": "30", "from": "2008-01-01"}
     then = View({**dates, "origin": "2008-09-13", "to": "2009-01-30"})
     ended = View({**dates, "to": "2008-09-12"})
     assert case_of(then).outlook.chances.equals(case_of(ended).outlook.chances)
@@ -143,13 +201,13 @@ def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp5
 
 
 def test_a_new_level_or_origin_replays_nothing(services, monkeypatch):
-    dates = {"portfolio": "5", "from": "2015-06-01"}
-    before = rows(chances.breach_table, View({**dates, "level": "20"}), NO_SKILL)
+    dates = {"portfolio": "5", "to": "2002-04-30"}
+    before = rows(chances.breach_table, View({**dates, "level": "60"}), NO_SKILL)
     monkeypatch.setattr(record, "follow", lambda *_: pytest.fail("The past was replayed"))
     after = rows(
-        chances.breach_table, View({**dates, "level": "5", "origin": "2018-01-26"}), NO_SKILL
+        chances.breach_table, View({**dates, "level": "30", "origin": "2001-01-26"}), NO_SKILL
     )
-    assert (before["22"]["cases"], after["22"]["cases"]) == (0, 2)
+    assert before["22"]["cases"] == 0 < after["22"]["cases"]
 
 
 def test_a_simulated_chance_never_claims_certainty():
