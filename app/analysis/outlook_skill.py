@@ -6,7 +6,7 @@ import pandas as pd
 
 from app.analysis.outlook_case import RIVAL, Event, OutlookCase
 from app.runtime import words
-from core.forecast.models import MODELS
+from core.forecast.models import MODELS, WALK
 from core.forecast.scores import Skill, brier_skill, reliability
 from core.forecast.simulation import Simulation
 from core.forecast.track_record import PATHS, TrackRecord
@@ -28,7 +28,8 @@ class PastForecasts:
 
     def reliabilities(self, event: Event, days: int) -> dict[str, pd.DataFrame]:
         """By the model's title."""
-        records = {MODELS[self.case.settings.model].title: self.model, RIVAL: self.walk}
+        model = WALK if self.model.fallback.all() else self.case.settings.model
+        records = {MODELS[model].title: self.model, RIVAL: self.walk}
         return {
             name: reliability(self._forecasts(each, event, days)) for name, each in records.items()
         }

@@ -109,7 +109,7 @@ def ratio_chart(ratios: pd.DataFrame, colours: Palette) -> go.Figure:
         | {"line": {"color": ink, "dash": dash, "width": 1.6}}
         for (name, values), ink, dash in zip(ratios.items(), inks, dashes, strict=True)
     ]
-    axes = {"xaxis": titled("Periods ahead"), "yaxis": titled("RMSE ratio", hoverformat=".3f")}
+    axes = {"xaxis": titled("Steps ahead"), "yaxis": titled("RMSE ratio", hoverformat=".3f")}
     return figure(traces, colours, hovermode="x unified", **axes)
 
 

@@ -91,7 +91,7 @@ def filtered(view: View) -> Drawing:
 
 def _described(model: Arima) -> str:
     terms = [
-        f"{symbol} = {', '.join(words.number(each, 3) for each in values)}"
+        f"{symbol} = ({', '.join(words.number(each, 3) for each in values)})"
         for symbol, values in (("φ", model.ar), ("θ", model.ma))
         if values
     ]

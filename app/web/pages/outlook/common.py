@@ -22,9 +22,9 @@ YEARS = {"250": 1, "500": 2, "1250": 5}
 SPAN_OF = {"5": "1w", "22": "1m", "65": "3m", "250": "1y"}
 REACHES = {key: words.count(years, "year") for key, years in YEARS.items()}
 SPAN_NAMES = {key: SPANS[span][0] for key, span in SPAN_OF.items()}
-HIGHS = {steps: f"the high of {steps} periods" for steps in ("5", "10", "15", "22", "65")}
-AUTOCORRELATION = {"on": "If prices are smooth", "off": "Never"}
-UNCERTAINTY = {"on": "Drawn for each path", "off": "Taken as known"}
+HIGHS = {steps: f"the {steps}-step high" for steps in ("5", "10", "15", "22", "65")}
+AUTOCORRELATION = {"on": "If smooth", "off": "Never"}
+UNCERTAINTY = {"on": "Uncertain", "off": "Known"}
 MODELLED = [*FOCUS, "model", "drift", "window", "seed", "autocorrelation", "uncertainty"]
 OUTLOOK = [*MODELLED, "level", "origin", "paths", "reach"]
 

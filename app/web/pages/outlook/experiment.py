@@ -33,7 +33,8 @@ from core.forecast.models import MODELS
 _PARAMETERS = [*MODELLED, "horizon"]
 _HOW = (
     "Table 4 of Proietti (2024). On every date each predictor is fitted to the window before it, "
-    "and forecasts the log drawdown from the moving high. Particle MC is the paper's normal GARCH "
+    "and forecasts the log drawdown from the moving high. A step is the time from one price to the "
+    "next. Particle MC is the paper's normal GARCH "
     "with its own drift. A ratio above 1 means larger errors than the chosen model's. The "
     "p-value is that of the Diebold-Mariano test that the two are as good, marked below 0.05."
 )
@@ -43,7 +44,7 @@ _COVERAGE_HOW = (
     "one side only, and should then hold 97.5%; the 95% quantile should be exceeded on 5% of dates "
     "either way."
 )
-_STEP = column("step", "Periods ahead", "count", 68)
+_STEP = column("step", "Steps ahead", "count", 56)
 
 
 def layout() -> list[Any]:
@@ -80,8 +81,8 @@ def chart(view: View) -> Drawing | html.Div:
     best, dates = best_predictors(found).map(titles), found.actual.index
     caption = (
         f"{words.count(len(dates), 'date')} from {words.day(dates[0])} to {words.day(dates[-1])}, "
-        f"each with a window of {found.window:,} returns. The lowest RMSE one period ahead is by "
-        f"{best.iloc[0]}, and {len(best)} ahead by {best.iloc[-1]}."
+        f"each with a window of {found.window:,} returns. The lowest RMSE one step ahead is by "
+        f"{best.iloc[0]}, and {len(best)} steps ahead by {best.iloc[-1]}."
     )
     if stood_in := int(found.fallbacks[OWN].sum()):
         caption += f" A random walk stood in on {words.count(stood_in, 'date')}."

@@ -17,7 +17,8 @@ _HOW = (
     "can touch the level and come back, so a breach is likelier than the bands suggest. Set Seen "
     "from to a past date for the fan that its prices alone gave, with what then happened. From a "
     "moving high, drawdown is in logs, as in Proietti (2024), and the green lines are that "
-    "paper's five direct predictors. Future dates are approximate."
+    "paper's five direct predictors. A step is the time from one price to the next. Future dates "
+    "are approximate."
 )
 
 

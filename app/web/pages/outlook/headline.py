@@ -34,7 +34,7 @@ def headline(view: View) -> Any:
         )
     past = f"past growth {words.percent(found.past_growth, signed=True)}"
     drift = words.percent(found.drift, signed=True)
-    volatility = "Unsmoothed volatility" if found.autocorrelation else "Volatility now"
+    volatility = "Unsmoothed volatility" if found.autocorrelation else "Volatility now, a year"
     simpler = f"{found.fallback} A simpler model stands in: a random walk of constant volatility."
     return [
         finding(
@@ -52,7 +52,7 @@ def headline(view: View) -> Any:
                 f"CED {words.percent(-month['ced'])}",
             ),
             ("Drift assumed, a year", drift, past),
-            (f"{volatility}, a year", words.percent(found.volatility), model_label(found)),
+            (volatility, words.percent(found.volatility), model_label(found)),
         ),
     ]
 
@@ -94,7 +94,7 @@ def _recovery_tile(case: OutlookCase) -> tuple[str, str]:
         return f"Over {_reach(case)}", "beyond the horizon"
     median = words.count(found.median_recovery, case.unit)
     if sooner == later:
-        return median, f"± under a {case.unit} from simulation"
+        return median, f"± under a {case.unit}"
     return median, f"{sooner} to {later or f'over {case.steps}'} from simulation"
 
 

@@ -149,6 +149,7 @@ def test_tlt_is_in_breach_whatever_the_from_date(services, reference):
     assert "Down 40.7%, already beyond the 25% limit." in finished(headline.headline, view)
     overview = finished(watch.limits, view)
     assert "1 in breach" in overview
+    assert "40.7" in overview
     assert "already there" in overview
 
 
@@ -185,7 +186,8 @@ def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
     assert breach_chance(bars["A"], 0.45, real).is_breached
 
 
-def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500):
+def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500, monkeypatch):
+    monkeypatch.setattr(record, "_MOST_ORIGINS", 10)
     dates = {"portfolio": "5", "level": "30", "from": "2008-01-01"}
     then = View({**dates, "origin": "2008-09-13", "to": "2009-01-30"})
     ended = View({**dates, "to": "2008-09-12"})
