@@ -33,4 +33,5 @@ def _guessed(dates: pd.Index, steps: np.ndarray) -> np.ndarray:
         return np.asarray(ends if day > 25 else firsts.astype("M8[D]") + day - 1)
     week = "1111111" if (~np.is_busday(recent)).mean() > 0.1 else "1111100"
     pace = max(np.busday_count(recent[0], recent[-1], week) / (len(recent) - 1), 1)
-    return np.busday_offset(recent[-1], np.round(steps * pace).astype(int), "backward", week)
+    offsets = np.round(steps * pace).astype(int)
+    return np.asarray(np.busday_offset(recent[-1], offsets, "backward", week))

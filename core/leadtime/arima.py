@@ -108,7 +108,7 @@ def _filtered(series: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float, Fl
     transition[:, 0] = terms
     system = np.eye(size**2) - np.kron(transition, transition)
     covariance = np.linalg.solve(system, np.outer(loading, loading).ravel())
-    return _kalman(series, terms, loading, covariance.reshape(size, size))
+    return _kalman(series, terms, loading, kernel_array(covariance.reshape(size, size)))
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
