@@ -56,7 +56,7 @@ def holding_moments(setup: RiskSetup) -> dict[str, pd.DataFrame]:
 
 def _moments(returns: pd.DataFrame) -> pd.DataFrame:
     """Tables 1 and 2 of Happersberger, Lohre and Nolte (2018), a row a column."""
-    return describe(returns).T.assign(autocorrelation=autocorrelations(returns, 1).loc[1])
+    return describe(returns).T.assign(autocorrelation=autocorrelations(returns, 1).iloc[0])
 
 
 def _tomorrow(case: RiskCase, hours: dict[str, float], model: str) -> pd.Series:

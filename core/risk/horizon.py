@@ -57,7 +57,7 @@ def horizon_risk(run: RiskRun, inputs: Inputs, steps: int) -> HorizonRisk:
     draws = _draws(steps, PAST_PATHS, random)
     firsts = np.arange(0, inputs.days - steps, steps)
     forecasts = pd.DataFrame(
-        np.reshape([risk_on(day, draws) for day in firsts], (-1, 2)),
+        np.array([risk_on(day, draws) for day in firsts.tolist()]).reshape(-1, 2),
         run.forecasts.index[firsts + steps - 1],
         ["value_at_risk", "expected_shortfall"],
     )
