@@ -84,7 +84,9 @@ def focus(portfolio: int | None, dates: Dates, holding: str = "") -> Focus:
     asset = (
         held[0] if len(held) == 1 and not definition.record and held[0].kind == "price" else None
     )
-    return Focus(definition.name, CurveRef(basis_of(definition, inputs), dates), inputs, asset)
+    return Focus(
+        definition.name, CurveRef(basis_of(definition, inputs, dates), dates), inputs, asset
+    )
 
 
 def warmed_focus(portfolio: int | None, dates: Dates, holding: str = "") -> tuple[Focus, Focus]:

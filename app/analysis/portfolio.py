@@ -37,11 +37,14 @@ class Basis:
     series: tuple[SeriesRef, ...]
     mended: tuple[Doubt, ...] = ()  # taken as right, and given their likeliest answers
     is_today: bool = False  # whether its valuation is of today's holdings, or of the record
+    held_on: pd.Timestamp | None = None  # the date that counts as today; None for the last
 
     def valuation(self, dates: Dates | None = None) -> Valuation:
         """The record has every date, so that no breach is missed. Today's holdings are for
         models, and fall on the portfolio's calendar."""
-        found = services().cache.call(_valuation, self)
+        found = services().cache.call(
+            _valuation, self if self.is_today else replace(self, held_on=None)
+        )
         found = found if dates is None else found.during(*dates)
         return found.on_calendar() if self.is_today else found
 
@@ -123,8 +126,10 @@ def inputs_of(portfolio: Portfolio, series: Mapping[str, Stored]) -> list[Stored
     return [series[name] for name in [*currencies, *pairs_used(portfolio, currencies, pairs)]]
 
 
-def basis_of(portfolio: Portfolio, inputs: Sequence[SeriesInfo]) -> Basis:
-    return Basis(portfolio, tuple(info.ref for info in inputs))
+def basis_of(portfolio: Portfolio, inputs: Sequence[SeriesInfo], dates: Dates = ALL_DATES) -> Basis:
+    """Holdings that never changed share their results between all `dates`."""
+    held_on = None if portfolio.kind.is_steady(portfolio) else dates[1]
+    return Basis(portfolio, tuple(info.ref for info in inputs), held_on=held_on)
 
 
 def described(refs: Sequence[SeriesRef]) -> list[SeriesInfo]:
@@ -164,7 +169,9 @@ def subject(
     if benchmark is not None:
         definition = replace(definition, benchmark=benchmark)
     inputs = inputs_of(definition, series)
-    return subject_of(replace(basis_of(definition, inputs), is_today=is_today), inputs, dates)
+    return subject_of(
+        replace(basis_of(definition, inputs, dates), is_today=is_today), inputs, dates
+    )
 
 
 def subject_of(basis: Basis, inputs: list[SeriesInfo], dates: Dates) -> Subject:
@@ -174,7 +181,7 @@ def subject_of(basis: Basis, inputs: list[SeriesInfo], dates: Dates) -> Subject:
 
 
 def exposure_of(definition: Portfolio, series: Mapping[str, SeriesInfo], dates: Dates) -> Exposure:
-    return basis_of(definition, inputs_of(definition, series)).exposure().during(*dates)
+    return basis_of(definition, inputs_of(definition, series), dates).exposure().during(*dates)
 
 
 def _loaded(basis: Basis) -> tuple[Portfolio, dict[str, History], Records]:
@@ -182,11 +189,12 @@ def _loaded(basis: Basis) -> tuple[Portfolio, dict[str, History], Records]:
 
 
 def _valuation(basis: Basis) -> Valuation:
-    return (carried_back if basis.is_today else evaluate)(*_loaded(basis))
+    loaded = _loaded(basis)
+    return carried_back(*loaded, basis.held_on) if basis.is_today else evaluate(*loaded)
 
 
 def _exposure(basis: Basis) -> Exposure:
-    return exposure(*_loaded(basis))
+    return exposure(*_loaded(basis), basis.held_on)
 
 
 def _positions(basis: Basis, date: pd.Timestamp | None) -> Positions:

@@ -96,7 +96,9 @@ def risk_setup(portfolio: int | None, dates: Dates, options: RiskOptions) -> Ris
     with services().workspace.reading() as contents:
         definition = find_saved(contents, portfolio).definition
         inputs, stated = inputs_of(definition, contents.series()), contents.closing_hours()
-    return setup_of(basis_of(definition, inputs), closing_hours(inputs, stated), dates, options)
+    return setup_of(
+        basis_of(definition, inputs, dates), closing_hours(inputs, stated), dates, options
+    )
 
 
 def setup_of(

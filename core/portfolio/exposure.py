@@ -43,11 +43,14 @@ class Exposure:
 
 
 def exposure(
-    portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
+    portfolio: Portfolio,
+    histories: Mapping[str, History],
+    records: Records | None = None,
+    on: Any = None,
 ) -> Exposure:
     """Intraday bars give way to each day's last, since risk is forecast a day ahead."""
     sources = sources_of(portfolio, histories, records)
-    today = todays_holdings(portfolio, sources)
+    today = todays_holdings(portfolio, sources, "daily", on)
     portfolio, sources = today.portfolio, replace(sources, histories=today.histories)
     books, held = (
         portfolio.kind.books(portfolio, sources),
@@ -78,11 +81,14 @@ def exposure(
 
 
 def carried_back(
-    portfolio: Portfolio, histories: Mapping[str, History], records: Records | None = None
+    portfolio: Portfolio,
+    histories: Mapping[str, History],
+    records: Records | None = None,
+    on: Any = None,
 ) -> Valuation:
     """The value of today's holdings through the past, their weights restored monthly.
     Models take it `on_calendar`, once its dates are chosen."""
-    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly")
+    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly", on)
     found = evaluate(today.portfolio, today.histories)
     view = VIEW if today.portfolio.kind.parts else found.view
     notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)

@@ -1,12 +1,13 @@
 """Today's holdings, carried back through prices: the view for risk, stress and allocation."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.data.align import daily_closes
-from core.data.calendar import label
+from core.data.calendar import label, position
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
@@ -28,9 +29,12 @@ class Today:
     value: pd.Series | None  # of the record in money, if it has a size
 
 
-def todays_holdings(portfolio: Portfolio, sources: Sources, rebalance: str = "daily") -> Today:
+def todays_holdings(
+    portfolio: Portfolio, sources: Sources, rebalance: str, on: Any = None
+) -> Today:
     """Rebalanced weights that never changed stay as they are. Anything else becomes its weights at
-    the last close, restored by `rebalance`, with a proxy for any holding whose history is short."""
+    the close of `on`, by default the last, restored by `rebalance`. A holding whose history is short
+    gets a proxy."""
     histories, notes, warnings, value = dict(sources.histories), [], [], None
     is_steady = portfolio.kind.is_steady(portfolio)
     if not is_steady or not portfolio.kind.has_shares:
@@ -38,8 +42,14 @@ def todays_holdings(portfolio: Portfolio, sources: Sources, rebalance: str = "da
         value = None if books.money is None else books.money["value"]
     plain = portfolio
     if not is_steady:
-        weights = books.weights.iloc[-1]
-        weights, priced = weights[weights != 0], portfolio.held
+        row = last = len(books.weights) - 1
+        if on is not None and (row := position(books.weights.index, on)) < 0:
+            raise InputError(f"Its record starts on {label(books.weights.index[0])}.")
+        weights = books.weights.iloc[row]
+        weights, priced = (
+            weights[weights != 0],
+            portfolio.held if row == last else portfolio.ever_held,
+        )
         unpriced = [name for name in weights.index if name not in priced]
         for name in (each for each in unpriced if portfolio.detail(each).proxy):
             (stand_in,) = sources.series([portfolio.detail(name).proxy])

@@ -109,6 +109,13 @@ def test_a_loan_is_not_carried_back_into_leverage_that_was_never_held(sp500):
     assert "weights are carried back" in found.notes[-1]
 
 
+def test_as_of_a_past_date_the_holdings_are_those_of_that_date():
+    given = staged(Stage(DAYS[0], "weights", {"A": 1}), Stage(DAYS[200], "weights", {"B": 1}))
+    assert list(exposure(*given).returns) == ["B"]
+    assert list(exposure(*given, on=DAYS[199]).returns) == ["A"]
+    assert carried_back(*given, on=DAYS[199]).ledger.value.tolist() == approx(PRICES["A"].tolist())
+
+
 def test_a_young_holding_is_extended_by_a_proxy_that_is_named():
     twin = history("Twin", (PRICES["B"] ** 2)[200:])
     stages = FIRSTS[0], Stage(DAYS[250], "weights", {"A": 0.5, "Twin": 0.5})
