@@ -27,14 +27,17 @@ class Dashboard:
                 each for each in json.load(answer) if not each["clientside_function"]
             ]
 
-    def load(self, path: str, **parameters: str) -> str:
-        """Ask for the page and for everything that follows its URL; return all the answers."""
+    def load(self, path: str, reading: str = "", **parameters: str) -> str:
+        """Ask for the page and for everything that follows its URL, or only for the parts that
+        are `reading` one parameter; return all the answers."""
         answers = []
         for callback in self._callbacks:
             first = callback["inputs"][0]["id"]
             if first == "url":
                 answers.append(self._call(callback, path))
             elif '"watcher"' in first and json.loads(first)["page"] == path:
+                if reading and reading not in json.loads(first)["parameters"].split():
+                    continue
                 while '"className":"job"' in (answer := self._call(callback, parameters)):
                     self._wait_for(dict(re.findall(r'"data-(job|stage)":"([^"]*)"', answer)))
                 answers.append(answer)

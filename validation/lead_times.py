@@ -3,10 +3,10 @@
 import numpy as np
 
 from core.leadtime import fit_chain, lead_times, turning_points
+from core.leadtime.arima import fit_arima
 from core.leadtime.dating import lead_time_dating
 from core.leadtime.features import features
 from core.leadtime.phases import in_bear_phase
-from core.leadtime.smoothing import fit_arima
 from core.leadtime.statistics import describe
 from core.leadtime.surface import factorise
 from core.leadtime.walk import gaussian_walk, walk_autocorrelations
@@ -68,7 +68,7 @@ def single_figures() -> Table:
         ["Time at the low", beside(low.marginal[0], 0.0826, 4)],
         ["Turning points at (65, 22)", f"{len(turning_points(prices))} (not printed)"],
         ["Bear days from the first full window, %", beside(100 * bear.mean(), 31.66, 2)],
-        ["ARIMA(0,1,1): θ", beside(model.theta, -0.11, 2)],
+        ["ARIMA(0,1,1): θ", beside(model.ma[0], -0.11, 2)],
         ["ARIMA(0,1,1): deviation of shocks", beside(model.sigma, 0.0124, 4)],
         ["ARIMA(0,1,1): drift, basis points", beside(1e4 * model.drift, 1.80, 2)],
         ["Complete stocks", beside(len(summary), 381, 0)],

@@ -7,6 +7,8 @@ import pandas as pd
 from app.analysis.portfolio import Subject
 from app.runtime import words
 from core.data.calendar import frequency, label
+from core.drawdown.kernels import TOLERANCE
+from core.drawdown.measures import max_drawdown
 from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.ledger import Ledger
@@ -68,6 +70,18 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
     return (
         f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: "
         f"{rank_phrase(today, periods)}{used}.{culprits}"
+    )
+
+
+def earlier_peak_warning(chosen: Subject) -> str:
+    """For a page whose falls start at the first date shown; blank if that hides nothing."""
+    today = chosen.standing()
+    if today.max_drawdown <= max_drawdown(chosen.value) + TOLERANCE:
+        return ""
+    return (
+        "These falls are counted from the first date shown. From its own earlier peak, which a "
+        f"limit goes by, the portfolio fell as far as {words.percent(today.max_drawdown)} in these "
+        f"dates, and ends them {words.percent(today.drawdown)} down."
     )
 
 

@@ -15,12 +15,8 @@ from app.monitoring.wording import crossing_text, since_yesterday, standing_leve
 from app.runtime import words
 from app.workspace import Crossing
 from core.data.calendar import frequency
-from core.drawdown import cdar
-from core.drawdown.measures import max_drawdown
-from core.portfolio.cash import CashRate
 from core.portfolio.measures import MEASURES, PERCENT
 from core.portfolio.money import in_money
-from core.portfolio.performance import performance
 from core.risk.horizon import HORIZON_MODEL
 from core.risk.registry import DEFAULT_MODEL
 
@@ -120,9 +116,9 @@ def phases(found: pd.DataFrame, note: str) -> Table:
 def outlook(status: Status) -> Table:
     if (found := status.chance) is None:
         return Table(
-            note="The chance of a breach needs a drawdown limit and 61 days of moving prices."
+            note="The chance of a breach needs a drawdown limit and 61 prices (37 if monthly)."
         )
-    columns = {"Chance of a breach in 22 trading days": "chance", "Monte Carlo error": "percent"}
+    columns = {f"Chance of a breach in {found.within}": "chance", "Monte Carlo error": "percent"}
     row = [
         found.chance,
         found.error,
@@ -157,19 +153,6 @@ def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:
     return Table(
         {"Model": "text", "VaR": "percent", "ES": "percent", "Backtest": "text"}, rows, note
     )
-
-
-def figures(value: pd.Series, cash_rate: CashRate) -> Table:
-    found = performance(value, cash_rate)
-    cells = {
-        "Annual return": found.annual_return,
-        "Volatility": found.volatility,
-        "Maximum drawdown": -max_drawdown(value),
-        "CDaR 95%": -cdar(value),
-    }
-    note = "Annual figures are extrapolated from less than a year." if found.extrapolated else ""
-    columns = dict.fromkeys(cells, "percent") | {"Sharpe": "ratio"}
-    return Table(columns, [[*cells.values(), found.sharpe]], note)
 
 
 def _rows(frame: pd.DataFrame) -> list[tuple[Any, ...]]:

@@ -33,8 +33,8 @@ def todays_holdings(
     portfolio: Portfolio, sources: Sources, rebalance: str, on: Any = None
 ) -> Today:
     """Rebalanced weights that never changed stay as they are. Anything else becomes its weights at
-    the close of `on`, by default the last, restored by `rebalance`. A holding whose history is short
-    gets a proxy."""
+    the close of `on`, by default the last, restored by `rebalance`. A holding whose history is
+    short gets a proxy."""
     histories, notes, warnings, value = dict(sources.histories), [], [], None
     is_steady = portfolio.kind.is_steady(portfolio)
     if not is_steady or not portfolio.kind.has_shares:

@@ -149,7 +149,13 @@ def test_protection_has_the_drawdown_pages_worst_fall(services):
     view = View({"portfolio": add(services, "P", table, [1]), "from": start, **QUICK_RISK})
     worst = tile_of(drawdown.headline.headline, view, "Maximum drawdown")[0]
     assert worst == words.percent(-slow_drawdown(view).max())
-    assert f"{worst} unprotected" in text_of(protection.headline.headline, view)
+    shown = text_of(protection.headline.headline, view)
+    assert f"{worst} unprotected" in shown
+    assert "earlier peak" not in shown
+    later = view.changed(**{"from": "2021-04-01"})
+    worst, today = map(words.percent, (slow_drawdown(later).max(), slow_drawdown(later).iloc[-1]))
+    said = f"as far as {worst} in these dates, and ends them {today} down"
+    assert said in text_of(protection.headline.headline, later)
 
 
 def test_tlt_from_2023_is_beyond_its_limit(services, reference_table):

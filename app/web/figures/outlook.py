@@ -22,7 +22,11 @@ def fan_chart(
     colours: Palette,
 ) -> go.Figure:
     """All are drawdowns by date. With a `level` they are fractions, and the centre is the median;
-    without, they are in logs, and it is the mean. `others` are further point forecasts."""
+    without, they come in logs and are drawn as fractions, and it is the mean of those logs.
+    `others` are further point forecasts."""
+    if not level:
+        past, actual, fan = _as_fall(past), _as_fall(actual), fan.apply(_as_fall)
+        others = {name: _as_fall(values) for name, values in others.items()}
     today, centre = past.iloc[-1:], "Median" if level else "Mean"
 
     def onward(values: pd.Series) -> pd.Series:
@@ -47,7 +51,7 @@ def fan_chart(
         mark = pd.Series(level, dates[[0, -1]])
         traces.append(line(-mark, "Level", colours.loss, "y", "dash") | {"hoverinfo": "skip"})
         shown.append(mark)
-    axis = loss_axis("Drawdown" if level else "Drawdown, log", pd.concat(shown), (0, 1))
+    axis = loss_axis("Drawdown", pd.concat(shown), (0, 1))
     return stacked(traces, {"yaxis": axis}, dates, None, colours).update_xaxes(fixedrange=True)
 
 
@@ -118,3 +122,7 @@ def _band(first: pd.Series, second: pd.Series, name: str, fill: str) -> list[Tra
         line(each, name, fill, "y", width=0) | {"legendgroup": name} for each in (first, second)
     ]
     return [edges[0] | {"showlegend": False}, edges[1] | {"fill": "tonexty", "fillcolor": fill}]
+
+
+def _as_fall(logs: pd.Series) -> pd.Series:
+    return pd.Series(-np.expm1(-logs.to_numpy(float)), logs.index)

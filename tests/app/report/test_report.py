@@ -42,7 +42,10 @@ def test_both_files_have_the_agreed_sp500_figures(desk, sp500):
 def test_the_chance_of_a_breach_is_the_outlooks(desk, sp500):
     desk.start(*sp500.iloc[-900:], drawdown=Limit(0.2))
     desk.run("report", "--output", book := desk.folder / "report.xlsx")
-    expected = outlook(sp500.iloc[-900:], 0.2).horizons["breach"][22]
+    # The desk's prices come seven days a week, so a month is 30 of them.
+    found = outlook(sp500.iloc[-900:], 0.2, uncertainty=True, steps_a_year=365)
+    expected = found.horizons["breach"][30]
+    assert sheet_rows(book, "Outlook")[0][1] == "Chance of a breach in 30 days"
     assert 0.01 < expected < 0.99
     assert sheet_rows(book, "Outlook")[1][1] == approx(expected, abs=0.002)
 

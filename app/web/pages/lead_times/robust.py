@@ -14,6 +14,7 @@ from app.web.figures.theme import palette
 from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
 from app.web.view import View
 from core.leadtime.arima import MOST_LAGS, Arima
+from core.leadtime.sizes import ordinary
 from core.leadtime.smoothing import SHORTEST_PERIOD
 
 _ORDERS = {str(order): str(order) for order in range(1, 7)}
@@ -58,7 +59,7 @@ def bounds(view: View) -> Drawing | html.Div:
             f"{asset.name} is stored with closes only. Download it from Yahoo, or upload a file "
             "with highs and lows."
         )
-    today = result.curves.iloc[-1]
+    today = ordinary(result.curves.tail(1)).iloc[-1]
     caption = (
         f"{asset.name}, in its own currency: between {words.percent(-today['lower'])} and "
         f"{words.percent(-today['upper'])} on {words.day(result.curves.index[-1])}."

@@ -16,7 +16,7 @@ _HOW = (
     "On each date, half the simulated paths lie in the dark band and 95% in the light one. A path "
     "can touch the level and come back, so a breach is likelier than the bands suggest. Set Seen "
     "from to a past date for the fan that its prices alone gave, with what then happened. From a "
-    "moving high, drawdown is in logs, as in Proietti (2024), and the green lines are that "
+    "moving high, the mean is taken in logs, as in Proietti (2024), and the green lines are that "
     "paper's five direct predictors. A step is the time from one price to the next. Future dates "
     "are approximate."
 )

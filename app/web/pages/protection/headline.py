@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from app.analysis.findings import earlier_peak_warning
 from app.analysis.protection import Backtest
 from app.analysis.protection_words import aim, verdict
 from app.analysis.risk_words import title
 from app.runtime import words
-from app.web.components.blocks import finding, tiles
+from app.web.chosen import subject
+from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.protection.common import (
     STRATEGY,
@@ -58,6 +60,7 @@ def headline(view: View, backtest: Backtest) -> Any:
                 *_notes(view, backtest),
             ),
         ),
+        caution(hidden) if (hidden := earlier_peak_warning(subject(view))) else None,
         data_warnings(chosen.valuation.warnings),
         tiles(*figures),
     ]

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from app.web.figures.lead_times import bounds_chart, robust_chart
+from app.web.figures.outlook import fan_chart
 from app.web.figures.theme import palette
 from app.web.pages import cross_section, lead_times
 from core.leadtime.surface import tail_surface
@@ -50,3 +51,10 @@ def test_the_walks_ordinary_moments_against_a_simulation(scale):
     paths = np.random.default_rng(0).normal(0.1, 1, (100_000, 22)).cumsum(axis=1)
     sizes = np.abs(np.expm1(scale * (paths.max(axis=1).clip(0) - paths[:, -1])))
     assert ordinary_moments(0.1, 22, scale) == approx((sizes.mean(), sizes.std()), rel=0.015)
+
+
+def test_the_outlooks_fan_from_a_moving_high_draws_it_too():
+    fan = pd.DataFrame(1.17, PRICES.index[50:], ["q025", "q25", "q75", "q975", "mean"])
+    past = pd.Series(1.17, PRICES.index[:50])
+    for trace in fan_chart(past, fan, fan["mean"], {"HAR": fan["mean"]}, None, palette(False)).data:
+        assert trace.y == approx(-FALL)

@@ -63,7 +63,7 @@ def rows(part, view, blank=()):
 def test_every_part_shows_or_says_why_not(services, table, parameters, blank, said):
     view = view_of(services, table, **parameters)
     shown = " ".join(finished(part, view, blank) for part in PARTS)
-    assert "Drawdown, log" in finished(fan.chart, view.changed(peak="22"))
+    assert "Mean" in finished(fan.chart, view.changed(peak="22"))
     assert [words for words in said if words not in shown] == []
 
 
