@@ -8,7 +8,7 @@ import pandas as pd
 from core.risk.horizon import HORIZON_MODEL, horizon_risk
 from core.risk.inputs import Inputs, check_settings, prepare
 from core.risk.registry import DEFAULT_MODEL, MODELS
-from core.risk.rolling import RiskRun, run_models
+from core.risk.rolling import run_models
 from core.risk.scorecard import score
 from validation.lead_times import Table
 from validation.risk_samples import Sample, choosing, judging
@@ -24,38 +24,39 @@ def inputs_of(sample: Sample, refit: int = 1) -> Inputs:
     return prepare(*sample, None, check_settings(TAIL, WINDOW, refit, None, 0), 2)
 
 
-def scored(sample: Sample, model: str) -> dict[str, float]:
-    found = score(_run(sample, model).forecasts, TAIL)
+def scored(sample: Sample, model: str, refit: int) -> dict[str, float]:
+    found = score(run_models(model, inputs_of(sample, refit)).forecasts, TAIL)
     faults = {fault: fault in found.faults for fault in _FAULTS}
     return faults | {"holds": not found.faults, "loss": found.quantile_loss}
 
 
 @cache
-def scores(model: str, is_judged: bool = True) -> pd.DataFrame:
+def scores(model: str, refit: int = 1, *, is_judged: bool = True) -> pd.DataFrame:
     """A row a series."""
     samples = judging() if is_judged else choosing()
-    rows = [scored(each, model) for each in samples.values()]
+    rows = [scored(each, model, refit) for each in samples.values()]
     return pd.DataFrame(rows, pd.Index(list(samples)))
 
 
 def choice() -> Table:
-    rival = scores(RIVAL, False)
+    rival = scores(RIVAL, is_judged=False)
     rows = [[f"{len(rival)} series", "Holds up", "Quantile loss against GARCH-EVT"]]
     for model in (RIVAL, DEFAULT_MODEL):
-        own = scores(model, False)
+        own = scores(model, is_judged=False)
         rows.append([f"`{model}`", _share(own["holds"]), _relative_loss(own, rival)])
     return rows
 
 
 def pass_rates() -> Table:
-    rival, rows = scores(RIVAL), []
+    rival, rows = scores(RIVAL, 1), []
     groups = rival.groupby(level=0, sort=False).size()
-    for model in sorted(MODELS, key=lambda name: -scores(name)["holds"].sum()):
-        own = scores(model)
+    runs = [*((model, REFITS.get(model, 1)) for model in MODELS), (DEFAULT_MODEL, 126)]
+    for model, refit in sorted(runs, key=lambda run: -scores(*run)["holds"].sum()):
+        own = scores(model, refit)
         rows.append(
             [
                 f"`{model}`",
-                str(REFITS.get(model, 1)),
+                str(refit),
                 _share(own["holds"]),
                 *(str(own["holds"][group].sum()) for group in groups.index),
                 *(str(own[fault].sum()) for fault in _FAULTS),
@@ -72,8 +73,8 @@ def ten_day_forecasts() -> dict[str, pd.DataFrame]:
     """By method: the periods of every series, under its group and name."""
     simulated, scaled = {}, {}
     for key, sample in judging().items():
-        run = _run(sample, HORIZON_MODEL)
-        simulated[key] = own = horizon_risk(run, inputs_of(sample), STEPS).forecasts
+        run = run_models(HORIZON_MODEL, inputs := inputs_of(sample))
+        simulated[key] = own = horizon_risk(run, inputs, STEPS).forecasts
         first_days = run.forecasts[["value_at_risk", "expected_shortfall"]][::STEPS][: len(own)]
         scaled[key] = (np.sqrt(STEPS) * first_days).set_axis(own.index).join(own["realised"])
     return {"Simulated": pd.concat(simulated), "Square root of time": pd.concat(scaled)}
@@ -92,10 +93,6 @@ def ten_days() -> Table:
         loss = (losses[name] / losses["Square root of time"]).mean() - 1
         rows.append([name, *(f"{rate:.2%}" for rate in rates), f"{depth:.2f}", f"{loss:+.1%}"])
     return rows
-
-
-def _run(sample: Sample, model: str) -> RiskRun:
-    return run_models(model, inputs_of(sample, REFITS.get(model, 1)))
 
 
 def _quantile_losses(forecasts: pd.DataFrame) -> pd.Series:
