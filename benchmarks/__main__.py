@@ -26,6 +26,7 @@ from benchmarks import (
 
 BENCHMARKS = {
     "risk": risk.run,
+    "default_model": risk.default_model,
     "each_model": risk.each_model,
     "protection": protection.run,
     "forecast": forecast.run,

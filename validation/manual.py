@@ -4,12 +4,22 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from validation import crash, doubts, forecast, lead_times, multifractal, protection, risk
+from validation import (
+    crash,
+    doubts,
+    forecast,
+    lead_times,
+    multifractal,
+    protection,
+    risk,
+    risk_models,
+)
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 PAPERS = {
     "lead_times": lead_times.TABLES,
     "risk": risk.TABLES,
+    "risk_models": risk_models.TABLES,
     "protection": protection.TABLES,
     "forecast": forecast.TABLES,
     "multifractal": multifractal.TABLES,

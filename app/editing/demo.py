@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from app.analysis.limits import offered
 from app.editing.drafts import with_transactions
 from app.workspace import Workspace
 from core.data.demo import CASH_RATE, demo_histories, demo_name, simulated_histories
@@ -74,7 +75,7 @@ def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfo
             if portfolio.name not in names:
                 id = changes.put_portfolio(portfolio, demo=True)
                 if portfolio.name in _LIMITS:
-                    changes.monitoring.put_limits(id, Limits(_LIMITS[portfolio.name]))
+                    changes.monitoring.put_limits(id, offered(Limits(_LIMITS[portfolio.name])))
         changes.set_flag(_OFFERED)
         changes.set_flag(_BARS_OFFERED)
 

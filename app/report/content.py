@@ -21,9 +21,10 @@ from core.data.calendar import frequency
 from core.drawdown.profile import depths
 from core.errors import InputError
 from core.leadtime.phases import phase_table
+from core.risk.registry import DEFAULT_MODEL
 from core.work import Progress
 
-_MODELS = ("historical", "riskmetrics", "garch_evt")  # quick, and each of another kind
+_MODELS = (DEFAULT_MODEL, "historical", "riskmetrics")  # quick, and each of another kind
 
 
 @dataclass(frozen=True)
