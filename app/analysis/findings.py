@@ -92,8 +92,9 @@ def money_figures(chosen: Subject, peak: pd.Timestamp) -> list[tuple[str, str, s
         return []
     found, loss = in_money(shown, shown.index[-1]), in_money(whole, peak).loss
     rate = found.money_weighted
+    flows = f"net flows of {words.money(found.flows, code)} after {words.day(shown.index[0])}"
     return [
-        ("Value", words.money(found.value, code), f"net flows {words.money(found.flows, code)}"),
+        ("Value", words.money(found.value, code), flows),
         ("Loss since the peak", words.money(loss, code), "without deposits and withdrawals"),
         (
             "Money-weighted return",

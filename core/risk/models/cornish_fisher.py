@@ -60,7 +60,7 @@ def _forecast(edgeworth: bool, batch: Batch, _: None) -> Forecasts:
 _DOUBT = "the expansion was not monotone, so it is no true quantile function"
 INTEGRATED = Model(
     "Cornish-Fisher",
-    "A normal law, corrected for the window's skewness and kurtosis.",
+    "A normal distribution, corrected for the window's skewness and kurtosis.",
     partial(_forecast, False),
     fewest_returns=4,
     doubt=_DOUBT,

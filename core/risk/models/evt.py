@@ -87,7 +87,7 @@ def _negative_loglik(reach: float, excesses: tuple[Floats, Floats]) -> float:
 
 GARCH_EVT = Model(
     "GARCH-EVT",
-    "GARCH sets the volatility, and a Pareto law fitted to the worst tenth of shocks the tail.",
+    "GARCH sets the volatility, and a Pareto fit to the worst tenth of shocks the tail.",
     _forecast,
     fewest_returns=100,
     largest_tail=TAIL_SHARE,

@@ -87,7 +87,7 @@ STUDENT = Model(
 )
 NORMAL = Model(
     "RiskMetrics, normal",
-    "Recent squared returns set the volatility of a normal law.",
+    "Recent squared returns set the volatility of a normal distribution.",
     partial(_forecast, False),
     is_variant=True,
 )

@@ -69,5 +69,5 @@ HISTORICAL = Model(
     "Historical simulation", "Takes the window's worst days as they were.", _historical
 )
 NORMAL = Model(
-    "Variance-covariance", "A normal law with the window's means and covariances.", _normal
+    "Variance-covariance", "A normal distribution with the window's means and covariances.", _normal
 )

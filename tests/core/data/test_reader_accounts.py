@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from core.errors import InputError, UndecidedError
-from core.portfolio.valuation import growth
+from core.portfolio.prices import growth
 from tests.core.data.test_reader import column, one
 from tests.core.data.test_reader_kinds import reading
 

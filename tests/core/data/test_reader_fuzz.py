@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from core.data.reader import Options, read, text
 from core.errors import InputError, UndecidedError
-from core.portfolio.valuation import growth
+from core.portfolio.prices import growth
 from tests.core.data.test_reader_kinds import saved, xls, zipped
 from tests.core.data.test_reader_series import MONTHS, spreadsheet_xml
 from tests.helpers import random_prices

@@ -28,7 +28,7 @@ _TESTS = {
     "adf": "Unit root: Dickey-Fuller",
 }
 _FACTS_HOW = (
-    "Normal returns have no skewness and a kurtosis of 3. A tail index near 3 is a heavy tail, and a "
+    "Normal returns have no skew and a kurtosis of 3. A tail index near 3 is a heavy tail, and a "
     "Hurst exponent well above 0.5 is long memory. GARCH's alpha says how strongly news moves its "
     "variance, and beta how slowly that fades. Each ± is a standard error."
 )
