@@ -15,14 +15,14 @@ _DAYS = pd.bdate_range("2005-01-03", periods=20 * 252)
 
 
 def run() -> Iterator[Result]:
-    """Linear growth is 4x; like the reader's, the target allows a fifth more for noise."""
+    """Linear growth is 4x."""
     traded, weighted = _portfolios(50_000, 500)
     megabytes = peak_growth(traded)
     fewer, narrower = _portfolios(12_500, 500)[0], _portfolios(12_500, 125)[0]
     whole, by_weights, *parts = median_seconds(traded, weighted, fewer, narrower, rounds=5)
     yield at_most("50,000 transactions in 500 holdings, against weights", whole, by_weights, 3)
     yield at_most("The same, against a quarter of the transactions", whole, parts[0], 4)
-    yield at_most("The same, against a quarter of both", whole, parts[1], 4.8)
+    yield at_most("The same, against a quarter of both", whole, parts[1], 4.5)
     yield Result("Its memory", f"{megabytes:.0f} MB", target="1,000 MB", met=megabytes < 1000)
 
 

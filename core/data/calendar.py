@@ -58,8 +58,11 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
 
 
 def days_of(index: pd.Index) -> pd.DatetimeIndex:
-    """Each row's day at the market. `normalize` also infers a frequency, at ten times the cost."""
-    return wall_clock(index).floor("D")
+    """Each row's day at the market. Pandas' `normalize` and `floor` cost many times as much."""
+    stamps = (clock := wall_clock(index)).to_numpy()
+    day = np.timedelta64(1, "D").astype(f"m8[{clock.unit}]").astype(np.int64)
+    days = (stamps.view(np.int64) // day * day).view(stamps.dtype)
+    return pd.DatetimeIndex(days, name=clock.name, copy=False)
 
 
 def is_intraday(index: pd.Index) -> bool:
