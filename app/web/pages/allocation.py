@@ -92,10 +92,13 @@ def headline(view: View) -> Any:
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     if not isinstance(walked := _walked(view), str):
         sentence += f" {_forward_sentence(*walked)}"
+    notes, invested = held.exposure.notes, held.exposure.weights.iloc[-1].sum()
+    if abs(invested - 1) > 0.01:
+        notes += (f"Current weights are {words.percent(invested)} invested; the others, 100%.",)
     return [
         finding(
             sentence,
-            words.provenance(held.exposure.returns.index, held.inputs, *held.exposure.notes),
+            words.provenance(held.exposure.returns.index, held.inputs, *notes),
         ),
         caution(_WARNING),
         data_warnings(held.exposure.warnings),

@@ -62,6 +62,7 @@ def headline(view: View) -> Any:
         f"{WORST:.0%}. {copula_verdict(best)}"
     )
     notes = [f"The last {len(pair.returns):,} returns of both; 'worst' is the lowest {WORST:.0%}."]
+    notes.append("These are the two series' own returns, and not the record.")
     if view.dates[0] is not None:
         notes.append("From only chooses where the charts over time start.")
     if pair.outsiders:
