@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.monitoring import status
+from app.web.pages.limits import common as limits
 
 
 @pytest.fixture
@@ -14,6 +15,7 @@ def forecast(monkeypatch):
     may_end = threading.Event()
     monkeypatch.setattr(status, "with_chance", lambda each: may_end.wait(120) and each)
     monkeypatch.setattr(status, "with_forecasts", lambda each, _: each)
+    monkeypatch.setattr(limits, "in_background", lambda _, each: each)  # where a click leads
     yield may_end
     may_end.set()
 
