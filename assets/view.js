@@ -6,6 +6,7 @@
     portfolio: ["episode", "zoom", "holding", "member", "day"],
     from: ["episode", "zoom"],
     to: ["episode", "zoom"],
+    tab: ["redo"],
     universe: ["member"],
     measure: ["target"],
   };
@@ -139,8 +140,9 @@
         const isHalfTypedYear = /^0\d{3}-/.test(typed);
         if (!changed.some((name) => name.includes(named))) continue;
         if (typed === (current().get(id.parameter) ?? id.default) || isHalfTypedYear) continue;
-        // Which portfolio comes first can change, so a link always names its own.
-        set[id.parameter] = typed === id.default && id.parameter !== "portfolio" ? "" : typed;
+        // Which portfolio or tab comes first can change, so a link always names its own.
+        const isNamed = typed !== id.default || ["portfolio", "tab"].includes(id.parameter);
+        set[id.parameter] = isNamed ? typed : "";
       }
       if (Object.keys(set).length) go({ set });
     },
@@ -151,7 +153,7 @@
       clearTimeout(laterTimer);
       laterTimer = setTimeout(() => {
         for (const [id, data] of later) {
-          if (id.page === pagePath()) window.dash_clientside.set_props(id, { data });
+          if (document.getElementById(id.watcher)) window.dash_clientside.set_props(id, { data });
         }
       }, LATER_MILLISECONDS);
       return context().outputs_list.map(({ id }, n) => {

@@ -73,6 +73,7 @@ class Dashboard:
             "output": callback["output"],
             "outputs": outputs if len(outputs) > 1 else outputs[0],
             "inputs": inputs,
+            "state": [each | {"value": ""} for each in callback["state"] if each["id"] == "url"],
             "changedPropIds": [],
         }
         request = urllib.request.Request(

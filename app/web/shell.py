@@ -2,6 +2,7 @@
 
 from itertools import groupby
 from typing import Any
+from urllib.parse import parse_qsl
 
 import dash_bootstrap_components as dbc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
@@ -31,10 +32,11 @@ def install(app: Dash, access: Access) -> None:
         className="shell read-only" if access.read_only else "shell",
     )
 
-    def route(path: str | None, redraw: str | None) -> Any:
-        return _route((path or "").removeprefix(access.prefix), redraw)
+    def route(path: str | None, redraw: str | None, query: str | None) -> Any:
+        asked = dict(parse_qsl((query or "").removeprefix("?")))
+        return _route((path or "").removeprefix(access.prefix), redraw, asked)
 
-    causes = Input(ids.URL, "pathname"), Input(ids.REDRAW, "data")
+    causes = Input(ids.URL, "pathname"), Input(ids.REDRAW, "data"), State(ids.URL, "search")
     app.callback(Output(ids.PAGE, "children"), *causes)(guarded(route))
     for page in PAGES:
         page.install(app)
@@ -67,10 +69,10 @@ def _sidebar(access: Access) -> html.Nav:
     return html.Nav(entries, className="sidebar")
 
 
-def _route(path: str, redraw: str | None) -> Any:
+def _route(path: str, redraw: str | None, asked: dict[str, str]) -> Any:
     for page in PAGES:
         if page.path == "/" + path.strip("/"):
-            return html.Div([_top_bar(page), page.render()], key=f"{page.path} {redraw}")
+            return html.Div([_top_bar(page), page.render(asked)], key=f"{page.path} {redraw}")
     return html.Div(problem("There is no page at this address."), className="page")
 
 

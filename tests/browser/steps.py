@@ -22,6 +22,10 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def open_tab(page, title):
+    page.locator(".tabs").get_by_text(title, exact=True).click()
+
+
 def upload(page, name, text):
     page.locator("input[type=file]").set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": text.encode()}

@@ -2,8 +2,10 @@
 
 import inspect
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,7 +13,7 @@ from dash import Dash, html
 from flask import request
 
 from app.runtime.cache import call_key
-from app.runtime.jobs import QUICK_SECONDS
+from app.runtime.jobs import QUICK_SECONDS, Job
 from app.services import services, with_services
 from core.errors import InputError
 from core.work import Progress
@@ -30,6 +32,22 @@ class PendingError(Exception):
         self.key, self.stage, self.so_far = key, stage, so_far
 
 
+class NotStartedError(Exception):
+    """A job would have had to start, inside `without_starting`."""
+
+
+_MAY_START = ContextVar("may start a job", default=True)
+
+
+@contextmanager
+def without_starting() -> Iterator[None]:
+    token = _MAY_START.set(False)
+    try:
+        yield
+    finally:
+        _MAY_START.reset(token)
+
+
 def in_background(function: Callable[..., Result], *args: Any, **kw: Any) -> Result:
     """The function's result, as from `ResultCache.call`; raises `PendingError` if it is slow.
 
@@ -45,7 +63,7 @@ def in_background(function: Callable[..., Result], *args: Any, **kw: Any) -> Res
         wanted = inspect.signature(function).parameters.keys() & helpers.keys()
         return cache.call(function, *args, **kw, **{name: helpers[name] for name in wanted})
 
-    job = jobs.share(key, with_services(work))
+    job = _share(key, work)
     if not wait([job.future], QUICK_SECONDS).done or job.is_cancelled:
         raise PendingError(key)
     jobs.forget(key)
@@ -59,13 +77,19 @@ def keep_running(function: Callable[..., None], *args: Any) -> tuple[str, str] |
     Returns its key and its stage, or None once it has finished.
     """
     jobs, key = services().jobs, call_key(function, *args)
-    job = jobs.find(key) or jobs.share(key, with_services(partial(function, *args)))
+    job = jobs.find(key) or _share(key, partial(function, *args))
     if job.future.done() and not job.is_cancelled:
         if not isinstance(job.future.exception(), InputError):  # which every part must hear of
             jobs.forget(key)
         job.future.result()
         return None
     return key, job.message
+
+
+def _share(key: str, work: Callable[[Progress], Any]) -> Job:
+    if not _MAY_START.get():
+        raise NotStartedError
+    return services().jobs.share(key, with_services(work))
 
 
 def waiting(pending: PendingError, ready: str) -> html.Div:

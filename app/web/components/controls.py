@@ -47,6 +47,18 @@ def segments(parameter: str, labels: Mapping[str, str], default: str | None = No
     )
 
 
+def tabs(titles: Mapping[str, str], chosen: str, default: str, path: str) -> Any:
+    boxes = dbc.RadioItems(
+        options(titles),
+        chosen,
+        id=ids.control("tab", default, path),
+        className="tabs",
+        inputClassName="btn-check",
+        labelClassName="btn",
+    )
+    return html.Nav(boxes, **{"aria-label": "Tabs"})  # type: ignore[arg-type]
+
+
 def zoom() -> Any:
     return segments("zoom", {"all": "All", "5y": "5Y", "1y": "1Y"})
 

@@ -29,7 +29,7 @@ class LiveChart:
     ) -> None:
         self._id, self._height = page.id(name), height
         parameters = [*parameters, "theme", *(["zoom"] if zooms else [])]
-        self.draw = page.part(draw, parameters)
+        self.draw = page.part(name, draw, parameters)
 
         def fill(values: dict[str, str] | None, *_: Any) -> tuple[Any, Any, Any]:
             result, progress = page.attempt(name, self.draw, values), None

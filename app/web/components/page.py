@@ -1,22 +1,24 @@
-"""A page: a layout, sections that are functions of the URL, and callbacks."""
+"""A page: a layout with its tabs, sections that are functions of the URL, and callbacks."""
 
 import logging
 import secrets
-from collections.abc import Callable, Sequence
-from functools import wraps
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property, partial, wraps
 from typing import Any, NamedTuple, TypeVar
 
-from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash import ALL, Dash, Input, Output, State, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
 from app.analysis.risk import SHORTEST_WINDOW
 from app.web.components import controls, ids
 from app.web.components.background import PendingError, waiting
 from app.web.components.blocks import problem
+from app.web.components.studies import REDO, Dated, last_study
 from app.web.view import View
 from core.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_EVERYWHERE = {"portfolio", "holding", "from", "to", "theme"}  # as in assets/view.js
 # By `InputError.remedy`.
 _ADVICE = {
     "portfolio": "Add one on the Portfolios page.",
@@ -36,6 +38,16 @@ class Unfinished(NamedTuple):
     so_far: Any
 
 
+class Tab(NamedTuple):
+    title: str
+    layout: Callable[[], Any]
+
+
+class Part(NamedTuple):
+    draw: Callable[[View], Any]
+    parameters: Sequence[str]
+
+
 class Page:
     """Collects a page's callbacks, so that any number of apps in a process can install them."""
 
@@ -49,8 +61,9 @@ class Page:
     ) -> None:
         self.path, self.title, self.icon, self.group, self.bar = path, title, icon, group, bar
         self._layout: Callable[[], Any] = list
-        self.parts: list[Callable[[View], Any]] = []  # all that it draws from a view
-        self._stores: list[Any] = []
+        self.tabs: dict[str, Tab] = {}
+        self._parts: dict[str, Part] = {}  # by the id of the element that shows it
+        self._stores: dict[str, list[Any]] = {}  # the same
         self._callbacks: list[tuple[Any, tuple[Any, ...], dict[str, Any]]] = []
 
     def id(self, name: str) -> str:
@@ -59,6 +72,26 @@ class Page:
     def layout(self, function: Function) -> Function:
         self._layout = function
         return function
+
+    def add_tabs(self, tabs: dict[str, Tab]) -> None:
+        """They follow the layout, by their keys in the URL. Only the open one is in the browser, so
+        only its parts are computed."""
+        self.tabs = tabs
+
+        def fill(chosen: list[str]) -> Any:
+            return self._tab(View({"tab": chosen[0]}).choice("tab", tabs))
+
+        chosen = Input(ids.control("tab", ALL, self.path), "value")
+        self.add_callback(guarded(fill), Output(self.id("tab"), "children"), chosen)
+
+    @property
+    def parts(self) -> list[Callable[[View], Any]]:
+        """All that it draws from a view."""
+        return [each.draw for each in self._parts.values()]
+
+    def parts_of(self, tab: str = "") -> list[Callable[[View], Any]]:
+        """Those in sight with a tab open; the first, unless one is named."""
+        return [each.draw for each in self._shown(tab or next(iter(self.tabs), ""))]
 
     def callback(self, *dependencies: Any, **options: Any) -> Callable[[Function], Function]:
         """Like Dash's, but it waits for a change unless told otherwise."""
@@ -78,7 +111,7 @@ class Page:
         second fires when a result that the part `name` waits for is ready."""
         stores: list[Any] = [self._watcher(name, parameters)]
         stores += [self.id(f"{name}-ready")] if slow else []
-        self._stores += stores
+        self._stores.setdefault(self.id(name), []).extend(stores)
         return [Input(store, "data") for store in stores]
 
     def state(self, name: str, parameters: Sequence[str]) -> State:
@@ -88,14 +121,16 @@ class Page:
     def _watcher(self, name: str, parameters: Sequence[str]) -> Any:
         return ids.watcher(self.path, self.id(name), " ".join(parameters))
 
-    def part(self, draw: Callable[[View], Any], parameters: Sequence[str]) -> Callable[[View], Any]:
+    def part(
+        self, name: str, draw: Callable[[View], Any], parameters: Sequence[str]
+    ) -> Callable[[View], Any]:
         """Add `draw` to the page's parts, able to read those URL parameters and no others."""
 
         @wraps(draw)
         def confined(view: View) -> Any:
             return draw(view.only(parameters))
 
-        self.parts.append(confined)
+        self._parts[self.id(name)] = Part(confined, parameters)
         return confined
 
     def attempt(self, name: str, draw: Callable[[View], Any], values: dict[str, str] | None) -> Any:
@@ -103,7 +138,9 @@ class Page:
         if values is None:
             raise PreventUpdate
         try:
-            return guarded(draw)(View(values))
+            shown = partial(last_study, self.id(name), draw) if REDO in values else draw
+            content = guarded(shown)(View(values))
+            return Unfinished(*content) if isinstance(content, Dated) else content
         except PendingError as pending:
             return Unfinished(waiting(pending, self.id(f"{name}-ready")), pending.so_far)
 
@@ -112,11 +149,12 @@ class Page:
     ) -> Callable[[Callable[[View], Any]], Callable[[View], Any]]:
         """Fill `slot(name)` from a function of the view; if `live`, after stored changes too.
 
-        A function that calls `in_background` must be marked `slow`.
+        A function that calls `in_background` must be marked `slow`. If `studies.REDO` is among its
+        parameters, it goes on showing its last result after a refresh, until asked to redo it.
         """
 
         def add(function: Callable[[View], Any]) -> Callable[[View], Any]:
-            draw = self.part(function, parameters)
+            draw = self.part(name, function, parameters)
 
             def fill(values: dict[str, str] | None, *_: Any) -> Any:
                 content = self.attempt(name, draw, values)
@@ -161,8 +199,46 @@ class Page:
     def slot(self, name: str, class_name: str = "") -> html.Div:
         return html.Div(id=self.id(name), className=f"slot {class_name}")
 
-    def render(self) -> html.Div:
-        return html.Div([*map(dcc.Store, self._stores), *self._layout()], className="page")
+    def render(self, asked: Mapping[str, str]) -> html.Div:
+        """`asked` holds the parameters of the URL."""
+        inside = set().union(*self._in_tabs.values())
+        content = [*self._stores_of(self._stores.keys() - inside), *self._layout()]
+        if self.tabs:
+            usual = self._tab_for(asked)
+            chosen = asked["tab"] if asked.get("tab") in self.tabs else usual
+            titles = {key: tab.title for key, tab in self.tabs.items()}
+            opened = html.Div(self._tab(chosen), id=self.id("tab"))
+            bar = controls.tabs(titles, chosen, usual, self.path)
+            content.append(html.Div([bar, opened], className="details"))
+        return html.Div(content, className="page")
+
+    @cached_property
+    def _in_tabs(self) -> dict[str, set[str]]:
+        """The ids of each tab's elements."""
+        return {key: set(map(str, html.Div(tab.layout()))) for key, tab in self.tabs.items()}
+
+    def _shown(self, tab: str) -> list[Part]:
+        hidden = set().union(*self._in_tabs.values()) - self._in_tabs.get(tab, set())
+        return [part for id, part in self._parts.items() if id not in hidden]
+
+    def _tab_for(self, asked: Collection[str]) -> str:
+        """For a link that names no tab: the first that reads the most of its parameters."""
+
+        def read(tab: str) -> int:
+            names = {name for part in self._shown(tab) for name in part.parameters}
+            return len(names & set(asked) - _EVERYWHERE)
+
+        return max(self.tabs, key=read)
+
+    def _tab(self, key: str) -> html.Div:
+        content = self.tabs[key].layout()
+        parts = content if isinstance(content, list) else [content]
+        return html.Div([*self._stores_of(self._in_tabs[key]), *parts], key=key)
+
+    def _stores_of(self, elements: Collection[str]) -> list[dcc.Store]:
+        return [
+            dcc.Store(id) for name, own in self._stores.items() if name in elements for id in own
+        ]
 
     def install(self, app: Dash) -> None:
         for function, dependencies, options in self._callbacks:
@@ -188,7 +264,7 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
         except InputError as error:
             return problem(advised(error))
         except Exception:
-            logging.exception("A fault in %s", function.__name__)
+            logging.exception("A fault in %s", getattr(function, "__name__", "a study"))
             return problem("This failed through a fault in the program. The terminal has details.")
 
     return run

@@ -6,6 +6,7 @@ from dash import html
 
 from app.web.components import controls
 from app.web.components.horizon import holding_control
+from app.web.components.page import Tab
 from app.web.pages.outlook import chances, experiment, fan, headline, tails
 from app.web.pages.outlook.common import AUTOCORRELATION, REACHES, UNCERTAINTY, page
 from core.forecast.models import DEFAULT, MODELS
@@ -14,6 +15,14 @@ from core.forecast.simulation import PATHS, WINDOW
 __all__ = ["page"]
 
 _holding = holding_control(page)
+page.add_tabs(
+    {
+        "paths": Tab("Where it may go", fan.layout),
+        "chances": Tab("Breach and recovery", chances.layout),
+        "depth": Tab("How deep", tails.layout),
+        "study": Tab("Predictors compared", experiment.layout),
+    }
+)
 
 
 @page.layout
@@ -37,9 +46,7 @@ def layout() -> list[Any]:
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    details = [fan.layout(), *chances.layout(), *tails.layout(), *experiment.layout()]
     return [
         html.Div(toolbar, className="toolbar"),
         headline.layout(),
-        html.Div(details, className="details"),
     ]
