@@ -26,6 +26,10 @@ class InputError(ValueError):
         self.remedy = remedy
 
 
+class NotApplicableError(InputError):
+    """Nothing is wrong with the input, but the analysis needs another kind, or more of it."""
+
+
 class UndecidedError(InputError):
     """A file can be read in more than one way, and `remedy` is the setting that decides it."""
 

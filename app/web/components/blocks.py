@@ -64,6 +64,11 @@ def problem(text: str) -> html.Div:
     return _message(text, "problem", "exclamation-octagon", "alert")
 
 
+def inapplicable(text: str) -> html.Div:
+    """It takes a page's place as a `problem` does, in calmer colours."""
+    return _message(text, "problem calm", "info-circle", "status")
+
+
 def caution(*lines: str) -> html.Div:
     return _message("\n".join(lines), "caution", "exclamation-triangle", "status")
 

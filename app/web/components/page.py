@@ -12,10 +12,10 @@ from dash.exceptions import PreventUpdate
 from app.analysis.risk import SHORTEST_WINDOW
 from app.web.components import controls, ids
 from app.web.components.background import PendingError, waiting
-from app.web.components.blocks import problem
+from app.web.components.blocks import inapplicable, problem
 from app.web.components.studies import REDO, Dated, last_study
 from app.web.view import View
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _EVERYWHERE = {"portfolio", "holding", "from", "to", "theme"}  # as in assets/view.js
@@ -261,6 +261,8 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
             return function(*arguments)
         except (PreventUpdate, PendingError):
             raise
+        except NotApplicableError as error:
+            return inapplicable(advised(error))
         except InputError as error:
             return problem(advised(error))
         except Exception:

@@ -1,4 +1,4 @@
-"""A study takes long and one more day hardly changes it, so the last one stays until it is redone."""
+"""A study takes long and one more day hardly changes it, so the last stays until it is redone."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
