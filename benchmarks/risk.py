@@ -15,7 +15,12 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices, speed_up
 from core.risk import risk_run
+from core.risk.horizon import next_period
+from core.risk.inputs import prepare
+from core.risk.model import Settings
 from core.risk.registry import DEFAULT_MODEL, MODELS
+from core.risk.rolling import run_models
+from core.risk.scorecard import score
 from core.volatility import rolling_garch
 
 WINDOW = 1000
@@ -118,6 +123,27 @@ def default_model() -> Iterator[Result]:
     name = f"`{DEFAULT_MODEL}` against `garch_evt`, S&P 500"
     yield at_most(f"{name}: a day of 5,000 daily refits", *(each / 5001 for each in whole), 2)
     yield at_most(f"{name}: after one new day", *new_day, 2)
+
+
+def holdings() -> Iterator[Result]:
+    """All that the Risk models page's headline computes, from the returns and weights on."""
+    prices = reference_prices("constituents_daily").dropna(axis=1)[-5041:]
+
+    def headline_of(count: int) -> Callable[[], object]:
+        own = prices.iloc[:, :count]
+        grown = own / own.groupby(own.index.to_period("M")).transform("first")
+        returns, weights = own.pct_change()[1:], grown.div(grown.sum(axis=1), axis=0)[1:]
+
+        def headline() -> object:
+            run = run_models(DEFAULT_MODEL, prepare(returns, weights, None, Settings(), 1))
+            inputs = prepare(returns, weights, None, Settings(), 1)  # as the page does, again
+            return score(run.forecasts, 0.01), next_period(run, inputs, 10)
+
+        return headline
+
+    with threadpool_limits(1):
+        times = median_seconds(headline_of(250), headline_of(8), rounds=3)
+    yield at_most("The headline VaR over 20 years: 250 stocks against 8", *times, 3)
 
 
 def run() -> Iterator[Result]:

@@ -11,12 +11,13 @@ from app.runtime import words
 from app.services import services
 from app.workspace import SeriesInfo
 from core.data.calendar import frequency
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.portfolio.definition import Portfolio
 from core.risk.dependence import joint_extremes
 
 RETURNS, FEWEST_RETURNS, MOST_RETURNS = 1635, 200, 5000  # the first is the paper's
 WORST = 0.05  # the share of returns that count as crashes
+MOST_PAIRS = 1000  # that are listed
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def find_pair(
     exposure = exposure_of(both, series, (None, dates[1]))
     returns = exposure.returns[names].iloc[-latest:]
     if len(returns) < FEWEST_RETURNS:
-        raise InputError(
+        raise NotApplicableError(
             f"A copula and its margins need at least {FEWEST_RETURNS} returns, and "
             f"{words.listed(names)} have {len(returns):,} together"
             f"{', one a day' if exposure.was_intraday else ''}. Choose another pair or a later end."
@@ -65,21 +66,10 @@ def find_pair(
     )
 
 
-def holdings_returns(portfolio: int | None, dates: Dates, latest: int) -> pd.DataFrame | str:
-    """Or else, in words, why the holdings' pairs cannot be ranked."""
-    definition, series = find_portfolio(portfolio)
-    if len(definition.held) < 2:
-        return "The portfolio has one holding, so it has no pairs of its own."
-    returns = exposure_of(definition, series, (None, dates[1])).returns.iloc[-latest:]
-    if len(returns) < FEWEST_RETURNS:
-        return f"This needs {FEWEST_RETURNS} returns of all the holdings, and has {len(returns)}."
-    return returns
-
-
 def shared_extremes(returns: pd.DataFrame, tail: float = WORST) -> pd.DataFrame:
     """`joint_extremes`, the most crashes first. `crashes` and `rallies` are shares of the `days`,
     and `crash_count` and `rally_count` their numbers."""
-    found = joint_extremes(returns, tail).sort_values("crashes", ascending=False, kind="stable")
+    found = joint_extremes(returns, tail, MOST_PAIRS)
     return found.assign(
         crash_count=found["crashes"],
         rally_count=found["rallies"],
@@ -108,7 +98,7 @@ def _names(
     by_size = [*sizes.abs().sort_values(ascending=False, kind="stable").index, definition.benchmark]
     spare = [name for name in dict.fromkeys(by_size) if name in offered and name not in chosen]
     if len(spare) < chosen.count(""):
-        raise InputError(
+        raise NotApplicableError(
             f"Dependence is between two series, and {definition.name} has fewer. Choose any two "
             "stored series above, or give the portfolio another holding or a benchmark."
         )

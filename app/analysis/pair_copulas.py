@@ -43,7 +43,7 @@ class Copulas:
                 row["picked"] = chances_together(picked, tail)[side]
                 row["gaussian"] = chances_together(gaussian, tail)[side]
                 rows[f"{word} {100 * tail:g}%"] = row
-            rows[f"{word}, limit"] = {"picked": picked.tail_dependence[side], "gaussian": 0}
+            rows[f"{word}, in the limit"] = {"picked": picked.tail_dependence[side], "gaussian": 0}
         return pd.DataFrame(list(rows.values()), list(rows))
 
     def contours(self, family: str, *, normal: bool) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
@@ -76,7 +76,7 @@ def cautions(pair: Pair, fits: Dependence) -> list[str]:
                 f"{name} is unchanged on {unchanged:.0%} of the dates, which neither volatility "
                 "model allows for: the fits are unreliable."
             )
-        elif not fits.msm[name].converged:
+        elif name in fits.msm and not fits.msm[name].converged:
             found.append(f"The MSM fit of {name} did not converge.")
     return found
 

@@ -7,10 +7,24 @@ import pandas as pd
 from app.analysis.pair import Pair
 from app.runtime import words
 from app.services import services
-from core.risk.dependence import Dependence
+from core.risk.dependence import Dependence, on_garch, on_msm
 from core.volatility import choose_msm
 from core.volatility.diagnostics import diagnose
 from core.work import Progress, stage
+
+
+def on_both_margins(returns: pd.DataFrame, k: int, progress: Progress) -> Dependence:
+    """From the fits that the parts with one kind of margin keep."""
+    call = services().cache.call
+    return call(on_msm, returns, k, progress).beside(call(on_garch, returns))
+
+
+def diagnosed(
+    returns: pd.DataFrame, k: int, progress: Progress
+) -> tuple[Dependence, dict[str, pd.DataFrame]]:
+    """Both kinds of margin, and each series' `residual_tests`."""
+    fits = on_both_margins(returns, k, progress)
+    return fits, {name: residual_tests(fits, name) for name in returns.columns}
 
 
 def diagnostics(values: pd.Series) -> pd.DataFrame:

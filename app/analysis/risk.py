@@ -5,7 +5,8 @@ first chosen date changes no forecast and no verdict: it only says what is `show
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,13 +18,14 @@ from core.data.calendar import between, frequency
 from core.errors import InputError
 from core.portfolio.exposure import Exposure
 from core.risk import compare_models
-from core.risk.horizon import HORIZON_MODEL, HorizonRisk, horizon_risk
+from core.risk.engine import last_block
+from core.risk.horizon import HORIZON_MODEL, HorizonRisk, next_period, past_periods
 from core.risk.inputs import Inputs, check_settings, prepare
 from core.risk.model import Settings
 from core.risk.registry import MODELS
-from core.risk.rolling import RiskRun, average, run_models
+from core.risk.rolling import RiskRun, average, last_digest, run_models
 from core.risk.scorecard import Score, score
-from core.work import Progress, unwatched
+from core.work import Progress, stage, unwatched
 
 TAILS = {"0.01": "1%", "0.025": "2.5%", "0.05": "5%"}
 AVERAGE = "average"
@@ -31,6 +33,8 @@ CHOSEN = [name for name, model in MODELS.items() if not model.is_variant]
 AVERAGED = ["riskmetrics", "garch_evt", "caviar", "copula_garch"]
 SHORTEST_WINDOW, LONGEST_WINDOW = 100, 5000
 HORIZON = 10  # days
+MOST_HOLDINGS = 12  # with more, a model that fits each holding waits to be asked
+_FEW_DAYS = 10  # by which a run is brought up to date at once, without a job
 _NOTIONAL = 1_000_000
 _WINDOWS, _LEFT_TO_TEST = (1000, 500, 250), 250
 _DEPENDENCE_REFIT = 21
@@ -53,20 +57,28 @@ class RiskCase:
     end: pd.Timestamp | None
     settings: Settings
 
+    def exposure(self) -> Exposure:
+        return _exposure(self.basis, self.end)
+
     def inputs(self) -> Inputs:
-        exposure = self.basis.exposure().during(None, self.end)
+        exposure = self.exposure()
         return prepare(exposure.returns, exposure.weights, None, self.settings, 1)
 
 
 @dataclass(frozen=True)
 class RiskSetup:
-    """A case, with what is shown beside its results."""
+    """A case, with what is shown beside its results. It is small, whatever the portfolio."""
 
     case: RiskCase
-    exposure: Exposure
+    dates: pd.Index  # of the returns
+    today: Exposure  # on the last date alone
     hours: dict[str, float]  # each holding's closing hour
     start: pd.Timestamp | None  # of what is shown
     wants_synchronised: bool
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return self.case.exposure()
 
     @property
     def settings(self) -> Settings:
@@ -74,7 +86,7 @@ class RiskSetup:
 
     @property
     def closes_differ(self) -> bool:
-        return closes_differ(self.exposure.returns.index, self.exposure.was_intraday, self.hours)
+        return closes_differ(self.dates, self.today.was_intraday, self.hours)
 
     @property
     def has_synchronised(self) -> bool:
@@ -83,7 +95,11 @@ class RiskSetup:
 
     @property
     def is_daily(self) -> bool:
-        return frequency(self.exposure.returns.index).period is None
+        return frequency(self.dates).period is None
+
+    def seconds(self, daily: float) -> float:
+        """The cost of all its forecasts, from that of one day on 1,000 returns."""
+        return daily * (len(self.dates) - self.settings.window + 1) * self.settings.window / 1000
 
 
 @dataclass(frozen=True)
@@ -104,11 +120,11 @@ def risk_setup(portfolio: int | None, dates: Dates, options: RiskOptions) -> Ris
 def setup_of(
     basis: Basis, hours: Mapping[str, float], dates: Dates, options: RiskOptions
 ) -> RiskSetup:
-    start, end = dates
-    exposure = basis.exposure().during(None, end)
-    case = RiskCase(basis.holdings_only(), end, _settings(options, len(exposure.returns)))
-    own = {name: hours.get(name, max(hours.values())) for name in exposure.returns.columns}
-    return RiskSetup(case, exposure, own, start, options.synchronise)
+    (start, end), basis, latest = dates, basis.holdings_only(), max(hours.values())
+    days, today = services().cache.call(_outline, basis, end)
+    case = RiskCase(basis, end, _settings(options, len(days)))
+    own = {name: hours.get(name, latest) for name in today.returns.columns}
+    return RiskSetup(case, days, today, own, start, options.synchronise)
 
 
 def shown(table: pd.DataFrame, start: pd.Timestamp | None) -> pd.DataFrame:
@@ -165,42 +181,123 @@ def comparison(
 
 
 def finished_outcome(case: RiskCase, models: tuple[str, ...]) -> Outcome | None:
-    """None unless it is cached."""
+    """None unless it is cached, or lacks only the last few days."""
     peek = services().cache.peek
     if (scored := peek(_score, case, models)) and (run := peek(_run, case, models)):
         return Outcome(run[0], scored[0])
+    if all(_is_nearly_done(case, name) for name in models):
+        return outcome(case, models, unwatched)
     return None
 
 
+def tomorrows(
+    case: RiskCase, wanted: Mapping[str, tuple[str, ...]], progress: Progress
+) -> dict[str, RiskRun]:
+    """For the models behind each name, the `outcome`'s run without its past. That takes the last
+    block of days alone, so it is quick even if today's holdings differ from yesterday's."""
+    names = list(dict.fromkeys(name for models in wanted.values() for name in models))
+    runs = {}
+    for at, name in enumerate(names):
+        report = stage(progress, at / len(names), (at + 1) / len(names))
+        runs[name] = services().cache.call(_tomorrow, case, name, report)
+    return {key: average([runs[name] for name in models]) for key, models in wanted.items()}
+
+
 def shortfalls(setup: RiskSetup, model: str, progress: Progress) -> pd.Series:
-    """By date, the ES forecast then for the next day. It runs no backtest, whose libraries take
-    a second to load."""
+    """By date, the ES forecast then for the next day. It runs no backtest."""
     run = services().cache.call(_run, setup.case, (model,), progress)
     values = np.append(run.forecasts["expected_shortfall"], run.tomorrow["expected_shortfall"])
-    return pd.Series(values, setup.exposure.returns.index[-len(values) :])
+    return pd.Series(values, setup.dates[-len(values) :])
+
+
+def next_ten_days(setup: RiskSetup) -> tuple[float, float] | None:
+    """The VaR and the ES. None unless the prices are daily."""
+    return services().cache.call(_next_ten_days, setup.case) if setup.is_daily else None
 
 
 def ten_days(setup: RiskSetup) -> HorizonRisk | None:
-    """None unless the prices are daily."""
-    return services().cache.call(_ten_days, setup.case) if setup.is_daily else None
+    """The same with the record of past periods."""
+    if (figures := next_ten_days(setup)) is None:
+        return None
+    return HorizonRisk(HORIZON, *figures, services().cache.call(_past_ten_days, setup.case))
 
 
-def _ten_days(case: RiskCase) -> HorizonRisk:
-    run = services().cache.call(_run, case, (HORIZON_MODEL,), unwatched)
-    return horizon_risk(run, case.inputs(), HORIZON)
+def resumed(
+    purpose: object, case: RiskCase, model: str, inputs: Inputs, progress: Progress
+) -> RiskRun:
+    """A run that goes on from the last for that purpose. The engine checks how much still holds."""
+    using, lineage = services(), _lineage(purpose, case, model)
+    previous = using.cache.hint(lineage)
+    run = run_models(model, inputs, previous, using.jobs.workers, progress)
+    if previous is None or case.end is None or len(run.forecasts) >= len(previous.forecasts):
+        using.cache.keep_hint(lineage, run)
+    return run
+
+
+def _lineage(purpose: object, case: RiskCase, model: str) -> object:
+    """What stays the same when a day is added."""
+    return purpose, case.basis.definition, case.settings, model
+
+
+def _exposure(basis: Basis, end: pd.Timestamp | None) -> Exposure:
+    return basis.exposure() if end is None else basis.exposure().during(None, end)
+
+
+def _outline(basis: Basis, end: pd.Timestamp | None) -> tuple[pd.Index, Exposure]:
+    whole = _exposure(basis, end)
+    return whole.returns.index, replace(
+        whole,
+        returns=whole.returns.iloc[-1:].copy(),
+        weights=whole.weights.iloc[-1:].copy(),
+        money=None if whole.money is None else whole.money.iloc[-1:],
+    )
 
 
 def _run(case: RiskCase, models: tuple[str, ...], progress: Progress) -> RiskRun:
-    using = services()
     if len(models) > 1:
-        return average([using.cache.call(_run, case, (name,), progress) for name in models])
-    # What stays the same when a day is added. The engine checks how much of the run still holds.
-    lineage = "latest run", case.basis.definition, case.settings, models
-    previous = using.cache.hint(lineage)
-    run = run_models(models, case.inputs(), previous, using.jobs.workers, progress)
-    if previous is None or len(run.forecasts) >= len(previous.forecasts):
-        using.cache.keep_hint(lineage, run)
-    return run
+        return average([services().cache.call(_run, case, (name,), progress) for name in models])
+    return resumed("whole", case, models[0], case.inputs(), progress)
+
+
+def _is_nearly_done(case: RiskCase, model: str) -> bool:
+    cache = services().cache
+    previous = cache.hint(_lineage("whole", case, model))
+    return previous is not None and last_digest(previous) in cache.call(_recent_digests, case)
+
+
+def _recent_digests(case: RiskCase) -> list[str]:
+    inputs = case.inputs()
+    return list(inputs.digests(range(inputs.days - _FEW_DAYS, inputs.days + 1)).values())
+
+
+def _tomorrow(case: RiskCase, model: str, progress: Progress) -> RiskRun:
+    call = services().cache.call
+    if MODELS[model].revise:
+        run = call(_run, case, (model,), progress)
+    else:
+        run = resumed("last block", case, model, call(_last_block, case), progress)
+    past = {"forecasts": run.forecasts.iloc[:0], "parameters": run.parameters.iloc[-1:]}
+    return RiskRun(**vars(run) | past | {"_checkpoints": ()})
+
+
+def _last_block(case: RiskCase) -> Inputs:
+    return last_block(case.inputs())
+
+
+def _next_ten_days(case: RiskCase) -> tuple[float, float]:
+    run = services().cache.call(_run, case, (HORIZON_MODEL,), unwatched)
+    return next_period(run, case.inputs(), HORIZON)
+
+
+def _past_ten_days(case: RiskCase) -> pd.DataFrame:
+    cache, lineage = services().cache, _lineage("ten days", case, HORIZON_MODEL)
+    run, inputs = cache.call(_run, case, (HORIZON_MODEL,), unwatched), case.inputs()
+    days, digest, known = cache.hint(lineage) or (0, "", None)
+    holds = inputs.digests([days]).get(days) == digest
+    found = past_periods(run, inputs, HORIZON, known if holds else None)
+    if case.end is None or inputs.days >= days:
+        cache.keep_hint(lineage, (inputs.days, last_digest(run), found))
+    return found
 
 
 def _score(case: RiskCase, models: tuple[str, ...], progress: Progress) -> Score | None:

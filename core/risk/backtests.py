@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from core.data.calendar import label
 from core.data.checks import Floats, check_returns, observed_returns
@@ -14,6 +15,7 @@ from core.risk.inputs import check_tail
 BASEL_DAYS = 250
 _FEWEST_FOR_GAPS, _FEWEST_FOR_SHORTFALL = 2, 4
 _RESAMPLES = 9999
+_YELLOW, _RED = 0.95, 0.9999  # Basel's zones begin where so many or fewer have these chances
 Outcome = tuple[float, float, str]
 
 
@@ -69,19 +71,13 @@ def backtest(
     >>> tests["p_value"][["kupiec", "independence"]].round(3).to_dict()
     {'kupiec': 0.009, 'independence': 0.001}
     """
-    # arch takes a second to import.
-    from arch.univariate import backtest as peer
-
     table, tail = aligned(returns, forecasts), check_tail(tail)
-    realised, at_risk = table["realised"].to_numpy(), table["value_at_risk"].to_numpy()
-    days = np.flatnonzero(-realised > at_risk)
-    coverage = peer.kupiec_pof(realised, at_risk, tail)
-    both = peer.christoffersen_conditional_coverage(realised, at_risk, tail)
-    order = peer.christoffersen_independence(realised, at_risk)
+    exceeds = (-table["realised"] > table["value_at_risk"]).to_numpy()
+    days, (coverage, order) = np.flatnonzero(exceeds), _likelihood_ratios(exceeds, tail)
     rows: dict[str, Outcome] = {
-        "kupiec": (coverage.stat, coverage.pval, ""),
-        "independence": (order.stat, order.pval, "") if len(days) else _needs(1, 0),
-        "conditional_coverage": (both.stat, both.pval, ""),
+        "kupiec": _chi_squared(coverage, 1),
+        "independence": _chi_squared(order, 1) if len(days) else _needs(1, 0),
+        "conditional_coverage": _chi_squared(coverage + order, 2),
     }
     if len(days) >= _FEWEST_FOR_GAPS:
         tests = duration_tests(days, len(table), tail, seed)
@@ -90,8 +86,7 @@ def backtest(
         rows |= dict.fromkeys(DURATION_TESTS, _needs(_FEWEST_FOR_GAPS, len(days)))
     rows["mcneil_frey"] = _mcneil_frey(table.iloc[days], seed)
     if len(table) >= BASEL_DAYS:
-        light = peer.traffic_light(realised, at_risk, tail, BASEL_DAYS)
-        rows["traffic_light"] = light.exceptions, light.type1_error, light.zone
+        rows["traffic_light"] = _traffic_light(int(exceeds[-BASEL_DAYS:].sum()), tail)
     else:
         rows["traffic_light"] = (
             math.nan,
@@ -120,6 +115,29 @@ def aligned(returns: pd.Series, forecasts: pd.DataFrame) -> pd.DataFrame:
     if (table["value_at_risk"] < 0).all():
         raise InputError("Every value at risk is below zero: give it as a positive loss.")
     return table
+
+
+def _likelihood_ratios(exceeds: np.ndarray, tail: float) -> tuple[float, float]:
+    """Kupiec's, of the share seen against `tail`; and Christoffersen's, of a first-order Markov
+    chain against independence. arch has them too, but takes a second to import."""
+    counts = np.bincount(exceeds, minlength=2)
+    moves = np.bincount(2 * exceeds[:-1] + exceeds[1:], minlength=4).reshape(2, 2)
+    unrelated = np.outer(moves.sum(axis=1), moves.sum(axis=0)) / moves.sum()
+    coverage = scipy.special.rel_entr(counts, len(exceeds) * np.array([1 - tail, tail])).sum()
+    return max(2 * coverage, 0.0), max(2 * scipy.special.rel_entr(moves, unrelated).sum(), 0.0)
+
+
+def _chi_squared(statistic: float, degrees: int) -> Outcome:
+    return statistic, float(scipy.special.chdtrc(degrees, statistic)), ""
+
+
+def _traffic_light(count: int, tail: float) -> Outcome:
+    """The count, a right model's chance of as many or more, and the zone."""
+    if count == 0:
+        return 0, 1.0, "green"
+    at_most = scipy.special.bdtr(count, BASEL_DAYS, tail)
+    zone = "green" if at_most < _YELLOW else "yellow" if at_most < _RED else "red"
+    return count, float(scipy.special.bdtrc(count - 1, BASEL_DAYS, tail)), zone
 
 
 def _mcneil_frey(exceedances: pd.DataFrame, seed: int) -> Outcome:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,8 @@ import scipy
 from core.errors import InputError
 from core.risk.backtests import aligned
 from core.risk.inputs import check_tail
-from core.work import Progress, run_pieces
+from core.risk.spa import spa_p_values
+from core.work import Progress
 
 LOSSES = ("quantile", "smoothed", "joint")
 FEWEST_DAYS = 100
@@ -133,21 +133,16 @@ def compare_models(
 def _p_values(
     losses: np.ndarray, seed: int, executor: Executor | None, progress: Progress | None
 ) -> np.ndarray:
-    from arch.bootstrap import MCS  # arch takes a second to import
+    from arch.bootstrap import MCS, StationaryBootstrap  # arch takes a second to import
 
     if losses.shape[1] == 1:
         return np.ones((2, 1))
-    options: Any = {"reps": _RESAMPLES, "block_size": round(len(losses) ** (1 / 3)), "seed": seed}
-    test, models = partial(_spa, losses, options), range(losses.shape[1])
-    spa = run_pieces(test, models, "Comparing the models", executor, progress)
-    confidence_set = MCS(losses, 0.1, **options)
+    block = round(len(losses) ** (1 / 3))
+    bootstrap = StationaryBootstrap(block, losses, seed=seed)
+    resamples = np.empty((_RESAMPLES, len(losses)), np.int32)
+    for rows in resamples:
+        rows[:] = bootstrap.update_indices()
+    spa = spa_p_values(losses, resamples, block, executor, progress)
+    confidence_set = MCS(losses, 0.1, _RESAMPLES, block, seed=seed)
     confidence_set.compute()
     return np.array([spa, confidence_set.pvalues["Pvalue"].sort_index()])
-
-
-def _spa(losses: np.ndarray, options: Any, model: int) -> float:
-    from arch.bootstrap import SPA
-
-    test = SPA(losses[:, model], np.delete(losses, model, axis=1), **options)
-    test.compute()
-    return float(test.pvalues["consistent"])

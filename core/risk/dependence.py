@@ -1,7 +1,6 @@
 """One sample of two holdings in depth: both kinds of margin, every copula, and joint crashes."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -21,11 +20,23 @@ HORIZONS = (1, 5, 22, 66)
 
 @dataclass(frozen=True)
 class Dependence:
+    """With one kind of margin, or `beside` it the other."""
+
     returns: pd.DataFrame
     msm: dict[Any, MsmFit]  # by holding
     garch: dict[Any, GarchFit]
     uniforms: dict[str, pd.DataFrame]  # by margin
     rankings: dict[str, pd.DataFrame]  # as `rank_copulas` gives them
+
+    def beside(self, other: "Dependence") -> "Dependence":
+        """With the fits of both, which are of the same returns."""
+        return Dependence(
+            self.returns,
+            self.msm | other.msm,
+            self.garch | other.garch,
+            self.uniforms | other.uniforms,
+            self.rankings | other.rankings,
+        )
 
     def shocks(self, margin: str) -> pd.DataFrame:
         """The uniforms as normal scores: independent standard normals, if the margin is right."""
@@ -40,39 +51,57 @@ class Dependence:
         return pd.DataFrame({"msm": by_msm, "garch": self.garch[name].cumulative}).loc[[*HORIZONS]]
 
 
-def fit_dependence(returns: pd.DataFrame, k: int, progress: Progress | None = None) -> Dependence:
+def fit_dependence(returns: pd.DataFrame, k: int) -> Dependence:
     """The two steps of Segnon and Trede's (2017) section 4.2, on returns without blanks."""
-    check_dependence(list(returns.columns), returns.to_numpy().T)
-    centred, share = returns - returns.mean(), 0.5 / returns.shape[1]
-    msm = {
+    return on_msm(returns, k).beside(on_garch(returns))
+
+
+def on_msm(returns: pd.DataFrame, k: int, progress: Progress | None = None) -> Dependence:
+    centred, share = _centred(returns), 0.8 / returns.shape[1]
+    fits = {
         name: fit_msm(centred[name], k, progress=stage(progress, at * share, (at + 1) * share))
         for at, name in enumerate(returns)
     }
-    garch = {name: fit_garch(each, HORIZONS[-1]) for name, each in centred.items()}
-    found = {
-        "msm": {name: fit.uniforms for name, fit in msm.items()},
-        "garch": {
-            name: scipy.special.ndtr(centred[name] / fit.volatility) for name, fit in garch.items()
-        },
-    }
-    uniforms = {key: pd.DataFrame(each).clip(RAREST, 1 - RAREST) for key, each in found.items()}
-    if progress:
-        progress(0.6, "Fitting the copulas")
-    rankings = {margin: rank_copulas(each) for margin, each in uniforms.items()}
-    return Dependence(returns, msm, garch, uniforms, rankings)
+    uniforms = _inside({name: fit.uniforms for name, fit in fits.items()})
+    return Dependence(returns, fits, {}, {"msm": uniforms}, {"msm": rank_copulas(uniforms)})
 
 
-def joint_extremes(table: pd.DataFrame, tail: float) -> pd.DataFrame:
+def on_garch(returns: pd.DataFrame) -> Dependence:
+    centred = _centred(returns)
+    fits = {name: fit_garch(each, HORIZONS[-1]) for name, each in centred.items()}
+    uniforms = _inside(
+        {name: scipy.special.ndtr(centred[name] / fit.volatility) for name, fit in fits.items()}
+    )
+    return Dependence(returns, {}, fits, {"garch": uniforms}, {"garch": rank_copulas(uniforms)})
+
+
+def _centred(returns: pd.DataFrame) -> pd.DataFrame:
+    check_dependence(list(returns.columns), returns.to_numpy().T)
+    return returns - returns.mean()
+
+
+def _inside(uniforms: dict[Any, pd.Series]) -> pd.DataFrame:
+    return pd.DataFrame(uniforms).clip(RAREST, 1 - RAREST)
+
+
+def joint_extremes(table: pd.DataFrame, tail: float, most: int | None = None) -> pd.DataFrame:
     """A row for each pair of columns, `first` and `second`: each one's lowest `tail` is `days`
     rows, of which they share `crashes`; of their highest they share `rallies`. Values that tie with
-    one outside the tail are outside too."""
-    days, pairs = tail_count(tail, len(table)), list(combinations(range(table.shape[1]), 2))
-    first, second = np.array(pairs).reshape(-1, 2).T
+    one outside the tail are outside too. With `most`, only so many, the most crashes first."""
+    values, days = table.to_numpy(float), tail_count(tail, len(table))
+    (first, second), counts = np.triu_indices(table.shape[1], 1), {}
+    for name, signed in (("crashes", values), ("rallies", -values)):
+        outside = np.partition(signed, days, axis=0)[days] if days < len(table) else np.inf
+        inside = (signed < outside).astype(np.float32)
+        counts[name] = (inside.T @ inside)[first, second].astype(int)
+    rows = np.arange(len(first)) if most is None else np.argsort(-counts["crashes"], kind="stable")
+    rows = rows[:most]
+    first, second, centred = first[rows], second[rows], values - values.mean(axis=0)
+    sizes = np.where(np.ptp(values, axis=0) > 0, np.linalg.norm(centred, axis=0), np.nan)
+    correlation = (centred.T @ centred)[first, second] / (sizes[first] * sizes[second])
     found = {"first": table.columns[first], "second": table.columns[second], "days": days}
-    for name, values in (("crashes", table), ("rallies", -table)):
-        inside = (values.rank(method="max") <= days).to_numpy(float)
-        found[name] = (inside.T @ inside)[first, second].astype(int)
-    return pd.DataFrame(found).assign(correlation=table.corr().to_numpy()[first, second])
+    found |= {name: each[rows] for name, each in counts.items()}
+    return pd.DataFrame(found, rows).assign(correlation=correlation.clip(-1, 1))
 
 
 def chances_together(copula: Copula, tail: float) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def run_model(
         )
         state = old.state if done % _block_size(inputs) or done == inputs.days else None
     pieces = [(a, b, [state if a == done else None]) for a, b in _blocks(inputs, done)]
-    work = partial(_block, partial(_alone, model), inputs)
+    work = partial(_block, partial(_alone, model), model.per_holding, inputs)
     stretches += [own for (own,) in run_pieces(work, pieces, model.title, executor, progress)]
     if previous and not pieces:
         return previous
@@ -84,13 +84,19 @@ def run_together(
 ) -> list[Checkpoint]:
     """`run_model` of each, where one `forecast` does once the work that the models share."""
     pieces = [(a, b, [None] * len(models)) for a, b in _blocks(inputs, 0)]
-    blocks = run_pieces(partial(_block, forecast, inputs), pieces, doing, executor, progress)
+    work = partial(_block, forecast, any(model.per_holding for model in models), inputs)
+    blocks = run_pieces(work, pieces, doing, executor, progress)
     return [_checkpoint(model, own, inputs) for model, *own in zip(models, *blocks, strict=True)]
+
+
+def last_block(inputs: Inputs) -> Inputs:
+    """All that tomorrow's forecast rests on, unless the model learns from its past errors."""
+    return inputs.since((inputs.days - 1) // _block_size(inputs) * _block_size(inputs))
 
 
 def realised_returns(inputs: Inputs, lag_loadings: Floats) -> pd.Series:
     """What each day's forecast was for: the return under its weights, synchronised if it was."""
-    returns, window = inputs.returns.to_numpy(), inputs.settings.window
+    returns, window = np.ascontiguousarray(inputs.returns.to_numpy()), inputs.settings.window
     realised = (returns[window:] * inputs.weights[:-1]).sum(axis=1)
     if lag_loadings.size:
         realised += (np.diff(returns[window - 1 :], axis=0) * lag_loadings[:-1]).sum(axis=1)
@@ -98,19 +104,17 @@ def realised_returns(inputs: Inputs, lag_loadings: Floats) -> pd.Series:
 
 
 def track_of(results: Stretch, inputs: Inputs) -> Track:
-    first, _ = _batch(inputs, np.arange(1))
+    first, _ = _batch(inputs, np.arange(1), per_holding=False)
     return Track(first, results.figures, realised_returns(inputs, results.lag_loadings).to_numpy())
 
 
 def _still_valid(model: Model, inputs: Inputs, previous: Checkpoint | None) -> int:
     if previous is None or previous.model != model.title:
         return 0
-    last = max(previous.digests)
-    for end in sorted(previous.digests, reverse=True):
+    last, digests = max(previous.digests), inputs.digests(previous.digests)
+    for end in sorted(digests, reverse=True):
         # What the last day leaves is kept for the checkpoint's own last day only.
-        if (end < inputs.days or end == last == inputs.days) and (
-            previous.digests[end] == inputs.digest(end)
-        ):
+        if (end < inputs.days or end == last) and previous.digests[end] == digests[end]:
             return end
     return 0
 
@@ -134,7 +138,7 @@ def _checkpoint(
     # Restated prices are mostly the last few, so only recent ends of blocks are worth a digest.
     size = _block_size(inputs)
     ends = [*range(size, inputs.days, size)[-3:], inputs.days]
-    return Checkpoint(model.title, results, {end: inputs.digest(end) for end in ends})
+    return Checkpoint(model.title, results, inputs.digests(ends))
 
 
 def _revised(results: Stretch, at_risk: Floats, shortfall: Floats) -> Stretch:
@@ -157,28 +161,34 @@ def _alone(model: Model, batch: Batch, states: list[Any]) -> list[Forecasts]:
 
 
 def _block(
-    forecast: ForecastEach, inputs: Inputs, piece: tuple[int, int, list[Any]]
+    forecast: ForecastEach, per_holding: bool, inputs: Inputs, piece: tuple[int, int, list[Any]]
 ) -> list[Stretch]:
     (start, end, states), batches = piece, []
-    window, count = inputs.settings.window, inputs.weights.shape[1]
-    step = max(_MOST_BATCH_VALUES // (window * count), 1)
+    per_holding |= inputs.closes is not None
+    count = inputs.weights.shape[1] if per_holding else 1
+    step = max(_MOST_BATCH_VALUES // (inputs.settings.window * count), 1)
     for first in range(start, end, step):
-        batch, lag_loadings = _batch(inputs, np.arange(first, min(first + step, end)))
+        batch, lag_loadings = _batch(inputs, np.arange(first, min(first + step, end)), per_holding)
         forecasts = forecast(batch, states)
         states = [each.state for each in forecasts]
         batches.append([_checked(batch, each, lag_loadings) for each in forecasts])
     return [_joined(stretches) for stretches in zip(*batches, strict=True)]
 
 
-def _batch(inputs: Inputs, days: np.ndarray) -> tuple[Batch, Floats]:
-    """Of consecutive days, with their lag loadings."""
+def _batch(inputs: Inputs, days: np.ndarray, per_holding: bool) -> tuple[Batch, Floats]:
+    """Of consecutive days, with their lag loadings. Copying each day's window of each holding
+    would cost more than any model of the portfolio alone."""
     window, weights = inputs.settings.window, inputs.weights[days]
     returns = kernel_array(inputs.returns.to_numpy()[days[0] : days[-1] + window].T)
-    own = np.array(sliding_window_view(returns, window, axis=1).transpose(1, 0, 2), order="C")
-    lag_loadings = np.empty((len(days), 0))
-    if inputs.closes is not None:
+    own = sliding_window_view(returns, window, axis=1).transpose(1, 0, 2)
+    if per_holding or inputs.closes is not None:
+        own = kernel_array(own)
+    if inputs.closes is None:
+        lag_loadings, portfolio = np.empty((len(days), 0)), _weighted(returns, weights)
+    else:
         lag_loadings = synchronise(own, inputs.closes, weights)
-    return Batch(days, own, weights, _weighted(own, weights), inputs.settings), lag_loadings
+        portfolio = np.vstack([_weighted(each, weights[[at]]) for at, each in enumerate(own)])
+    return Batch(inputs.first + days, own, weights, portfolio, inputs.settings), lag_loadings
 
 
 def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
@@ -196,7 +206,7 @@ def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
     parts = found.contributions
     if parts is None or failed[-1]:
         share = tail if failed[-1] else max(tail, _SHARED_TAIL)
-        parts = worst_days(batch.windows[-1], batch.weights[-1], share)
+        parts = worst_days(batch.last_window, batch.weights[-1], share)
     parts = _summing_to(parts, figures[1, -1])
     flags = failed, raised, found.doubtful & ~failed
     columns = dict(zip([*FIGURES, *FLAGS], [*figures, *flags], strict=True))
@@ -211,10 +221,23 @@ def _joined(stretches: Iterable[Stretch]) -> Stretch:
     return Stretch(figures, lag_loadings, last.contributions, last.holdings, last.state)
 
 
-@njit(nogil=True, cache=True)
-def _weighted(windows: Floats, weights: Floats) -> Floats:
-    portfolio = np.zeros((len(windows), windows.shape[2]))
-    for day in range(len(windows)):
-        for holding in range(windows.shape[1]):
-            add_multiple(portfolio[day], weights[day, holding], windows[day, holding])
+@njit(nogil=True, cache=True, fastmath={"contract"})
+def _weighted(returns: Floats, weights: Floats) -> Floats:
+    """Each day's window, which starts a return after the last, under that day's weights. Sums run
+    in the holdings' order, four at a time, so that no result depends on the days beside it."""
+    days, count = weights.shape
+    length, whole = returns.shape[1] - days + 1, count // 4 * 4
+    portfolio = np.zeros((days, length))
+    for i in range(0, whole, 4):
+        for day in range(days):
+            total, end = portfolio[day], day + length
+            a, b = returns[i, day:end], returns[i + 1, day:end]
+            c, d = returns[i + 2, day:end], returns[i + 3, day:end]
+            u, v = weights[day, i], weights[day, i + 1]
+            w, x = weights[day, i + 2], weights[day, i + 3]
+            for t in range(length):
+                total[t] = total[t] + u * a[t] + v * b[t] + w * c[t] + x * d[t]
+    for i in range(whole, count):
+        for day in range(days):
+            add_multiple(portfolio[day], weights[day, i], returns[i, day : day + length])
     return portfolio

@@ -45,27 +45,47 @@ class HorizonRisk:
 
 def horizon_risk(run: RiskRun, inputs: Inputs, steps: int) -> HorizonRisk:
     """From the `run` of `HORIZON_MODEL` on those inputs."""
+    return HorizonRisk(steps, *next_period(run, inputs, steps), past_periods(run, inputs, steps))
+
+
+def next_period(run: RiskRun, inputs: Inputs, steps: int) -> tuple[float, float]:
+    """The VaR and the ES from the last date on."""
+    random = np.random.default_rng(inputs.settings.seed)
+    _draws(steps, PAST_PATHS, random)  # the seed's first draws are the past periods'
+    ((at_risk, shortfall),) = _risk_on([inputs.days - 1], run, inputs, _draws(steps, PATHS, random))
+    return float(at_risk), float(shortfall)
+
+
+def past_periods(
+    run: RiskRun, inputs: Inputs, steps: int, known: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """`HorizonRisk.forecasts`. Periods are counted from the first day, so those `known` from a
+    shorter history of the same inputs still hold."""
+    names, firsts = (
+        ["value_at_risk", "expected_shortfall"],
+        np.arange(0, inputs.days - steps, steps),
+    )
+    figures = np.empty((0, 2)) if known is None else known[names].to_numpy()
+    if len(figures) < len(firsts):
+        draws = _draws(steps, PAST_PATHS, np.random.default_rng(inputs.settings.seed))
+        figures = np.vstack(
+            [figures, _risk_on(firsts[len(figures) :].tolist(), run, inputs, draws)]
+        )
+    realised = run.forecasts["realised"].to_numpy()[: len(firsts) * steps]
+    growth = np.maximum(1 + realised, 0).reshape(-1, steps)
+    forecasts = pd.DataFrame(figures, run.forecasts.index[firsts + steps - 1], names)
+    return forecasts.assign(realised=growth.prod(axis=1) - 1)
+
+
+def _risk_on(days: list[int], run: RiskRun, inputs: Inputs, draws: Floats) -> Floats:
     (checkpoint,), settings = run._checkpoints, inputs.settings
     track = track_of(checkpoint.results, inputs)
-    shocks, random = standardised_returns(track), np.random.default_rng(settings.seed)
+    shocks, found = standardised_returns(track), []
     fits = kernel_array(np.transpose([track.figures[name] for name in _FIT]))
-
-    def risk_on(day: int, draws: Floats) -> tuple[Floats, Floats]:
+    for day in days:
         own = remembered(shocks, day, settings.window)
-        return historical_risk(compounded(fits[day], own - own.mean(), draws), settings.tail)
-
-    draws = _draws(steps, PAST_PATHS, random)
-    firsts = np.arange(0, inputs.days - steps, steps)
-    forecasts = pd.DataFrame(
-        np.array([risk_on(day, draws) for day in firsts.tolist()]).reshape(-1, 2),
-        run.forecasts.index[firsts + steps - 1],
-        ["value_at_risk", "expected_shortfall"],
-    )
-    growth = np.maximum(1 + track.realised[: len(firsts) * steps], 0).reshape(-1, steps)
-    at_risk, shortfall = risk_on(inputs.days - 1, _draws(steps, PATHS, random))
-    return HorizonRisk(
-        steps, float(at_risk), float(shortfall), forecasts.assign(realised=growth.prod(axis=1) - 1)
-    )
+        found.append(historical_risk(compounded(fits[day], own - own.mean(), draws), settings.tail))
+    return np.array(found)
 
 
 def _draws(steps: int, paths: int, random: np.random.Generator) -> Floats:

@@ -1,8 +1,8 @@
 """Checked returns, weights and settings for a rolling forecast."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -26,18 +26,30 @@ class Inputs:
     weights: Floats  # days by holdings
     closes: Floats | None
     settings: Settings
+    first: int = 0  # the number of day 0 in the whole history, by which refits are timed
 
     @property
     def days(self) -> int:
         return len(self.weights)
 
-    def digest(self, days: int) -> str:
-        """Changes with anything on which the first `days` forecasts depend."""
-        known = self.returns.to_numpy()[: self.settings.window + days - 1]
-        digest = hashlib.sha256(repr((self.settings, list(self.returns.columns))).encode())
-        for values in (known, self.weights[:days], self.closes):
-            digest.update(b"-" if values is None else np.ascontiguousarray(values).data)
-        return digest.hexdigest()
+    def since(self, day: int) -> "Inputs":
+        """Without the earlier days."""
+        returns, weights = self.returns.iloc[day:].copy(), self.weights[day:].copy()
+        return replace(self, returns=returns, weights=weights, first=self.first + day)
+
+    def digests(self, ends: Iterable[int]) -> dict[int, str]:
+        """For each number of days up to its own, a text that changes with anything on which the
+        forecasts of that many depend."""
+        closes = None if self.closes is None else self.closes.tolist()
+        head = repr((self.settings, self.first, list(self.returns.columns), closes)).encode()
+        returns, weights, found = hashlib.sha256(head), hashlib.sha256(), {}
+        values, known, done = self.returns.to_numpy(), 0, 0
+        for days in sorted(each for each in ends if 0 < each <= self.days):
+            returns.update(values[known : self.settings.window + days - 1].ravel().data)
+            weights.update(self.weights[done:days].ravel().data)
+            known, done = self.settings.window + days - 1, days
+            found[days] = returns.hexdigest() + weights.hexdigest()
+        return found
 
 
 def check_tail(tail: float) -> float:
@@ -82,14 +94,20 @@ def prepare(
     if isinstance(weights, pd.DataFrame):
         if by_date.index.dtype.kind != eves.dtype.kind or by_date.index[0] > eves[0]:
             raise InputError(f"The weights must be known from {label(eves[0])} on.")
-        held = kernel_array(by_date.reindex(eves, method="ffill"))
+        held = kernel_array(by_date.reindex(eves, method="ffill").to_numpy())
     else:
         held = kernel_array(np.tile(by_date.to_numpy(), (len(eves), 1)))
-    positions = table.to_numpy() * np.abs(held).max(axis=0)
-    moves = np.ptp(table.to_numpy() @ held[np.abs(held).sum(axis=1).argmax()])
-    if moves <= 1e-9 * np.abs(positions).max():
+    values = np.ascontiguousarray(table.to_numpy())
+    largest = (_largest(values) * _largest(held)).max()
+    if np.ptp(values @ held[np.abs(held).sum(axis=1).argmax()]) <= 1e-9 * largest:
         raise InputError("The portfolio's return never changes, so there is no risk to model.")
+    table = pd.DataFrame(values, table.index, table.columns, copy=False)
     return Inputs(table, held, _closes(closes, table.columns), settings)
+
+
+def _largest(values: Floats) -> Floats:
+    """Each column's largest size, without a copy of the whole."""
+    return np.asarray(np.maximum(values.max(axis=0), -values.min(axis=0)))
 
 
 def _weights(weights: Weights, columns: pd.Index) -> pd.DataFrame:
@@ -98,7 +116,8 @@ def _weights(weights: Weights, columns: pd.Index) -> pd.DataFrame:
         table = check_numbers(weights)
         if not np.isfinite(table.to_numpy()).all():
             raise InputError("Every weight must be a finite number.")
-        table = table[list(held_weights(table.abs().max(), columns))]
+        sizes = pd.Series(_largest(table.to_numpy()), table.columns)
+        table = table[list(held_weights(sizes, columns))]
     else:
         if weights is None:
             weights = dict.fromkeys(columns, 1 / len(columns))
@@ -115,9 +134,12 @@ def _weights(weights: Weights, columns: pd.Index) -> pd.DataFrame:
 def _complete_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The dates on which every holding has a return. A blank is no return of zero, and no loss may
     go missing, so the others' returns on such a date are added to their next."""
-    values, is_complete = np.nan_to_num(table.to_numpy()), table.notna().all(axis=1).to_numpy()
-    if is_complete.all() or not is_complete.any():
-        return table[is_complete]
+    is_complete = ~np.isnan(table.to_numpy()).any(axis=1)
+    if is_complete.all():
+        return table
+    if not is_complete.any():
+        return table.iloc[:0]
+    values = np.nan_to_num(table.to_numpy())
     for row in np.flatnonzero(~is_complete[:-1]):
         if row > is_complete.argmax():
             values[row + 1] += values[row]

@@ -24,10 +24,15 @@ class Batch:
     """Consecutive days to forecast, each with all that is known on its eve."""
 
     days: NDArray[np.int64]  # counted from the history's first forecast
-    windows: Floats  # days by holdings by returns
+    windows: Floats  # days by holdings by returns; a mere view unless the model is `per_holding`
     weights: Floats  # days by holdings
     portfolio: Floats  # days by returns: each window under its own day's weights
     settings: Settings
+
+    @property
+    def last_window(self) -> Floats:
+        """Holdings by returns, laid out alike however the days were cut into batches."""
+        return np.ascontiguousarray(self.windows[-1])
 
 
 @dataclass(frozen=True)
@@ -72,3 +77,9 @@ class Model:
     is_variant: bool = False  # of another model, and so not run unless asked for
     note: Callable[[int], str] | None = None  # what changes with the number of holdings
     revise: Callable[[Track, int], tuple[Floats, Floats]] | None = None
+    # If it fits each holding: roughly the CPU seconds for a day of so many, on 1,000 returns.
+    cost: Callable[[int], float] | None = None
+
+    @property
+    def per_holding(self) -> bool:
+        return self.cost is not None

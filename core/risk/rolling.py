@@ -239,6 +239,12 @@ def average(runs: Sequence[RiskRun]) -> RiskRun:
     )
 
 
+def last_digest(run: RiskRun) -> str:
+    """Of all the inputs of one model's run, as `Inputs.digests` gives it."""
+    (checkpoint,) = run._checkpoints
+    return checkpoint.digests[max(checkpoint.digests)]
+
+
 def as_run(checkpoint: Checkpoint, inputs: Inputs) -> RiskRun:
     results, names = checkpoint.results, inputs.returns.columns
     table = pd.DataFrame(results.figures, inputs.returns.index[inputs.settings.window - 1 :])

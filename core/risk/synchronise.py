@@ -15,12 +15,14 @@ from core.data.checks import Floats, kernel_array
 from core.numerics import add_multiple, dot, solve, tolerant_cholesky
 from core.risk.models.simple import historical_risk
 
+MOST_SHOWN = 40
+
 
 @dataclass(frozen=True)
 class Effect:
     """What synchronising does to one window."""
 
-    before: pd.DataFrame  # correlations, earliest close first
+    before: pd.DataFrame  # correlations of the `MOST_SHOWN` largest holdings, earliest close first
     after: pd.DataFrame
     risk: pd.DataFrame  # the portfolio's volatility, and its historical VaR and ES: before, after
 
@@ -32,7 +34,16 @@ def effect(window: pd.DataFrame, weights: pd.Series, closes: pd.Series, tail: fl
         returns = table.to_numpy() @ weights[table.columns].to_numpy()
         risk[name] = [returns.std(ddof=1), *map(float, historical_risk(returns, tail))]
     rows = ["volatility", "value_at_risk", "expected_shortfall"]
-    return Effect(traded.corr(), tables["after"].corr(), pd.DataFrame(risk, rows))
+    shown = traded.columns.isin(weights.abs().nlargest(MOST_SHOWN).index)
+    before, after = (table.loc[:, shown].corr() for table in tables.values())
+    return Effect(before, after, pd.DataFrame(risk, rows))
+
+
+def synchronising_cost(closes: pd.Series) -> float:
+    """Roughly the CPU seconds for one window of 1,000 returns."""
+    hours = np.sort(closes.to_numpy())
+    slopes = (len(hours) - hours.searchsorted(hours, "right")).sum()
+    return float(2e-7 * (2 * slopes + (hours > hours[0]).sum() ** 2 / 2) + 2e-6 * len(hours))
 
 
 def synchronised(returns: pd.DataFrame, closes: pd.Series) -> pd.DataFrame:

@@ -1,14 +1,34 @@
-"""The risk models that have finished for a page, and the job that runs the rest."""
+"""The risk models that have finished for a page, the job that runs the rest, and what waits."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import wait
 from typing import Any
 
+from dash import html
+
 from app.analysis.risk import Outcome, RiskSetup, finished_outcome, run_all
+from app.analysis.risk_words import rough_time
+from app.runtime.jobs import QUICK_SECONDS
+from app.services import services
 from app.web.components.background import PendingError, keep_running
+from app.web.components.blocks import link_button, remark
+from app.web.view import LONGEST_SPAN, View
 from core.errors import InputError
 
 # By any name: what to say while it runs, its portfolio, and its models (several for an average).
 Wanted = Mapping[Any, tuple[str, RiskSetup, tuple[str, ...]]]
+UP_TO = "upto"  # in the URL: the most holdings for which costly work starts by itself
+
+
+def is_asked_for(view: View, holdings: int, usual: int) -> bool:
+    """Whether work that grows with the holdings may start. It is a number, so that asking for one
+    portfolio does not start it on a larger one."""
+    return holdings <= view.whole(UP_TO, usual, 1, LONGEST_SPAN)
+
+
+def ask_first(what: str, holdings: int, seconds: float, action: str) -> html.Div:
+    text = f"{what} For {holdings:,} holdings that takes {rough_time(seconds)} of processor time. "
+    return remark([text, link_button(action, f"?{UP_TO}={holdings}")])
 
 
 def as_they_finish(wanted: Wanted, draw: Callable[[dict[Any, Outcome]], Any]) -> Any:
@@ -17,6 +37,8 @@ def as_they_finish(wanted: Wanted, draw: Callable[[dict[Any, Outcome]], Any]) ->
     if len(found := _finished(wanted)) < len(wanted):
         cases = [(label, setup.case, models) for label, setup, models in wanted.values()]
         pending = keep_running(run_all, cases)
+        if pending and len(wanted) == 1 and (job := services().jobs.find(pending[0])):
+            wait([job.future], QUICK_SECONDS)  # which saves the browser a round of asking
         found = _finished(wanted)  # after the job's stage is noted, so that none is missed
     if len(found) == len(wanted):
         return draw(found)

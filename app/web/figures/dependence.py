@@ -98,7 +98,9 @@ def copula_chart(
         "hoverinfo": "skip",
     }
     reach = max(float(points.abs().max().max()) + 0.2, 3.5)
-    limits, unit = ((-reach, reach), "normal score") if normal else ((-0.01, 1.01), "uniform")
+    limits, unit = (
+        ((-reach, reach), "normal score") if normal else ((-0.01, 1.01), "worst (0) to best (1)")
+    )
     first, second = (titled(f"{plain(str(name))}, {unit}", range=limits) for name in points)
     return figure(
         [dots, contours], colours, xaxis=first, yaxis=second, showlegend=False, margin={"t": 8}

@@ -12,8 +12,14 @@ from app.web.figures.timeline import line, percent_axis, stacked, visible
 def forecast_chart(forecasts: pd.DataFrame, zoom: Span | None, colours: Palette) -> go.Figure:
     shown = visible(forecasts, zoom)
     marks = [
-        ("Exceedance", -shown["realised"] > shown["value_at_risk"], "realised", 1, "circle"),
-        ("Fell back", shown["fallback"], "value_at_risk", -1, "x"),
+        (
+            "Loss beyond the VaR",
+            -shown["realised"] > shown["value_at_risk"],
+            "realised",
+            1,
+            "circle",
+        ),
+        ("Failed fit", shown["fallback"], "value_at_risk", -1, "x"),
     ]
     marked = shown.index[marks[0][1] | marks[1][1]]
     curves = shown.loc[thin(shown[["realised", "value_at_risk"]], marked).index]

@@ -67,9 +67,14 @@ def _covariances(residuals: Floats, exposures: Floats) -> Floats:
     return covariances
 
 
+def _cost(holdings: int) -> float:
+    return 7e-5 * holdings
+
+
 CCC_GARCH = Model(
     "CCC-GARCH",
     "A normal GARCH for each holding, with correlations that are constant within the window.",
     _forecast,
     fewest_returns=FEWEST_RETURNS,
+    cost=_cost,
 )

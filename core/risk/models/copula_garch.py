@@ -12,7 +12,7 @@ from core.copulas.dynamic import MOST_HOLDINGS, DynamicCopula, Dynamics, afforda
 from core.data.checks import Floats, kernel_array
 from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.ccc import margin_figures
-from core.risk.models.scenarios import draws, simulate
+from core.risk.models.scenarios import copula_cost, draws, simulate
 from core.volatility import skewt
 from core.volatility.garch.windows import fit_windows
 
@@ -113,6 +113,7 @@ def _model(title: str, wanted: Dynamics) -> Model:
         doubt="a fit did not converge, or missed a small holding's tail",
         is_variant=wanted != "agdcc",
         note=partial(_note, wanted),
+        cost=copula_cost,
     )
 
 

@@ -16,6 +16,7 @@ from core.optimise import Flags
 from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.joint import Joint, fit_joint, joint_risk
 from core.risk.models.margins import Margins, garch_margins, msm_margins
+from core.risk.models.scenarios import copula_cost
 from core.volatility.msm.fit import FEWEST_RETURNS
 from core.volatility.msm.model import check_components
 
@@ -73,6 +74,7 @@ def copula_model(margin: str = "msm", family: str = "student", k: int = COMPONEN
         partial(_forecast, margin, k, family),
         fewest_returns=FEWEST_RETURNS,
         doubt="a fit did not converge, or a price seldom changed",
+        cost=copula_cost,
     )
 
 

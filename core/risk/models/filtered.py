@@ -9,12 +9,14 @@ them small. Those of the first window stand in for the forecasts that were never
 """
 
 import math
+from bisect import bisect_left, insort
+from collections.abc import Iterator
 
 import numpy as np
 
 from core.data.checks import Floats
 from core.risk.model import Batch, Forecasts, Model, Track
-from core.risk.models.simple import historical_risk
+from core.risk.models.simple import historical_risk, tail_count
 from core.volatility.garch.windows import Fits, fit_windows
 
 MEMORY = 2  # windows. One has only ten returns in its 1% tail, and had a higher quantile loss
@@ -35,6 +37,23 @@ def standardised_returns(track: Track) -> Floats:
 def remembered(shocks: Floats, day: int, window: int) -> Floats:
     """The `standardised_returns` on which that day's forecast rests."""
     return shocks[max(day + window - MEMORY * window, 0) : day + window]
+
+
+def moving_risk(
+    shocks: Floats, start: int, window: int, tail: float
+) -> Iterator[tuple[float, float]]:
+    """`historical_risk` of what is `remembered` on each day from `start` on. One shock comes and
+    one goes a day, so they are kept in order and never sorted again."""
+    values = np.where(np.isnan(shocks), np.inf, shocks)
+    ordered = sorted(remembered(values, start, window).tolist())
+    for end in range(start + window, len(values) + 1):
+        count = tail_count(tail, len(ordered))
+        edge = ordered[count - 1]
+        yield -edge, -edge + (count * edge - math.fsum(ordered[:count])) / (tail * len(ordered))
+        if end < len(values):
+            insort(ordered, float(values[end]))
+            if end >= MEMORY * window:
+                del ordered[bisect_left(ordered, float(values[end - MEMORY * window]))]
 
 
 def _fit(batch: Batch, warm_start: Floats | None) -> Fits:
@@ -65,9 +84,8 @@ def _forecast(batch: Batch, warm_start: Floats | None) -> Forecasts:
 
 def _revise(track: Track, start: int) -> tuple[Floats, Floats]:
     settings, shocks = track.first.settings, standardised_returns(track)
-    days = range(start, len(track.realised) + 1)
     at_risk, shortfall = np.transpose(
-        [historical_risk(remembered(shocks, day, settings.window), settings.tail) for day in days]
+        list(moving_risk(shocks, start, settings.window, settings.tail))
     )
     mean, volatility = track.figures["_mean"][start:], track.figures["_volatility"][start:]
     return volatility * at_risk - mean, volatility * shortfall - mean

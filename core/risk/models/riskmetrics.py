@@ -38,7 +38,7 @@ def _forecast(student: bool, batch: Batch, last_nu: float | None) -> Forecasts:
     multiples = student_multiples(tail, nu) if student else normal_multiples(tail)
     at_risk, shortfall = (each * volatility for each in multiples)
     recency = DECAY ** np.arange(batch.settings.window)[::-1]
-    covariances = batch.weights[-1] * (batch.windows[-1] @ (recency * batch.portfolio[-1]))
+    covariances = batch.weights[-1] * (batch.last_window @ (recency * batch.portfolio[-1]))
     return Forecasts(
         at_risk,
         shortfall,

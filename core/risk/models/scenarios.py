@@ -30,6 +30,11 @@ class Draws:
     probabilities: Floats  # below each node
 
 
+def copula_cost(holdings: int) -> float:
+    """Roughly the CPU seconds a day of a copula model: its margins, and correlating the draws."""
+    return 3e-4 * holdings + 4e-7 * holdings**2
+
+
 @lru_cache(maxsize=8)
 def draws(eta: float, holdings: int, seed: int) -> Draws:
     from scipy.stats import qmc  # slow to import

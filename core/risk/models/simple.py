@@ -30,8 +30,10 @@ def historical_risk(returns: Floats, tail: float) -> tuple[Floats, Floats]:
 def worst_days(window: Floats, weights: Floats, tail: float) -> Floats:
     """Each holding's mean loss on the portfolio's worst `tail` of days, the last one in part."""
     size, portfolio = tail * window.shape[1], weights @ window
-    shares = np.clip(size - np.arange(window.shape[1]), 0, 1) / size
-    return np.asarray(-weights * (window[:, np.argsort(portfolio, kind="stable")] @ shares))
+    worst = np.argsort(portfolio, kind="stable")[: math.ceil(size)]
+    return np.asarray(
+        -weights * (window[:, worst] @ np.minimum(size - np.arange(len(worst)), 1)) / size
+    )
 
 
 def normal_multiples(tail: float) -> tuple[float, float]:
@@ -51,7 +53,7 @@ def _historical(batch: Batch, _: None) -> Forecasts:
     return Forecasts(
         *historical_risk(batch.portfolio, tail),
         batch.portfolio.std(axis=1, ddof=1),
-        contributions=worst_days(batch.windows[-1], batch.weights[-1], tail),
+        contributions=worst_days(batch.last_window, batch.weights[-1], tail),
     )
 
 
@@ -59,7 +61,7 @@ def _normal(batch: Batch, _: None) -> Forecasts:
     """`-mean + z * deviation`. The deviation of the weighted returns is `sqrt(w' S w)`."""
     mean, deviation = batch.portfolio.mean(axis=1), batch.portfolio.std(axis=1, ddof=1)
     at_risk, shortfall = (each * deviation - mean for each in normal_multiples(batch.settings.tail))
-    positions = batch.weights[-1][:, None] * batch.windows[-1]
+    positions = batch.weights[-1][:, None] * batch.last_window
     covariances = positions @ (batch.portfolio[-1] - mean[-1])
     parts = euler_contributions(positions.mean(axis=1), covariances, shortfall[-1])
     return Forecasts(at_risk, shortfall, deviation, contributions=parts)

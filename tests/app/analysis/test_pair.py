@@ -1,7 +1,7 @@
 import pandas as pd
 from pytest import approx
 
-from app.analysis.pair import candidates, find_pair, holdings_returns, shared_extremes
+from app.analysis.pair import candidates, find_pair, shared_extremes
 from app.analysis.portfolio import ALL_DATES
 from core.portfolio.definition import Portfolio
 from tests.app.steps import stored, view_of, walks
@@ -25,12 +25,9 @@ def test_the_pair_is_the_largest_holdings_then_the_benchmark_or_any_stored_serie
     assert alone.returns.to_numpy() == approx(DAYS[["A", "D"]].pct_change()[1:].to_numpy())
 
 
-def test_holdings_come_first_and_their_pairs_need_enough_returns(services):
+def test_holdings_come_first(services):
     portfolio = view_of(services, DAYS[["D", "C"]]).portfolio
     assert candidates(portfolio)[:2] == ["C", "D"]
-    assert holdings_returns(portfolio, ALL_DATES, 200).shape == (200, 2)
-    assert "and has 99" in holdings_returns(portfolio, (None, DAYS.index[99]), 200)
-    assert "one holding" in holdings_returns(5, ALL_DATES, 200)
 
 
 def test_the_pair_that_crashes_together_most_comes_first():

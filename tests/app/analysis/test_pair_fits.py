@@ -35,8 +35,8 @@ def test_a_tail_with_under_five_dates_is_left_to_the_copula(fits):
     found = Copulas(fits, "garch").by_depth("clayton")
     assert list(found["returns"].dropna().index) == ["Worst 10%", "Worst 5%", "Best 10%", "Best 5%"]
     theta = fits.rankings["garch"]["fit"]["clayton"].params["theta"]
-    assert found["picked"]["Worst, limit"] == approx(2 ** (-1 / theta))
-    assert found["picked"]["Best, limit"] == 0
+    assert found["picked"]["Worst, in the limit"] == approx(2 ** (-1 / theta))
+    assert found["picked"]["Best, in the limit"] == 0
 
 
 def test_a_series_that_often_stands_still_is_a_caution(fits):

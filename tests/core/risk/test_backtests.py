@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from core.errors import InputError
-from core.risk import backtest, compare_models
+from core.risk import backtest, compare_models, comparison
 from core.risk.comparison import daily_losses
 from core.risk.durations import gmm_statistic, weibull_ratio
 from validation.backtest_rates import TAIL, forecasts, rejection_rates, simulated
@@ -154,3 +154,44 @@ def test_spa_and_the_confidence_set_seldom_reject_one_of_equally_good_models():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call(*with_exceedances([5, 90], 300))
+
+
+@pytest.mark.parametrize(
+    "days", [[], [299], [0, 1, 2], [60, 61, 100, 200, 250], range(51, 300, 25), range(300)]
+)
+def test_the_counting_tests_are_archs(days):
+    from arch.univariate import backtest as peer
+
+    returns, at_risk = np.where(np.isin(np.arange(300), days), -2.0, 0.0), np.ones(300)
+    found = backtest(pd.Series(returns), pd.DataFrame({"value_at_risk": at_risk}), 0.01)
+    theirs = {
+        "kupiec": peer.kupiec_pof(returns, at_risk, 0.01),
+        "conditional_coverage": peer.christoffersen_conditional_coverage(returns, at_risk, 0.01),
+    }
+    if len(days):
+        theirs["independence"] = peer.christoffersen_independence(returns, at_risk)
+    for name, test in theirs.items():
+        assert list(found.loc[name])[:2] == pytest.approx([test.stat, test.pval], abs=1e-9)
+    light = peer.traffic_light(returns, at_risk, 0.01, 250)
+    expected = [light.exceptions, pytest.approx(light.type1_error), light.zone]
+    assert list(found.loc["traffic_light"]) == expected
+
+
+@pytest.mark.parametrize("length", [100, 777])
+def test_spa_is_archs_for_every_benchmark(length, monkeypatch):
+    from arch.bootstrap import SPA
+
+    monkeypatch.setattr(comparison, "_RESAMPLES", 120)
+    random = np.random.default_rng(length)
+    memory = np.apply_along_axis(np.convolve, 0, random.normal(size=(length, 5)), [1, 0.6], "same")
+    losses = memory + np.array([0, 0.05, 0.1, 0.15, 1])
+    # One that differs from another on a single date is constant against it in many resamples.
+    losses = np.column_stack([losses, losses[:, 0] + (np.arange(length) == 7)])
+    options = {"reps": 120, "block_size": round(length ** (1 / 3)), "seed": 3}
+    expected = []
+    for model in range(6):
+        test = SPA(losses[:, model], np.delete(losses, model, axis=1), **options)
+        test.compute()
+        expected.append(test.pvalues["consistent"])
+    assert len(set(expected)) > 3
+    assert list(comparison._p_values(losses, 3, None, None)[0]) == expected

@@ -1,4 +1,5 @@
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -231,3 +232,14 @@ def test_the_gmm_tests_take_other_numbers_of_moments(moments):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call(index_returns())
+
+
+def test_the_pairs_with_most_crashes_are_those_of_a_count_by_ranks():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 9)).round(1)).assign(flat=0.1)
+    found, inside = joint_extremes(table, 0.1, most=12), table.rank(method="max") <= 30
+    counts = {(a, b): (inside[a] & inside[b]).sum() for a, b in combinations(table, 2)}
+    expected = sorted(counts.items(), key=lambda item: -item[1])[:12]
+    assert [((row.first, row.second), row.crashes) for row in found.itertuples()] == expected
+    correlations = [table[a].corr(table[b]) for (a, b), _ in expected]
+    assert list(found["correlation"]) == pytest.approx(correlations)
+    assert joint_extremes(table, 0.1).query("second == 'flat'")["correlation"].isna().all()

@@ -10,6 +10,8 @@ from scipy import signal, stats
 from core.risk import risk_run
 from core.risk.horizon import compounded, horizon_risk
 from core.risk.inputs import check_settings, prepare
+from core.risk.models.filtered import moving_risk, remembered
+from core.risk.models.simple import historical_risk
 from core.risk.rolling import run_models
 
 FIGURES = ["value_at_risk", "expected_shortfall"]
@@ -99,3 +101,10 @@ def test_past_periods_do_not_overlap_or_look_ahead(returns):
     then = over(10, returns[:270], window=250, tail=0.05)
     assert then.value_at_risk == approx(found["value_at_risk"].iloc[2], rel=0.04)
     assert over(10, returns[:255], window=250).forecasts.empty
+
+
+@pytest.mark.parametrize(("start", "tail"), [(0, 0.05), (31, 0.01), (170, 0.07)])
+def test_the_moving_tail_is_that_of_each_day_alone(start, tail):
+    shocks = np.random.default_rng(0).standard_t(4, 270).round(1)  # with ties
+    each = [historical_risk(remembered(shocks, day, 100), tail) for day in range(start, 171)]
+    assert np.array(list(moving_risk(shocks, start, 100, tail))) == pytest.approx(np.array(each))

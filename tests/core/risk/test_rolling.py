@@ -227,3 +227,12 @@ def test_many_holdings_run_with_the_stated_simpler_correlation():
 def test_bad_input_is_named(returns, changes, message):
     with pytest.raises(InputError, match=message):
         rolling_risk(**{"returns": returns, "model": "normal", "window": 250} | changes)
+
+
+@pytest.mark.parametrize("count", [4, 11])
+def test_each_days_window_is_under_that_days_weights(count):
+    random, dates = np.random.default_rng(count), pd.bdate_range("2020-01-01", periods=200)
+    table, weights = (pd.DataFrame(random.normal(size=(200, count)), dates) for _ in range(2))
+    found = rolling_risk(table, "normal", weights, window=50)["volatility"]
+    slow = [(table[day - 50 : day] @ weights.iloc[day - 1]).std() for day in range(50, 200)]
+    assert found.to_numpy() == pytest.approx(slow, rel=1e-12)

@@ -3,13 +3,14 @@
 import pandas as pd
 
 from app.analysis.pair import FEWEST_RETURNS, MOST_RETURNS, RETURNS, Pair, candidates, find_pair
+from app.analysis.pair_copulas import Copulas
 from app.analysis.risk import shown
 from app.web.components.background import in_background
 from app.web.components.page import Page
 from app.web.view import View
 from core.copulas.copula import FAMILIES
 from core.errors import InputError
-from core.risk.dependence import Dependence, fit_dependence
+from core.risk.dependence import on_garch, on_msm
 from core.risk.models import copula_msm
 from core.volatility.msm.likelihood import MOST_COMPONENTS
 
@@ -18,6 +19,8 @@ page = Page("/dependence", "Dependence", "link-45deg", "Protect", bar=["portfoli
 SAMPLE = ["portfolio", "from", "to", "returns"]
 PAIR = [*SAMPLE, "first", "second"]
 FITS = [*PAIR, "k"]
+COPULAS = [*FITS, "margin"]
+BEST = "best"
 AUTOMATIC = " auto"  # no stored name starts with a space
 MARGINS = dict(reversed(copula_msm.MARGINS.items()))  # MSM first, as the default
 
@@ -40,14 +43,20 @@ def chosen_margin(view: View) -> str:
 
 def chosen_family(view: View) -> str:
     """Blank for the best."""
-    return view.choice("copula", FAMILIES)
+    return "" if view.text("copula") == BEST else view.choice("copula", FAMILIES)
 
 
-def fitted(view: View) -> tuple[Pair, Dependence]:
-    """Every slow part asks for this first, so that it never waits behind their longer jobs."""
+def chosen_pair(view: View) -> Pair:
     names = ["" if name == AUTOMATIC else name for name in map(view.text, ("first", "second"))]
-    pair = find_pair(view.portfolio, view.dates, names, sample_size(view))
-    return pair, in_background(fit_dependence, pair.returns, chosen_k(view))
+    return find_pair(view.portfolio, view.dates, names, sample_size(view))
+
+
+def fitted(view: View) -> tuple[Pair, Copulas]:
+    """On the chosen kind of margin alone."""
+    margin, k, pair = chosen_margin(view), chosen_k(view), chosen_pair(view)
+    if margin == "msm":
+        return pair, Copulas(in_background(on_msm, pair.returns, k), margin)
+    return pair, Copulas(in_background(on_garch, pair.returns), margin)
 
 
 def charted(view: View, by_date: pd.DataFrame) -> pd.DataFrame:

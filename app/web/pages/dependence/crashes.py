@@ -1,60 +1,61 @@
-"""How often holdings crash together: the finding, the pair by depth, and every pair."""
+"""How often holdings crash together: the finding, the shocks under a copula, and by depth."""
 
 from typing import Any
 
 from dash import html
 
-from app.analysis.pair import WORST, holdings_returns, shared_extremes
-from app.analysis.pair_copulas import Copulas, cautions, copula_verdict
+from app.analysis.pair import WORST, shared_extremes
+from app.analysis.pair_copulas import cautions, copula_verdict
 from app.runtime import words
-from app.web.components.blocks import card, finding, remark, tiles
+from app.web.components import controls
+from app.web.components.blocks import card, finding, tiles
 from app.web.components.headline import data_warnings
+from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.dependence import copula_chart
+from app.web.figures.theme import palette
 from app.web.pages.dependence.common import (
-    FITS,
+    BEST,
+    COPULAS,
     MARGINS,
-    SAMPLE,
     chosen_family,
-    chosen_margin,
     fitted,
     page,
-    sample_size,
 )
 from app.web.view import View
 from core.copulas.copula import FAMILIES
-from core.data.calendar import frequency
 
-_MOST_PAIRS = 1000
+_SCALES = {"uniform": "Uniform", "normal": "Normal"}
 _DEPTHS_HOW = (
     "When one has such a return, the chance that the other has too. Unrelated series would give "
     "only the row's own share. Returns coincide partly because both are wild at the same time; "
     "shocks are returns with that volatility taken out, and are what the copula describes. A good "
     "copula is near the shocks where they can be counted, and carries on where they cannot."
 )
-_PAIRS_HOW = (
-    "Of the worst 5% of returns of one holding, the share that fell on the same dates as the "
-    "other's; and the same for the best. Pairs at the top protect each other least. Pick a row to "
-    "study that pair."
+_CONTOURS_HOW = (
+    "A dot is a date: where each return fell among those that its volatility model expected, from "
+    "0 for the worst to 1 for the best. Joint crashes are at the bottom left. The lines should "
+    "enclose 50%, 90% and 98% of the dots. The normal scale stretches the corners."
 )
 
 
 def layout() -> Any:
+    titles = {BEST: "Best fit"} | {name: family.title for name, family in FAMILIES.items()}
+    tools = [controls.select("copula", "Copula", titles), controls.segments("axes", _SCALES)]
+    depths, download = page.slot("depths", "aside"), [download_button("depths")]
     return html.Div(
         [
-            card(title, page.slot(name), tools=[download_button(name)], how=how)
-            for title, name, how in (
-                ("How often they crash together", "depths", _DEPTHS_HOW),
-                ("Every pair of holdings", "pairs", _PAIRS_HOW),
-            )
+            card("Shocks and the copula", _CONTOURS.render(), tools=tools, how=_CONTOURS_HOW),
+            card("The chance that the other follows", depths, tools=download, how=_DEPTHS_HOW),
         ],
-        className="columns",
+        className="columns wide-left",
     )
 
 
-@page.section("headline", [*FITS, "margin"], slow=True)
+@page.section("headline", COPULAS, slow=True)
 def headline(view: View) -> Any:
-    margin, (pair, fits) = chosen_margin(view), fitted(view)
-    best, seen = Copulas(fits, margin).fit(), shared_extremes(pair.returns).iloc[0]
+    pair, found = fitted(view)
+    best, seen = found.fit(), shared_extremes(pair.returns).iloc[0]
     days, title = seen["days"], FAMILIES[best.family].title
     sentence = (
         f"On {words.chance(seen['crashes'])} of the worst {pair.periods} for "
@@ -70,7 +71,7 @@ def headline(view: View) -> Any:
     counted = f"of the {days:,} {{}} {pair.periods}"
     return [
         finding(sentence, words.provenance(pair.returns.index, pair.sources, *notes)),
-        data_warnings(cautions(pair, fits)),
+        data_warnings(cautions(pair, found.fits)),
         tiles(
             *(
                 (label, words.chance(share), f"{count:,} {counted.format(which)}")
@@ -81,52 +82,35 @@ def headline(view: View) -> Any:
             ),
             ("Correlation", words.number(seen["correlation"]), "of the returns"),
             (
-                "Lower tail dependence",
+                "Shared in an extreme crash",
                 words.chance(best.tail_dependence[0]),
-                f"{title}, on {MARGINS[margin]}",
+                f"lower tail dependence: {title}, on {MARGINS[found.margin]}",
             ),
         ),
     ]
 
 
-@page.section("depths", [*FITS, "margin", "copula"], slow=True)
+@page.section("depths", [*COPULAS, "copula"], slow=True)
 def depths(view: View) -> Any:
-    margin, picked = chosen_margin(view), chosen_family(view)
-    found = Copulas(fitted(view)[1], margin)
+    picked, found = chosen_family(view), fitted(view)[1]
     family, rows = found.fit(picked).family, rows_of(found.by_depth(picked))
     columns = [
-        column("key", "Among the", width=124, cellClass="strong"),
-        column("returns", "Returns, as seen", "whole", 70),
-        column("shocks", "Shocks, as seen", "whole", 70),
-        column("picked", f"{FAMILIES[family].title} copula", "whole", 96),
+        column("key", "When one is among its", width=128, cellClass="strong"),
+        column("returns", "Returns, as seen", "whole", 66),
+        column("shocks", "Shocks, as seen", "whole", 66),
+        column("picked", f"{FAMILIES[family].title} copula", "whole", 76),
     ]
     columns += [column("gaussian", "Gaussian copula", "whole", 76)] * (family != "gaussian")
     return table("depths", columns, rows, row_height=28)
 
 
-@page.section("pairs", SAMPLE)
-def pairs(view: View) -> Any:
-    returns = holdings_returns(view.portfolio, view.dates, sample_size(view))
-    if isinstance(returns, str):
-        return remark(returns)
-    found = shared_extremes(returns)
-    rows = rows_of(found.iloc[:_MOST_PAIRS].drop(columns=["crash_count", "rally_count"]))
-    for row in rows:
-        row["go"] = {"set": {"first": row["first"], "second": row["second"]}}
-    columns = [
-        column("first", "Holding", width=104, tooltipField="first"),
-        column("second", "With", width=104, tooltipField="second"),
-        column("crashes", "Crash together", "whole", 72),
-        column("rallies", "Rally together", "whole", 72),
-        column("correlation", "Correlation", "ratio", 88),
-    ]
-    cut = f"the first {len(rows):,} of " if len(found) > len(rows) else ""
-    caption = (
-        f"{len(returns):,} {words.periods(frequency(returns.index).name)} to "
-        f"{words.day(returns.index[-1])}; {cut}{words.count(len(found), 'pair')}."
-    )
-    height = 304 if len(rows) > 9 else None
-    return [
-        html.P(caption, className="detail"),
-        table("pairs", columns, rows, height=height, row_height=28),
-    ]
+def contours(view: View) -> Drawing:
+    family, normal = chosen_family(view), view.choice("axes", _SCALES) == "normal"
+    found = fitted(view)[1]
+    points, axis, shares = found.contours(family, normal=normal)
+    title = FAMILIES[found.fit(family).family].title
+    caption = f"{title} copula, on {MARGINS[found.margin]} margins. Joint crashes are bottom left."
+    return copula_chart(points, axis, shares, normal, palette(view.is_dark)), caption
+
+
+_CONTOURS = LiveChart(page, "contours", [*COPULAS, "copula", "axes"], contours, 340, slow=True)

@@ -4,26 +4,29 @@ from typing import Any
 
 import pandas as pd
 
-from app.analysis.pair_margins import diagnostics, residual_tests
+from app.analysis.pair_margins import diagnosed
+from app.web.components.background import in_background
 from app.web.components.blocks import card
+from app.web.components.studies import REDO
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
-from app.web.pages.dependence.common import FITS, MARGINS, fitted, page
+from app.web.pages.dependence.common import FITS, MARGINS, chosen_k, chosen_pair, page
 from app.web.view import View
+from core.risk.dependence import Dependence
 from core.volatility.diagnostics import ARCH_LAGS, LJUNG_BOX_LAGS
 
 _FIGURES = {
     "mean": ("Mean", "signed", 72),
-    "deviation": ("Deviation", "percent", 78),
+    "deviation": ("Volatility", "percent", 78),
     "skewness": ("Skew", "ratio", 56),
     "kurtosis": ("Kurtosis", "ratio", 68),
-    "hurst": ("Hurst", "ratio", 54),
-    "hurst_of_sizes": ("Hurst, of sizes", "ratio", 64),
+    "hurst": ("Memory (Hurst)", "ratio", 72),
+    "hurst_of_sizes": ("Memory of sizes (Hurst)", "ratio", 72),
     "tail_index": ("Tail index", "ratio", 54),
 }
 _UNITS = [1e4, 1, 1]  # omega is a variance, and is shown in squared percent
 _TESTS = {
-    **{f"arch_{lags}": f"No spells: ARCH({lags})" for lags in ARCH_LAGS},
-    **{f"ljung_box_{lags}": f"No memory: Ljung-Box({lags})" for lags in LJUNG_BOX_LAGS},
+    **{f"arch_{lags}": f"No volatile spells: ARCH({lags})" for lags in ARCH_LAGS},
+    **{f"ljung_box_{lags}": f"No autocorrelation: Ljung-Box({lags})" for lags in LJUNG_BOX_LAGS},
     "jarque_bera": "Normal: Jarque-Bera",
     "adf": "Unit root: Dickey-Fuller",
 }
@@ -45,16 +48,21 @@ _CARDS = {
 
 def layout() -> list[Any]:
     return [
-        card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
+        card(
+            title,
+            page.slot(name, "short" if name == "facts" else "aside"),
+            tools=[download_button(name)],
+            how=how,
+        )
         for name, (title, how) in _CARDS.items()
     ]
 
 
-@page.section("facts", FITS, slow=True)
+@page.section("facts", [*FITS, REDO], slow=True)
 def facts(view: View) -> Any:
-    (_, fits), found = fitted(view), {}
+    (fits, tested), found = _diagnosed(view), {}
     for name, garch in fits.garch.items():
-        figures = diagnostics(fits.returns[name])["statistic"][list(_FIGURES)]
+        figures = tested[name]["statistic"][list(_FIGURES)]
         estimates = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
         found[name] = pd.concat([figures, *estimates])
     columns = [column("key", "Series", width=130, tooltipField="key", cellClass="strong")]
@@ -64,24 +72,27 @@ def facts(view: View) -> Any:
     return table("facts", columns, rows_of(pd.DataFrame(found).T), row_height=28)
 
 
-@page.section("tests", FITS, slow=True)
+@page.section("tests", [*FITS, REDO], slow=True)
 def tests(view: View) -> Any:
-    _, fits = fitted(view)
     rows: list[Any] = []
-    for name in fits.returns.columns:
-        found = residual_tests(fits, name).loc[list(_TESTS)]
+    for name, tested in _diagnosed(view)[1].items():
+        found = tested.loc[list(_TESTS)]
         rows += [
             row | {"key": f"{name} {row['key']}", "name": name, "test": _TESTS[row["key"]]}
             for row in rows_of(found)
         ]
     columns = [
         column("name", "Series", width=150, tooltipField="name", cellClass="strong"),
-        column("test", "Claim: test", width=200),
+        column("test", "Claim, and its test", width=230),
         column("statistic", "Statistic", "ratio", 84),
-        column("p_value", "p-value", "chance", 84, **LOW_P_VALUE),
+        column("p_value", "p-value, returns", "chance", 84, **LOW_P_VALUE),
         *(
-            column(key, f"After {name}", "chance", 84, **LOW_P_VALUE)
+            column(key, f"p-value, after {name}", "chance", 84, **LOW_P_VALUE)
             for key, name in MARGINS.items()
         ),
     ]
     return table("tests", columns, rows, row_height=26)
+
+
+def _diagnosed(view: View) -> tuple[Dependence, dict[str, pd.DataFrame]]:
+    return in_background(diagnosed, chosen_pair(view).returns, chosen_k(view))

@@ -19,15 +19,21 @@ from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.studies import REDO
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.risk import forecast_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, charted, chosen_k, fitted, page
+from app.web.pages.dependence.common import FITS, charted, chosen_k, chosen_pair, page
 from app.web.view import View
 from core.risk.comparison import FEWEST_DAYS
 from core.risk.study import MOMENTS, CopulaStudy
 
-STUDY = [*FITS, "tail", "weight", "tested", "dependence"]
+STUDY = [*FITS, "tail", "weight", "tested", "dependence", REDO]
+_TESTS = {
+    "kupiec": "Right count",
+    "independence": "No clusters",
+    "conditional_coverage": "Count and clusters",
+}
 _TAILS = {"0.05": "5%", "0.01": "1%"}
 _MODELS_HOW = (
     "Each model forecasts the pair's value at risk (VaR) from a window that moves on day by day. "
@@ -37,8 +43,9 @@ _MODELS_HOW = (
     "another beats it. Models with the same margins often differ little. Pick a row to draw it."
 )
 _DURATIONS_HOW = (
-    "The GMM tests of Candelon and others look at the gaps between exceedances, by as many moments "
-    "as the number in brackets. P-values are simulated. A dash needs more exceedances."
+    "An exceedance is a loss beyond the VaR. The GMM tests of Candelon and others ask whether the "
+    "gaps between them are a right model's; more moments look at more of their shape. Each figure "
+    "is a simulated p-value, marked below 0.05. A dash needs more exceedances."
 )
 _FORECASTS_HOW = "A dot is a loss beyond the VaR that the model gave the evening before."
 _MODEL = column("title", "Model", width=262, pinned="left", cellClass="strong")
@@ -47,12 +54,15 @@ _MODEL = column("title", "Model", width=262, pinned="left", cellClass="strong")
 def layout() -> list[Any]:
     tools = [
         controls.segments("tail", _TAILS),
-        controls.number("weight", "First's weight, %", 50, step="any"),
+        controls.number("weight", "Weight of the first series, %", 50, step="any"),
         download_button("models", "model"),
     ]
     return [
-        card("22 risk models", page.slot("models", "own-bar"), tools=tools, how=_MODELS_HOW),
-        card("Forecasts and what happened", _FORECASTS.render(), how=_FORECASTS_HOW),
+        card("22 risk models, backtested", page.slot("models"), tools=tools, how=_MODELS_HOW),
+        html.Div(
+            card("Forecasts and what happened", _FORECASTS.render(), how=_FORECASTS_HOW),
+            className="one-bar",
+        ),
         card(
             "Gaps between exceedances",
             page.slot("durations", "aside"),
@@ -68,17 +78,16 @@ def models(view: View) -> Any:
     study = in_background(run_study, case)
     found = study.table.assign(quantile=1e4 * study.table["quantile"])
     rows = [row | {"go": {"set": {"model": row["key"]}}} for row in rows_of(found)]
-    tests = {"kupiec": "Count", "independence": "Clusters", "conditional_coverage": "Both"}
     columns = [
         _MODEL,
-        column("value_at_risk", "Next VaR", "percent", 62),
-        column("expected_shortfall", "Next ES", "percent", 62),
-        column("exceedances", "Exceeded", "count", 78),
-        column("share", "Share", "month", 58),
-        *(column(key, name, "chance", 68, **LOW_P_VALUE) for key, name in tests.items()),
+        column("value_at_risk", "Last VaR", "percent", 62),
+        column("expected_shortfall", "Last ES", "percent", 62),
+        column("exceedances", "Times exceeded", "count", 78),
+        column("share", "Share of dates", "month", 58),
+        *(column(key, name, "chance", 68, **LOW_P_VALUE) for key, name in _TESTS.items()),
         column("quantile", "Quantile loss", "fine", 74),
-        column("spa_quantile", "SPA", "chance", 70, **LOW_P_VALUE),
-        column("spa_smoothed", "SPA, smoothed", "chance", 82, **LOW_P_VALUE),
+        column("spa_quantile", "None is better (SPA)", "chance", 70, **LOW_P_VALUE),
+        column("spa_smoothed", "The same, smoothed loss", "chance", 82, **LOW_P_VALUE),
         column("fallbacks", "Failed fits", "count", 56),
     ]
     too_short = "So few dates hold too few exceedances to fail a model."
@@ -92,12 +101,12 @@ def models(view: View) -> Any:
 
 @page.section("durations", STUDY, slow=True)
 def durations(view: View) -> Any:
-    tests = {"gmm_coverage": "Count (1)"}
-    for test, name in (("conditional_coverage", "Both"), ("independence", "Clusters")):
-        tests |= {f"gmm_{test}_{moments}": f"{name} ({moments})" for moments in MOMENTS}
+    tests = {"gmm_coverage": _TESTS["kupiec"]}
+    for test in ("conditional_coverage", "independence"):
+        tests |= {f"gmm_{test}_{n}": f"{_TESTS[test]}, {n} moments" for n in MOMENTS}
     columns = [
         _MODEL,
-        *(column(key, name, "chance", 70, **LOW_P_VALUE) for key, name in tests.items()),
+        *(column(key, name, "chance", 92, **LOW_P_VALUE) for key, name in tests.items()),
     ]
     return table("durations", columns, rows_of(_study(view).table), height=300, row_height=26)
 
@@ -110,7 +119,7 @@ def forecasts(view: View) -> Drawing:
 
 
 def _case(view: View) -> tuple[Pair, StudyCase]:
-    (pair, _), weight = fitted(view), view.number("weight", -500, 500)
+    pair, weight = chosen_pair(view), view.number("weight", -500, 500)
     options = StudyOptions(
         float(view.choice("tail", _TAILS, "0.05")),
         chosen_k(view),
@@ -130,7 +139,8 @@ def _setting(pair: Pair, case: StudyCase) -> str:
     held = [f"{words.percent(weight)} in {name}" for weight, name in weights]
     return (
         f"{words.listed(held)}. The last {case.tested:,} {pair.periods}, with "
-        f"{case.expected:g} exceedances expected; windows of {case.window:,} returns, as booked."
+        f"{case.expected:g} exceedances expected; windows of {case.window:,} returns, as booked. "
+        f"The last VaR and ES are those forecast on {words.day(pair.returns.index[-1])}."
     )
 
 

@@ -5,19 +5,36 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from app.analysis.pair_margins import component_label, fits_by_k, margin_verdict, volatilities
+from app.analysis.pair import Pair
+from app.analysis.pair_margins import (
+    component_label,
+    fits_by_k,
+    margin_verdict,
+    on_both_margins,
+    volatilities,
+)
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card
 from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.studies import REDO
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.dependence import likelihood_chart, volatility_chart
 from app.web.figures.theme import palette
-from app.web.pages.dependence.common import FITS, MARGINS, charted, fitted, page
+from app.web.pages.dependence.common import (
+    FITS,
+    MARGINS,
+    PAIR,
+    charted,
+    chosen_k,
+    chosen_pair,
+    page,
+)
 from app.web.view import View
+from core.risk.dependence import Dependence
 
-_SIDES = {"first": "First", "second": "Second"}
+_SIDES = {"first": "First series", "second": "Second series"}
 _COMPONENTS_HOW = (
     "The multifractal model (MSM) multiplies the variance by several components. Each is either "
     "calm (blue) or wild (orange), and its label says how long it lasts before it is drawn afresh. "
@@ -34,28 +51,23 @@ _LIKELIHOOD_HOW = (
 )
 
 
-def layout() -> list[Any]:
+def layout() -> Any:
     tools = [
         controls.segments("side", _SIDES),
         controls.segments("zoom", {"all": "All", "1y": "1Y"}),
     ]
-    by_k = _LIKELIHOOD.render(), page.slot("estimates", "short own-bar")
-    return [
-        card(
-            "Volatility and its components",
-            _COMPONENTS.render(),
-            page.slot("outlook", "short"),
-            tools=tools,
-            how=_COMPONENTS_HOW,
-        ),
-        card(
-            "How many components", *by_k, tools=[download_button("estimates")], how=_LIKELIHOOD_HOW
-        ),
-    ]
+    body = _COMPONENTS.render(), page.slot("outlook", "aside")
+    return card("Volatility and its components", *body, tools=tools, how=_COMPONENTS_HOW)
+
+
+def by_k_layout() -> Any:
+    body = _LIKELIHOOD.render(), page.slot("estimates", "aside")
+    tools = [download_button("estimates")]
+    return card("How many components the volatility needs", *body, tools=tools, how=_LIKELIHOOD_HOW)
 
 
 def components(view: View) -> Drawing:
-    pair, fits = fitted(view)
+    pair, fits = _fitted(view)
     name = pair.returns.columns[int(view.choice("side", _SIDES) == "second")]
     msm, curves = fits.msm[name], charted(view, volatilities(fits, name))
     labels = [f"{at}: {component_label(spell, pair)}" for at, spell in enumerate(msm.spells, 1)]
@@ -66,7 +78,7 @@ def components(view: View) -> Drawing:
 
 @page.section("outlook", FITS, slow=True)
 def outlook(view: View) -> Any:
-    pair, fits = fitted(view)
+    pair, fits = _fitted(view)
     rows: list[Any] = []
     for name in pair.returns:
         found = fits.outlook(name).rename(index=str)
@@ -82,24 +94,29 @@ def outlook(view: View) -> Any:
         )
         for step in found.index
     ]
-    head = [html.H2("Volatility of the whole return from here"), download_button("outlook")]
+    head = [
+        html.H2("Forecast volatility of the return over each horizon"),
+        download_button("outlook"),
+    ]
     return [html.Div(head, className="card-head"), table("outlook", columns, rows, row_height=28)]
 
 
 def likelihood(view: View) -> Drawing:
     tables = _by_k(view)
     enough = [f"{each['chosen'].idxmax()} for {name}" for name, each in tables.items()]
-    return likelihood_chart(tables, palette(view.is_dark)), f"Enough: {words.listed(enough)}."
+    return likelihood_chart(
+        tables, palette(view.is_dark)
+    ), f"Components that are enough: {words.listed(enough)}."
 
 
-@page.section("estimates", FITS, slow=True)
+@page.section("estimates", [*PAIR, REDO], slow=True)
 def estimates(view: View) -> Any:
     tables = _by_k(view)
     found = pd.concat(tables, names=["name", "k"]).reset_index()
     rows = [row | {"go": {"set": {"k": str(row["k"])}}} for row in rows_of(found)]
     columns = [
         column("name", "Series", width=130, cellClass="strong", tooltipField="name"),
-        column("k", "k", "count", 40),
+        column("k", "Components", "count", 96),
     ]
     for key, title, style in (
         ("m0", "m0", "fine"),
@@ -109,13 +126,17 @@ def estimates(view: View) -> Any:
     ):
         columns += [column(key, title, style, 68), column(f"{key}_error", f"± {title}", style, 74)]
     columns += [column("loglik", "Log-likelihood", "ratio", 100), column("bic", "BIC", "ratio", 90)]
-    return table("estimates", columns, rows, height=236, row_height=28)
+    return table("estimates", columns, rows, height=330, row_height=28)
 
 
 def _by_k(view: View) -> dict[str, pd.DataFrame]:
-    pair, _ = fitted(view)
-    return in_background(fits_by_k, pair.returns)
+    return in_background(fits_by_k, chosen_pair(view).returns)
+
+
+def _fitted(view: View) -> tuple[Pair, Dependence]:
+    pair = chosen_pair(view)
+    return pair, in_background(on_both_margins, pair.returns, chosen_k(view))
 
 
 _COMPONENTS = LiveChart(page, "components", [*FITS, "side"], components, 400, zooms=True, slow=True)
-_LIKELIHOOD = LiveChart(page, "likelihood", FITS, likelihood, 220, slow=True)
+_LIKELIHOOD = LiveChart(page, "likelihood", [*PAIR, REDO], likelihood, 220, slow=True)

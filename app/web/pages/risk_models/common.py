@@ -1,65 +1,81 @@
-"""What the parts of the Risk models page share: the models that have finished so far."""
+"""What the parts of the Risk models page share: the models that are wanted, and their results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any
 
 import pandas as pd
 
-from app.analysis.risk import AVERAGE, AVERAGED, CHOSEN, Outcome, RiskSetup, shown
+from app.analysis.risk import (
+    AVERAGE,
+    AVERAGED,
+    CHOSEN,
+    MOST_HOLDINGS,
+    Outcome,
+    RiskSetup,
+    shown,
+    tomorrows,
+)
 from app.analysis.risk_words import title
 from app.runtime import words
 from app.web.chosen import RISK, amount_of, risk_setup
+from app.web.components.background import in_background
 from app.web.components.page import Page
-from app.web.components.risk_progress import as_they_finish
+from app.web.components.risk_progress import UP_TO, as_they_finish, ask_first, is_asked_for
 from app.web.components.tables import Row, column
 from app.web.view import View
 from core.data.calendar import frequency
 from core.errors import InputError
-from core.risk.registry import MODELS
-from core.risk.scorecard import leader
+from core.risk.registry import DEFAULT_MODEL, MODELS
+from core.risk.rolling import RiskRun
 
 page = Page("/risk-models", "Risk models", "speedometer", "Protect", bar=["portfolio", "dates"])
 
-STUDY = [*RISK, "models", "average"]
+COMPARED = [*RISK, "models", "average", UP_TO]
+PICKED = [*COMPARED, "model"]
+Rows = dict[str, tuple[str, ...]]  # the models behind each name: several for the average
 
 
 @dataclass(frozen=True)
 class Study:
     view: View
     setup: RiskSetup
-    wanted: dict[str, tuple[str, ...]]  # the models behind each row: several for the average
-    outcomes: dict[str, Outcome]
+    wanted: Rows
+    waiting: Rows = field(default_factory=dict)  # to be asked for
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
 
     @property
     def is_complete(self) -> bool:
         return len(self.outcomes) == len(self.wanted)
 
     @property
-    def leader(self) -> str:
-        return leader({name: each.score for name, each in self.outcomes.items()})
+    def first(self) -> str:
+        """Of those that have finished: the only one, if one was picked."""
+        return next(iter(self.outcomes))
 
     @property
-    def picked(self) -> str:
-        name = self.view.text("model")
-        return name if name in self.outcomes else self.leader
+    def holdings(self) -> int:
+        return len(self.setup.hours)
 
     @property
     def amount(self) -> float:
-        return amount_of(self.view, self.setup.exposure)
+        return amount_of(self.view, self.setup.today)
 
     @property
     def period(self) -> str:
-        found = frequency(self.setup.exposure.returns.index)
+        found = frequency(self.setup.dates)
         return words.period(found.name if found.period else "daily")
 
     def shown(self, name: str) -> pd.DataFrame:
         """That model's forecasts from the first chosen date on."""
         return shown(self.outcomes[name].run.forecasts, self.setup.start)
 
+    def tomorrows(self) -> dict[str, RiskRun]:
+        return in_background(tomorrows, self.setup.case, self.wanted)
+
     def risk_columns(self) -> list[Row]:
-        currency = self.setup.exposure.currency or "money"
+        currency = self.setup.today.currency or "money"
         return [
             column("at_risk", "VaR", "percent", 64),
             column("shortfall", "ES", "percent", 64),
@@ -68,24 +84,84 @@ class Study:
         ]
 
     def money(self, fraction: float) -> str:
-        return words.money(fraction * self.amount, self.setup.exposure.currency)
+        return words.money(fraction * self.amount, self.setup.today.currency)
+
+    @property
+    def waiting_seconds(self) -> float:
+        return self.setup.seconds(sum(cost(self.holdings) for cost in self._costs().values()))
+
+    def _costs(self) -> dict[str, Callable[[int], float]]:
+        names = (name for models in self.waiting.values() for name in models)
+        return {title(name): cost for name in names if (cost := MODELS[name].cost)}
+
+    def request(self) -> Any:
+        """What waits, what it would cost, and a button; None if nothing does."""
+        if not (names := list(self._costs())):
+            return None
+        verb, them = ("fit", "them") if len(names) > 1 else ("fits", "it")
+        what = f"Not run yet: {words.listed(names)}, which {verb} every holding on every date"
+        what += ", and the average." if AVERAGE in self.waiting else "."
+        return ask_first(what, self.holdings, self.waiting_seconds, f"Run {them}")
 
 
-def so_far(draw: Callable[[Study], Any]) -> Callable[[View], Any]:
-    """A part that shows the finished models, and is drawn again as each of the others finishes."""
-
-    @wraps(draw)
-    def part(view: View) -> Any:
-        setup, wanted = risk_setup(view), _wanted(view)
-        return as_they_finish(
-            {name: (title(name), setup, models) for name, models in wanted.items()},
-            lambda found: draw(Study(view, setup, wanted, found)),
-        )
-
-    return part
+def compared(view: View) -> Study:
+    """The models that are ticked, and their average."""
+    return _study(view, _ticked(view))
 
 
-def _wanted(view: View) -> dict[str, tuple[str, ...]]:
+def picked(view: View) -> Study:
+    """One model alone, or the average."""
+    name = picked_name(view)
+    return _study(view, {name: _ticked(view).get(name, (name,))})
+
+
+def picked_name(view: View) -> str:
+    ticked, name = _ticked(view), view.text("model")
+    if name in MODELS or name in ticked:
+        return name
+    return DEFAULT_MODEL if DEFAULT_MODEL in ticked else next(iter(ticked))
+
+
+def finished(study: Study, draw: Callable[[Study], Any]) -> Any:
+    """`draw` of the models that have finished, again as each of the others does. None if all are
+    waiting to be asked for."""
+    if not study.wanted:
+        return None
+    return as_they_finish(
+        {name: (title(name), study.setup, models) for name, models in study.wanted.items()},
+        lambda found: draw(replace(study, outcomes=found)),
+    )
+
+
+def once_run(
+    choose: Callable[[View], Study],
+) -> Callable[[Callable[[Study], Any]], Callable[[View], Any]]:
+    """Makes a part out of a function of the `finished` models."""
+
+    def decorate(draw: Callable[[Study], Any]) -> Callable[[View], Any]:
+        @wraps(draw)
+        def part(view: View) -> Any:
+            return finished(choose(view), draw)
+
+        return part
+
+    return decorate
+
+
+@page.section("waiting", COMPARED)
+def waiting(view: View) -> Any:
+    return compared(view).request()
+
+
+def _study(view: View, rows: Rows) -> Study:
+    setup = risk_setup(view)
+    if is_asked_for(view, len(setup.hours), MOST_HOLDINGS):
+        return Study(view, setup, rows)
+    slow = {key: row for key, row in rows.items() if any(MODELS[each].per_holding for each in row)}
+    return Study(view, setup, {key: row for key, row in rows.items() if key not in slow}, slow)
+
+
+def _ticked(view: View) -> Rows:
     chosen = view.several("models", MODELS, CHOSEN)
     if not chosen:
         raise InputError("Tick at least one model under Models and refits.")

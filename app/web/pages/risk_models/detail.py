@@ -15,12 +15,13 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.risk import forecast_chart, parameter_chart
 from app.web.figures.theme import palette
-from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from app.web.pages.risk_models.common import PICKED, Study, once_run, page, picked
 from core.risk.registry import MODELS
 
-PICKED = [*STUDY, "model"]
 _NONE_SHOWN = "The chosen dates hold too few forecasts to draw. Choose an earlier From date."
 _FORECASTS_HOW = (
+    "Value at risk (VaR) is the loss that is passed with the tail's chance, and expected shortfall "
+    "(ES) the average loss when it is. "
     "Each day's forecast was made the evening before, from earlier returns and the weights then "
     "held. A dot is a loss beyond the VaR. Under a good model the dots are spread evenly, as the "
     "line has already moved down when markets are wild. Returns leave out interest on cash."
@@ -41,13 +42,13 @@ def forecasts_layout() -> Any:
 
 
 def parameters_layout() -> Any:
-    body = page.slot("diagnostics", "short"), _PARAMETERS.render(), page.slot("margins", "short")
+    body = page.slot("diagnostics", "aside"), _PARAMETERS.render(), page.slot("margins", "aside")
     return card("Parameters and diagnostics", *body, how=_PARAMETERS_HOW)
 
 
-@so_far
+@once_run(picked)
 def forecasts(found: Study) -> Drawing | html.Div:
-    name = found.picked
+    name = found.first
     if len(found.outcomes[name].run.forecasts) < 2:
         return remark("The history only just fills one window, so there are no past forecasts.")
     if len(table := found.shown(name)) < 2:
@@ -58,24 +59,24 @@ def forecasts(found: Study) -> Drawing | html.Div:
         else MODELS[name].summary
     )
     note = MODELS[name].note if name in MODELS else None
-    caption = f"{title(name)}. {summary} {note(len(found.setup.hours)) if note else ''}"
+    caption = f"{title(name)}. {summary} {note(found.holdings) if note else ''}"
     return forecast_chart(table, found.view.zoom(table.index), palette(found.view.is_dark)), caption
 
 
-@so_far
+@once_run(picked)
 def parameters(found: Study) -> Drawing | html.Div:
-    fitted = found.outcomes[found.picked].run.parameters
+    fitted = found.outcomes[found.first].run.parameters
     if fitted.empty:
-        return remark("This model has no fitted parameters of its own. Pick another above.")
+        return remark("This model has no fitted parameters of its own. Choose another model above.")
     if (fitted := shown(fitted, found.setup.start)).empty:
         return remark(_NONE_SHOWN)
     return parameter_chart(fitted, found.view.zoom(fitted.index), palette(found.view.is_dark))
 
 
 @page.section("diagnostics", PICKED, slow=True)
-@so_far
+@once_run(picked)
 def diagnostics(found: Study) -> Any:
-    name = found.picked
+    name = found.first
     flags, score = found.outcomes[name].run.forecasts, found.outcomes[name].score
     doubt = MODELS[name].doubt if name in MODELS else "a fit was in doubt"
     events = {
@@ -100,9 +101,9 @@ def diagnostics(found: Study) -> Any:
 
 
 @page.section("margins", PICKED, slow=True)
-@so_far
+@once_run(picked)
 def margins(found: Study) -> Any:
-    holdings = found.outcomes[found.picked].run.holdings
+    holdings = found.outcomes[found.first].run.holdings
     if holdings.empty:
         return None
     columns = [column("key", "Holding", width=130)] + [
@@ -117,9 +118,9 @@ def margins(found: Study) -> Any:
     ]
 
 
-@so_far
+@once_run(picked)
 def _forecast_file(found: Study) -> tuple[str, pd.DataFrame]:
-    return found.picked, found.shown(found.picked)
+    return found.first, found.shown(found.first)
 
 
 _DOWNLOAD = CsvDownload(page, "forecasts", PICKED, _forecast_file)

@@ -7,9 +7,11 @@ from dash import html
 
 from app.analysis.risk import HORIZON, ten_days
 from app.analysis.risk_words import horizon_record, title
+from app.web.chosen import RISK, risk_setup
 from app.web.components.blocks import card, remark
 from app.web.components.tables import column, download_button, table
-from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from app.web.pages.risk_models.common import Study, once_run, page
+from app.web.view import View
 from core.risk.horizon import HORIZON_MODEL, PATHS
 
 _HOW = (
@@ -26,14 +28,13 @@ def layout() -> Any:
     return card(f"The next {HORIZON} days", body, tools=tools, how=_HOW)
 
 
-@page.section("horizon", [*STUDY, "amount"], slow=True)
-@so_far
+def _chosen(view: View) -> Study:
+    return Study(view, risk_setup(view), {HORIZON_MODEL: (HORIZON_MODEL,)})
+
+
+@page.section("horizon", [*RISK, "amount"], slow=True)
+@once_run(_chosen)
 def horizon(found: Study) -> Any:
-    model = title(HORIZON_MODEL)
-    if HORIZON_MODEL not in found.wanted:
-        return remark(f"This needs {model}: tick it under Models and refits.")
-    if HORIZON_MODEL not in found.outcomes:
-        return html.P(f"This follows when {model} has finished.", className="detail")
     if (longer := ten_days(found.setup)) is None:
         return remark(f"This needs daily prices. The figures above are for one {found.period}.")
     day = found.outcomes[HORIZON_MODEL].run.tomorrow[["value_at_risk", "expected_shortfall"]]
@@ -48,5 +49,5 @@ def horizon(found: Study) -> Any:
         for name, (at_risk, shortfall) in figures.items()
     ]
     columns = [column("key", "Horizon", width=170, cellClass="strong"), *found.risk_columns()]
-    caption = f"By {model}. {horizon_record(longer, found.setup)}"
+    caption = f"By {title(HORIZON_MODEL)}. {horizon_record(longer, found.setup)}"
     return [html.P(caption, className="detail"), table("horizon", columns, rows, row_height=28)]

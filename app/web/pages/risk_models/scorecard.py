@@ -11,25 +11,27 @@ from app.runtime import words
 from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
+from app.web.components.studies import REDO
 from app.web.components.tables import LOW_P_VALUE, Row, column, download_button, rows_of, table
-from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from app.web.pages.risk_models.common import COMPARED, Study, compared, once_run, page
 from core.data.calendar import wall_clock
 from core.risk.scorecard import FEWEST_EXPECTED, Score
 
 _TESTS = {
-    "kupiec": "Count: Kupiec",
-    "gmm_coverage": "Count: GMM",
-    "independence": "Clusters: next day",
-    "duration": "Clusters: Weibull",
-    "gmm_independence": "Clusters: GMM",
-    "conditional_coverage": "Both: next day",
-    "gmm_conditional_coverage": "Both: GMM",
-    "mcneil_frey": "ES: McNeil-Frey",
+    "kupiec": "Right count (Kupiec)",
+    "gmm_coverage": "Right count (GMM)",
+    "independence": "No clusters (next day)",
+    "duration": "No clusters (Weibull)",
+    "gmm_independence": "No clusters (GMM)",
+    "conditional_coverage": "Count and clusters (next day)",
+    "gmm_conditional_coverage": "Count and clusters (GMM)",
+    "mcneil_frey": "ES large enough (McNeil-Frey)",
 }
 _LOSSES = {"quantile": "Quantile", "smoothed": "Smoothed quantile", "joint": "Joint VaR and ES"}
 _TESTS_HOW = (
-    "Each figure is a p-value: the chance of a record this poor if the model were right. Those "
-    "below 0.05 are marked. The next-day tests are Christoffersen's, the Weibull test is "
+    "An exceedance is a loss beyond the VaR. A right model has the right count of them, and no "
+    "clusters. Each figure is a p-value: the chance of a record this poor if the model were right. "
+    "Those below 0.05 are marked. The next-day tests are Christoffersen's, the Weibull test is "
     "Christoffersen and Pelletier's, and the GMM tests are those of Candelon and others. Basel's "
     "light counts the last 250 days only. A dash is a test that needs more exceedances."
 )
@@ -49,24 +51,24 @@ _MODEL = column("model", "Model", width=190, pinned="left", cellClass="strong")
 
 def layout() -> list[Any]:
     loss = controls.select("loss", "Tested on", _LOSSES)
-    return [
+    return [page.slot("waiting", "aside")] + [
         card(name, page.slot(slot, style), tools=[*tools, download_button(slot)], how=how)
         for name, slot, style, tools, how in (
-            ("Backtests", "tests", "short", [], _TESTS_HOW),
-            ("Exceedances by year", "years", "short", [], _YEARS_HOW),
-            ("Which forecasts best", "comparison", "short own-bar", [loss], _COMPARISON_HOW),
+            ("Backtests, as p-values", "tests", "short", [], _TESTS_HOW),
+            ("Losses beyond the VaR, by year", "years", "aside", [], _YEARS_HOW),
+            ("Which forecasts best", "comparison", "short", [loss], _COMPARISON_HOW),
         )
     ]
 
 
-@page.section("tests", STUDY, slow=True)
-@so_far
+@page.section("tests", [*COMPARED, REDO], slow=True)
+@once_run(compared)
 def tests(found: Study) -> Any:
     if not (scores := _scores(found)):
         return _too_short(found)
     columns = [
         _MODEL,
-        *(column(test, name, "chance", 76, **LOW_P_VALUE) for test, name in _TESTS.items()),
+        *(column(test, name, "chance", 82, **LOW_P_VALUE) for test, name in _TESTS.items()),
         column("light", "Basel light", width=96, cellClass="indented", headerClass="indented"),
         column("failed", "Failed fits", "count", 62),
     ]
@@ -77,24 +79,24 @@ def tests(found: Study) -> Any:
         failed = int(found.shown(name)["fallback"].sum())
         own = {"key": name, "model": title(name), "light": light, "failed": failed}
         rows.append(own | {test: score.tests["p_value"][test] for test in _TESTS})
-    dates = found.shown(found.leader).index
+    dates = found.shown(found.first).index
     caption = (
-        f"The {len(dates):,} forecasts from {words.day(dates[0])} on. The verdicts above rest on "
+        f"The {len(dates):,} forecasts from {words.day(dates[0])} on. The verdicts rest on "
         "the whole history."
     )
-    is_cut = len(dates) < len(found.outcomes[found.leader].run.forecasts)
+    is_cut = len(dates) < len(found.outcomes[found.first].run.forecasts)
     return [
         html.P(caption, className="detail") if is_cut else None,
         table("tests", columns, rows, row_height=28),
     ]
 
 
-@page.section("years", STUDY, slow=True)
-@so_far
+@page.section("years", [*COMPARED, REDO], slow=True)
+@once_run(compared)
 def years(found: Study) -> Any:
     if not (scores := _scores(found)):
         return _too_short(found)
-    dates, tail = found.shown(found.leader).index, found.setup.settings.tail
+    dates, tail = found.shown(found.first).index, found.setup.settings.tail
     expected = (wall_clock(dates).year.value_counts().sort_index() * tail).rename(index=str)
     heat = {"function": f"heat(params.node.rowPinned ? null : -params.value, {5 * expected.max()})"}
     columns = [_MODEL | {"flex": 0, "width": 190}] + [
@@ -107,8 +109,8 @@ def years(found: Study) -> Any:
     return table("years", columns, rows, row_height=26, pinnedBottomRowData=footer)
 
 
-@page.section("comparison", [*STUDY, "loss"], slow=True)
-@so_far
+@page.section("comparison", [*COMPARED, "loss", REDO], slow=True)
+@once_run(compared)
 def comparison(found: Study) -> Any:
     if not found.is_complete:
         return html.P("This follows when every model has finished.", className="detail")
@@ -127,8 +129,8 @@ def comparison(found: Study) -> Any:
     columns = [
         _MODEL,
         *(column(key, f"{name} loss", "fine", 110) for key, name in _LOSSES.items()),
-        column("spa", "SPA p-value", "chance", 100, **LOW_P_VALUE),
-        column("mcs", "MCS p-value", "chance", 110),
+        column("spa", "None is better (SPA p-value)", "chance", 110, **LOW_P_VALUE),
+        column("mcs", "Among the best (MCS p-value)", "chance", 120),
         column("inside", "Confidence set", width=130, cellClass="indented", headerClass="indented"),
     ]
     return table("comparison", columns, rows_of(result), row_height=28)
@@ -140,8 +142,8 @@ def _scores(found: Study) -> dict[str, Score]:
 
 
 def _too_short(found: Study) -> Any:
-    have = len(found.shown(found.leader))
-    is_cut = have < len(found.outcomes[found.leader].run.forecasts)
+    have = len(found.shown(found.first))
+    is_cut = have < len(found.outcomes[found.first].run.forecasts)
     remedy = "An earlier From date" if is_cut else "A shorter window"
     return remark(
         f"Testing needs {FEWEST_EXPECTED / found.setup.settings.tail:.0f} forecasts at this tail, "

@@ -1,13 +1,14 @@
 """Closing times, and what synchronising the returns does to correlations and risk."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from dash import Input, Output, html
 
 from app.analysis.closing_times import clock
-from app.analysis.risk import RiskSetup
-from app.analysis.risk_synchronised import synchronised_table
+from app.analysis.risk import MOST_HOLDINGS, RiskSetup
+from app.analysis.risk_synchronised import latest_effect, synchronised_table
 from app.analysis.risk_words import title
 from app.editing.series import state_closing_time
 from app.runtime import words
@@ -16,12 +17,14 @@ from app.web.chosen import RISK, risk_setup
 from app.web.components.background import in_background
 from app.web.components.blocks import card, graph, remark
 from app.web.components.page import guarded, redraw_page
+from app.web.components.risk_progress import ask_first, is_asked_for
 from app.web.components.tables import column, download_button, rows_of, table, table_id
 from app.web.figures.cross_section import matrix_chart
 from app.web.figures.theme import palette
-from app.web.pages.risk_models.common import STUDY, Study, page, so_far
+from app.web.pages.risk_models.common import COMPARED, compared, page
 from app.web.view import View
-from core.risk.synchronise import effect
+from core.risk.registry import MODELS
+from core.risk.synchronise import synchronising_cost
 
 _HOW = (
     "A market that closes early reacts tomorrow to what later ones do today, so daily returns hide "
@@ -41,7 +44,7 @@ _FIGURES = {
 def layout() -> Any:
     times = html.Div([page.slot("closes", "short"), html.Div(id=page.id("closes-result"))])
     body = html.Div([times, page.slot("effect", "short")], className="columns narrow-left")
-    beside = page.slot("beside", "short own-bar")
+    beside = page.slot("beside", "short")
     return card("Closing times", body, beside, tools=[download_button("closes")], how=_HOW)
 
 
@@ -61,18 +64,19 @@ def closes(view: View) -> Any:
     )
 
 
-@page.section("effect", [*RISK, "theme"])
+@page.section("effect", [*RISK, "theme"], slow=True)
 def before_and_after(view: View) -> Any:
     setup = risk_setup(view)
     if not setup.closes_differ:
         return remark(_nothing_to_do(setup))
-    window, weights = setup.exposure.returns.iloc[-setup.settings.window :], setup.exposure.weights
-    found = effect(window, weights.iloc[-1], pd.Series(setup.hours), setup.settings.tail)
+    found = in_background(latest_effect, setup.case, setup.hours)
     changes = [
         f"{name} from {found.risk['before'][key]:.2%} to {found.risk['after'][key]:.2%}"
         for key, name in _FIGURES.items()
     ]
     caption = f"On the latest window, synchronising takes the {words.listed(changes)}."
+    if len(found.before) < len(setup.hours):
+        caption += f" The charts show the {len(found.before)} largest holdings."
     charts = []
     for name, values in (("as traded", found.before), ("synchronised", found.after)):
         figure = matrix_chart(values, palette(view.is_dark), figures=len(values) <= 7, reach=1)
@@ -81,13 +85,24 @@ def before_and_after(view: View) -> Any:
     return [html.P(caption), html.Div(charts, className="columns")]
 
 
-@page.section("beside", STUDY, slow=True)
-@so_far
-def beside(found: Study) -> Any:
-    if not (found.setup.has_synchronised and found.is_complete):
+@page.section("beside", COMPARED, slow=True)
+def beside(view: View) -> Any:
+    found, request = compared(view), None
+    if not found.setup.has_synchronised:
         return None
+    if not is_asked_for(view, found.holdings, MOST_HOLDINGS):
+        # Such a model synchronises every past window, and the others only the latest.
+        slow = [key for key, row in found.wanted.items() if any(MODELS[n].revise for n in row)]
+        if left := [title(name) for name in (*slow, *found.waiting)]:
+            daily = synchronising_cost(pd.Series(found.setup.hours)) if slow else 0
+            seconds = found.setup.seconds(daily) + found.waiting_seconds
+            what = f"Not run yet on every date: {words.listed(left)}."
+            request = ask_first(what, found.holdings, seconds, "Run all")
+        found = replace(found, wanted={k: row for k, row in found.wanted.items() if k not in slow})
+    if not found.wanted:
+        return request
+    booked = pd.DataFrame({name: run.tomorrow for name, run in found.tomorrows().items()}).T
     figures = in_background(synchronised_table, found.setup.case, found.setup.hours, found.wanted)
-    booked = pd.DataFrame({name: each.run.tomorrow for name, each in found.outcomes.items()}).T
     both = figures.add_prefix("synchronised_").join(booked[figures.columns])
     columns = [column("model", "Model", width=170, cellClass="strong")] + [
         column(prefix + key, f"{name}, {kind}", "percent", 110)
@@ -96,7 +111,8 @@ def beside(found: Study) -> Any:
     ]
     head = [html.H2("The next day, as booked and synchronised"), download_button("beside")]
     rows = rows_of(both.assign(model=both.index.map(title)))
-    return [html.Div(head, className="card-head"), table("beside", columns, rows, row_height=28)]
+    shown = table("beside", columns, rows, row_height=28)
+    return [html.Div(head, className="card-head"), request, shown]
 
 
 @page.callback(

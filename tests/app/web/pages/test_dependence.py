@@ -1,23 +1,30 @@
+import sys
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from app.analysis import pair_table
 from app.editing.series import state_closing_time
-from app.web.pages.dependence import copulas, crashes, diagnostics, study, volatility
+from app.web.pages.dependence import copulas, crashes, diagnostics, page, pairs, study, volatility
+from app.web.view import View
 from core.copulas import fit_copula
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
+from core.portfolio.definition import Detail, Portfolio
 from core.risk import comparison, durations
 from core.risk.dependence import fit_dependence
 from core.volatility.diagnostics import diagnose
-from tests.app.steps import drawn, finished, view_of, walks
+from tests.app.steps import drawn, finished, stored, view_of, walks
+from tests.app.web.pages.tabs import opened_tab, shown_after_a_refresh
 from tests.helpers import garch_returns
 
 PARTS = [
     crashes.headline,
     crashes.depths,
-    crashes.pairs,
+    pairs.pairs,
     copulas.ranking,
-    copulas.contours,
+    crashes.contours,
     volatility.components,
     volatility.outlook,
     diagnostics.facts,
@@ -83,8 +90,14 @@ def test_the_slow_parts_show(services, monkeypatch):
     prices = np.exp(returns.cumsum(axis=0) / 100)
     table = pd.DataFrame(prices, DAYS.index, ["A", "B"])
     view = view_of(services, table, k=1, returns=200, weight=130)
-    assert "130.0% in A and \\u221230.0% in B. The last 100 days" in finished(study.models, view)
-    for part in (study.durations, study.forecasts, volatility.likelihood, volatility.estimates):
+    assert "130.0% in A and −30.0% in B. The last 100 days" in drawn(study.models, view)[1].children
+    for part in (
+        study.models,
+        study.durations,
+        study.forecasts,
+        volatility.likelihood,
+        volatility.estimates,
+    ):
         finished(part, view)
 
 
@@ -98,8 +111,72 @@ def test_from_moves_only_the_start_of_the_charts(services):
     whole = view_of(services, DAYS, k=1)
     late = whole.changed(**{"from": f"{DAYS.index[-30]:%Y-%m-%d}"})
     assert drawn(copulas.ranking, late).rowData == drawn(copulas.ranking, whole).rowData
-    assert finished(crashes.pairs, late) == finished(crashes.pairs, whole)
+    assert finished(pairs.pairs, late) == finished(pairs.pairs, whole)
     points = [len(drawn(volatility.components, view)[0].data[0].x) for view in (whole, late)]
     assert points == [259, 30]
     cut = whole.changed(to=f"{DAYS.index[-30]:%Y-%m-%d}")
     assert "The last 230 returns" in finished(crashes.headline, cut)
+
+
+def test_the_first_view_fits_one_kind_of_margin_and_loads_no_slow_library(services, monkeypatch):
+    for name in ("arch", "arch.univariate", "arch.bootstrap", "arch.unitroot"):
+        monkeypatch.setitem(sys.modules, name, None)
+    view = view_of(services, DAYS, k=1)
+    assert "on MSM" in " ".join(finished(part, view) for part in page.parts_of())
+
+
+def test_one_holding_or_a_short_history_is_no_error(services):
+    view = view_of(services, DAYS)
+    with services.workspace.changing() as changes:
+        alone = changes.put_portfolio(Portfolio("One", holdings={"A": 1}))
+    for each in (View({"portfolio": alone}), view.changed(to=f"{DAYS.index[99]:%Y-%m-%d}")):
+        with pytest.raises(NotApplicableError):
+            drawn(crashes.headline, each)
+    assert "and has 99" in finished(pairs.pairs, view.changed(to=f"{DAYS.index[99]:%Y-%m-%d}"))
+    assert "one holding" in finished(pairs.pairs, View({"portfolio": alone}))
+
+
+@pytest.mark.parametrize(
+    ("asked", "tab"),
+    [
+        ({"first": "A", "margin": "garch", "k": "2"}, "crashes"),
+        ({"copula": "frank", "axes": "normal"}, "crashes"),
+        ({"side": "second", "zoom": "1y"}, "volatility"),
+        ({"weight": "130", "model": "frank_msm", "k": "2"}, "models"),
+    ],
+)
+def test_an_old_link_opens_the_tab_that_it_was_for(asked, tab):
+    assert opened_tab(page, asked) == tab
+
+
+def test_studies_keep_their_date_after_a_refresh(services):
+    view = view_of(services, DAYS[:-1], k=1)
+    said = shown_after_a_refresh(page, "tests", view, lambda: stored(services, DAYS))
+    assert "Redo it" in said
+
+
+def test_many_holdings_pairs_wait_to_be_asked_for(services, monkeypatch):
+    monkeypatch.setattr(pairs, "MOST_HOLDINGS", 3)
+    view = view_of(services, DAYS)
+    with monkeypatch.context() as patched:
+        patched.setattr(pair_table, "shared_extremes", lambda _: pytest.fail("It did not wait"))
+        said = finished(pairs.pairs, view)
+    assert "6 pairs. For 4 holdings that takes under a second" in said
+    assert "?upto=4" in said
+    assert len(drawn(pairs.pairs, view.changed(upto=4))[-1].rowData) == 6
+
+
+def test_the_pairs_say_which_returns_are_a_proxys(services):
+    stored(services, DAYS.assign(B=DAYS["B"][100:]))
+    plain = Portfolio("P", holdings={"A": 0.3, "B": 0.3, "C": 0.4})
+    with services.workspace.changing() as changes:
+        id = changes.put_portfolio(replace(plain, details={"B": Detail(proxy="A")}))
+    _, warning, table = drawn(pairs.pairs, View({"portfolio": id}))
+    assert "returns of B are a proxy's" in str(warning)
+    said = {row["first"] + row["second"]: row["proxy"] for row in table.rowData}
+    assert said == {"AB": f"B: {100 / 259:.0%}", "BC": f"B: {100 / 259:.0%}", "AC": ""}
+    # A sample that starts after its own first price holds none of them.
+    stored(services, DAYS.assign(B=DAYS["B"][59:]))
+    assert "proxy" not in finished(pairs.pairs, View({"portfolio": id, "returns": 200})).replace(
+        '"proxy":""', ""
+    )
