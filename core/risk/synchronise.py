@@ -43,7 +43,7 @@ def synchronising_cost(closes: pd.Series) -> float:
     """Roughly the CPU seconds for one window of 1,000 returns."""
     hours = np.sort(closes.to_numpy())
     slopes = (len(hours) - hours.searchsorted(hours, "right")).sum()
-    return float(2e-7 * (2 * slopes + (hours > hours[0]).sum() ** 2 / 2) + 2e-6 * len(hours))
+    return float(8e-7 * (2 * slopes + (hours > hours[0]).sum() ** 2 / 2) + 1e-5 * len(hours))
 
 
 def synchronised(returns: pd.DataFrame, closes: pd.Series) -> pd.DataFrame:

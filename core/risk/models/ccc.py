@@ -68,7 +68,7 @@ def _covariances(residuals: Floats, exposures: Floats) -> Floats:
 
 
 def _cost(holdings: int) -> float:
-    return 7e-5 * holdings
+    return 1e-4 * holdings
 
 
 CCC_GARCH = Model(

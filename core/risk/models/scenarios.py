@@ -32,7 +32,7 @@ class Draws:
 
 def copula_cost(holdings: int) -> float:
     """Roughly the CPU seconds a day of a copula model: its margins, and correlating the draws."""
-    return 3e-4 * holdings + 4e-7 * holdings**2
+    return 4e-4 * holdings + 8e-7 * holdings**2
 
 
 @lru_cache(maxsize=8)
