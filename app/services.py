@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
@@ -39,8 +40,10 @@ def services() -> Services:
     return current_app.extensions["drawdown"]  # type: ignore[no-any-return]
 
 
-def open_services(server: Flask, home: Path, yahoo: Yahoo | None = None) -> Services:
-    redis, scheduler = settings.variable("REDIS"), settings.variable("SCHEDULER")
+def open_services(
+    server: Flask, home: Path, yahoo: Yahoo | None = None, *, is_worker: bool = False
+) -> Services:
+    redis, scheduler = settings.variable("REDIS"), not is_worker and settings.variable("SCHEDULER")
     opened = server.extensions["drawdown"] = Services(
         workspace=Workspace(home),
         cache=ResultCache(
@@ -64,6 +67,17 @@ def without_dashboard(home: Path) -> Iterator[Services]:
             yield opened
     finally:
         opened.jobs.close()
+
+
+def as_worker(home: Path) -> AbstractContextManager[object]:
+    """For another process's share of the work, on the same workspace and cache."""
+    return _worker(home).app_context()
+
+
+@lru_cache(1)
+def _worker(home: Path) -> Flask:
+    open_services(server := Flask("app", static_folder=None), home, is_worker=True)
+    return server
 
 
 def keep_backup(workspace: Workspace) -> None:

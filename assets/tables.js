@@ -1,7 +1,7 @@
 // Formats, cell renderers and CSV export for the tables of app/web/components/tables.py.
 (function () {
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
-  const DRAWN_ONLY = ["spark", "bar", "Edit", "Copy", "Delete"];
+  const DRAWN_ONLY = ["brief", "spark", "bar", "Edit", "Copy", "Delete"];
   const STATE_ICONS = {
     unset: "dash-circle",
     ok: "check-circle",
@@ -109,29 +109,6 @@
       return element("span", { className: `state ${data.state}` }, mark, value);
     },
 
-    Chance({ data }) {
-      if (!data.chance_text) return "–";
-      return element("a", { href: `outlook?portfolio=${data.key}`, className: "go" }, data.chance_text);
-    },
-
-    Gauge({ value, data, colDef }) {
-      const gauge = data[`${colDef.field}_gauge`];
-      if (!gauge) return "–";
-      const upTo = (share) => `${100 * Math.min(share, 1)}%`;
-      return element(
-        "div",
-        { className: `gauge ${gauge.level}` },
-        element("strong", null, `${Math.floor(100 * value + 1e-9)}%`),
-        element("small", null, gauge.text),
-        element(
-          "div",
-          null,
-          element("span", { style: { width: upTo(value) } }),
-          gauge.notch ? element("i", { style: { left: upTo(gauge.notch) } }) : null
-        )
-      );
-    },
-
     Verdict({ value, data }) {
       const symbol = data.holds === null ? "question" : data.holds ? "check" : "x";
       const mark = element("i", { className: `bi bi-${symbol}-circle` });
@@ -139,6 +116,7 @@
     },
 
     Sparkline({ value }) {
+      if (!value) return null;
       const deepest = Math.max(...value, 1e-9);
       const step = 100 / Math.max(value.length - 1, 1);
       const points = value.map((depth, n) => `${n * step},${1 + (26 * depth) / deepest}`).join(" ");
@@ -175,6 +153,7 @@
     grid.exportDataAsCsv({
       fileName: `${button.dataset.name}.csv`,
       columnKeys: fields.filter((field) => !DRAWN_ONLY.includes(field)),
+      shouldRowBeSkipped: ({ node }) => Boolean(node.data.heading),
       processCellCallback: ({ value }) => asText(value),
       processHeaderCallback: ({ column }) => asText(column.getColDef().headerName),
     });

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from app.monitoring.crossings import check
+from app.monitoring.rounds import check
 from app.services import without_dashboard
 from app.workspace import Workspace
 from benchmarks.dashboard import Dashboard, running

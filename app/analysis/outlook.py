@@ -1,18 +1,24 @@
 """The cached outlook of a series of values, for its page, the Overview and the report alike."""
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
+from app.analysis.limits import barriers
+from app.analysis.portfolio import Basis
 from app.runtime import words
 from app.services import services
 from core.data.calendar import frequency
+from core.drawdown import underwater
 from core.errors import InputError
-from core.forecast.chances import Outlook, outlook
-from core.forecast.dates import trading_closes
+from core.forecast.chances import Outlook, outlook, under_barrier
+from core.forecast.dates import dates_ahead, trading_closes
 from core.forecast.horizons import steps_a_year, steps_in
 from core.forecast.models import MODELS
 from core.forecast.simulation import RECOMMENDED, Simulation
+from core.portfolio.barriers import Barrier
+from core.portfolio.limits import Limits
 
 
 @dataclass(frozen=True)
@@ -23,15 +29,18 @@ class BreachChance:
     drift: float  # assumed: compound, a year
     is_breached: bool  # already, which makes the chance 1
     within: str  # the month in the prices' own periods: "22 trading days", "4 weeks"
+    of: str  # the limit, for a sentence
 
     @property
     def text(self) -> str:
         return "already there" if self.is_breached else chance_text(self.chance)
 
 
-def breach_chance(value: pd.Series, level: float, drawdown: float) -> BreachChance:
+def breach_chance(
+    value: pd.Series, level: float, drawdown: float, barrier: Barrier | None = None
+) -> BreachChance:
     """What the Outlook page shows by default for a `level` such as 0.2, from the record's
-    `drawdown` and with the dynamics of `value`.
+    `drawdown` and with the dynamics of `value`; or for the `barrier` that lies at that level.
 
     Raises `InputError` for prices that are too few, constant, or coarser than monthly.
     """
@@ -39,11 +48,47 @@ def breach_chance(value: pd.Series, level: float, drawdown: float) -> BreachChan
     settings = on_calendar(RECOMMENDED, closes)
     if (year := settings.steps_a_year) < 11:
         raise InputError("The chance of a breach within a month needs a price every month.")
-    found, month = cached_outlook(closes, drawdown, level, settings, year), steps_in("1m", year)
+    month = steps_in("1m", year)  # the same seed gives the same first steps, however many follow
+    found = cached_outlook(closes, drawdown, level, settings, month, barrier)
     chance, error = (float(found.chances[name][month]) for name in ("breach", "breach_error"))
     label = model_label(found) + (", smooth prices" if found.autocorrelation else "")
-    within = words.count(month, step_name(closes))
-    return BreachChance(chance, error, label, found.drift, found.is_breached, within)
+    within, of = words.count(month, step_name(closes)), barrier.name if barrier else "the level"
+    return BreachChance(chance, error, label, found.drift, found.is_breached, within, of)
+
+
+def limit_chance(basis: Basis, limits: Limits) -> BreachChance:
+    """Of the nearest of a portfolio's drawdown and loss limits."""
+    if not limits.those("is_own"):
+        raise InputError("It needs a limit on the portfolio's own drawdown or loss.")
+    record, closes = basis.valuation(), trading_closes(basis.today().valuation().ledger.value)
+    drawdown, settings = (
+        float(underwater(record.ledger.value).iloc[-1]),
+        on_calendar(RECOMMENDED, closes),
+    )
+    dates = dates_ahead(closes.index, len(closes) - 1, steps_in("1m", settings.steps_a_year))
+    barrier = nearest(barriers(limits, record, dates).values(), closes, drawdown, settings)
+    return breach_chance(closes, depth_of(barrier, drawdown), drawdown, barrier)
+
+
+def nearest(
+    found: Collection[Barrier], closes: pd.Series, drawdown: float, settings: Simulation
+) -> Barrier:
+    """The likeliest to be touched within a month, and then the one with the least room. A limit
+    on one day's loss nearly always has the least, though another may be far more at risk."""
+    month = steps_in("1m", settings.steps_a_year)
+
+    def danger(each: Barrier) -> tuple[bool, float, float]:
+        ahead = cached_outlook(closes, drawdown, depth_of(each, drawdown), settings, month, each)
+        return each.is_breached, ahead.chances["breach"][month], -each.room
+
+    return max(found, key=danger) if len(found) > 1 else next(iter(found))
+
+
+def depth_of(barrier: Barrier, drawdown: float) -> float:
+    """The drawdown from the all-time peak at which it lies now."""
+    if barrier.is_all_time:
+        return barrier.level
+    return min(max(1 - (1 - drawdown) * (1 - barrier.room), 1e-6), 1.0)
 
 
 def on_calendar(settings: Simulation, closes: pd.Series) -> Simulation:
@@ -62,9 +107,14 @@ def cached_outlook(
     level: float,
     settings: Simulation,
     steps: int,
+    barrier: Barrier | None = None,
 ) -> Outlook:
     options = {"drawdown": float(drawdown), **asdict(settings)}
-    return services().cache.call(outlook, closes.rename(None), level, steps, **options)
+    cache, closes = services().cache, closes.rename(None)
+    found = cache.call(outlook, closes, level, steps, **options)
+    if barrier is None or barrier.is_all_time:
+        return found
+    return cache.call(under_barrier, found, closes, barrier, settings)
 
 
 def model_label(found: Outlook) -> str:

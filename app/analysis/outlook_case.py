@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from app.analysis.focus import Focus, focus
-from app.analysis.limits import drawdown_limit
-from app.analysis.outlook import cached_outlook, on_calendar, step_name
-from app.analysis.portfolio import Dates
+from app.analysis.limits import barriers, find_limits
+from app.analysis.outlook import cached_outlook, depth_of, nearest, on_calendar, step_name
+from app.analysis.portfolio import Basis, Dates
 from app.runtime import words
 from app.services import services
 from core.data.align import as_of
@@ -28,6 +28,7 @@ from core.forecast.horizons import YEAR, fewest_returns, horizons_of, steps_a_ye
 from core.forecast.models import EWMA, MODELS
 from core.forecast.simulation import RECOMMENDED, Simulation
 from core.leadtime import lead_times
+from core.portfolio.barriers import Barrier
 
 RIVAL = f"Plain {MODELS[EWMA].title}"
 
@@ -38,7 +39,7 @@ LevelSource = Literal["limit", "typed", "default"]
 @dataclass(frozen=True)
 class OutlookOptions:
     settings: Simulation = RECOMMENDED  # whose `steps_a_year` gives way to that of the prices
-    level: float | None = None  # None takes the portfolio's limit, or else `default_level`
+    level: float | None = None  # None takes the portfolio's nearest limit, or else `default_level`
     origin: pd.Timestamp | None = None  # None is the last date
     years: int = 1
 
@@ -52,8 +53,10 @@ class OutlookCase:
     row: int  # from which the paths start
     settings: Simulation
     years: int
-    level: float
+    level: float  # a drawdown from the all-time peak: for a limit, that at which it now lies
     level_source: LevelSource
+    barrier: Barrier | None = None  # the nearest limit, with its own peak and resets
+    followed: np.ndarray | None = None  # the record's values after a past origin, over that one's
 
     @property
     def steps(self) -> int:
@@ -98,8 +101,14 @@ class OutlookCase:
 
     @property
     def level_name(self) -> str:
-        size = f"{100 * self.level:.4g}%"
-        return f"the {size} limit" if self.level_source == "limit" else f"a drawdown of {size}"
+        return self.barrier.name if self.barrier else self.depth_name
+
+    @property
+    def depth_name(self) -> str:
+        """What a track record is of, which knows only the all-time peak."""
+        if self.barrier and self.barrier.is_all_time:
+            return self.barrier.name
+        return f"a drawdown of {100 * self.level:.4g}%"
 
     def is_settled(self, event: Event) -> bool:
         """Whether it is already so at the origin."""
@@ -108,7 +117,10 @@ class OutlookCase:
     def came_true(self, event: Event, days: int) -> bool | None:
         """None while it has not, and some of those days are still to come."""
         real = self.afterwards.iloc[:days]
-        if (real >= self.level - TOLERANCE if event == "breach" else real == 0).any():
+        happened = real >= self.level - TOLERANCE if event == "breach" else real == 0
+        if event == "breach" and self.barrier and self.followed is not None:
+            happened = pd.Series(list(self.barrier.touched(self.followed[:days])), dtype=bool)
+        if happened.any():
             return True
         return False if len(real) == days else None
 
@@ -158,7 +170,8 @@ class OutlookCase:
         return found
 
     def _under(self, settings: Simulation) -> Outlook:
-        return cached_outlook(self.known, self.drawdown, self.level, settings, self.steps)
+        known, level = self.known, self.level
+        return cached_outlook(known, self.drawdown, level, settings, self.steps, self.barrier)
 
     def _forecast(self, horizon: int | None, steps: int, **options: Any) -> pd.DataFrame:
         made = services().cache.call(forecast_drawdown, self.known, horizon, steps, **options)
@@ -180,15 +193,25 @@ def outlook_case(
             f"An outlook needs {fewest + 1} prices behind it, so the earliest is from "
             f"{words.day(closes.index[fewest])}."
         )
-    source: LevelSource
-    if options.level is not None:
-        level, source = options.level, "typed"
-    elif not holding and (limit := drawdown_limit(portfolio)):
-        level, source = limit, "limit"
-    else:
-        level, source = default_level(drawdowns.iloc[row]), "default"
-    return OutlookCase(
+    drawdown = float(drawdowns.iloc[row])
+    level = options.level or default_level(drawdown)
+    source: LevelSource = "default" if options.level is None else "typed"
+    case = OutlookCase(
         chosen, closes, drawdowns, dates[0], row, settings, options.years, level, source
+    )
+    limits, basis = find_limits(portfolio)[1], record.ref.of
+    if options.level is not None or not isinstance(basis, Basis) or not limits.those("is_own"):
+        return case
+    known = basis.valuation((None, case.known.index[-1]))
+    found = barriers(limits, known, case.dates).values()
+    barrier = nearest(found, case.known, drawdown, settings)
+    followed = as_of(record.prices, closes.index[row + 1 :]) / known.ledger.value.iloc[-1]
+    return replace(
+        case,
+        level=depth_of(barrier, drawdown),
+        level_source="limit",
+        barrier=barrier,
+        followed=followed.to_numpy(),
     )
 
 

@@ -19,6 +19,7 @@ from core.drawdown.standing import Standing, standing
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure, carried_back, exposure
+from core.portfolio.parts import Parts, parts_of
 from core.portfolio.performance import Performance, performance
 from core.portfolio.statement import Positions, positions
 from core.portfolio.valuation import Records, Valuation, evaluate, pairs_used, sources_of
@@ -57,6 +58,9 @@ class Basis:
 
     def positions(self, date: pd.Timestamp | None) -> Positions:
         return services().cache.call(_positions, self.holdings_only(), date)
+
+    def parts(self) -> Parts:
+        return services().cache.call(_parts, replace(self.holdings_only(), held_on=None))
 
     def holdings_only(self) -> "Basis":
         """Without the name and the benchmark, so that a change of either keeps slow results."""
@@ -199,3 +203,7 @@ def _exposure(basis: Basis) -> Exposure:
 
 def _positions(basis: Basis, date: pd.Timestamp | None) -> Positions:
     return positions(basis.definition, sources_of(*_loaded(basis)), date)
+
+
+def _parts(basis: Basis) -> Parts:
+    return parts_of(basis.definition, sources_of(*_loaded(basis)))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.analysis.portfolio import Basis, Dates, basis_of, inputs_of, subject_of
+from app.analysis.portfolio import Basis, Dates, Subject, basis_of, inputs_of, subject_of
 from app.analysis.thinning import sparkline
 from app.runtime import words
 from app.services import services
@@ -38,7 +38,10 @@ def standings(dates: Dates) -> tuple[Standings, dict[str, InputError]]:
     return sorted(found, key=lambda each: (each[0].demo, -each[2].today.drawdown)), problems
 
 
-def _glance(basis: Basis, dates: Dates) -> Glance:
-    chosen = subject_of(basis, [], dates)
+def glance_at(chosen: Subject) -> Glance:
     periods = words.periods(frequency(chosen.whole.ledger.value.index).name)
     return Glance(chosen.standing(), sparkline(chosen.drawdown), periods, chosen.valuation.warnings)
+
+
+def _glance(basis: Basis, dates: Dates) -> Glance:
+    return glance_at(subject_of(basis, [], dates))

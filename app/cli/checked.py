@@ -4,7 +4,7 @@ import html
 import json
 from typing import Any
 
-from app.monitoring.alerts import fields_of, text_of
+from app.monitoring.alerts import fields_of, scope_fields, text_of
 from app.monitoring.status import STATES, Status
 from app.monitoring.wording import crossing_text, explanation, since_yesterday, state_name
 from app.runtime import words
@@ -60,12 +60,14 @@ def _portfolio(status: Status) -> dict[str, Any]:
         "days_under_water": today and today.days_under_water,
         "limits": [
             {
-                "measure": each.measure,
+                **scope_fields(each.key),
                 "value": each.value,
                 "warning": each.limit.warning,
                 "breach": each.limit.breach,
+                "step": each.limit.step,
+                "as_of": label(each.as_of),
                 "used": each.used,
-                "level": status.level_of(each.measure),
+                "level": status.level_of(each.key),
                 "unconfirmed": each.is_unconfirmed,
             }
             for each in status.gauges.values()

@@ -122,10 +122,10 @@ def _refresh() -> int:
 
 def _check(given: Namespace) -> int:
     from app.cli import checked
-    from app.monitoring import alerts, crossings
+    from app.monitoring import alerts, rounds
 
     receivers = alerts.configured(given.webhook)
-    found, new = crossings.check(portfolios_named(given.portfolio, or_demo=False))
+    found, new = rounds.check(portfolios_named(given.portfolio, or_demo=False))
     print((checked.as_json if given.json else checked.as_text)(found, new), flush=True)
     failures = [alerts.post_new(receivers)]
     if given.digest or settings.is_on("DIGEST"):

@@ -5,12 +5,14 @@ from typing import Any
 
 from app import settings
 from app.monitoring.channels import Destination, destinations
+from app.monitoring.crossings import DATA
 from app.monitoring.status import STATES, Status
 from app.monitoring.wording import crossing_text, explanation, state_name
 from app.runtime import words
 from app.services import services
 from app.workspace import Crossing, clock
 from core.errors import InputError
+from core.portfolio.measures import scope_of
 
 _DIGEST_SENT = "digest sent"
 
@@ -23,7 +25,15 @@ def configured(addresses: Sequence[str] | None = None) -> list[Destination]:
 def fields_of(crossing: Crossing) -> dict[str, Any]:
     names = "id", "measure", "level", "previous", "as_of", "value", "threshold", "cause"
     fields = {name: getattr(crossing, name) for name in names}
+    fields |= {} if crossing.measure == DATA else scope_fields(crossing.measure)
     return {"portfolio": crossing.name, **fields, "unconfirmed": bool(crossing.is_unconfirmed)}
+
+
+def scope_fields(key: str) -> dict[str, Any]:
+    scope = scope_of(key)
+    since = None if scope.record.is_forecast else scope.since
+    others = {"of": scope.of or None, "currency": scope.currency or None}
+    return {"measure": scope.measure, "since": since, **others}
 
 
 def text_of(crossing: Crossing) -> str:

@@ -1,70 +1,66 @@
 """Keep the log up to date: every change of a portfolio's status, once, with its cause."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from app.monitoring.status import Status, statuses, with_forecasts
+from app.monitoring.status import Status, statuses
+from app.monitoring.wording import action_text
 from app.runtime import words
 from app.runtime.cache import fingerprint
 from app.services import services
-from app.workspace import Changes, Crossing, Saved, SeriesInfo
+from app.workspace import Changes, Crossing, SeriesInfo
 from app.workspace.monitoring import Watch
 from core.data.calendar import label
 from core.portfolio.crossings import CLEARLY_UNDER, Change, Judgement, baseline, rejudge
-from core.portfolio.limits import LEVELS, Limits
-from core.portfolio.measures import MEASURES
-from core.work import Progress, unwatched
+from core.portfolio.limits import BREACH, Limits
+from core.portfolio.measures import scope_of
+from core.portfolio.readings import Reading
 
 DATA = "data"  # in place of a measure, for entries about the prices themselves
 
 
-def check(
-    portfolios: Sequence[Saved], progress: Progress = unwatched
-) -> tuple[list[Status], list[Crossing]]:
-    """Each portfolio's full status, and the crossings that nobody had found before."""
-    found = [with_forecasts(status, progress) for status in statuses(portfolios)]
-    return found, record(found)
-
-
 @contextmanager
-def watching(portfolio: int | None) -> Iterator[None]:
-    """Around a change of its holdings or limits, so that neither is blamed for the market or the
+def watching(*portfolios: int | None) -> Iterator[None]:
+    """Around a change of their holdings or limits, so that neither is blamed for the market or the
     data: what those did before is logged first, and the new past is noted as it stands after."""
-    if portfolio is None:
+    if not (ids := [each for each in portfolios if each is not None]):
         yield
         return
-    workspace = services().workspace
-    record([each for each in _status_of(portfolio) if each.limits.levels])
+    record([each for each in _statuses_of(ids) if each.limits.levels])
     yield
-    (status,) = _status_of(portfolio)
-    paths = {name: status.path(name) for name in status.gauges}
-    with workspace.changing() as changes:
-        for (id, name), watch in changes.monitoring.watched().items():
-            if id == portfolio and name in paths:
-                start = baseline(paths[name], status.limits.levels[name], watch.judgement)
-                changes.monitoring.put_watch(id, name, replace(watch, judgement=start))
+    paths = {
+        (status.saved.id, key): (status.reading(key).values, gauge.limit)
+        for status in _statuses_of(ids)
+        for key, gauge in status.gauges.items()
+    }
+    with services().workspace.changing() as changes:
+        for name, watch in changes.monitoring.watched().items():
+            if name in paths:
+                start = baseline(*paths[name], watch.judgement)
+                changes.monitoring.put_watch(*name, replace(watch, judgement=start))
 
 
-def _status_of(portfolio: int) -> list[Status]:
+def _statuses_of(portfolios: list[int]) -> list[Status]:
     with services().workspace.reading() as contents:
-        saved = contents.portfolio(portfolio)
-    return statuses([saved])
+        saved = [contents.portfolio(id) for id in portfolios]
+    return statuses(saved)
 
 
 def record(found: Sequence[Status]) -> list[Crossing]:
     """Log each change once, whoever looks first. Writes only if something is new."""
     workspace = services().workspace
     with workspace.reading() as contents:
-        watched = contents.monitoring.watched()
-    behind = [(status, measure) for status in found for measure in _behind(status, watched)]
+        own: dict[int, dict[str, Watch]] = defaultdict(dict)
+        for (id, key), watch in contents.monitoring.watched().items():
+            own[id][key] = watch
+    behind = [(each, key) for each in found for key in _behind(each, own[each.saved.id])]
     if not behind or workspace.is_read_only:
         return []
     # Before the transaction, which would otherwise hold up everyone else.
-    paths = [status.path(name) if name in status.gauges else None for status, name in behind]
+    paths = [status.reading(name) if name in status.gauges else None for status, name in behind]
     entries = []
     with workspace.changing() as changes:
         watched, limits = changes.monitoring.watched(), changes.monitoring.limits()
@@ -83,14 +79,14 @@ def _judged_on(status: Status) -> str:
     )
 
 
-def _behind(status: Status, watched: dict[tuple[int, str], Watch]) -> Iterator[str]:
-    basis = _judged_on(status)
-    for name in MEASURES:
-        watch = watched.get((status.saved.id, name))
+def _behind(status: Status, watches: dict[str, Watch]) -> Iterator[str]:
+    basis, own = _judged_on(status), {k: each for k, each in watches.items() if k != DATA}
+    for name in dict.fromkeys([*status.limits.levels, *own]):
+        watch = own.get(name)
         is_removed = watch and name not in status.limits.levels
         if is_removed or (name in status.gauges and (not watch or watch.basis != basis)):
             yield name
-    data = watched.get((status.saved.id, DATA), Watch())
+    data = watches.get(DATA, Watch())
     # The demo is known to be old.
     if not (status.is_pending or status.saved.demo) and (
         data.judgement.level != status.data or data.cause
@@ -99,7 +95,7 @@ def _behind(status: Status, watched: dict[tuple[int, str], Watch]) -> Iterator[s
 
 
 def _log(
-    changes: Changes, status: Status, measure: str, path: pd.Series | None, watch: Watch
+    changes: Changes, status: Status, measure: str, path: Reading | None, watch: Watch
 ) -> list[Crossing]:
     last, kept = watch.judgement, None
     as_of = label(status.today.as_of) if status.today else ""
@@ -115,15 +111,16 @@ def _log(
     else:
         limit = status.limits.levels[measure]
         judgement, found = rejudge(
-            path,
+            path.values,
             limit,
             last,
             may_ease=not status.is_doubted or watch.cause == "limit",
-            may_restate=not MEASURES[measure].is_forecast,
+            may_restate=not scope_of(measure).record.is_forecast,
+            opened=path.opened,
             **({"most_restated": 0} if watch.cause == "holdings" else {}),
         )
         entries = [
-            _entry(replace(entry, **_blame(each, watch, judgement, latest)), status, each)
+            _entry(replace(entry, **_blame(each, watch, judgement, latest)), status, each, path)
             for each in found
         ]
         kept = Watch(judgement, _judged_on(status))
@@ -143,24 +140,28 @@ def _blame(
     return {"cause": "data", "who": latest.who if latest else ""}
 
 
-def _entry(entry: Crossing, status: Status, change: Change) -> Crossing:
+def _entry(entry: Crossing, status: Status, change: Change, path: Reading) -> Crossing:
     gauge, day = status.gauges[entry.measure], label(change.date)
-    old, new = LEVELS.index(change.previous), LEVELS.index(change.level)
-    edge = gauge.limit.edge(max(new, old) if new else 1)
+    old, new, limit = change.before, change.after, gauge.limit
     doubted_from = min((each.date[:10] for each in status.trust.holding), default="")
     details = [] if change.date == gauge.as_of else [f"That was on {words.day(change.date)}."]
     if not change.is_crossing:
         details.insert(0, f"The {change.previous} has ended." if new < old else "")
-    elif not change.is_news and new < old:
-        clear = MEASURES[entry.measure].unit.text(CLEARLY_UNDER * gauge.limit.edge(old))
+    elif not change.is_news and new < min(old, BREACH):
+        clear = gauge.scope.unit.text(CLEARLY_UNDER * limit.edge(min(old, BREACH)))
         details.append(f"The {change.previous} stays open until it is under {clear}.")
+    if new > old:
+        whose = "" if path.whose is None or gauge.scope.of else path.whose.get(change.date, "")
+        details += [f"The worst is {whose}." * bool(whose), action_text(limit, change.level)]
+    elif entry.cause == "market":
+        entry = replace(entry, cause=path.causes.get(change.date, "market"))
     return replace(
         entry,
         level=change.level,
         previous=change.previous,
         as_of=day,
         value=change.value,
-        threshold=edge,
+        threshold=limit.edge(new if new > old else new + 1),
         detail=" ".join(filter(None, details)),
         is_news=change.is_news,
         is_unconfirmed=new > old

@@ -5,12 +5,15 @@ from functools import cached_property
 
 import pandas as pd
 
+from app.analysis.outlook import limit_chance
 from app.analysis.portfolio import ALL_DATES, Basis
 from app.analysis.risk import RiskOptions, RiskSetup, setup_of, shortfalls
 from core.data.align import daily_closes
-from core.data.calendar import frequency
+from core.data.calendar import days_of, frequency
 from core.errors import InputError
 from core.portfolio.limits import Limits
+from core.portfolio.parts import Parts
+from core.portfolio.valuation import Valuation
 from core.risk.inputs import check_model
 from core.risk.registry import find_model
 from core.work import Progress, unwatched
@@ -26,15 +29,24 @@ class StoredEvidence:
     progress: Progress = unwatched
 
     @cached_property
-    def _value(self) -> pd.Series:
-        return self.basis.valuation().ledger.value
+    def _valuation(self) -> Valuation:
+        return self.basis.valuation()
 
-    def value(self) -> pd.Series:
-        return self._value
+    def valuation(self) -> Valuation:
+        return self._valuation
+
+    def parts(self) -> Parts:
+        return self.basis.parts()
+
+    def chance_of_breach(self) -> pd.Series:
+        last = days_of(self.valuation().ledger.value.index[-1:])
+        if not self.basis.definition.held:  # only cash
+            return pd.Series(0.0, last)
+        return pd.Series(limit_chance(self.basis, self.limits).chance, last)
 
     def expected_shortfall(self) -> pd.Series:
         if not self.basis.definition.held:  # only cash
-            return 0 * daily_closes(self.value())
+            return 0 * daily_closes(self.valuation().ledger.value)
         return shortfalls(self.shortfall_setup(), self.limits.model, self.progress)
 
     def risk_setup(self) -> RiskSetup:

@@ -7,17 +7,19 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from app.analysis.closing_times import closing_hours
-from app.analysis.outlook import BreachChance, breach_chance
+from app.analysis.outlook import BreachChance, limit_chance
 from app.analysis.portfolio import Basis, basis_of, inputs_of
+from app.analysis.standings import Glance
 from app.monitoring.evidence import StoredEvidence
-from app.monitoring.trust import Trust, figures, trust
+from app.monitoring.trust import Latest, Trust, figures, trust, unmeasured
 from app.services import services
 from app.workspace import Contents, Saved, SeriesInfo, clock
 from app.workspace.refreshing import INTERRUPTED, is_interrupted
 from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.limits import LEVELS, Limit, Limits
-from core.portfolio.measures import MEASURES
+from core.portfolio.measures import Scope, scope_of
+from core.portfolio.readings import Reading
 from core.work import Progress, unwatched
 
 # From the best to the worst. Only "ok" is fine.
@@ -26,14 +28,20 @@ STATES = ("unset", "ok", "pending", "warning", "stale", "error", "breach")
 
 @dataclass(frozen=True)
 class Gauge:
-    """One measure against its limit."""
+    """One limit's measure against its levels."""
 
-    measure: str
+    key: str
     limit: Limit
-    as_of: pd.Timestamp
+    as_of: pd.Timestamp  # as in `Latest`, and so are the next four
     value: float
-    previous: float  # on the date before
+    previous: float | None
+    whose: str = ""
+    cause: str = ""
     is_unconfirmed: bool = False  # it would have a better level if a doubted price were wrong
+
+    @property
+    def scope(self) -> Scope:
+        return scope_of(self.key)
 
     @property
     def level(self) -> str:
@@ -50,16 +58,23 @@ class Status:
     inputs: list[SeriesInfo]
     hours: dict[str, float]  # at which they close
     limits: Limits
-    logged: dict[str, str]  # by measure, its level when the log last judged it under these limits
-    today: Standing | None = None
+    logged: dict[str, str]  # by key, its level when the log last judged it under these limits
+    may_be_behind: bool = False  # since a refresh of its series was cut short
+    glance: Glance | None = None
     gauges: dict[str, Gauge] = field(default_factory=dict)
     trust: Trust = field(default_factory=Trust)
     fault: str = ""  # why a figure cannot be computed
-    chance: BreachChance | None = None  # of its drawdown limit
+    remedy: str = ""  # as in `InputError`
+    chance: BreachChance | None = None  # of its nearest drawdown or loss limit
+    sizing: str = ""  # at a warning, the cut that would make a breach unlikely
 
     @property
     def name(self) -> str:
         return self.saved.definition.name
+
+    @property
+    def today(self) -> Standing | None:
+        return self.glance.today if self.glance else None
 
     @property
     def error(self) -> str:
@@ -73,10 +88,10 @@ class Status:
     def is_doubted(self) -> bool:
         return bool(self.error) or self.trust.is_partial
 
-    def level_of(self, measure: str) -> str:
+    def level_of(self, key: str) -> str:
         """On doubtful prices, no better than it last was."""
-        levels = [self.gauges[measure].level if measure in self.gauges else "ok"]
-        levels += [self.logged.get(measure, "ok")] * self.is_doubted
+        levels = [self.gauges[key].level if key in self.gauges else "ok"]
+        levels += [self.logged.get(key, "ok")] * self.is_doubted
         return max(levels, key=LEVELS.index)
 
     @property
@@ -126,85 +141,81 @@ class Status:
     def evidence(self, progress: Progress = unwatched) -> StoredEvidence:
         return StoredEvidence(self.basis, self.hours, self.limits, progress)
 
-    def path(self, measure: str, progress: Progress = unwatched) -> pd.Series:
-        """A measure at each day's close: the worse of its readings, where prices are in doubt."""
-        record = MEASURES[measure]
-        path = record.path(self.evidence(progress))
-        if self.mended and not record.is_forecast:
+    def reading(self, key: str, progress: Progress = unwatched) -> Reading:
+        """A limit's measure at each day's close: the worse of two, where prices are in doubt."""
+        scope, resets = scope_of(key), self.limits.levels.get(key, Limit(1)).resets
+        found = scope.read(self.evidence(progress), resets)
+        if self.mended and not scope.record.is_forecast:
             with suppress(InputError):
-                other = record.path(StoredEvidence(self.mended)).reindex(path.index, method="ffill")
-                return path.clip(lower=other.fillna(0))
-        return path
+                other = scope.read(StoredEvidence(self.mended), resets).values
+                other = other.reindex(found.values.index, method="ffill").fillna(0)
+                return replace(found, values=found.values.clip(lower=other))
+        return found
 
 
 def statuses(portfolios: Sequence[Saved]) -> list[Status]:
     """Quick, so without forecasts: see `with_forecasts`. A portfolio's fault is its own status."""
-    workspace = services().workspace
-    with workspace.reading() as contents:
+    with services().workspace.reading() as contents:
         bare = unjudged(contents, portfolios)
-        linked = contents.links() if is_interrupted(workspace.path.parent) else None
-    return [
-        _judged(
-            status,
-            linked is not None
-            and (
-                bool(status.saved.link)
-                or any(i.name in linked or i.origin == "yahoo" for i in status.inputs)
-            ),
-        )
-        for status in bare
-    ]
+    return [judged(each) for each in bare]
 
 
 def unjudged(contents: Contents, portfolios: Sequence[Saved]) -> list[Status]:
     """All that each one's figures depend on, and none of the figures."""
     series, stated, found = contents.series(), contents.closing_hours(), []
     limits, watched = contents.monitoring.limits(), contents.monitoring.watched()
+    linked = contents.links() if is_interrupted(services().workspace.path.parent) else None
     for saved in portfolios:
         inputs, own = inputs_of(saved.definition, series), limits.get(saved.id, Limits())
         watches = ((name, watched.get((saved.id, name))) for name in own.levels)
         logged = {
             name: each.judgement.level for name, each in watches if each and each.cause != "limit"
         }
-        found.append(Status(saved, inputs, closing_hours(inputs, stated), own, logged))
+        may_be_behind = linked is not None and (
+            bool(saved.link) or any(i.name in linked or i.origin == "yahoo" for i in inputs)
+        )
+        found.append(
+            Status(saved, inputs, closing_hours(inputs, stated), own, logged, may_be_behind)
+        )
     return found
 
 
 def with_forecasts(status: Status, progress: Progress) -> Status:
-    """With the gauges that need a risk model."""
-    gauges = dict(status.gauges)
-    for measure, limit in status.limits.levels.items() if status.today else ():
+    """With the gauges that need a model."""
+    gauges, faults = dict(status.gauges), [status.fault]
+    for key, limit in status.limits.those("is_forecast").items() if status.today else ():
         try:
-            if measure not in gauges:
-                gauges[measure] = _gauge(measure, limit, status.path(measure, progress))
+            if key not in gauges:
+                gauges[key] = Gauge(key, limit, **vars(Latest.of(status.reading(key, progress))))
         except InputError as error:
-            status = replace(status, fault=f"Its ES cannot be forecast. {error}")
-    return replace(status, gauges=gauges)
+            faults.append(unmeasured(key, error))
+    return replace(status, gauges=gauges, fault=" ".join(filter(None, faults)))
 
 
 def with_chance(status: Status) -> Status:
-    """As it is if it has no drawdown limit, prices too few or too coarse for an outlook, or one
-    that may be wrong."""
-    if (gauge := status.gauges.get("drawdown")) and not status.mended:
+    """As it is if it has no drawdown or loss limit, prices too few or too coarse for an outlook,
+    or one that may be wrong."""
+    if status.today and not status.mended:
         with suppress(InputError):
-            value = status.basis.today().valuation().ledger.value
-            return replace(status, chance=breach_chance(value, gauge.limit.breach, gauge.value))
+            return replace(status, chance=limit_chance(status.basis, status.limits))
     return status
 
 
-def completed(found: list[Status], progress: Progress) -> list[Status]:
-    """Each with its forecasts and its chance of a breach."""
+def completed(bare: list[Status], stamps: object, progress: Progress) -> list[Status]:
+    """Each of those `unjudged`, with its forecasts and its chance of a breach. `stamps` is for a
+    cache's key, and must change when the time of day alone changes one of them."""
     done: list[Status] = []
-    for each in found:
-        progress(len(done) / len(found), "Forecasting risk and the chance of a breach")
-        done.append(with_chance(with_forecasts(each, progress)))
+    for each in bare:
+        progress(len(done) / len(bare), "Forecasting risk and the chance of a breach")
+        done.append(with_chance(with_forecasts(judged(each), progress)))
     return done
 
 
-def _judged(status: Status, may_be_behind: bool) -> Status:
+def judged(status: Status) -> Status:
+    """One that was `unjudged`, with its figures and what is in doubt."""
     try:
-        readings = [figures(status.basis)]
-        behind = INTERRUPTED if may_be_behind else ""
+        readings = [figures(status.basis, status.limits)]
+        behind = INTERRUPTED if status.may_be_behind else ""
         behind = (
             f"The refresh of its holdings failed. {saved}"
             if (saved := status.saved.failure)
@@ -212,22 +223,15 @@ def _judged(status: Status, may_be_behind: bool) -> Status:
         )
         found = trust(status.basis, status.inputs, status.limits, clock.moment(), behind)
     except InputError as error:
-        return replace(status, fault=str(error))
+        return replace(status, fault=str(error), remedy=error.remedy)
     status, gauges = replace(status, trust=found), {}
     if status.mended:
         with suppress(InputError):
-            readings.append(figures(status.mended))
-    for measure in (name for name in readings[0].latest if name in status.limits.levels):
-        limit = status.limits.levels[measure]
-        both = [_gauge(measure, limit, each.latest[measure]) for each in readings]
+            readings.append(figures(status.mended, status.limits))
+    for key in readings[0].latest:
+        limit = status.limits.levels[key]
+        both = [Gauge(key, limit, **vars(r.latest[key])) for r in readings if key in r.latest]
         worst = max(both, key=lambda gauge: gauge.value)
-        gauges[measure] = replace(
-            worst, is_unconfirmed=any(g.level != worst.level for g in both[1:])
-        )
-    today = max((each.today for each in readings), key=lambda each: each.drawdown)
-    return replace(status, today=today, gauges=gauges)
-
-
-def _gauge(measure: str, limit: Limit, closes: pd.Series) -> Gauge:
-    previous, value = closes.iloc[[max(len(closes) - 2, 0), -1]]
-    return Gauge(measure, limit, closes.index[-1], float(value), float(previous))
+        gauges[key] = replace(worst, is_unconfirmed=any(g.level != worst.level for g in both[1:]))
+    glance = max((each.glance for each in readings), key=lambda each: each.today.drawdown)
+    return replace(status, glance=glance, gauges=gauges, fault=" ".join(readings[0].faults))

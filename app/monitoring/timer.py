@@ -8,7 +8,7 @@ from app import settings
 from app.editing.fetching import Refreshed
 from app.editing.refresh import LAST_REFRESH, refresh
 from app.monitoring.alerts import configured, post_digest, post_new
-from app.monitoring.crossings import check
+from app.monitoring.rounds import check
 from app.services import keep_backup, services
 from app.workspace import clock
 from core.errors import InputError
@@ -24,7 +24,7 @@ def refresh_and_check(progress: Progress) -> Refreshed:
     result = refresh(progress)
     with using.workspace.reading() as contents:
         own = [saved for saved in contents.portfolios() if not saved.demo]
-    found = check(own, progress)[0]
+    found = check(own, progress, with_chances=True)[0]
     try:
         receivers = configured()
         failures = [post_new(receivers)]

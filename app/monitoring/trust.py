@@ -8,29 +8,53 @@ from datetime import datetime
 import pandas as pd
 
 from app.analysis.doubts import Examined, calendar_of, examined, missing_days, new_from
-from app.analysis.portfolio import Basis
+from app.analysis.portfolio import Basis, Subject
+from app.analysis.standings import Glance, glance_at
 from app.monitoring.evidence import StoredEvidence
 from app.runtime import words
 from app.services import services
 from app.workspace import SeriesInfo
 from core.data.calendar import label
 from core.data.doubts import Doubt
-from core.drawdown.standing import Standing, standing
+from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.limits import Limits
-from core.portfolio.measures import MEASURES
+from core.portfolio.measures import PERCENT, scope_of
+from core.portfolio.readings import Reading
 
 _MATERIAL, _ANY = 0.01, 1e-4  # of today's drawdown: for an old doubt, and for a new one
 _OLD_JUMP = pd.Timedelta(days=365)  # after which a move that no vendor has mended was real
 
 
 @dataclass(frozen=True)
+class Latest:
+    """The end of a `Reading`."""
+
+    as_of: pd.Timestamp
+    value: float
+    previous: float | None  # on the date before, if it is known for that
+    whose: str = ""
+    cause: str = ""  # why it fell that day, if that was no recovery
+
+    @classmethod
+    def of(cls, reading: Reading) -> "Latest":
+        values, whose = reading.values, "" if reading.whose is None else reading.whose.iloc[-1]
+        previous, day = float(values.iloc[-2]) if len(values) > 1 else None, values.index[-1]
+        return cls(day, float(values.iloc[-1]), previous, whose, reading.causes.get(day, ""))
+
+
+@dataclass(frozen=True)
 class Figures:
-    today: Standing
-    latest: dict[str, pd.Series]  # the last two closes of each measure that needs no forecast
+    glance: Glance
+    latest: dict[str, Latest]  # by key, of each limit that needs no forecast
+    faults: tuple[str, ...]  # why others cannot be measured
     cautions: tuple[str, ...]  # as in its valuation, and so are the rest
     doubts: tuple[Doubt, ...]
     explained: tuple[tuple[str, str], ...]
+
+    @property
+    def today(self) -> Standing:
+        return self.glance.today
 
 
 @dataclass(frozen=True)
@@ -43,8 +67,14 @@ class Trust:
     caution: str = ""  # what its figures assume, where that matters
 
 
-def figures(basis: Basis) -> Figures:
-    return services().cache.call(_figures, basis)
+def figures(basis: Basis, limits: Limits) -> Figures:
+    slow = limits.those("is_forecast")
+    resets = {key: each.resets for key, each in limits.levels.items() if key not in slow}
+    return services().cache.call(_figures, basis, resets)
+
+
+def unmeasured(key: str, error: InputError) -> str:
+    return f"{scope_of(key).title} cannot be measured. {error}"
 
 
 def trust(
@@ -52,10 +82,13 @@ def trust(
 ) -> Trust:
     """`may_be_behind` says why any series with a source may be, if that is so."""
     infos, held = {info.name: info for info in inputs}, basis.definition.held
-    found = services().cache.call(_examined, basis.holdings_only())
+    watched = basis.holdings_only()
+    if limits.those("needs_benchmark") and basis.definition.benchmark in infos:
+        watched, held = basis, [*held, basis.definition.benchmark]
+    found = services().cache.call(_examined, watched)
     # What it no longer holds needs no new prices, though its old ones must be right.
-    gone, measured = set(basis.definition.ever_held) - set(held), figures(basis)
-    needed = [infos[ref.name] for ref in basis.holdings_only().series if ref.name not in gone]
+    gone, measured = set(basis.definition.ever_held) - set(held), figures(basis, limits)
+    needed = [infos[ref.name] for ref in watched.series if ref.name not in gone]
     doubts = [
         d
         for each in found.values()
@@ -95,6 +128,15 @@ def trust(
     )
 
 
+def timely_facts(info: SeriesInfo, now: datetime) -> tuple[object, ...]:
+    """All of a series that `trust` reads from the clock, unless a portfolio has its own days until
+    stale, or its series end on different dates."""
+    if info.kind == "rate":
+        return ()
+    beat = examined(info.ref).rhythm
+    return beat.is_stale(now.date()), beat.is_ahead(now.date()), missing_days(info, beat, now)
+
+
 def _first_of(faults: list[str]) -> str:
     more = f" And {len(faults) - 2} more." if len(faults) > 2 else ""
     return " ".join(faults[:2]) + more
@@ -132,32 +174,38 @@ def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits, is_gone
         return True
     if doubt.is_likely_real and doubt.date < label(pd.Timestamp(info.since) - _OLD_JUMP):
         return False
-    measured = figures(basis)
+    measured = figures(basis, limits)
     is_long = info.kind != "fx" and min(basis.definition.holdings.values(), default=0) >= 0
-    if is_long and doubt.after < doubt.before and doubt.date < label(measured.today.peak):
-        return False  # mending a fall before the peak makes no higher peak
+    is_plain = all(key in ("drawdown", "days") for key in measured.latest)
+    is_fall = doubt.after < doubt.before
+    if is_long and is_plain and is_fall and doubt.date < label(measured.today.peak):
+        return False  # mending a fall before the all-time peak makes no higher peak
     with suppress(InputError):
-        mended = figures(replace(basis, mended=(doubt,)))
-        effect = abs(mended.today.drawdown - measured.today.drawdown)
-        return effect > (_ANY if is_new else _MATERIAL) or any(
-            limit.level(mended.latest[name].iloc[-1]) != limit.level(measured.latest[name].iloc[-1])
-            for name, limit in limits.levels.items()
-            if name in measured.latest
-        )
+        mended = figures(replace(basis, mended=(doubt,)), limits)
+        effects = [abs(mended.today.drawdown - measured.today.drawdown)]
+        for key, latest in measured.latest.items():
+            limit, other = limits.levels[key], mended.latest.get(key)
+            if other is None or limit.rank(other.value) != limit.rank(latest.value):
+                return True
+            effects += [abs(other.value - latest.value)] * (scope_of(key).unit is PERCENT)
+        return max(effects) > (_ANY if is_new else _MATERIAL)
     return True
 
 
 def _examined(basis: Basis) -> dict[str, Examined]:
-    held = set(basis.definition.ever_held)
+    held = {*basis.definition.ever_held, basis.definition.benchmark}
     used = (ref for ref in basis.series if ref.name in held or ref.kind == "fx")
     return {ref.name: examined(ref) for ref in used}
 
 
-def _figures(basis: Basis) -> Figures:
-    known = StoredEvidence(basis)
-    quick = {name: each for name, each in MEASURES.items() if not each.is_forecast}
-    latest = {name: each.path(known).iloc[-2:].copy() for name, each in quick.items()}
-    valued = basis.valuation()
-    return Figures(
-        standing(known.value()), latest, valued.cautions, valued.doubts, valued.explained
-    )
+def _figures(basis: Basis, resets: dict[str, tuple[str, ...]]) -> Figures:
+    """One limit that cannot be measured must not hide another's breach."""
+    known, latest, faults = StoredEvidence(basis), {}, []
+    valued = known.valuation()
+    for key, own in resets.items():
+        try:
+            latest[key] = Latest.of(scope_of(key).read(known, own))
+        except InputError as error:
+            faults.append(unmeasured(key, error))
+    glance = glance_at(Subject(basis.definition, valued, [], valued))
+    return Figures(glance, latest, tuple(faults), valued.cautions, valued.doubts, valued.explained)

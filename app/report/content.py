@@ -7,11 +7,12 @@ from datetime import datetime
 import pandas as pd
 
 from app.analysis.findings import fall_of, phase_sentence, standing_sentence
+from app.analysis.limits import all_time_level
 from app.analysis.phases import LEAD_TIME, dated
 from app.analysis.portfolio import ALL_DATES, Subject, subject_of
 from app.analysis.risk import outcome
-from app.monitoring.crossings import check
-from app.monitoring.status import STATES, Status, with_chance
+from app.monitoring.rounds import check
+from app.monitoring.status import STATES, Status
 from app.report import tables
 from app.report.tables import Table
 from app.runtime import words
@@ -47,7 +48,7 @@ class Report:
 
 
 def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
-    found = check(portfolios, progress)[0]
+    found = check(portfolios, progress, with_chances=True)[0]
     found.sort(key=lambda s: (-STATES.index(s.state), -s.today.drawdown if s.today else 0))
     chapters = []
     for done, status in enumerate(found):
@@ -68,7 +69,6 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
         return Chapter(status)
     chosen = subject_of(status.basis, status.inputs, ALL_DATES)
     valued = chosen.valuation
-    limit = status.limits.levels.get("drawdown")
     found = {
         "Limits": tables.gauges(status),
         "Episodes": tables.episodes(chosen.episodes()),
@@ -80,12 +80,12 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
         ),
         "Phases": _phases(chosen.trading_value),
         "Performance": _performance(chosen),
-        "Outlook": tables.outlook(with_chance(status)),
+        "Outlook": tables.outlook(status),
         "Risk": _risk(status, progress),
     }
     return Chapter(
         status,
-        standing_sentence(valued.ledger, status.today, limit.breach if limit else None),
+        standing_sentence(valued.ledger, status.today, all_time_level(status.limits)),
         words.provenance(chosen.trading_value.index, status.inputs, valued.view, *valued.notes),
         valued.warnings,
         pd.DataFrame({"value": chosen.value, "drawdown": chosen.drawdown}),
@@ -131,7 +131,7 @@ def _phases(value: pd.Series) -> Table:
 
 def _risk(status: Status, progress: Progress) -> Table:
     limits = status.limits
-    models = dict.fromkeys([*_MODELS, *[limits.model] * limits.has_forecast])
+    models = dict.fromkeys([*_MODELS, *[limits.model] * bool(limits.those("needs_model"))])
     try:
         setup = status.evidence().risk_setup()
         return tables.risk(setup, {n: outcome(setup.case, (n,), progress) for n in models})

@@ -11,11 +11,18 @@ from app.analysis.risk import Outcome, RiskSetup, ten_days
 from app.analysis.risk_synchronised import synchronised_risk
 from app.analysis.risk_words import NOT_BOOKED, horizon_record, title, verdict
 from app.monitoring.status import Status
-from app.monitoring.wording import crossing_text, since_yesterday, standing_levels, state_name
+from app.monitoring.wording import (
+    actions,
+    crossing_text,
+    gauge_title,
+    since_yesterday,
+    standing_levels,
+    state_name,
+)
 from app.runtime import words
 from app.workspace import Crossing
 from core.data.calendar import frequency
-from core.portfolio.measures import MEASURES, PERCENT
+from core.portfolio.measures import DAYS, PERCENT
 from core.portfolio.money import in_money
 from core.risk.horizon import HORIZON_MODEL
 from core.risk.registry import DEFAULT_MODEL
@@ -75,13 +82,19 @@ def crossings(log: list[Crossing]) -> Table:
 def gauges(status: Status) -> Table:
     rows = []
     for each in status.gauges.values():
-        record = MEASURES[each.measure]
-        style = "percent" if record.unit is PERCENT else "count"
-        name = record.title + ("" if record.unit is PERCENT else f", {record.unit.name}")
-        levels = each.value, each.previous, each.limit.warning, each.limit.breach
+        unit, limit = each.scope.unit, each.limit
+        style = "percent" if unit is PERCENT else "count"
+        name = gauge_title(each) + f", {unit.name}" * (unit is DAYS)
+        levels = each.value, each.previous, limit.warning, limit.breach, limit.step
         rows.append([name, *(v if v is None else Styled(v, style) for v in levels), each.used])
-    columns = dict.fromkeys(["Now", "The day before", "Warning", "Breach"], "percent")
-    note = "" if status.limits.levels else "No limits are set."
+    columns = dict.fromkeys(["Now", "The day before", "Warning", "Breach", "Step"], "percent")
+    resets = [
+        f"{each.scope.title} was reset on {words.day(each.limit.resets[-1])}."
+        for each in status.gauges.values()
+        if each.limit.resets
+    ]
+    note = " ".join([*resets, actions(status)]).strip()
+    note = note if status.limits.levels else "No limits are set."
     return Table({"Measure": "text", **columns, "Used": "share"}, rows, note)
 
 
@@ -116,7 +129,7 @@ def phases(found: pd.DataFrame, note: str) -> Table:
 def outlook(status: Status) -> Table:
     if (found := status.chance) is None:
         return Table(
-            note="The chance of a breach needs a drawdown limit and 61 prices (37 if monthly)."
+            note="A chance of a breach needs a drawdown or loss limit, and 61 prices (37 monthly)."
         )
     columns = {f"Chance of a breach in {found.within}": "chance", "Monte Carlo error": "percent"}
     row = [
@@ -125,7 +138,9 @@ def outlook(status: Status) -> Table:
         found.drift,
         "Already in breach" if found.is_breached else found.model,
     ]
-    return Table(columns | {"Drift assumed, a year": "percent", "From": "text"}, [row])
+    return Table(
+        columns | {"Drift assumed, a year": "percent", "From": "text"}, [row], f"For {found.of}."
+    )
 
 
 def risk(setup: RiskSetup, outcomes: Mapping[str, Outcome]) -> Table:

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.portfolio.crossings import Judgement
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
-from core.portfolio.measures import MEASURES
+from core.portfolio.measures import scope_of
 
 _LONGEST_NOTE = 2000
 _POSTING_SECONDS = 600  # after which a post that never finished is tried again
@@ -21,7 +21,7 @@ _POSTING_SECONDS = 600  # after which a post that never finished is tried again
 class Crossing:
     portfolio: int
     name: str  # the portfolio's, at the time
-    measure: str  # one of `MEASURES`, or "data"
+    measure: str  # the key of a limit, or "data"
     level: str  # ok, warning or breach; for data, ok, stale or error
     previous: str
     as_of: str  # the date of the price that crossed
@@ -33,7 +33,7 @@ class Crossing:
     note: str = ""
     posted: str = ""  # when every destination had taken it
     id: int | None = None
-    cause: str = "market"  # or data, holdings or limit; blank in the log of an older format
+    cause: str = "market"  # or data, holdings, limit, reset or period; blank in older formats
     who: str = ""
     is_news: bool = True  # whether it is sent: a crossing inside an open incident is not
     is_unconfirmed: bool = False  # it rests on a doubted price
@@ -60,22 +60,18 @@ class Monitoring:
 
     def limits(self) -> dict[int, Limits]:
         """By portfolio, for those that have any."""
-        found = {}
-        for portfolio, text in self._database.execute("SELECT portfolio, definition FROM limits"):
-            stored = json.loads(text)
-            levels = {measure: Limit(**each) for measure, each in stored.pop("levels").items()}
-            found[portfolio] = Limits(levels, **stored)
-        return found
+        rows = self._database.execute("SELECT portfolio, definition FROM limits")
+        return {portfolio: Limits.from_stored(json.loads(text)) for portfolio, text in rows}
 
     def put_limits(self, portfolio: int, limits: Limits) -> None:
         """A limit that is new or changed is watched from now on, not back through history."""
         old, watched = self.limits().get(portfolio, Limits()), self.watched()
         has_new_model = (old.model, old.tail) != (limits.model, limits.tail)
         for measure in old.levels.keys() | limits.levels.keys():
-            is_changed = old.levels.get(measure) != limits.levels.get(measure)
+            is_changed = _figures(old.levels.get(measure)) != _figures(limits.levels.get(measure))
             if (portfolio, measure) not in watched:
                 self.put_watch(portfolio, measure, Watch(Judgement(self._last_date(portfolio))))
-            elif is_changed or (MEASURES[measure].is_forecast and has_new_model):
+            elif is_changed or (scope_of(measure).record.needs_model and has_new_model):
                 self._afresh(portfolio, measure, watched[portfolio, measure], "limit")
         text = json.dumps(asdict(limits))
         self._database.execute("REPLACE INTO limits VALUES (?, ?)", (portfolio, text))
@@ -124,6 +120,11 @@ class Monitoring:
         query = f"SELECT {_FIELDS} FROM crossings WHERE ?1 IS NULL OR portfolio = ?1 ORDER BY -id"
         return [Crossing(*row) for row in self._database.execute(query, (portfolio,))]
 
+    def unacknowledged(self) -> dict[int, int]:
+        """By portfolio, how many pieces of news nobody has acknowledged."""
+        query = "SELECT portfolio, count(*) FROM crossings WHERE is_news AND acknowledged = ''"
+        return dict(self._database.execute(f"{query} GROUP BY portfolio"))
+
     def add(self, crossing: Crossing) -> Crossing:
         crossing = replace(crossing, found=now())
         row = astuple(crossing)
@@ -163,3 +164,8 @@ class Monitoring:
             "UPDATE crossings SET claimed = 0, posted = ?, sent_to = ?, failure = ? WHERE id = ?",
             ("" if failure else now(), ",".join(sorted(sent_to)), failure, crossing.id),
         )
+
+
+def _figures(limit: Limit | None) -> Limit | None:
+    """Without its words, a change of which is no change of level."""
+    return limit and replace(limit, at_warning="", at_breach="")

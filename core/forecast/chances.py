@@ -1,7 +1,7 @@
 """The chance of a breach, the time to recover, and forward DaR and CED, all from the same paths."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,11 @@ from core.data.calendar import frequency
 from core.data.checks import Floats, check_count, check_level, observed_prices
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import quantile, tail_mean
-from core.forecast.falls import follow, log_depth
+from core.forecast.falls import follow, log_depth, values_ahead
 from core.forecast.horizons import YEAR
 from core.forecast.models import DEFAULT
 from core.forecast.simulation import PATHS, WINDOW, Drift, Simulation, simulator
+from core.portfolio.barriers import Barrier
 
 
 @dataclass(frozen=True)
@@ -185,6 +186,21 @@ def outlook(
         autocorrelation=origin.autocorrelation,
         drift_error=origin.drift_error * per_year,
     )
+
+
+def under_barrier(
+    found: Outlook, prices: pd.Series, barrier: Barrier, settings: Simulation
+) -> Outlook:
+    """An outlook of `prices` under those `settings`, whose breach is that of another limit: one
+    with a peak or a starting value of its own, which the same paths are followed under."""
+    origin = simulator(prices, settings).latest()
+    shares = np.array(
+        [each.mean() for each in barrier.touched(values_ahead(origin, len(found.chances)))]
+    )
+    error = 0.0 if barrier.is_breached else _share_error(shares, settings.paths)
+    chances = found.chances.assign(breach=shares, breach_error=error)
+    horizons = found.horizons.assign(breach=chances["breach"], breach_error=chances["breach_error"])
+    return replace(found, is_breached=barrier.is_breached, chances=chances, horizons=horizons)
 
 
 def _compounded(log_return: float, times: float) -> float:

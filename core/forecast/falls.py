@@ -1,6 +1,7 @@
 """Follow simulated paths under their all-time peak, keeping a few figures for each."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
 
@@ -73,3 +74,12 @@ def _fall(shocks: Floats, drift: float, depths: Floats, deepest: Floats) -> None
     for path in range(len(shocks)):
         depth = max(depths[path] - drift - shocks[path], 0.0)
         depths[path], deepest[path] = depth, max(deepest[path], depth)
+
+
+def values_ahead(origin: Origin, steps: int) -> Iterator[Floats]:
+    """The paths that `follow` takes, a step at a time, as multiples of today's value."""
+    logs = np.zeros(origin.paths)
+    for block in origin.shocks(steps):
+        for shocks in block:
+            logs += shocks + origin.drift
+            yield np.exp(logs)

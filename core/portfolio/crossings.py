@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.data.calendar import label
-from core.portfolio.limits import LEVELS, Limit
+from core.portfolio.limits import BREACH, LEVELS, Limit, level_name
 
 Ranks = NDArray[np.int64]
 Steps = list[tuple[str, int]]  # each date on which a rank changes, and the new rank
@@ -37,11 +37,19 @@ class Judgement:
 class Change:
     date: pd.Timestamp
     value: float
-    previous: str
-    level: str
+    before: int  # its rank
+    after: int
     is_restated: bool  # its date had been judged before, to another level
     is_crossing: bool  # of the level; else only its incident has ended
     is_news: bool  # the incident changes too, so it is worth an alert
+
+    @property
+    def previous(self) -> str:
+        return level_name(self.before)
+
+    @property
+    def level(self) -> str:
+        return level_name(self.after)
 
 
 def baseline(path: pd.Series, limit: Limit, last: Judgement) -> Judgement:
@@ -52,7 +60,7 @@ def baseline(path: pd.Series, limit: Limit, last: Judgement) -> Judgement:
     start = max(int(path.index.searchsorted(last.seen or path.index[-1], side="right")) - 1, 0)
     known = path.loc[path.index[start] - _LOOK_BACK : path.index[start]]
     levels = limit.ranks(known.to_numpy())
-    incidents = _incidents(known.to_numpy(), levels, limit, len(known) - 1)
+    incidents = _incidents(known.to_numpy(), levels, limit, np.arange(len(known)) == len(known) - 1)
     levels[-1], incidents[-1] = LEVELS.index(last.level), LEVELS.index(last.incident)
     day, steps = label(known.index[-1]), (_steps(known.index, each) for each in (levels, incidents))
     return Judgement(day, last.level, last.incident, day, *steps)
@@ -66,9 +74,11 @@ def rejudge(
     may_ease: bool = True,
     may_restate: bool = True,
     most_restated: int = _MOST_RESTATED,
+    opened: pd.Index | None = None,
 ) -> tuple[Judgement, list[Change]]:
     """Unless `may_ease`, as on doubtful prices, no date gets a better level than it had. Unless
-    `may_restate`, as for a forecast on today's holdings, only the last date and new ones count."""
+    `may_restate`, as for a forecast on today's holdings, only the last date and new ones count.
+    A level that is reached on a date that `opened` a period is news, whatever came before."""
     last, end = baseline(path, limit, last), path.index[-1]
     old_steps, since = (last.levels or [], last.incidents or []), min(pd.Timestamp(last.since), end)
     # A date that was judged counts even if its price has been dropped since.
@@ -76,6 +86,7 @@ def rejudge(
     dates = dates[dates >= since - _LOOK_BACK]
     values = path.reindex(dates, method="ffill").fillna(0).to_numpy()
     is_past, measured = np.asarray(dates <= pd.Timestamp(last.seen)), limit.ranks(values)
+    opens = dates.isin([] if opened is None else opened)
 
     def compared(new: Ranks, steps: Steps) -> tuple[Ranks, dict[int, int], NDArray[np.bool_]]:
         old, latest = _on(dates, steps, new), max(int(is_past.sum()) - 1, 0)
@@ -84,36 +95,40 @@ def rejudge(
         if not may_ease:
             new = np.maximum(new, old)
             new[latest:] = np.maximum.accumulate(new[latest:])
-        return new, _differences(old, new, is_past), is_past & (old != new)
+        again = np.flatnonzero(opens & ~is_past & (new > 0) & (new == measured)).tolist()
+        found = _differences(old, new, is_past) | dict.fromkeys(again, 0)
+        return new, found, is_past & (old != new)
 
     levels, crossed, differs = compared(measured, old_steps[0])
-    start = int(dates.searchsorted(since))
-    incidents, news, reopens = compared(_incidents(values, measured, limit, start), old_steps[1])
+    afresh = opens | (np.arange(len(dates)) == dates.searchsorted(since))
+    incidents, news, reopens = compared(_incidents(values, measured, limit, afresh), old_steps[1])
+    # Coming back under a further step is logged, but the breach goes on.
+    news = {row: old for row, old in news.items() if not old > incidents[row] >= BREACH}
     changes = []
     rows = sorted(crossed | news)
     if len(past := [row for row in rows if is_past[row]]) > most_restated:
         # Of a past that has changed throughout: the first of its worst dates, and its last change.
-        worse = [row for row in past if levels[row] > crossed.get(row, len(LEVELS))]
+        worse = [row for row in past if levels[row] > crossed.get(row, levels[row])]
         rows = sorted(
             {max(worse, key=levels.__getitem__, default=past[-1]), *rows[len(past) - 1 :]}
         )
     for row in rows:
         previous, ranks = (crossed[row], levels) if row in crossed else (news[row], incidents)
-        named = LEVELS[previous], LEVELS[ranks[row]]
         flags = bool((differs if row in crossed else reopens)[row]), row in crossed, row in news
-        changes.append(Change(dates[row], float(values[row]), *named, *flags))
+        changes.append(Change(dates[row], float(values[row]), previous, int(ranks[row]), *flags))
     kept = [_steps(dates[dates <= end], each[dates <= end]) for each in (levels, incidents)]
-    level, incident = (LEVELS[each[-1][1]] for each in kept)
+    level, incident = (level_name(each[-1][1]) for each in kept)
     return Judgement(label(end), level, incident, label(since), *kept), changes
 
 
-def _incidents(values: np.ndarray, levels: Ranks, limit: Limit, start: int) -> Ranks:
-    """Afresh at `start`: an incident that nobody was told of must not silence the next."""
+def _incidents(values: np.ndarray, levels: Ranks, limit: Limit, afresh: np.ndarray) -> Ranks:
+    """Afresh in a new period, and where the watch starts: an incident that nobody was told of
+    must not silence the next."""
     incidents = levels.copy()
     for row in range(1, len(levels)):
         before = int(incidents[row - 1])
         if (
-            row != start
+            not afresh[row]
             and before > levels[row]
             and values[row] >= CLEARLY_UNDER * limit.edge(before)
         ):

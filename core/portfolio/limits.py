@@ -2,15 +2,24 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.portfolio.measures import DAYS, MEASURES
+from core.portfolio.measures import DAYS, scope_of
 
 LEVELS = ("ok", "warning", "breach")
+BREACH = LEVELS.index("breach")  # each rank above it is a further step
 _ROUNDING = 1e-12  # 1 - 90 / 100 falls short of 0.1 by this much at most
+_LONGEST_ACTION = 200
+_MOST_LIMITS = 50
+_FINEST_STEP = 0.01  # of the breach level
+
+
+def level_name(rank: int) -> str:
+    return LEVELS[min(rank, BREACH)]
 
 
 @dataclass(frozen=True)
@@ -19,18 +28,34 @@ class Limit:
 
     breach: float
     warning: float | None = None
+    step: float | None = None  # a further breach each time that it goes this much further
+    at_warning: str = ""  # what is to be done, in the user's words
+    at_breach: str = ""
+    resets: tuple[str, ...] = ()  # the closes from which its peak counts afresh
 
     def ranks(self, values: np.ndarray) -> np.ndarray:
-        """Each value's place in `LEVELS`."""
-        edges = [self.warning or self.breach, self.breach]
-        return np.searchsorted(edges, values + _ROUNDING, side="right")
+        values = values + _ROUNDING
+        ranks = np.searchsorted([self.warning or self.breach, self.breach], values, side="right")
+        if self.step:
+            return np.asarray(
+                ranks + (np.maximum(values - self.breach, 0) // self.step).astype(int)
+            )
+        return ranks
+
+    def rank(self, value: float) -> int:
+        return int(self.ranks(np.array(value)))
 
     def level(self, value: float) -> str:
-        return LEVELS[int(self.ranks(np.array(value)))]
+        return level_name(self.rank(value))
 
     def edge(self, rank: int) -> float:
-        """The value from which a level above "ok" counts."""
-        return self.breach if rank > 1 else self.warning or self.breach
+        """The value from which a rank above "ok" counts."""
+        if rank < BREACH:
+            return self.warning or self.breach
+        return round(self.breach + (rank - BREACH) * (self.step or 0), 12)
+
+    def action(self, level: str) -> str:
+        return {"warning": self.at_warning, "breach": self.at_breach}.get(level, "")
 
     def used(self, value: float) -> float:
         return value / self.breach
@@ -38,27 +63,52 @@ class Limit:
 
 @dataclass(frozen=True)
 class Limits:
-    levels: dict[str, Limit] = field(default_factory=dict)  # by measure
+    levels: dict[str, Limit] = field(default_factory=dict)  # by `Scope.key`
     model: str = "garch_evt"  # of the ES
     tail: float = 0.01
     stale_days: int | None = None  # None goes by the prices' frequency
 
-    @property
-    def has_forecast(self) -> bool:
-        return any(MEASURES[name].is_forecast for name in self.levels)
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Limits":
+        """From its fields as JSON gives them back."""
+        levels = {
+            key: Limit(**{**each, "resets": tuple(each.get("resets", ()))})
+            for key, each in stored["levels"].items()
+        }
+        return cls(**{**stored, "levels": levels})
+
+    def those(self, flag: str) -> dict[str, Limit]:
+        """The limits whose `Measure` has that flag, such as "is_own"."""
+        return {k: each for k, each in self.levels.items() if getattr(scope_of(k).record, flag)}
 
     def __post_init__(self) -> None:
-        for measure, limit in self.levels.items():
-            name, unit = MEASURES[measure].title, MEASURES[measure].unit
-            if not 0 < limit.breach <= unit.most:
-                most = unit.text(unit.most)
-                raise InputError(f"{name}: the breach level must be above 0, and {most} at most.")
-            if limit.warning is not None and not 0 < limit.warning < limit.breach:
-                raise InputError(f"{name}: the warning must be above 0 and below the breach level.")
+        if len(self.levels) > _MOST_LIMITS:
+            raise InputError(f"A portfolio has {_MOST_LIMITS} limits at most.")
+        for key, limit in self.levels.items():
+            _check(key, limit)
         if not 0 < (1 if self.stale_days is None else self.stale_days) <= DAYS.most:
             raise InputError(f"Prices can go stale after 1 to {DAYS.most:,} days.")
 
 
+def _check(key: str, limit: Limit) -> None:
+    scope = scope_of(key)
+    most, fault = scope.unit.most, ""
+    if not 0 < limit.breach <= most:
+        fault = f"the breach level must be above 0, and {scope.unit.text(most)} at most"
+    elif limit.warning is not None and not 0 < limit.warning < limit.breach:
+        fault = "the warning must be above 0 and below the breach level"
+    elif limit.step is not None and not _FINEST_STEP * limit.breach <= limit.step <= most:
+        fault = f"a step is from a hundredth of the breach level to {scope.unit.text(most)}"
+    elif limit.at_warning and limit.warning is None:
+        fault = "an action at the warning needs a warning level"
+    elif max(len(limit.at_warning), len(limit.at_breach)) > _LONGEST_ACTION:
+        fault = f"an action has {_LONGEST_ACTION} characters at most"
+    elif limit.resets and scope.record.is_forecast:
+        fault = "a forecast has no peak to reset"
+    if fault:
+        raise InputError(f"{scope.title}: {fault}.")
+
+
 def share_at_or_past(measure: pd.Series, level: float) -> float:
     """The share of dates on which a level would have been reached."""
-    return float((measure + _ROUNDING >= level).mean()) if len(measure) else math.nan
+    return float((Limit(level).ranks(measure.to_numpy()) > 0).mean()) if len(measure) else math.nan

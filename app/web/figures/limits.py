@@ -1,6 +1,4 @@
-"""Each limited measure over time, against its levels."""
-
-from collections.abc import Mapping
+"""A limit's measure over time, against its levels."""
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,33 +6,30 @@ import plotly.graph_objects as go
 from app.analysis.thinning import thin
 from app.web.figures.theme import Palette
 from app.web.figures.timeline import area, percent_axis, stacked
-from core.portfolio.limits import Limit
-from core.portfolio.measures import MEASURES, PERCENT
+from core.portfolio.limits import BREACH, Limit
+from core.portfolio.measures import PERCENT, Scope
 
-_GAP = 0.07
+_MOST_STEPS = 10
 
 
 def limit_chart(
-    paths: Mapping[str, pd.Series], limits: Mapping[str, Limit], colours: Palette
+    scope: Scope, values: pd.Series, limit: Limit | None, colours: Palette
 ) -> go.Figure:
-    traces, panels, lines = [], {}, []
-    height = (1 + _GAP) / len(paths)
-    for n, (measure, path) in enumerate(paths.items()):
-        record = MEASURES[measure]
-        number, sign = str(n + 1) if n else "", -1 if record.is_fall else 1
-        colour = colours.loss if record.is_fall else colours.value
-        shown = thin(path.to_frame("value"))["value"]
-        traces.append(area(sign * shown + 0, record.title, colour, f"y{number}"))
-        top = 1 - n * height
-        axis = percent_axis(record.axis, (max(top - height + _GAP, 0), top), nticks=4)
-        whole = {} if record.unit is PERCENT else {"tickformat": ",d", "hoverformat": ",d"}
-        panels[f"yaxis{number}"] = axis | whole
-        limit = limits.get(measure)
-        for level, dash in ((limit.warning, "dot"), (limit.breach, "dash")) if limit else ():
-            place = {"x0": 0, "x1": 1, "xref": "paper", "yref": f"y{number}", "type": "line"}
-            style = {"line": {"color": colours.text, "width": 1, "dash": dash}}
-            lines += [place | style | {"y0": sign * level, "y1": sign * level}] if level else []
-    dates = max((path.index for path in paths.values()), key=len)
-    return stacked(
-        traces, panels, dates, None, colours, shapes=lines, showlegend=False, margin={"t": 8}
-    )
+    sign, colour = (-1, colours.loss) if scope.record.is_fall else (1, colours.value)
+    shown = thin(values.to_frame("value"))["value"]
+    axis = percent_axis(scope.record.name, (0, 1))
+    if scope.unit is not PERCENT:
+        axis = percent_axis(scope.unit.name, (0, 1)) | {"tickformat": ",d", "hoverformat": ",d"}
+    levels = []
+    if limit:
+        steps = min(max(limit.rank(values.max()) - BREACH + 1, 0), _MOST_STEPS) * bool(limit.step)
+        levels = [(limit.edge(BREACH + n), "dash") for n in range(steps + 1)]
+        levels += [(limit.warning, "dot")] if limit.warning else []
+    lines = [
+        {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": sign * level, "y1": sign * level}
+        | {"line": {"color": colours.text, "width": 1, "dash": dash}}
+        for level, dash in levels
+    ]
+    trace = area(sign * shown + 0, scope.record.name, colour, "y")
+    layout = {"shapes": lines, "showlegend": False, "margin": {"t": 8}}
+    return stacked([trace], {"yaxis": axis}, values.index, None, colours, **layout)

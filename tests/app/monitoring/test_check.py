@@ -147,7 +147,7 @@ def test_a_limit_is_on_booked_returns_whatever_the_closing_times(desk):
             saved = contents.portfolios()
 
         def shortfall():
-            (status,) = using.cache.call(completed, statuses(saved), unwatched)
+            (status,) = using.cache.call(completed, statuses(saved), (), unwatched)
             return status.gauges["shortfall"].value
 
         together = shortfall()

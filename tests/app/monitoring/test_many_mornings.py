@@ -16,9 +16,9 @@ from app.editing.refresh import refresh
 from app.editing.revisions import decide
 from app.monitoring import alerts
 from app.monitoring.channels import Destination
-from app.monitoring.crossings import check
 from app.monitoring.limits import save_limits, version
 from app.monitoring.queue import open_doubts
+from app.monitoring.rounds import check
 from app.services import without_dashboard
 from app.workspace import Changes
 from core.data.calendar import label

@@ -16,8 +16,8 @@ from app.editing.demo import remove_demo
 from app.editing.fetching import download
 from app.editing.portfolios import save_portfolio
 from app.editing.series import Choice, delete_series, state_closing_time, store_upload
-from app.monitoring.crossings import check
 from app.monitoring.limits import save_limits, version
+from app.monitoring.rounds import check
 from app.monitoring.timer import refresh_and_check, set_timer
 from app.web.access import Access, acting_user, sessions
 from app.web.access.password import stored_hash

@@ -1,16 +1,25 @@
-"""Limits: a portfolio's warning and breach levels, and the log of their crossings."""
+"""Limits: where a portfolio stands against each, setting them, and the log of their crossings."""
 
 from typing import Any
 
 from dash import html
 
+from app.web.components.page import Tab
 from app.web.components.report_buttons import ReportButtons
-from app.web.pages.limits import form, log, standing
+from app.web.pages.limits import choosing, form, log, sharing, standing
 from app.web.pages.limits.common import page
 
 __all__ = ["page"]
 
 reporting = ReportButtons(page)
+page.add_tabs(
+    {
+        "standing": Tab("Where it stands", standing.layout),
+        "set": Tab("Set limits", lambda: [form.layout(), sharing.layout()]),
+        "choose": Tab("Choose a level", choosing.layout),
+        "log": Tab("Log", log.layout),
+    }
+)
 
 
 @page.layout
@@ -19,6 +28,4 @@ def layout() -> list[Any]:
         html.Div(reporting.buttons(), className="tools beside"),
         page.slot("headline", "own-bar"),
         reporting.render(),
-        html.Div([standing.layout(), form.layout()], className="columns wide-left one-bar"),
-        html.Div(log.layout(), className="one-bar"),
     ]

@@ -1,81 +1,135 @@
-"""The form that sets a portfolio's limits."""
+"""The form that adds, changes, resets or removes one limit."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, dcc, html, set_props
+from dash import Input, Output, State, ctx, dcc, html
+from dash.exceptions import PreventUpdate
 
-from app.analysis.limits import find_limits, offered
-from app.analysis.risk import TAILS
-from app.monitoring import alerts
-from app.monitoring.limits import fields_of, limits_of, save_limits, version
-from app.services import services
-from app.web.components.blocks import card, success
-from app.web.components.controls import button, dropdown, field
-from app.web.components.page import announce_change, guarded
-from app.web.pages.limits.common import page
+from app.analysis.limits import find_limits
+from app.monitoring import limits as editing
+from app.monitoring.wording import limit_text
+from app.web.components.blocks import card, link_button, success
+from app.web.components.controls import button, field
+from app.web.components.page import announce_change, go_to, guarded
+from app.web.pages.limits.common import SCOPE, page, scope_controls, scope_parameters, scope_texts
 from app.web.view import View
-from core.portfolio.limits import Limits
-from core.portfolio.measures import MEASURES
-from core.risk.registry import MODELS
+from core.portfolio.limits import Limit
+from core.portfolio.measures import Scope, scope_of
 
-SAVE, OPENED, RESULT = page.id("save"), page.id("opened"), page.id("saved")
-TEST = page.id("test")
-_FIELDS = list(fields_of(Limits()))
+SAVE, REMOVE, RESET, UNDO = (page.id(name) for name in ("save", "remove", "reset", "undo"))
+OPENED, RESULT, REASON, ON = (page.id(name) for name in ("opened", "saved", "reason", "on"))
+_TYPED = "warning", "breach", "step", "at_warning", "at_breach"
+_HOW = (
+    "A portfolio has one limit on each measure, start and part, so saving changes the limit that "
+    "the choices above name, or adds it. A step makes a further breach, with its own alert, each "
+    "time the measure goes that much further. An action's words go into the alert. A reset counts "
+    "the limit afresh from a close, and is logged with its reason; the record itself never changes."
+)
 
 
 def layout() -> Any:
-    return card("Levels", page.slot("form"))
+    presets = [
+        link_button(title, "?" + urlencode(_choices(texts) | {"preset": name}))
+        for name, (title, texts) in editing.PRESETS.items()
+    ]
+    tools = [html.Small("Start from", className="muted"), *presets]
+    parts = page.slot("list", "short"), scope_controls(), page.slot("form", "short")
+    return card("Add or change a limit", *parts, html.Div(id=RESULT), tools=tools, how=_HOW)
 
 
-@page.section("form", ["portfolio"])
+def _choices(texts: editing.Texts) -> dict[str, str]:
+    """The URL's parameters for a limit's fields."""
+    return dict.fromkeys([*SCOPE, "preset", "breach"], "") | scope_parameters(texts)
+
+
+@page.section("list", ["portfolio"], live=True)
+def listing(view: View) -> Any:
+    items = [
+        html.Li(
+            [
+                html.A(
+                    scope_of(key).title,
+                    href="?" + urlencode(_choices(editing.fields_of(key, limit))),
+                    className="go",
+                ),
+                f": {limit_text(key, limit)}.",
+            ]
+        )
+        for key, limit in find_limits(view.portfolio)[1].levels.items()
+    ]
+    return html.Ul(items, className="limit-list") if items else None
+
+
+@page.section("form", ["portfolio", *SCOPE, "preset", "breach"], live=True)
 def form(view: View) -> Any:
     saved, limits = find_limits(view.portfolio)
-    texts = fields_of(offered(limits))
+    scope = editing.scope_in(scope_texts(view), saved.id)
+    limit = limits.levels.get(scope.key)
+    texts = editing.fields_of(scope.key, limit or Limit(0))
+    if name := view.choice("preset", editing.PRESETS):
+        preset = editing.PRESETS[name][1]
+        if editing.scope_in(preset, saved.id) == scope:
+            texts |= dict.fromkeys(_TYPED, "") | dict(preset)
+    texts["breach"] = view.text("breach") or texts["breach"]
 
-    def box(name: str, placeholder: str = "None") -> Any:
-        props = {"size": "sm", "autocomplete": "off", "placeholder": placeholder}
-        return dbc.Input(id=page.id(name), value=texts[name], **props)
+    def box(name: str, label: str) -> Any:
+        props = {"size": "sm", "autocomplete": "off", "placeholder": "None"}
+        return field(label, dbc.Input(id=page.id(name), value=texts[name], **props))
 
-    levels = [
-        field(f"{record.title} {level}, {record.unit.name}", box(f"{measure}-{level}"))
-        for measure, record in MEASURES.items()
-        for level in ("warning", "breach")
-    ]
-    titles = {name: model.title for name, model in MODELS.items()}
-    rarer = [
-        field("ES model", dropdown(page.id("model"), titles, texts["model"])),
-        field("ES tail", dropdown(page.id("tail"), TAILS, texts["tail"])),
-        field("Stale after, calendar days", box("stale", "By the prices' rhythm")),
-    ]
+    unit = scope.unit.name
+    levels = [box(name, f"{name.capitalize()}, {unit}") for name in _TYPED[:3]]
+    actions = [box(f"at_{level}", f"To do at the {level}") for level in ("warning", "breach")]
+    buttons = [button("Save the limit" if limit else "Add the limit", SAVE, "primary")]
     return [
-        dcc.Store(OPENED, data=[saved.id, version(limits)]),
-        html.Div([*levels, *rarer], className="fields"),
+        dcc.Store(OPENED, data=[saved.id, scope.key, editing.version(limits)]),
+        html.P(scope.title, className="order"),
+        html.Div(levels, className="fields four"),
+        html.Div(actions, className="fields"),
         html.Div(
-            [button("Save limits", SAVE, "primary"), button("Send a test alert", TEST)],
+            buttons + [button("Remove it", REMOVE, "danger")] * bool(limit),
             className="actions changes",
         ),
-        html.Div(id=RESULT),
+        _resetting(scope, limit) if limit and not scope.record.is_forecast else None,
     ]
+
+
+def _resetting(scope: Scope, limit: Limit) -> Any:
+    reason = dbc.Input(id=REASON, size="sm", maxlength=500)
+    parts = [
+        html.Label([html.Span("Reason"), reason], className="control wide"),
+        html.Label(
+            [html.Span("From"), dbc.Input(id=ON, type="date", size="sm")], className="control"
+        ),
+        button("Reset", RESET),
+        button("Undo the last reset", UNDO) if limit.resets else None,
+    ]
+    what = "peak" if scope.record.is_trailing else "starting value"
+    summary = html.Summary(f"Reset its {what}, from the last close or an earlier one")
+    return html.Details([summary, html.Div(parts, className="actions")], className="changes")
 
 
 @page.callback(
     Output(RESULT, "children"),
-    Input(SAVE, "n_clicks"),
-    State(OPENED, "data"),
-    *(State(page.id(name), "value") for name in _FIELDS),
+    *(Input(id, "n_clicks", allow_optional=True) for id in (SAVE, REMOVE, RESET, UNDO)),
+    State(OPENED, "data", allow_optional=True),
+    *(State(id, "value", allow_optional=True) for id in (REASON, ON, *map(page.id, _TYPED))),
 )
 @guarded
-def save(_: int, opened: tuple[int, str], *texts: str | None) -> Any:
-    limits = limits_of({name: text or "" for name, text in zip(_FIELDS, texts, strict=True)})
-    save_limits(opened[0], limits, opened[1])
-    set_props(OPENED, {"data": [opened[0], version(limits)]})
+def save(*given: Any) -> Any:
+    if not any(given[:4]):  # the form was drawn again
+        raise PreventUpdate
+    (id, key, opened), reason, on, *typed = given[4:]
+    scope, done = scope_of(key), "Saved."
+    if ctx.triggered_id in (RESET, UNDO):
+        editing.reset_peak(id, key, reason or "", on or "", undo=ctx.triggered_id == UNDO)
+        done = "Done, and logged."
+    else:
+        texts = {name: text or "" for name, text in zip(_TYPED, typed, strict=True)}
+        limit = None if ctx.triggered_id == REMOVE else editing.limit_in(texts, scope)
+        editing.save_limits(id, editing.with_limit(find_limits(id)[1], key, limit), opened)
+        done = done if limit else "Removed."
+    go_to("", preset="", breach="")
     announce_change()
-    return success("Saved.")
-
-
-@page.callback(Output(RESULT, "children", allow_duplicate=True), Input(TEST, "n_clicks"))
-@guarded
-def send_test(_: int) -> Any:
-    services().workspace.check_writable()
-    return success(alerts.post_test(alerts.configured()))
+    return success(f"{scope.title}: {done.lower()}")

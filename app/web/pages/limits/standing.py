@@ -4,7 +4,9 @@ from typing import Any
 
 from dash import html
 
+from app.monitoring.summaries import lines_of
 from app.monitoring.wording import (
+    actions,
     against_limit,
     explanation,
     since_yesterday,
@@ -13,23 +15,36 @@ from app.monitoring.wording import (
 )
 from app.runtime import words
 from app.web.components.blocks import card, caution, finding, graph, link_button, problem, remark
+from app.web.components.gauges import limit_cells
+from app.web.components.tables import column, download_button, table
 from app.web.figures.limits import limit_chart
 from app.web.figures.theme import palette
 from app.web.pages.limits.common import checked, page
 from app.web.view import View
 from core.portfolio.limits import share_at_or_past
-from core.portfolio.measures import MEASURES
+from core.portfolio.measures import scope_of
 
 _HOW = (
-    "Each measure at every day's close, with today's levels drawn across its past: the dotted line "
-    "is the warning and the dashed one the breach. Drawdown is from the all-time peak, and time "
-    "under water counts calendar days since then. The ES is the model's forecast for the next day, "
-    "the same as on the Risk models page."
+    "The chosen limit's measure at every day's close, with today's levels drawn across its past: "
+    "the dotted line is the warning and the dashed ones are the breach and its further steps. "
+    "Falls are time-weighted, or in money without deposits and withdrawals. The ES is the model's "
+    "forecast for the next day, the same as on the Risk models page."
 )
+_COLUMNS = [
+    column("title", "Limit", width=220, tooltipField="title", cellClass="wrapped"),
+    column("status", "Status", width=120, cellRenderer="Status"),
+    column("used", "Used", width=170, cellRenderer="Used"),
+    column("levels", "Levels", width=380, tooltipField="levels", cellClass="wrapped"),
+    column("as_of", "As of", "date", 104),
+]
 
 
 def layout() -> Any:
-    return card("Against the levels", page.slot("chart"), how=_HOW)
+    tools = [link_button("Add or change limits", "?tab=set"), download_button("limits", "shown")]
+    return [
+        card("Its limits", page.slot("table", "short"), tools=tools),
+        card("Against the levels", page.slot("chart", "aside"), how=_HOW),
+    ]
 
 
 @page.section("headline", ["portfolio"], live=True, slow=True)
@@ -42,7 +57,6 @@ def headline(view: View) -> Any:
     sentence = f"No limits are set. It is {place}."
     if status.tightest:
         sentence = f"{state_name(status)}. {against_limit(status.tightest)}."
-    others = [f"{against_limit(g)}." for g in status.gauges.values() if g is not status.tightest]
     source = f"As of {words.day(status.today.as_of)} · {words.sources(status.inputs)}."
     doubts = list(
         filter(
@@ -50,23 +64,37 @@ def headline(view: View) -> Any:
         )
     )
     review = html.P(link_button("Review", "/review")) if status.trust.holding else None
-    detail = " ".join([*others, since_yesterday(status), source])
-    return [finding(sentence, detail), caution(*doubts) if doubts else None, review]
+    detail = " ".join([actions(status), since_yesterday(status), source])
+    return [finding(sentence, detail.strip()), caution(*doubts) if doubts else None, review]
 
 
-@page.section("chart", ["portfolio", "theme"], live=True, slow=True)
+@page.section("table", ["portfolio"], live=True, slow=True)
+def limit_table(view: View) -> Any:
+    status = checked(view)
+    if not status.limits.levels:
+        help = link_button("Help me choose a level", "?tab=choose", primary=True)
+        return [html.P("It has none yet, so nothing is watched but its prices."), help]
+    rows = [
+        limit_cells(line) | {"key": line.key, "go": {"set": {"shown": line.key}}}
+        for line in lines_of(status)
+    ]
+    return table("limits", _COLUMNS, rows, picks="shown", row_height=42)
+
+
+@page.section("chart", ["portfolio", "shown", "theme"], live=True, slow=True)
 def chart(view: View) -> Any:
     status = checked(view)
     if status.today is None:
         return remark("There is nothing to draw until the portfolio can be valued.")
-    paths = {name: status.path(name) for name in status.gauges or ["drawdown"]}
-    shares = [
-        f"{MEASURES[name].title} {words.chance(share_at_or_past(paths[name], gauge.limit.breach))}"
-        for name, gauge in status.gauges.items()
-    ]
-    caption = f"Share of past dates at or beyond today's breach level: {', '.join(shares)}."
-    figure = limit_chart(paths, status.limits.levels, palette(view.is_dark))
-    return [
-        html.P(caption if shares else "", className="detail"),
-        graph(figure, 330, page.id("graph")),
-    ]
+    drawn = {key: gauge for key, gauge in status.gauges.items() if gauge.previous is not None}
+    nearest = max(drawn, key=lambda key: drawn[key].used, default="drawdown")
+    key = view.text("shown") if view.text("shown") in status.gauges else nearest
+    if key in status.gauges.keys() - drawn.keys():
+        return remark("This figure is made for the last date only. The Outlook has its record.")
+    values, limit, scope = status.reading(key).values, status.limits.levels.get(key), scope_of(key)
+    caption = f"{scope.title}."
+    if limit:
+        share = words.chance(share_at_or_past(values, limit.breach))
+        caption = f"{scope.title} was at or beyond today's breach level on {share} of past dates."
+    figure = limit_chart(scope, values, limit, palette(view.is_dark))
+    return [html.P(caption, className="detail"), graph(figure, 330, page.id("graph"))]

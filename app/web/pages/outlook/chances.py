@@ -116,7 +116,7 @@ def record_chart(event: Event, view: View) -> Drawing | html.Div:
             f"or fewer than {within} have followed."
         )
     dates = past.dates(event, days)
-    of = f" for {case.level_name}" if event == "breach" else ""
+    of = f" for {case.depth_name}" if event == "breach" else ""
     caption = (
         f"{words.count(found.forecasts, 'forecast')}{of} within {within}, "
         f"{dates[0]:%Y} to {dates[-1]:%Y}, gave {words.percent(found.expected)} on average; "

@@ -1,4 +1,4 @@
-"""Overview: every portfolio, worst first, and each against its limits."""
+"""Overview: every portfolio against its limits, the most urgent first."""
 
 from typing import Any
 
@@ -11,11 +11,11 @@ from app.web.components.blocks import icon, link_button
 from app.web.components.page import announce_change
 from app.web.components.refresh_button import RefreshButton
 from app.web.components.report_buttons import ReportButtons
-from app.web.pages.overview import standings, watch
+from app.web.pages.overview import listing, rows
 from app.web.pages.overview.common import page
 from app.web.view import View
 
-__all__ = ["page", "standings", "watch"]
+__all__ = ["listing", "page"]
 
 refreshing, reporting = RefreshButton(page), ReportButtons(page)
 _CLOCK, _DRAWN_AFTER = page.id("clock"), page.id("drawn-after")
@@ -27,12 +27,9 @@ def layout() -> list[Any]:
     add = link_button([icon("plus-lg"), " Add a portfolio"], "/portfolios?edit=new", primary=True)
     tools = [page.slot("refreshed"), refreshing.button(), *reporting.buttons(), add]
     return [
-        html.Div(tools, className="tools beside"),
+        html.Div([*rows.toolbar(), html.Div(tools, className="tools")], className="overview-bar"),
         html.Div([refreshing.render(), reporting.render()]),
-        page.slot("finding", "headline"),
-        html.Div(
-            [page.slot("watch"), page.slot("portfolios", "tall")], className="details in-order"
-        ),
+        page.slot("portfolios", "board"),
         dcc.Interval(_CLOCK, interval=60_000),
     ]
 

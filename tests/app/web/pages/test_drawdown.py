@@ -27,9 +27,7 @@ PARTS = [
     risk.distribution,
     periods.stress,
     periods.months,
-    overview.standings.headline,
-    overview.standings.portfolios,
-    overview.watch.limits,
+    overview.listing.portfolios,
     limits.standing.headline,
     limits.standing.chart,
     limits.log.crossings,
@@ -37,7 +35,7 @@ PARTS = [
 
 # A short history lacks some months.
 # The portfolio has no limit, and so no chance of a breach.
-BLANK = {periods.months: words.MONTHS, overview.watch.limits: ["chance"]}
+BLANK = {periods.months: words.MONTHS, overview.listing.portfolios: ["chance"]}
 
 
 def walk(step, length, **options):

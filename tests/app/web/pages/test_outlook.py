@@ -9,7 +9,7 @@ from pytest import approx
 from app.analysis.outlook import breach_chance, chance_text
 from app.web.pages.outlook import chances, experiment, fan, headline, page, tails
 from app.web.pages.outlook.common import case_of, past_forecasts
-from app.web.pages.overview import watch
+from app.web.pages.overview import listing
 from app.web.view import View
 from core.errors import InputError
 from core.forecast import outlook
@@ -147,7 +147,7 @@ def test_tlt_is_in_breach_whatever_the_from_date(services, reference):
     with services.workspace.changing() as changes:
         changes.monitoring.put_limits(view.portfolio, Limits({"drawdown": Limit(0.25)}))
     assert "Down 40.7%, already beyond the 25% limit." in finished(headline.headline, view)
-    overview = finished(watch.limits, view)
+    overview = finished(listing.portfolios, view)
     assert "1 in breach" in overview
     assert "40.7" in overview
     assert "already there" in overview

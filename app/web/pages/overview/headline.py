@@ -1,0 +1,60 @@
+"""What needs attention, in a sentence and four figures."""
+
+from typing import Any
+
+from app.analysis.findings import rank_phrase
+from app.runtime import words
+from app.web.components.blocks import finding, tiles
+from app.web.pages.overview.rows import Item
+
+
+def nothing() -> Any:
+    return finding("There are no portfolios yet.", "Build one from tickers or a file.")
+
+
+def summary(items: list[Item], is_judged: bool) -> list[Any]:
+    """Of the user's own portfolios, once there are any."""
+    own = [each for each in items if not each.saved.demo] or items
+    glances = {each.name: each.glance for each in own if each.glance}
+    limits = _limits(own) if is_judged else ""
+    if not glances:
+        is_waiting = any(not each.summary for each in own) and is_judged
+        return [finding(limits if is_waiting else "No portfolio can be valued.")]
+    todays = {name: glance.today for name, glance in glances.items()}
+    deepest = max(todays, key=lambda name: todays[name].drawdown)
+    down, worst = [name for name, today in todays.items() if today.drawdown], todays[deepest]
+    depth = "Every portfolio is at its peak."
+    if down:
+        depth = (
+            f"{deepest} is furthest down: {words.percent(worst.drawdown)} from its "
+            f"{words.day(worst.peak)} peak, {rank_phrase(worst, glances[deepest].periods)}."
+        )
+    mover = max(todays, key=lambda name: abs(todays[name].change))
+    longest = max(todays, key=lambda name: todays[name].days_under_water)
+    figures = tiles(
+        ("Below their peak", f"{len(down)} of {len(todays)}", "portfolios"),
+        ("Deepest drawdown", words.percent(-worst.drawdown), deepest),
+        ("Largest change", words.points(-todays[mover].change), mover),
+        ("Longest under water", words.count(todays[longest].days_under_water, "day"), longest),
+    )
+    return [finding(limits, depth) if limits else finding(depth), figures if down else None]
+
+
+def _limits(own: list[Item]) -> str:
+    """Blank if none has a limit, and the prices of all are in order."""
+    known = [each.summary for each in own if each.summary]
+    counts = {
+        "in breach": sum(each.level == "breach" for each in known),
+        "at a warning": sum(each.level == "warning" for each in known),
+        "with stale prices": sum(each.data == "stale" for each in known),
+        "with bad data": sum(each.data == "error" for each in known),
+        "still being checked": sum(each.is_pending for each in known) + len(own) - len(known),
+    }
+    if parts := [f"{count:,} {what}" for what, count in counts.items() if count]:
+        return f"Limits: {words.listed(parts)}."
+    if not (limited := sum(bool(each.lines) for each in known)):
+        return ""
+    if own[0].saved.demo:
+        return "Limits: none reached on the demo's last day."
+    unset = words.count(len(own) - limited, "portfolio has", "portfolios have")
+    return "Limits: all within them." + f" {unset} none." * (limited < len(own))
