@@ -87,10 +87,7 @@ def _behind(status: Status, watches: dict[str, Watch]) -> Iterator[str]:
         if is_removed or (name in status.gauges and (not watch or watch.basis != basis)):
             yield name
     data = watches.get(DATA, Watch())
-    # The demo is known to be old.
-    if not (status.is_pending or status.saved.demo) and (
-        data.judgement.level != status.data or data.cause
-    ):
+    if not status.is_pending and (data.judgement.level != status.data or data.cause):
         yield DATA
 
 

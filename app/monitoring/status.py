@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, time
 
 import pandas as pd
 
@@ -215,13 +216,14 @@ def judged(status: Status) -> Status:
     """One that was `unjudged`, with its figures and what is in doubt."""
     try:
         readings = [figures(status.basis, status.limits)]
+        now = _evening_of(readings[0].today.as_of) if status.saved.demo else clock.moment()
         behind = INTERRUPTED if status.may_be_behind else ""
         behind = (
             f"The refresh of its holdings failed. {saved}"
             if (saved := status.saved.failure)
             else behind
         )
-        found = trust(status.basis, status.inputs, status.limits, clock.moment(), behind)
+        found = trust(status.basis, status.inputs, status.limits, now, behind)
     except InputError as error:
         return replace(status, fault=str(error), remedy=error.remedy)
     status, gauges = replace(status, trust=found), {}
@@ -235,3 +237,8 @@ def judged(status: Status) -> Status:
         gauges[key] = replace(worst, is_unconfirmed=any(g.level != worst.level for g in both[1:]))
     glance = max((each.glance for each in readings), key=lambda each: each.today.drawdown)
     return replace(status, glance=glance, gauges=gauges, fault=" ".join(readings[0].faults))
+
+
+def _evening_of(close: pd.Timestamp) -> datetime:
+    """The demo is never refreshed, so it is judged as of its own last date."""
+    return datetime.combine(close.date(), time(23), UTC)

@@ -56,11 +56,11 @@ class Summary:
 
 def lines_of(status: Status) -> list[Line]:
     """Within limits is said of none while its portfolio's prices are in doubt."""
-    lines, is_demo = [], status.saved.demo
+    lines = []
     for key, limit in status.limits.levels.items():
         level, gauge = status.level_of(key), status.gauges.get(key)
         doubt = "error" if status.trust.error or (status.fault and not gauge) else ""
-        doubt = doubt or ("pending" if not gauge else "stale" * bool(status.stale and not is_demo))
+        doubt = doubt or ("pending" if not gauge else "stale" * bool(status.stale))
         state = level if level != "ok" else doubt or level
         named = key, gauge_title(gauge) if gauge else scope_of(key).title, limit_text(key, limit)
         if gauge is None:
@@ -75,15 +75,13 @@ def lines_of(status: Status) -> list[Line]:
 
 
 def summary_of(status: Status, is_complete: bool) -> Summary:
-    is_old_demo = status.saved.demo and status.data == "stale"
-    doubt = status.error or ("" if is_old_demo else status.stale)
-    chance = status.chance
+    doubt, chance = status.error or status.stale, status.chance
     return Summary(
-        (status.level if status.limits.levels else "unset") if is_old_demo else status.state,
+        status.state,
         state_name(status),
         status.level,
-        "ok" if is_old_demo else status.data,
-        _urgency(status, is_old_demo),
+        status.data,
+        _urgency(status),
         lines_of(status),
         status.glance,
         doubt,
@@ -97,13 +95,13 @@ def summary_of(status: Status, is_complete: bool) -> Summary:
     )
 
 
-def _urgency(status: Status, is_old_demo: bool) -> tuple[float, ...]:
+def _urgency(status: Status) -> tuple[float, ...]:
     """The same before and after its forecasts, unless one of them has changed level."""
     levels = [
         status.level_of(key) if key in status.gauges else status.logged.get(key, "ok")
         for key in status.limits.levels
     ]
-    states = ["unset", *levels, *[status.data] * (status.data != "ok" and not is_old_demo)]
+    states = ["unset", *levels, *[status.data] * (status.data != "ok")]
     quick = [each.used for each in status.gauges.values() if not each.scope.record.is_forecast]
     depth = status.today.drawdown if status.today else 0.0
     return max(map(STATES.index, states)), max(quick, default=0.0), depth

@@ -32,8 +32,7 @@ def state_name(status: Status) -> str:
     """Old or doubtful prices never hide a level, nor a level them."""
     if status.data == "ok":
         return STATE_NAMES[status.state]
-    data = "Old demo" if status.saved.demo and not status.error else STATE_NAMES[status.data]
-    data = "Unconfirmed" if status.is_unconfirmed else data
+    data = "Unconfirmed" if status.is_unconfirmed else STATE_NAMES[status.data]
     return data if status.level == "ok" else f"{STATE_NAMES[status.level]}, {data.lower()}"
 
 
@@ -47,7 +46,8 @@ def gauge_title(gauge: Gauge) -> str:
 
 def against_limit(gauge: Gauge) -> str:
     value, breach = (amount(gauge.key, each) for each in (gauge.value, gauge.limit.breach))
-    return f"{gauge_title(gauge)} {value}: {words.share(gauge.used)} of its limit of {breach}"
+    title = gauge_title(gauge).removesuffix(f" in {gauge.scope.currency}")
+    return f"{title} {value}: {words.share(gauge.used)} of its limit of {breach}"
 
 
 def action_text(limit: Limit, level: str) -> str:

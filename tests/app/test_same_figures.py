@@ -19,7 +19,7 @@ from app.cli import main
 from app.report.content import gather
 from app.runtime import words
 from app.web.pages import bull_and_bear, drawdown, lead_times, outlook, protection, risk_models
-from app.web.pages.overview import standings
+from app.web.pages.overview import listing
 from app.web.view import View
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
@@ -89,11 +89,8 @@ def test_the_overview_the_drawdown_page_the_report_and_check_agree(services, vie
     assert checked["drawdown"] == approx(curve.iloc[-1])
     assert checked["limits"][0]["level"] == "breach"
 
-    (row,) = (
-        each
-        for each in drawn(standings.portfolios, view)[-2].children[1].rowData
-        if each["name"] == "Whole"
-    )
+    rows = drawn(listing.portfolios, view)[0]["table-overview"].rowData
+    (row,) = (each for each in rows if each["name"] == "Whole")
     assert (-row["drawdown"], -row["change"]) == approx((checked["drawdown"], checked["change"]))
     assert (row["days"], row["as_of"]) == (checked["days_under_water"], checked["as_of"])
     assert -row["worst"] == approx(curve.max())
@@ -164,7 +161,7 @@ def test_tlt_from_2023_is_beyond_its_limit(services, reference_table):
     sentence = finding_of(drawdown.headline.headline, view)
     assert sentence.startswith("Down 40.7% from the 4 Aug 2020 peak")
     assert sentence.endswith("of days, 162% of the limit.")
-    assert "P is furthest down: 40.7%" in finding_of(standings.headline, view)
+    assert "P is furthest down: 40.7%" in text_of(listing.portfolios, view)
 
 
 def test_a_little_of_a_seven_day_asset_changes_no_year(services):

@@ -23,7 +23,7 @@ def forecast(monkeypatch):
 def test_nothing_moves_once_it_shows(page, forecast):
     page.goto("/")
     things = [page.get_by_role("link", name="Add a portfolio")]
-    things += [page.locator(f".table-{name} .ag-row").first for name in ("overview", "watch")]
+    things += [page.locator(f'.table-overview .ag-row[row-id="{id}"]') for id in (1, 2, 3)]
     places = []
     for each in things:
         expect(each).to_be_visible()
@@ -36,8 +36,10 @@ def test_nothing_moves_once_it_shows(page, forecast):
     assert [each.bounding_box()["y"] for each in things] == places
 
 
-@pytest.mark.parametrize("pressed", [".table-watch .portfolio-name", "#overview-watch a.go"])
-def test_a_click_counts_even_if_its_target_is_drawn_again_under_it(page, forecast, pressed):
+@pytest.mark.parametrize(
+    ("pressed", "title"), [(".portfolio-name", "Drawdown"), (".card-head a.go", "Limits")]
+)
+def test_a_click_counts_even_if_its_target_is_drawn_again_under_it(page, forecast, pressed, title):
     page.goto("/")
     expect(page.locator(".job")).to_be_visible()
     page.locator(pressed).first.hover()
@@ -45,4 +47,4 @@ def test_a_click_counts_even_if_its_target_is_drawn_again_under_it(page, forecas
     forecast.set()
     expect(page.locator(".job")).to_have_count(0)
     page.mouse.up()
-    expect(page.locator("h1")).to_have_text("Limits")
+    expect(page.locator("h1")).to_have_text(title)

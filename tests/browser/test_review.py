@@ -31,7 +31,7 @@ def tick(page, table):
 def test_from_an_unconfirmed_breach_to_an_adjusted_split_and_back(page, tmp_path):
     start(tmp_path / "fund.csv", [*CLOSES, 25, 25.2])
     page.goto("/")
-    expect(cell_at(page, "watch", 0, "status")).to_have_text("Breach, unconfirmed")
+    expect(cell_at(page, "overview", 0, "status")).to_have_text("Breach, unconfirmed")
     page.get_by_role("link", name="Review the data").click()
     expect(page.locator(".finding")).to_have_text("1 price is in doubt, holding up <b>Fund</b>.")
     wait_for_chart(page, "plot.data[0].x.length === 8", "review-doubt-0")
@@ -42,7 +42,7 @@ def test_from_an_unconfirmed_breach_to_an_adjusted_split_and_back(page, tmp_path
     expect(page.locator(".finding")).to_have_text("No price is in doubt.")
     expect(cell_at(page, "answers", 0, "said")).to_have_text("Adjusted by 4")
     page.get_by_role("link", name="Overview").click()
-    expect(cell_at(page, "watch", 0, "status")).to_have_text("Within limits")
+    expect(cell_at(page, "overview", 0, "status")).to_have_text("Within limits")
     page.get_by_role("link", name="Review", exact=True).click()
     tick(page, "answers")
     press(page, "Take back")
@@ -70,7 +70,7 @@ def test_a_restatement_waits_and_a_deleted_portfolio_comes_back(page, tmp_path):
     press(page, "Bring back")
     expect(page.locator("#review-deleted")).to_have_text("Nothing has been deleted or replaced.")
     page.get_by_role("link", name="Overview").click()
-    expect(cell(page, "watch", 9, "status")).to_have_text("Bad data")
+    expect(cell(page, "overview", 9, "status")).to_have_text("Bad data")
 
 
 def test_an_undelivered_alert_shows_and_a_test_can_be_sent(page, tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from app.cli import main
-from tests.browser.steps import cell, cell_at, press, upload
+from tests.browser.steps import cell, cell_at, open_tab, press, upload
 
 
 def prices(*closes):
@@ -37,9 +37,9 @@ def test_from_limits_to_an_acknowledged_breach_and_its_report(page, tmp_path):
     assert main(["import", str(file), "--portfolio", "<b>Fund</b>"]) == 0
     page.goto("/")
     page.get_by_role("link", name="Set limits").click()
-    page.get_by_label("Drawdown warning").fill("5")
-    page.get_by_label("Drawdown breach").fill("10")
-    press(page, "Save limits")
+    page.get_by_label("Warning, %").fill("5")
+    page.get_by_label("Breach, %").fill("10")
+    press(page, "Add the limit")
     expect(page.locator(".finding")).to_have_text(
         "Within limits. Drawdown 4%: 40% of its limit of 10%."
     )
@@ -47,10 +47,12 @@ def test_from_limits_to_an_acknowledged_breach_and_its_report(page, tmp_path):
     file.write_text(prices(100, 99, 96, 88))
     page.get_by_role("link", name="Overview").click()
     page.get_by_role("button", name="Refresh").click()
-    row = page.locator(".table-watch .ag-row")
-    expect(row).to_contain_text("<b>Fund</b>1 to acknowledgeBreach120%")
+    row = page.locator('.table-overview .ag-row[row-index="0"]')
+    expect(row).to_contain_text("<b>Fund</b>1 to acknowledgeBreach−12.00%")
+    expect(row).to_contain_text("Drawdown120%")
     expect(row).to_contain_text("Drawdown breached its limit.")
-    row.click()
+    row.get_by_role("link", name="Drawdown").click()
+    open_tab(page, "Log")
     cell_at(page, "crossings", 0, "ag-Grid-SelectionColumn").locator("input").check()
     page.get_by_label("Note").fill("=Hedged")
     press(page, "Acknowledge ticked")

@@ -8,11 +8,12 @@ from pytest import approx
 from app import settings
 from app.editing.series import state_closing_time
 from app.monitoring.alerts import configured, post_new
-from app.monitoring.limits import fields_of, limits_of, save_limits, version
+from app.monitoring.limits import fields_of, limit_in, save_limits, version
 from app.monitoring.status import completed, statuses
 from app.services import with_services, without_dashboard
 from core.errors import InputError
 from core.portfolio.limits import Limit, Limits
+from core.portfolio.measures import scope_of
 from core.risk import risk_run
 from core.work import unwatched
 from tests.helpers import random_prices
@@ -125,12 +126,13 @@ def test_a_webhook_must_be_a_web_address(desk):
 
 def test_the_form_round_trips_and_names_its_faults(desk):
     limits = Limits({"drawdown": Limit(0.07, 0.035), "days": Limit(90)}, stale_days=4)
-    assert limits_of(fields_of(limits)) == limits
-    with pytest.raises(InputError, match="needs a breach level too"):
-        limits_of(fields_of(limits) | {"shortfall-warning": "2"})
+    for key, limit in limits.levels.items():
+        assert limit_in(fields_of(key, limit), scope_of(key)) == limit
+    with pytest.raises(InputError, match="needs a breach level"):
+        limit_in({"warning": "2"}, scope_of("shortfall"))
     desk.start(100, 99, 98, 97)
     with without_dashboard(settings.home()):
-        with pytest.raises(InputError, match=r"cannot have an ES limit.*there are 3\.$"):
+        with pytest.raises(InputError, match=r"cannot have a limit on One-day ES.*there are 3\.$"):
             save_limits(1, Limits({"shortfall": Limit(0.02)}), version(Limits()))
         save_limits(1, limits, version(Limits()))
         with pytest.raises(InputError, match="Someone has changed"):

@@ -15,11 +15,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from app.monitoring import rounds
+from app.monitoring.status import statuses
 from app.runtime import cluster
 from app.services import without_dashboard
 from core.errors import InputError
 from core.risk import rolling_risk
 from core.work import run_pieces
+from tests.app.monitoring.test_board import fill
 from tests.app.runtime.probes import ask
 from tests.helpers import random_prices, unavailable, until
 
@@ -49,6 +52,14 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def check_whole_portfolios(using, monkeypatch):
+    saved = fill(using, 4)
+    expected = statuses(saved)
+    monkeypatch.setattr(rounds, "judged", None)  # so that none is checked here
+    found, crossings = rounds.check(saved)
+    assert (found, len(crossings) >= 4) == (expected, True)
+
+
 def test_a_cluster_gives_the_same_figures_even_if_a_worker_dies(start, tmp_path, monkeypatch):
     dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard"]
     local += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", file := tmp_path / "s.json"]
@@ -69,6 +80,8 @@ def test_a_cluster_gives_the_same_figures_even_if_a_worker_dies(start, tmp_path,
             run_pieces(abs, [1], "", executor)
         workers = [start(*dask, "worker", "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
         executor._client.wait_for_workers(2, timeout=120)
+
+        check_whole_portfolios(using, monkeypatch)
 
         def kill_one(share, _):
             if share > 0.3:

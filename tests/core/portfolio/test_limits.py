@@ -9,7 +9,7 @@ from pytest import approx
 from core.data.freshness import rhythm
 from core.errors import InputError
 from core.portfolio.limits import Limit, Limits
-from core.portfolio.measures import MEASURES
+from core.portfolio.measures import Scope, scope_of
 from tests.helpers import daily, price_series
 
 LIMIT = Limit(breach=0.1, warning=0.05)
@@ -23,8 +23,8 @@ def test_a_level_counts_when_it_is_reached_whatever_the_rounding():
 
 
 def closing_measures(value):
-    known = SimpleNamespace(value=lambda: value)
-    return {name: each.path(known) for name, each in MEASURES.items() if not each.is_forecast}
+    known = SimpleNamespace(valuation=lambda: SimpleNamespace(ledger=SimpleNamespace(value=value)))
+    return {name: Scope(name).read(known).values for name in ("drawdown", "days")}
 
 
 @given(price_series)
@@ -41,6 +41,26 @@ def test_bars_are_judged_at_each_close_against_the_highest_bar():
     times = pd.to_datetime(["2024-01-02 10:00", "2024-01-02 16:00", "2024-01-05 16:00"])
     found = closing_measures(pd.Series([200.0, 100, 150], times.tz_localize("Asia/Tokyo")))
     assert (found["drawdown"].tolist(), found["days"].tolist()) == ([0.5, 0.25], [0, 3])
+
+
+def test_each_step_is_a_further_rank_of_the_same_starting_value():
+    eu = Limit(0.1, step=0.1)
+    losses = [1 - value / 100 for value in (90.01, 90, 81, 80, 70.01, 70)]
+    assert [eu.rank(each) for each in losses] == [0, 2, 2, 3, 3, 4]
+    assert [eu.edge(rank) for rank in (2, 3, 4)] == [0.1, 0.2, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("scope", "title"),
+    [
+        (Scope("drawdown"), "Drawdown"),
+        (Scope("loss", "quarter", "EUR"), "Loss this quarter in EUR"),
+        (Scope("holding", "12m", of="XETRA:SAP:"), "Drawdown of XETRA:SAP: over 12 months"),
+        (Scope("group", "2024-03-15"), "Drawdown of any group since 2024-03-15"),
+    ],
+)
+def test_a_key_says_all_that_a_limit_measures(scope, title):
+    assert (scope_of(scope.key), scope.title) == (scope, title)
 
 
 @pytest.mark.parametrize("limit", [Limit(0), Limit(1.5), Limit(0.1, 0.1), Limit(float("nan"))])

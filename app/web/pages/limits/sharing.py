@@ -57,7 +57,9 @@ def copying(view: View) -> Any:
     State(TARGETS, "value"),
 )
 @guarded
-def copy(_: int, source: int, targets: list[str] | None) -> Any:
+def copy(clicks: int, source: int, targets: list[str] | None) -> Any:
+    if not clicks:  # the form was drawn again
+        raise PreventUpdate
     copy_limits(source, [int(each) for each in targets or ()])
     return success(f"They are now on {words.count(len(targets or ()), 'other portfolio')}.")
 
@@ -66,12 +68,12 @@ def copy(_: int, source: int, targets: list[str] | None) -> Any:
 def settings(view: View) -> Any:
     saved, limits = find_limits(view.portfolio)
     titles, shown = {name: model.title for name, model in MODELS.items()}, offered(limits)
-    props = {"size": "sm", "autocomplete": "off", "placeholder": "By the prices' rhythm"}
+    props = {"size": "sm", "autocomplete": "off", "placeholder": "As usual"}
     stale = dbc.Input(id=page.id("stale"), value=f"{shown.stale_days or ''}", **props)
     fields = [
         field("ES model", dropdown(page.id("model"), titles, shown.model)),
         field("ES tail", dropdown(page.id("tail"), TAILS, f"{shown.tail:g}")),
-        field("Stale after, calendar days", stale),
+        field("Days until stale", stale),
     ]
     buttons = [button("Save settings", KEEP), button("Send a test alert", TEST)]
     return [

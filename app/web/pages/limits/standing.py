@@ -33,7 +33,7 @@ _HOW = (
 _COLUMNS = [
     column("title", "Limit", width=220, tooltipField="title", cellClass="wrapped"),
     column("status", "Status", width=120, cellRenderer="Status"),
-    column("used", "Used", width=170, cellRenderer="Used"),
+    column("used", "Used", width=210, cellRenderer="Used"),
     column("levels", "Levels", width=380, tooltipField="levels", cellClass="wrapped"),
     column("as_of", "As of", "date", 104),
 ]
@@ -58,11 +58,7 @@ def headline(view: View) -> Any:
     if status.tightest:
         sentence = f"{state_name(status)}. {against_limit(status.tightest)}."
     source = f"As of {words.day(status.today.as_of)} · {words.sources(status.inputs)}."
-    doubts = list(
-        filter(
-            None, [status.error, "" if status.saved.demo else status.stale, standing_levels(status)]
-        )
-    )
+    doubts = list(filter(None, [status.error, status.stale, standing_levels(status)]))
     review = html.P(link_button("Review", "/review")) if status.trust.holding else None
     detail = " ".join([actions(status), since_yesterday(status), source])
     return [finding(sentence, detail.strip()), caution(*doubts) if doubts else None, review]

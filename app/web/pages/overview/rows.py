@@ -40,20 +40,20 @@ _HOW = (
 _COLUMNS = [
     column("brief", "Portfolio", width=200, cellRenderer="Brief", sortable=False),
     column("name", "Portfolio", width=170, cellRenderer="PortfolioName", tooltipField="warnings"),
-    column("status", "Status", width=124, cellRenderer="Status", tooltipField="doubt"),
+    column("status", "Status", width=120, cellRenderer="Status", tooltipField="doubt"),
     column("drawdown", "Drawdown", "percent", 92, cellClass="strong ag-right-aligned-cell"),
     column("change", "Change", "points", 86, tooltipField="since"),
     column("title", "Limit", width=220, tooltipField="title", cellClass="wrapped"),
     column("used", "Limit used", width=156, cellRenderer="Used", tooltipField="sentence"),
     column("levels", "Levels", width=260, tooltipField="levels", cellClass="wrapped"),
-    column("chance", "Breach in a month", width=88, cellRenderer="Chance", type="rightAligned")
+    column("chance", "Breach in a month", width=104, cellRenderer="Chance", type="rightAligned")
     | {"tooltipField": "chance_of"},
     column("days", "Under water", "days", 96),
     column("gain", "Gain to recover", "signed", 86),
     column("unusual", "Deeper than", "share", 146),
     column("worst", "Maximum drawdown", "percent", 98),
     column("spark", "Last year", width=84, cellRenderer="Sparkline", sortable=False),
-    column("news", "Since the day before", width=190, tooltipField="news", cellClass="wrapped"),
+    column("news", "Since the day before", width=180, tooltipField="news", cellClass="wrapped"),
     column("as_of", "As of", "date", 106),
     column("source", "Source"),
     column("sizing", "Sizing"),
