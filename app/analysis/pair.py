@@ -80,7 +80,8 @@ def shared_extremes(returns: pd.DataFrame, tail: float = WORST) -> pd.DataFrame:
 
 def _candidates(definition: Portfolio, series: Mapping[str, SeriesInfo]) -> list[str]:
     names = [name for name, info in series.items() if info.kind == "price"]
-    return sorted(names, key=lambda name: (name not in definition.held, name.casefold()))
+    held = set(definition.held)
+    return sorted(names, key=lambda name: (name not in held, name.casefold()))
 
 
 def _names(

@@ -4,6 +4,7 @@ They forecast the returns that the portfolio books, from all prices up to the la
 first chosen date changes no forecast and no verdict: it only says what is `shown`.
 """
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -38,6 +39,7 @@ _FEW_DAYS = 10  # by which a run is brought up to date at once, without a job
 _NOTIONAL = 1_000_000
 _WINDOWS, _LEFT_TO_TEST = (1000, 500, 250), 250
 _DEPENDENCE_REFIT = 21
+_LOADING = threading.Lock()  # loading takes several times the memory of what is kept
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,9 @@ class RiskCase:
         return _exposure(self.basis, self.end)
 
     def inputs(self) -> Inputs:
-        exposure = self.exposure()
-        return prepare(exposure.returns, exposure.weights, None, self.settings, 1)
+        with _LOADING:
+            exposure = self.exposure()
+            return prepare(exposure.returns, exposure.weights, None, self.settings, 1)
 
 
 @dataclass(frozen=True)
