@@ -82,7 +82,7 @@ def test_quick_models_show_while_a_slow_one_runs_and_it_survives_leaving(page, m
 
 def test_a_model_that_fits_each_holding_waits_to_be_asked_for(page):
     page.goto(
-        "/risk-models?portfolio=1&models=normal,ccc_garch&window=100&to=1990-08-01&tab=models"
+        "/risk-models?portfolio=1&models=normal,ccc_garch&window=100&to=1993-08-01&tab=models"
     )
     expect(cell(page, "tomorrow", "normal", "at_risk")).to_be_visible(timeout=90_000)
     expect(cell(page, "tomorrow", "ccc_garch", "at_risk")).to_have_count(0)
