@@ -24,6 +24,7 @@ from app.web.pages.dependence.common import (
 )
 from app.web.view import View
 from core.copulas.copula import FAMILIES
+from core.risk.dependence import chances_together
 
 _SCALES = {"uniform": "Uniform", "normal": "Normal"}
 _DEPTHS_HOW = (
@@ -82,9 +83,9 @@ def headline(view: View) -> Any:
             ),
             ("Correlation", words.number(seen["correlation"]), "of the returns"),
             (
-                "Shared in an extreme crash",
-                words.chance(best.tail_dependence[0]),
-                f"lower tail dependence: {title}, on {MARGINS[found.margin]}",
+                "Share a 1-in-100 fall",
+                words.chance(chances_together(best, 0.01)[0]),
+                f"by the {title} copula",
             ),
         ),
     ]
@@ -95,12 +96,12 @@ def depths(view: View) -> Any:
     picked, found = chosen_family(view), fitted(view)[1]
     family, rows = found.fit(picked).family, rows_of(found.by_depth(picked))
     columns = [
-        column("key", "When one is among its", width=128, cellClass="strong"),
-        column("returns", "Returns, as seen", "whole", 66),
-        column("shocks", "Shocks, as seen", "whole", 66),
-        column("picked", f"{FAMILIES[family].title} copula", "whole", 76),
+        column("key", "When one is among its", width=140),
+        column("returns", "Returns, as seen", "whole", 62),
+        column("shocks", "Shocks, as seen", "whole", 62),
+        column("picked", f"{FAMILIES[family].title} copula", "whole", 66),
     ]
-    columns += [column("gaussian", "Gaussian copula", "whole", 76)] * (family != "gaussian")
+    columns += [column("gaussian", "Gaussian copula", "whole", 72)] * (family != "gaussian")
     return table("depths", columns, rows, row_height=28)
 
 

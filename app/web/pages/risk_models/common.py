@@ -99,8 +99,8 @@ class Study:
         if not (names := list(self._costs())):
             return None
         verb, them = ("fit", "them") if len(names) > 1 else ("fits", "it")
-        what = f"Not run yet: {words.listed(names)}, which {verb} every holding on every date"
-        what += ", and the average." if AVERAGE in self.waiting else "."
+        what = f"{words.listed(names)} {verb} every holding on every date, and will run if you ask."
+        what += " The average waits too." if AVERAGE in self.waiting else ""
         return ask_first(what, self.holdings, self.waiting_seconds, f"Run {them}")
 
 

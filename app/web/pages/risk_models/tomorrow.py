@@ -22,7 +22,7 @@ from app.web.pages.risk_models.common import (
     picked_name,
 )
 from app.web.view import View
-from core.risk.registry import DEFAULT_MODEL
+from core.risk.registry import DEFAULT_MODEL, MODELS
 from core.risk.rolling import RiskRun
 
 _TOMORROW_HOW = (
@@ -74,7 +74,7 @@ def forecasts(view: View) -> Any:
             _row(name)
             | {"at_risk": at_risk, "at_risk_money": at_risk * found.amount}
             | {"shortfall": shortfall, "shortfall_money": shortfall * found.amount}
-            | {"doubts": "" if name == AVERAGE else _doubts(run)}
+            | {"doubts": "" if name == AVERAGE else _doubts(name, run)}
         )
     if not rows:
         return None
@@ -142,10 +142,10 @@ def _row(name: str) -> dict[str, Any]:
     return {"key": name, "model": title(name), "go": {"set": {"model": name, "tab": "forecasts"}}}
 
 
-def _doubts(run: RiskRun) -> str:
+def _doubts(name: str, run: RiskRun) -> str:
     doubts = {
         "fallback": "It failed, and historical simulation stands in.",
         "es_raised": "Its ES was raised to the VaR.",
-        "doubtful": "It is in doubt.",
+        "doubtful": f"In doubt: {MODELS[name].doubt}.",
     }
     return " ".join(text for flag, text in doubts.items() if run.tomorrow[flag])
