@@ -39,7 +39,7 @@ BENCHMARKS = {
     "statements": statements.run,
     "report": report.run,
     "load": load.run,
-    "overview": load.overview,
+    "desk": load.desk,
     "nightly": load.nightly,
     "release": release.nightly,
     "startup": startup.run,

@@ -1,5 +1,6 @@
 """Twenty users on cached pages, with a risk job and without; and the Overview's growth."""
 
+import os
 import random
 import shutil
 import statistics
@@ -8,23 +9,31 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from functools import partial
 from itertools import count
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import Page, sync_playwright
+from threadpoolctl import threadpool_limits
 
+from app.monitoring import rounds
 from app.monitoring.rounds import check
 from app.services import without_dashboard
 from app.workspace import Workspace
 from benchmarks.dashboard import Dashboard, running
-from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices
+from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices, speed_up
 from core.data.history import History
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
+from tests import chromium
 
 _USERS, _SECONDS, _READING_SECONDS = 20, 60, (3, 9)
 _PAGES = ["/drawdown", "/limits", "/bull-and-bear", "/lead-times"]
+_DESK = 1000
 _LIMITS = Limits({"drawdown": Limit(0.2, 0.1), "shortfall": Limit(0.05)})
 
 
@@ -77,29 +86,57 @@ def _keep_a_job_running(server: Dashboard, stop: threading.Event) -> None:
             return
 
 
-def overview() -> Iterator[Result]:
-    prices, seconds = _stocks(), {}
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path(folder)
-        _fill(home, prices, 0)
-        with running(home) as server:
-            for size in (20, 200):
-                _fill(home, prices, size)
-                server.load("/")
-                uncached = statistics.median(_uncached(server, home) for _ in range(3))
-                (cached,) = median_seconds(lambda: server.load("/"), rounds=15)
-                seconds[size] = {"uncached": uncached, "cached": cached}
-    for state, many in seconds[200].items():
-        yield at_most(
-            f"Overview of 200 portfolios against 20, {state}", many, seconds[20][state], 10
-        )
+def desk() -> Iterator[Result]:
+    """A night's check of 1,000 portfolios, with their chances of a breach; then the Overview."""
+    from distributed import LocalCluster
+
+    prices, seconds, found = _stocks(), {}, {}
+    prices.index = pd.bdate_range(end=date.today(), periods=len(prices))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        _fill(folder / "few", prices, 20)
+        _fill(folder / "one", prices, _DESK)
+        for side in ("processes", "dask"):
+            shutil.copytree(folder / "one", folder / side)
+
+        def night(side: str) -> None:
+            with without_dashboard(folder / side) as using:
+                with using.workspace.reading() as contents:
+                    portfolios = contents.portfolios()
+                start = time.perf_counter()
+                checked = check(portfolios, with_chances=True)[0]
+                seconds[side] = time.perf_counter() - start
+                found[side] = [(each.state, each.gauges, each.chance) for each in checked]
+
+        with threadpool_limits(1), patch.object(rounds, "MANY", _DESK + 1):
+            night("few")  # which loads the kernels
+            night("one")
+        night("processes")
+        with (
+            LocalCluster(
+                n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            ) as dask,
+            patch.dict(os.environ, DRAWDOWN_SCHEDULER=dask.scheduler_address),
+        ):
+            night("dask")
+        assert found["one"] == found["processes"] == found["dask"]
+        title = f"Check {_DESK:,} portfolios on two"
+        yield speed_up(f"{title} processes, against one", seconds["processes"], seconds["one"], 1.7)
+        yield speed_up(f"{title} Dask workers, likewise", seconds["dask"], seconds["one"], 1.7)
+        with running(folder / "few") as few, running(folder / "processes") as many:
+            served = median_seconds(lambda: many.load("/"), lambda: few.load("/"), rounds=9)
+            yield at_most(f"Then the Overview of {_DESK:,}, served, against 20", *served, 3)
+            with sync_playwright() as playwright:
+                tab = chromium.launch(playwright).new_page()
+                opens = (partial(_open_overview, tab, each) for each in (many, few))
+                yield at_most(
+                    "The same, until Chromium shows it", *median_seconds(*opens, rounds=5), 3
+                )
 
 
-def _uncached(server: Dashboard, home: Path) -> float:
-    shutil.rmtree(home / "cache")  # which is no part of the page's time
-    start = time.perf_counter()
-    server.load("/")
-    return time.perf_counter() - start
+def _open_overview(tab: Page, server: Dashboard) -> None:
+    tab.goto(server.address)
+    tab.wait_for_selector('.table-overview .ag-row[row-index="5"] .gauge')
 
 
 def nightly() -> Iterator[Result]:

@@ -5,9 +5,11 @@ from dataclasses import replace
 from app.analysis.limits import offered
 from app.editing.drafts import with_transactions
 from app.workspace import Workspace
+from app.workspace.monitoring import Watch
 from core.data.demo import CASH_RATE, demo_histories, demo_name, simulated_histories
 from core.data.history import History
 from core.data.transactions import signed, table_of
+from core.portfolio.crossings import Judgement
 from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.limits import Limit, Limits
 
@@ -16,7 +18,12 @@ _OFFERED, _BARS_OFFERED, _TRADES_OFFERED = (
     "simulated bars offered",
     "trades offered",
 )
-_TRADED = "Made-up trades"
+STORY = "Example fund"
+_STORY_WATCHED = "2022-08-16"
+_STORY_LIMITS = {
+    "drawdown": Limit(0.2, 0.14, None, "Review the largest risks", "Cut technology"),
+    "loss:quarter::": Limit(0.1, step=0.1, at_breach="Inform the client"),
+}
 _LIMITS = {
     "Twenty US stocks": {"drawdown": Limit(0.12, 0.08), "days": Limit(365, 180)},
     "Technology and retail": {"drawdown": Limit(0.35, 0.25), "shortfall": Limit(0.08, 0.06)},
@@ -81,7 +88,8 @@ def _add(workspace: Workspace, histories: list[History], portfolios: list[Portfo
 
 
 def _add_trades(workspace: Workspace) -> None:
-    """On real closes, a manager who sells most of it in the middle of March 2020's fall."""
+    """On real closes, a manager who sells most of it in March 2020's fall, and who cuts technology
+    on the day after a breach in September 2022."""
     groups = {"AAPL": "Technology", "MSFT": "Technology", "JPM": "Banks", "BAC": "Banks"}
     groups |= {"XOM": "Energy", "JNJ": "Defensive", "KO": "Defensive"}
     spent = {  # in thousands, in the order of `groups`
@@ -90,6 +98,7 @@ def _add_trades(workspace: Workspace) -> None:
         "2020-03-09": (-150, -200, -180, -100, -70, 0, 0),
         "2020-06-01": (200, 200, 100, 50, 0, 50, 0),
         "2022-05-02": (-150, -100, 0, 0, 100, 0, 0),
+        "2022-10-03": (-150, -150, 0, 0, 0, 0, 0),
     }
     flows = {"2018-01-02": 1_000_000, "2019-07-01": 200_000, "2021-12-15": -50_000}
     rows = [
@@ -99,7 +108,7 @@ def _add_trades(workspace: Workspace) -> None:
     with workspace.changing() as changes:
         changes.set_flag(_TRADES_OFFERED)
         infos = [changes.info(demo_name(symbol)) for symbol in groups]
-        is_there = any(saved.definition.name == _TRADED for saved in changes.portfolios())
+        is_there = any(saved.definition.name == STORY for saved in changes.portfolios())
         if is_there or not all(info and info.origin == "demo" for info in infos):
             return
         for n, info in enumerate(filter(None, infos)):
@@ -120,10 +129,12 @@ def _add_trades(workspace: Workspace) -> None:
                 )
         table = table_of([signed(row | {"currency": "USD"}) for row in rows])
         details = {demo_name(symbol): Detail(group) for symbol, group in groups.items()}
-        portfolio = with_transactions(None, _TRADED, table, "").portfolio
+        portfolio = with_transactions(None, STORY, table, "").portfolio
         changes.records.put_table(table)
         id = changes.put_portfolio(replace(portfolio, details=details), demo=True)
-        changes.monitoring.put_limits(id, Limits({"drawdown": Limit(0.2, 0.15)}))
+        changes.monitoring.put_limits(id, Limits(_STORY_LIMITS))
+        for key in _STORY_LIMITS:  # so that its log has a past
+            changes.monitoring.put_watch(id, key, Watch(Judgement(_STORY_WATCHED)))
 
 
 def _simulated() -> tuple[list[History], list[Portfolio]]:

@@ -7,6 +7,7 @@ import pandas as pd
 from app.analysis.limits import offered
 from app.analysis.portfolio import Basis
 from app.monitoring.evidence import StoredEvidence
+from app.monitoring.status import Status
 from app.services import services
 from core.data.calendar import DAY
 from core.errors import InputError
@@ -18,7 +19,7 @@ from core.work import Progress, unwatched
 
 _USUAL = 0.02, 0.03, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5
 _USUAL_DAYS = 30, 90, 180, 365, 730, 1095
-SUGGESTED_LUCK = 0.05
+SUGGESTED_LUCK, _FEWEST_RETURNS = 0.05, 20
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,10 @@ def level_choices(
     shares, steps = [each / size for each in levels], steps_a_year(dates)
     table["luck"] = services().cache.call(bad_luck, scope.rule(), shares, growth, volatility, steps)
     return Choices(table, years, (growth, volatility))
+
+
+def suggested_drawdown(status: Status) -> float | None:
+    """Without any gain assumed, since a short history's is mostly luck. None if it is too short."""
+    if len(status.basis.valuation().ledger.value) <= _FEWEST_RETURNS:
+        return None
+    return level_choices(status.basis, {}, Limits(), Scope("drawdown"), [], (0.0, None)).suggested

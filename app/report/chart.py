@@ -11,9 +11,11 @@ from app.analysis.thinning import thin
 from app.runtime import words
 from core.data.calendar import is_intraday, wall_clock
 from core.portfolio.limits import Limit
+from core.portfolio.measures import PERCENT, Scope
 
 LEFT, RIGHT = 58, 712
 _VALUE_PANEL, _LOSS_PANEL = (128, 18), (226, 150)  # the lowest and the highest y of each
+_STRIP_PANEL = 104, 6
 Tick = tuple[float, str]
 
 
@@ -51,6 +53,36 @@ def chart(curves: pd.DataFrame, limit: Limit | None) -> Chart:
         [(across(times[row]), text) for row, text in _date_ticks(dates)],
         [(loss_y(level), name) for name, level in levels.items() if level],
         _LOSS_PANEL[1],
+    )
+
+
+@dataclass(frozen=True)
+class Strip:
+    area: str  # its points
+    y_ticks: list[Tick]
+    x_ticks: list[Tick]
+    levels: list[Tick]
+
+
+def strip(scope: Scope, values: pd.Series, limit: Limit | None, width: int) -> Strip:
+    """One limit's measure alone, under its levels. A fall hangs from the top."""
+    dates, right = wall_clock(values.index), width - 8
+    across = _scale(dates.asi8[0], dates.asi8[-1], LEFT, right)
+    most = max(values.max(), limit.breach if limit else 1e-3) * 1.05
+    ends = _STRIP_PANEL[::-1] if scope.record.is_fall else _STRIP_PANEL
+    y = _scale(0, most, *ends)
+    line = _points(across(dates.asi8), y(values.to_numpy()))
+    levels = {"warning": limit.warning, "breach": limit.breach} if limit else {}
+
+    def text(value: float) -> str:
+        size = f"{100 * value:.3g}%" if scope.unit is PERCENT else _short(value)
+        return "−" * bool(value and scope.record.is_fall) + size
+
+    return Strip(
+        f"{LEFT},{ends[0]} {line} {right},{ends[0]}",
+        [(y(each), text(each)) for each in _steps(0, most)],
+        [(across(dates.asi8[row]), name) for row, name in _date_ticks(dates)[:: 720 // width]],
+        [(y(level), name) for name, level in levels.items() if level],
     )
 
 

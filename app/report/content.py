@@ -12,8 +12,9 @@ from app.analysis.phases import LEAD_TIME, dated
 from app.analysis.portfolio import ALL_DATES, Subject, subject_of
 from app.analysis.risk import outcome
 from app.monitoring.rounds import check
-from app.monitoring.status import STATES, Status
-from app.report import tables
+from app.monitoring.status import Status
+from app.monitoring.summaries import summary_of
+from app.report import front_page, tables
 from app.report.tables import Table
 from app.runtime import words
 from app.services import services
@@ -22,10 +23,21 @@ from core.data.calendar import frequency
 from core.drawdown.profile import depths
 from core.errors import InputError
 from core.leadtime.phases import phase_table
+from core.portfolio.limits import LEVELS, Limit
+from core.portfolio.measures import Scope, scope_of
 from core.risk.registry import DEFAULT_MODEL
 from core.work import Progress
 
 _MODELS = (DEFAULT_MODEL, "historical", "riskmetrics")  # quick, and each of another kind
+
+
+@dataclass(frozen=True)
+class LastYear:
+    """Of the limit that is most used, or else of the drawdown."""
+
+    scope: Scope
+    values: pd.Series
+    limit: Limit | None
 
 
 @dataclass(frozen=True)
@@ -37,11 +49,16 @@ class Chapter:
     curves: pd.DataFrame | None = None  # value and drawdown
     unit: str = ""
     tables: dict[str, Table] = field(default_factory=dict)
+    limit: Limit | None = None  # on the drawdown from the all-time peak
+    last_year: LastYear | None = None
 
 
 @dataclass(frozen=True)
 class Report:
     made: datetime
+    finding: str
+    decisions: Table
+    changes: Table
     status: Table
     crossings: Table
     chapters: list[Chapter]
@@ -49,7 +66,7 @@ class Report:
 
 def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
     found = check(portfolios, progress, with_chances=True)[0]
-    found.sort(key=lambda s: (-STATES.index(s.state), -s.today.drawdown if s.today else 0))
+    found.sort(key=lambda s: summary_of(s, True).urgency, reverse=True)
     chapters = []
     for done, status in enumerate(found):
 
@@ -61,7 +78,12 @@ def gather(portfolios: Sequence[Saved], progress: Progress) -> Report:
     with services().workspace.reading() as contents:
         ids = {each.id for each in portfolios}
         log = [each for each in contents.monitoring.crossings() if each.portfolio in ids]
-    return Report(datetime.now(), tables.statuses(found), tables.crossings(log), chapters)
+    front = (
+        front_page.finding(found),
+        front_page.decisions(found, log),
+        front_page.changes(found, log),
+    )
+    return Report(datetime.now(), *front, tables.statuses(found), tables.crossings(log), chapters)
 
 
 def _chapter(status: Status, progress: Progress) -> Chapter:
@@ -91,7 +113,18 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
         pd.DataFrame({"value": chosen.value, "drawdown": chosen.drawdown}),
         valued.unit,
         found,
+        status.limits.levels["drawdown"] if all_time_level(status.limits) else None,
+        _last_year(status),
     )
+
+
+def _last_year(status: Status) -> LastYear:
+    drawn = [each for each in status.gauges.values() if each.previous is not None]
+    gauge = max(drawn, key=lambda each: (LEVELS.index(each.level), each.used), default=None)
+    key = gauge.key if gauge else "drawdown"
+    values = status.reading(key).values
+    shown = values[values.index[-1] - pd.DateOffset(years=1) :]
+    return LastYear(scope_of(key), shown, gauge.limit if gauge else None)
 
 
 def _contributions(chosen: Subject) -> Table:

@@ -139,7 +139,9 @@ def outlook(status: Status) -> Table:
         "Already in breach" if found.is_breached else found.model,
     ]
     return Table(
-        columns | {"Drift assumed, a year": "percent", "From": "text"}, [row], f"For {found.of}."
+        columns | {"Drift assumed, a year": "percent", "From": "text"},
+        [row],
+        f"For {found.of}. {status.sizing}".strip(),
     )
 
 

@@ -50,6 +50,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Table]]:
     """A sheet for each kind of table, over all portfolios; then each portfolio's history."""
     yield "Status", report.status
     yield "Crossings", report.crossings
+    yield "Decisions", report.decisions
     for name in dict.fromkeys(name for each in report.chapters for name in each.tables):
         parts = [(c.status.name, c.tables[name]) for c in report.chapters if name in c.tables]
         columns = max((table.columns for _, table in parts), key=len)

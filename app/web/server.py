@@ -16,6 +16,7 @@ from waitress.server import BaseWSGIServer, create_server
 
 from app import settings
 from app.editing.demo import offer_demo
+from app.monitoring.story import tell_story
 from app.monitoring.timer import keep_refreshing
 from app.services import open_services, services, with_services
 from app.web import preparing, shell, upload_route
@@ -36,6 +37,8 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
     server.config["MAX_CONTENT_LENGTH"] = _CALLBACK_BYTES
     workspace = open_services(server, home, yahoo).workspace
     offer_demo(workspace)
+    with server.app_context():
+        tell_story()
     workspace.is_read_only = access.read_only
     gate.install(server, access, home)
     server.before_request(_note_the_user)
@@ -92,13 +95,15 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
             threading.Thread(
                 target=with_services(keep_refreshing), args=[stop], daemon=True
             ).start()
-    helper = preparing.start(using, home) if prepare else None
+        preparer = threading.Thread(
+            target=with_services(preparing.keep_prepared), args=[stop, home]
+        )
+    if prepare:
+        preparer.start()
     try:
         server.run()
     finally:
         stop.set()
-        if helper:
-            helper.terminate()
         using.jobs.close()
 
 

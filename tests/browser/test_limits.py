@@ -42,12 +42,12 @@ def test_the_overview_is_searched_and_grouped_and_fits_a_phone(page):
     page.get_by_text("Today", exact=True).click()
     page.get_by_label("Group by").select_option("status")
     first = page.locator('.table-overview [row-index="0"]')
-    expect(first).to_have_text("Warning (1)")
+    expect(first).to_have_text("Warning (2)")
     page.locator('.ag-header-cell[col-id="drawdown"]').click()  # sorting stays within groups
     expect(page.locator('.ag-header-cell[col-id="drawdown"]')).to_have_attribute(
         "aria-sort", "ascending"
     )
-    expect(first).to_have_text("Warning (1)")
+    expect(first).to_have_text("Warning (2)")
 
     page.set_viewport_size({"width": 390, "height": 800})
     expect(cell_at(page, "overview", 1, "brief")).to_contain_text("Warning")

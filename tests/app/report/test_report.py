@@ -60,7 +60,7 @@ def test_a_users_text_stays_text(desk, name):
     page, book = sorted((desk.folder / "out").iterdir())
     assert re.fullmatch(r"drawdown-[\w-]+\.html", page.name)
     shown = name.replace("<", "&lt;").replace(">", "&gt;").replace("'", "&#39;")
-    assert page.read_text("utf-8").count(shown) == 4
+    assert page.read_text("utf-8").count(shown) == 7
     cells = [cell for sheet in openpyxl.load_workbook(book) for row in sheet for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n", "d"}
     assert sheet_rows(book, "Crossings")[1][-1].rstrip() == name
@@ -86,3 +86,20 @@ def test_a_place_that_cannot_be_written_is_named(desk):
     desk.start(1, 2)
     status, text = desk.run("report", "--output", desk.file / "report.html")
     assert (status, "cannot be written" in text) == (2, True)
+
+
+def test_the_first_page_has_the_decision_the_change_and_the_last_year_with_its_limit(desk):
+    ladder = Limit(0.1, 0.05, at_breach="Stop")
+    desk.start(*range(100, 500), ago=1, drawdown=ladder)
+    desk.write(Fund=[*range(100, 500), 440])
+    desk.run("refresh")
+    desk.run("report", "--output", page := desk.folder / "report.html")
+    first = page.read_text("utf-8").partition("<article>")[0]
+    assert "1 portfolio: 1 in breach." in first
+    assert "Drawdown 11.82%: 118% of its limit of 10%. To do: Stop. 1 alert is not" in first
+    assert "Drawdown breached its limit: 11.82% against 10%." in first
+    points = [each.split(",") for each in re.search(r'polygon points="(.*?)"', first)[1].split()]
+    top, deepest = float(points[0][1]), float(points[-2][1])
+    breach = float(re.findall(r'class="level".*? y1="(.*?)"', first)[1])
+    assert len(points) in (368, 369)  # a year of days, and two corners
+    assert (deepest - top) / (breach - top) == approx(59 / 499 / 0.1, abs=0.005)

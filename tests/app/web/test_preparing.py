@@ -1,4 +1,4 @@
-"""The demo's slow results, computed ahead in a process of their own."""
+"""Slow results, computed ahead in a process of their own."""
 
 from contextlib import suppress
 
@@ -27,9 +27,9 @@ def add(using, demo):
 
 def test_once_prepared_no_page_has_anything_left_to_compute(using, tmp_path):
     views = View({"portfolio": add(using, demo=True)}), View({})
-    with preparing.start(using, tmp_path) as helper:
+    with preparing.start(tmp_path) as helper:
         assert helper.wait(600) == 0
-    assert preparing.start(using, tmp_path) is None
+    assert preparing.start(tmp_path) is None
     prepared, count = set((tmp_path / "cache").iterdir()), 0
     for draw in (draw for page in PAGES for draw in page.parts):
         for view in views:
@@ -39,14 +39,24 @@ def test_once_prepared_no_page_has_anything_left_to_compute(using, tmp_path):
     assert set((tmp_path / "cache").iterdir()) == prepared
 
 
-def test_it_ends_with_the_server_and_begins_again_at_the_next_start(using, tmp_path):
+def test_it_ends_with_the_server_and_begins_again_at_the_next_start(tmp_path):
     add(using, demo=True)
     for _ in range(2):
-        with preparing.start(using, tmp_path) as helper:
+        with preparing.start(tmp_path) as helper:
             helper.stdin.close()
             assert helper.wait(30) == 0
 
 
-def test_without_a_demo_there_is_nothing_to_prepare(using, tmp_path):
-    add(using, demo=False)
-    assert preparing.start(using, tmp_path) is None
+def test_the_users_own_are_prepared_again_after_new_prices(using, tmp_path):
+    assert preparing.start(tmp_path) is None
+    view = View({"portfolio": add(using, demo=False)})
+    preparing.prepare()
+    assert preparing._due() == []
+    stored(using, walks("B", 401)[["A", "B"]])
+    assert len(preparing._due()) == 1
+    preparing.prepare()
+    prepared = set((tmp_path / "cache").iterdir())
+    for draw in (draw for page in PAGES for draw in page.parts_of()):
+        with suppress(InputError):
+            drawn(draw, view)
+    assert set((tmp_path / "cache").iterdir()) == prepared

@@ -7,6 +7,7 @@ from dash.exceptions import PreventUpdate
 
 from app.editing.demo import add_demo, remove_demo
 from app.editing.series import delete_series, state_exchange
+from app.monitoring.story import tell_story
 from app.monitoring.timer import INTERVALS, MINUTES, set_timer
 from app.runtime import words
 from app.services import services
@@ -119,6 +120,7 @@ def change_demo(*_: Any) -> Any:
     announce_change()
     if ctx.triggered_id == ADD_DEMO:
         add_demo(services().workspace)
+        tell_story()
         return success("The demo is in place.")
     kept = remove_demo(services().workspace)
     reason = f", except {words.listed(kept)}, which your own portfolios use" if kept else ""

@@ -4,6 +4,8 @@ from typing import Any
 
 from dash import html
 
+from app.monitoring.levels import suggested_drawdown
+from app.monitoring.status import Status
 from app.monitoring.summaries import lines_of
 from app.monitoring.wording import (
     actions,
@@ -22,7 +24,7 @@ from app.web.figures.theme import palette
 from app.web.pages.limits.common import checked, page
 from app.web.view import View
 from core.portfolio.limits import share_at_or_past
-from core.portfolio.measures import scope_of
+from core.portfolio.measures import PERCENT, scope_of
 
 _HOW = (
     "The chosen limit's measure at every day's close, with today's levels drawn across its past: "
@@ -68,13 +70,25 @@ def headline(view: View) -> Any:
 def limit_table(view: View) -> Any:
     status = checked(view)
     if not status.limits.levels:
-        help = link_button("Help me choose a level", "?tab=choose", primary=True)
-        return [html.P("It has none yet, so nothing is watched but its prices."), help]
+        return _first_limit(status)
     rows = [
         limit_cells(line) | {"key": line.key, "go": {"set": {"shown": line.key}}}
         for line in lines_of(status)
     ]
     return table("limits", _COLUMNS, rows, picks="shown", row_height=42)
+
+
+def _first_limit(status: Status) -> list[Any]:
+    said = "It has none yet, so only its prices are watched."
+    buttons = [link_button("Help me choose a level", "?tab=choose")]
+    if status.today and (level := suggested_drawdown(status)):
+        said += (
+            f" A drawdown of {PERCENT.text(level)} would be a start: at its past volatility and no "
+            "gain, bad luck alone reaches that in one year in twenty at most."
+        )
+        href = f"?tab=set&measure=&since=&unit=&breach={100 * level:g}"
+        buttons.insert(0, link_button(f"Set a limit of {PERCENT.text(level)}", href, primary=True))
+    return [html.P(said), html.Div(buttons, className="actions")]
 
 
 @page.section("chart", ["portfolio", "shown", "theme"], live=True, slow=True)

@@ -2,14 +2,38 @@
 
 from typing import Any
 
+from dash import html
+
 from app.analysis.findings import rank_phrase
+from app.monitoring.story import story
 from app.runtime import words
-from app.web.components.blocks import finding, tiles
+from app.services import services
+from app.web.components.blocks import finding, link_button, tiles
 from app.web.pages.overview.rows import Item
 
 
 def nothing() -> Any:
-    return finding("There are no portfolios yet.", "Build one from tickers or a file.")
+    return html.Div([finding("There are no portfolios yet."), ways_in()])
+
+
+def ways_in() -> Any:
+    """For a user with no portfolio of their own."""
+    saved = story()
+    demo = (
+        ("Open the example fund", f"/limits?portfolio={saved.id}")
+        if saved
+        else ("Add the demo", "/data")
+    )
+    ways = [
+        ("Type tickers", "/portfolios?edit=new", "Such as AAPL 40, MSFT 35, TLT 25."),
+        ("Drop a file", "/data", "A broker's transactions or positions, or prices."),
+        (*demo, "A breach, who caused it, what was done and what may come."),
+    ]
+    cards = [
+        html.Div([link_button(title, href, primary=True), html.Small(hint)], className="tile way")
+        for title, href, hint in ways
+    ]
+    return html.Div(cards, className="tiles")
 
 
 def summary(items: list[Item], is_judged: bool) -> list[Any]:
@@ -37,7 +61,10 @@ def summary(items: list[Item], is_judged: bool) -> list[Any]:
         ("Largest change", words.points(-todays[mover].change), mover),
         ("Longest under water", words.count(todays[longest].days_under_water, "day"), longest),
     )
-    return [finding(limits, depth) if limits else finding(depth), figures if down else None]
+    said = finding(limits, depth) if limits else finding(depth)
+    if own[0].saved.demo and not services().workspace.is_read_only:
+        return [said, ways_in()]
+    return [said, figures if down else None]
 
 
 def _limits(own: list[Item]) -> str:
@@ -51,7 +78,7 @@ def _limits(own: list[Item]) -> str:
         "still being checked": sum(each.is_pending for each in known) + len(own) - len(known),
     }
     if parts := [f"{count:,} {what}" for what, count in counts.items() if count]:
-        return f"Limits: {words.listed(parts)}."
+        return f"{'In the demo' if own[0].saved.demo else 'Limits'}: {words.listed(parts)}."
     if not (limited := sum(bool(each.lines) for each in known)):
         return ""
     if own[0].saved.demo:
