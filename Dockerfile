@@ -9,7 +9,8 @@ RUN pip install --no-cache-dir --constraint /source/constraints.txt /source \
     && useradd --create-home --uid 10001 drawdown \
     && install -d -o drawdown -g drawdown -m 700 /data
 
-# numba needs a writable folder for compiled kernels; in the volume they outlive the container.
+# numba needs a writable folder for compiled kernels. In the volume they outlive the container,
+# and an image with other code compiles its own: see core/data/compiling.py.
 ENV DRAWDOWN_HOME=/data NUMBA_CACHE_DIR=/data/numba
 USER drawdown
 VOLUME /data

@@ -34,7 +34,6 @@ def main(arguments):
         sys.exit("Drawdown Monitor needs Python 3.11 or later; this is " + sys.version.split()[0])
     task = arguments[0] if arguments and arguments[0] in TASKS else ""
     prepare(task)
-    drop_stale_kernels()
     if not task:
         # -P: a folder named app or core in the caller's directory must not shadow ours.
         return hand_over([str(PYTHON), "-P", "-m", "app", *arguments])
@@ -74,17 +73,6 @@ def prepare(extra):
         sys.exit("Installing failed: see pip's message above, and check the network.")
     for done in (stamp, ENVIRONMENT / "installed-app"):
         done.write_text(wanted)
-
-
-def drop_stale_kernels():
-    """numba compiles a kernel again when its file changes, but not when a callee's does."""
-    sources = sorted((ROOT / "core").rglob("*.py"))
-    kernels = [text for text in (path.read_bytes() for path in sources) if b"@njit" in text]
-    wanted, stamp = hashlib.sha256(b"".join(kernels)).hexdigest(), ENVIRONMENT / "compiled"
-    if not stamp.exists() or stamp.read_text() != wanted:
-        for path in (ROOT / "core").rglob("*.nb[ic]"):
-            path.unlink(missing_ok=True)
-        stamp.write_text(wanted)
 
 
 def pip(*arguments, quiet=False):

@@ -49,7 +49,7 @@ class Clone:
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
     root = tmp_path / "clone"
-    (root / "core").mkdir(parents=True)
+    root.mkdir()
     shutil.copy(SCRIPT, root)
     for name in ("pyproject.toml", "constraints.txt"):
         (root / name).write_text("first")
@@ -116,21 +116,6 @@ def test_a_python_without_venv_is_told_what_to_install(clone, monkeypatch):
 
     monkeypatch.setattr("venv.create", create)
     assert "install python3-venv" in clone.run()
-
-
-def test_compiled_kernels_go_when_any_kernel_changes_and_only_then(clone):
-    core = clone.root / "core"
-    (core / "callee.py").write_text("@njit first")
-    clone.run()
-    compiled = [core / "caller.nbi", core / "caller.nbc"]
-    for path in compiled:
-        path.touch()
-    (core / "plain.py").write_text("no kernel")
-    clone.run()
-    assert all(path.exists() for path in compiled)
-    (core / "callee.py").write_text("@njit second")
-    clone.run()
-    assert not any(path.exists() for path in compiled)
 
 
 @pytest.mark.parametrize(
