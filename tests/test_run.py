@@ -1,5 +1,7 @@
 """run.py on a copy of itself, with stand-ins for venv, pip and the programs that it starts."""
 
+import ast
+import re
 import runpy
 import shutil
 import subprocess
@@ -53,7 +55,8 @@ def clone(tmp_path, monkeypatch):
     shutil.copy(SCRIPT, root)
     for name in ("pyproject.toml", "constraints.txt"):
         (root / name).write_text("first")
-    monkeypatch.delenv("CI", raising=False)
+    for name in ("CI", "DRAWDOWN_TRY_INSTALL"):
+        monkeypatch.delenv(name, raising=False)
     return Clone(root, monkeypatch)
 
 
@@ -133,3 +136,74 @@ def test_lint_stops_at_the_first_tool_that_fails(clone):
     clone.fails = lambda command: "format" in command
     assert clone.run("lint") == 1
     assert [each[1:3] for each in clone.commands[1:]] == [["ruff", "check"], ["ruff", "format"]]
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """Makes the launcher see another system, with the interpreters in `others` on its path."""
+
+    def become(system, processor, minor, build="", bits=64, kind="CPython", others=(), **config):
+        monkeypatch.setattr("platform.system", lambda: system)
+        monkeypatch.setattr("platform.machine", lambda: processor)
+        monkeypatch.setattr("platform.python_implementation", lambda: kind)
+        monkeypatch.setattr("sysconfig.get_platform", lambda: build)
+        monkeypatch.setattr("sysconfig.get_config_var", config.get)
+        monkeypatch.setattr("shutil.which", lambda name: name in others)
+        monkeypatch.setattr("sys.version_info", (3, minor, 0))
+        monkeypatch.setattr("sys.maxsize", 2 ** (bits - 1) - 1)
+
+    return become
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        ("Linux", "x86_64", 11),
+        ("Linux", "aarch64", 14),
+        ("Darwin", "arm64", 14),
+        ("Darwin", "x86_64", 13),
+        ("Windows", "AMD64", 14, "win-amd64"),
+        ("Windows", "ARM64", 12, "win-amd64"),
+    ],
+)
+def test_a_system_with_wheels_installs(clone, machine, system):
+    machine(*system)
+    assert (clone.run(), len(clone.installs)) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("system", "more", "advice"),
+    [
+        (("Linux", "x86_64", 15), {}, "for Python 3.15. Use Python 3.11 to 3.14. Install 3.14"),
+        (("Darwin", "arm64", 9), {"others": ["python3.12"]}, "so run: python3.12 run.py"),
+        (("Darwin", "x86_64", 14), {"others": ["python3.14"]}, "Mac. Use Python 3.11 to 3.13. In"),
+        (("Windows", "AMD64", 15, "win-amd64"), {}, "py -3.14 run.py"),
+        (("Windows", "ARM64", 13, "win-arm64"), {}, "Use the x64 installer"),
+        (("Windows", "AMD64", 13, "win32"), {"bits": 32}, "Use a 64-bit Python"),
+        (("Linux", "s390x", 12), {}, "for Linux on s390x"),
+        (("Linux", "x86_64", 12), {"HOST_GNU_TYPE": "x86_64-pc-linux-musl"}, "Dockerfile"),
+        (("Linux", "x86_64", 13), {"Py_GIL_DISABLED": 1}, "free-threaded"),
+        (("Linux", "x86_64", 11), {"kind": "PyPy"}, "for PyPy"),
+    ],
+)
+def test_a_system_without_wheels_is_told_at_once_what_to_use(clone, machine, system, more, advice):
+    machine(*system, **more)
+    assert advice in clone.run()
+    assert (clone.environments, clone.commands) == (0, [])
+
+
+def test_it_can_be_told_to_try_all_the_same(clone, machine, monkeypatch):
+    machine("Linux", "x86_64", 15)
+    monkeypatch.setenv(re.search(r"set (\w+)=1", clone.run())[1], "1")
+    assert clone.run() == 0
+
+
+def test_an_environment_that_works_outlives_an_upgrade_of_the_systems_python(clone, machine):
+    clone.run()
+    machine("Linux", "x86_64", 15)
+    (clone.root / "constraints.txt").write_text("second")
+    assert (clone.run(), len(clone.installs)) == (0, 1)
+
+
+def test_an_old_python_can_read_it():
+    ast.parse(SCRIPT.read_text("utf-8"), feature_version=(3, 6))
