@@ -5,12 +5,14 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 import urllib.request
 import zipfile
 from pathlib import Path
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +54,21 @@ def test_the_python_examples_run_and_print_what_they_say(capsys):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("system", "processor", "numba"),
+    [("darwin", "x86_64", "0.62"), ("darwin", "arm64", "0.68"), ("linux", "x86_64", "0.68")],
+)
+def test_each_system_has_one_pin_of_a_package_within_its_bounds(system, processor, numba):
+    def applying(lines):
+        there = {"sys_platform": system, "platform_machine": processor}
+        return [e for e in map(Requirement, lines) if not e.marker or e.marker.evaluate(there)]
+
+    lines = re.findall(r"^\w[^#\n]*", (ROOT / "constraints.txt").read_text(), re.MULTILINE)
+    pins = {each.name.lower(): str(each.specifier)[2:] for each in applying(lines)}
+    assert len(pins) == len(applying(lines))
+    assert pins["numba"].startswith(numba)
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    for each in applying(needed):
+        assert each.name.lower() not in pins or pins[each.name.lower()] in each.specifier

@@ -17,25 +17,28 @@ _SCOPE = "measure", "since", "of", "money"
 def add_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("portfolio", metavar="PORTFOLIO")
-    measures = "drawdown, loss, relative, holding, group, days, shortfall or chance"
+    measures = "one of drawdown, loss, relative, holding, group, days, shortfall or chance"
     add("measure", nargs="?", metavar="MEASURE", help=measures)
-    add("--since", help="inception, year, quarter, month, day, a date, or a window such as 12m")
+    add(
+        "--since",
+        help="its start: inception, year, quarter, month, day, a date, or a window such as 12m",
+    )
     add("--of", metavar="NAME", help="the holding or group; without it, any")
     add("--money", action="store_const", const="yes", help="levels are in the base currency")
-    add("--breach", metavar="N", help="in percent, days or money")
-    add("--warning", metavar="N", help="below the breach level")
+    add("--breach", metavar="N", help="the level of a breach, in percent, days or money")
+    add("--warning", metavar="N", help="the level of a warning, below that of a breach")
     add("--step", metavar="N", help="a further breach every N beyond it")
-    add("--at-warning", metavar="WORDS", help="what is to be done then, for the alert")
-    add("--at-breach", metavar="WORDS", help="likewise")
+    add("--at-warning", metavar="WORDS", help="what to do at a warning, for the alert")
+    add("--at-breach", metavar="WORDS", help="what to do at a breach, for the alert")
     add("--preset", choices=["eu", "ladder"], help="a ready-made limit, which other flags change")
     add("--remove", action="store_true", help="remove the limit on MEASURE")
     add("--reset", metavar="REASON", help="count MEASURE afresh from the last close")
     add("--on", metavar="DATE", help="with --reset, an earlier close")
     add("--undo-reset", metavar="REASON", help="take the last reset back")
     add("--copy-to", nargs="+", metavar="PORTFOLIO", help="put its limits on these too")
-    add("--model", help="of the ES; a new limit gets gjr_fhs")
-    add("--tail", help="of the ES: 0.01, 0.025 or 0.05")
-    add("--stale", metavar="DAYS", help="when prices are too old; '' for as usual")
+    add("--model", help="the risk model of an ES limit; a new limit gets gjr_fhs")
+    add("--tail", help="the tail probability of an ES limit: 0.01, 0.025 or 0.05")
+    add("--stale", metavar="DAYS", help="the age at which prices are stale; '' for the default")
 
 
 def run(given: Namespace) -> None:

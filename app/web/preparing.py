@@ -17,6 +17,7 @@ from typing import Any
 
 from app.monitoring.board import Entry, board
 from app.runtime.cache import fingerprint
+from app.runtime.lifeline import end_with_parent
 from app.services import services, without_dashboard
 from app.web.view import View
 from core.errors import InputError
@@ -107,14 +108,9 @@ def _finish(draw: Callable[[View], Any], view: View) -> None:
                     time.sleep(0.2)
 
 
-def _end_with_the_server() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
-
-
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(19)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    end_with_parent()
     with suppress(KeyboardInterrupt), without_dashboard(Path(sys.argv[1])):
         prepare()

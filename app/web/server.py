@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import mimetypes
 import socket
 import threading
 import webbrowser
@@ -27,12 +28,22 @@ from core.data.yahoo import Yahoo
 from core.errors import InputError
 
 _BOOTSTRAP = Path(flask_bootstrap.__file__).parent / "static" / "bootstrap5" / "css"
+# Python reads types from the Windows registry, where a wrong one would leave a blank page.
+_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 _CALLBACK_BYTES = 32 * 2**20
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = None) -> Dash:
     access = access or Access()
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     server = Flask("app", static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = _CALLBACK_BYTES
     workspace = open_services(server, home, yahoo).workspace
