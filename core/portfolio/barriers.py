@@ -123,4 +123,4 @@ def floor_of(key: str, limit: Limit, valuation: Valuation) -> pd.Series:
         return pd.Series(references * (1 - limit.breach), value.index)
     size = valuation.money["value"].where(valuation.money["value"] > 0)
     floor = value * (1 + (references - limit.breach - curve) / size)
-    return floor.where(floor > 0)
+    return pd.Series(floor.where(floor > 0))

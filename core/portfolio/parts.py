@@ -30,7 +30,7 @@ class Parts:
         """All, or the one named: its price, from the close at which it was bought or sold short."""
         if name and name not in self.weights:
             raise InputError(f"It has never held '{name}'.")
-        for each in [name] if name else self.weights:
+        for each in [name] if name else self.weights.columns:
             weight = self.weights[each].to_numpy()
             side = np.where(np.abs(weight) > _DUST, np.sign(weight), 0.0)
             # A long position that turns short at a close has made its loss as a long one.
@@ -60,20 +60,24 @@ def parts_of(portfolio: Portfolio, sources: Sources) -> Parts:
         raise InputError("An account's value series has no holdings.")
     books, prices = portfolio.kind.books(portfolio, sources), {}
     dates, priced = books.weights.index, set(portfolio.ever_held)
-    stored = [sources.histories[name] for name in books.weights if name in priced]
+    stored = [sources.histories[name] for name in books.weights.columns if name in priced]
     rates = sources.rates([each.currency for each in stored], dates)[0]
     for each in stored:
         own = growth(each)
         are_bars = is_intraday(dates) and is_intraday(own.index)
         local = own.reindex(dates, method="ffill") if are_bars else as_of(own, dates)
         prices[each.name] = local * rates[each.currency]
-    for name in (each for each in books.weights if each not in priced):  # but by its own trades
+    for name in (
+        each for each in books.weights.columns if each not in priced
+    ):  # but by its own trades
         if books.units is None or books.money is None:
             raise InputError(f"{name} has no stored prices.")
         units = books.units[name].where(books.units[name].abs() > 0)
         prices[name] = (books.weights[name] * books.money["value"] / units).where(lambda p: p > 0)
     table = pd.DataFrame(prices, dates).ffill().bfill().fillna(1.0)
-    return Parts(books.weights, table, {n: portfolio.detail(n).group for n in books.weights})
+    return Parts(
+        books.weights, table, {n: portfolio.detail(n).group for n in books.weights.columns}
+    )
 
 
 def _held_from(is_held: np.ndarray) -> Rows:

@@ -6,7 +6,7 @@ from dash import html
 
 from app.web.components.page import Tab
 from app.web.components.report_buttons import ReportButtons
-from app.web.pages.limits import choosing, form, log, sharing, standing
+from app.web.pages.limits import choosing, form, log, morning, sharing, standing
 from app.web.pages.limits.common import page
 
 __all__ = ["page"]
@@ -18,6 +18,7 @@ page.add_tabs(
         "set": Tab("Set limits", lambda: [form.layout(), sharing.layout()]),
         "choose": Tab("Choose a level", choosing.layout),
         "log": Tab("Log", log.layout),
+        "morning": Tab("Every morning", morning.layout),
     }
 )
 

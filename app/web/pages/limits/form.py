@@ -132,4 +132,6 @@ def save(*given: Any) -> Any:
         done = done if limit else "Removed."
     go_to("", preset="", breach="")
     announce_change()
-    return success(f"{scope.title}: {done.lower()}")
+    said = success(f"{scope.title}: {done.lower()}")
+    is_first = ctx.triggered_id == SAVE and len(find_limits(id)[1].levels) == 1
+    return [said, link_button("Next: check it every morning", "?tab=morning") if is_first else None]

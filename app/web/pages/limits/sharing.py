@@ -3,12 +3,11 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, ctx, dcc, html
+from dash import Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
 from app.analysis.limits import find_limits, offered
 from app.analysis.risk import TAILS
-from app.monitoring import alerts
 from app.monitoring.limits import copy_limits, save_limits, version, with_settings
 from app.runtime import words
 from app.services import services
@@ -19,7 +18,7 @@ from app.web.pages.limits.common import page
 from app.web.view import View
 from core.risk.registry import MODELS
 
-KEEP, TEST, KEPT, OPENED = (page.id(name) for name in ("keep", "test", "kept", "settings-opened"))
+KEEP, KEPT, OPENED = (page.id(name) for name in ("keep", "kept", "settings-opened"))
 COPY, TARGETS, SOURCE, COPIED = (page.id(name) for name in ("copy", "targets", "source", "copied"))
 _SETTINGS = "model", "tail", "stale"
 _COPY_HOW = (
@@ -75,28 +74,23 @@ def settings(view: View) -> Any:
         field("ES tail", dropdown(page.id("tail"), TAILS, f"{shown.tail:g}")),
         field("Days until stale", stale),
     ]
-    buttons = [button("Save settings", KEEP), button("Send a test alert", TEST)]
     return [
         dcc.Store(OPENED, data=[saved.id, version(limits)]),
         html.Div(fields, className="fields four"),
-        html.Div(buttons, className="actions changes"),
+        html.Div(button("Save settings", KEEP), className="actions changes"),
     ]
 
 
 @page.callback(
     Output(KEPT, "children"),
     Input(KEEP, "n_clicks"),
-    Input(TEST, "n_clicks"),
     State(OPENED, "data"),
     *(State(page.id(name), "value") for name in _SETTINGS),
 )
 @guarded
-def keep(kept: int, tested: int, opened: tuple[int, str], *typed: str | None) -> Any:
-    if not (kept or tested):  # the form was drawn again
+def keep(clicks: int, opened: tuple[int, str], *typed: str | None) -> Any:
+    if not clicks:  # the form was drawn again
         raise PreventUpdate
-    if ctx.triggered_id == TEST:
-        services().workspace.check_writable()
-        return success(alerts.post_test(alerts.configured()))
     texts = {name: text or "" for name, text in zip(_SETTINGS, typed, strict=True)}
     save_limits(opened[0], with_settings(find_limits(opened[0])[1], texts), opened[1])
     announce_change()

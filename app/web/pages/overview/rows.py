@@ -131,7 +131,7 @@ def card_of(view: View, items: list[Item], is_judged: bool) -> Any:
     rows = _grouped(rows)
     columns = [each | {"hide": each["field"] not in _SHOWN[show][1].split()} for each in _COLUMNS]
     height = _ROW_HEIGHT * _MOST_ROWS + 40 if len(rows) > _MOST_ROWS else None
-    options = {
+    options: Row = {
         "isFullWidthRow": {"function": "params.rowNode.data.heading"},
         "fullWidthCellRenderer": "Heading",
         "postSortRows": {"function": "keepGroups(params)"},
