@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from playwright.sync_api import expect
 
 from app.cli import main
-from tests.browser.steps import cell, cell_at, press, wait_for_chart
+from tests.browser.steps import cell, cell_at, open_tab, press, wait_for_chart
 from tests.receivers import Receiver
 
 CLOSES = [100, 101, 102, 101, 100, 101]
@@ -82,7 +82,10 @@ def test_an_undelivered_alert_shows_and_a_test_can_be_sent(page, tmp_path, monke
         page.goto("/")
         expect(page.locator(".caution")).to_contain_text("1 alert has not been delivered")
         page.get_by_role("link", name="Limits").click()
+        open_tab(page, "Log")
         expect(cell_at(page, "crossings", 0, "cause")).to_have_text("The market")
+        open_tab(page, "Every morning")
+        expect(page.locator("pre.entry")).to_contain_text("morning")
         press(page, "Send a test alert")
         expect(page.locator(".success")).to_contain_text("A test was sent")
         assert "This is a test" in hook.texts[0]

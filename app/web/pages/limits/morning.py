@@ -19,7 +19,7 @@ _SCHEDULERS = {name: each.title for name, each in schedule.KINDS.items()}
 
 def layout() -> list[Any]:
     said = (
-        "This entry refreshes prices, checks every portfolio, sends alerts and writes the report on "
+        "This entry refreshes prices, checks every portfolio, sends alerts and writes the report "
         "each weekday, on the machine that runs the dashboard. Its first lines say where it goes."
     )
     tools = [
