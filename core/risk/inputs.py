@@ -143,7 +143,7 @@ def _complete_rows(table: pd.DataFrame) -> pd.DataFrame:
     for row in np.flatnonzero(~is_complete[:-1]):
         if row > is_complete.argmax():
             values[row + 1] += values[row]
-    return pd.DataFrame(values, table.index, table.columns)[is_complete]
+    return pd.DataFrame(values[is_complete], table.index[is_complete], table.columns)
 
 
 def _closes(closes: Mapping[Any, float] | pd.Series | None, columns: pd.Index) -> Floats | None:
