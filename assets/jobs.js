@@ -2,9 +2,12 @@
 // parts that wait for a job: a Dash timer for each would keep the browser too busy to draw.
 (function () {
   const POLL_MILLISECONDS = 300;
+  const EAGER_MILLISECONDS = 75; // while a job is young, when a wait would be much of its time
+  const EAGER_POLLS = 40;
   const REDRAW_MILLISECONDS = 2000; // between one partial result and the next
   const told = new Set();
   let redrawnAt = 0;
+  let polls = 0;
 
   const bars = () => [...document.querySelectorAll(".job[data-job]")];
   const ask = async (key, method) => (await fetch(`_jobs/${key}`, { method })).json();
@@ -40,7 +43,8 @@
       const waiting = bars().filter((bar) => nonces.includes(bar.dataset.nonce));
       if (job) waiting.forEach((bar) => follow(bar, job, mayRedraw));
     }
-    setTimeout(poll, POLL_MILLISECONDS);
+    polls = bars().length ? polls + 1 : 0;
+    setTimeout(poll, polls < EAGER_POLLS ? EAGER_MILLISECONDS : POLL_MILLISECONDS);
   }
 
   document.addEventListener("click", ({ target }) => {

@@ -12,10 +12,12 @@
     breach: "x-octagon-fill",
   };
   const element = (...parts) => React.createElement(...parts);
+  const fixedFormats = []; // by digits: making one takes far longer than using it
+  let theme; // one for all tables, or each would add a style sheet of its own
 
   function fixed(value, digits, plus = "") {
     const places = { minimumFractionDigits: digits, maximumFractionDigits: digits };
-    const size = Math.abs(value).toLocaleString("en-US", places);
+    const size = (fixedFormats[digits] ??= new Intl.NumberFormat("en-US", places)).format(Math.abs(value));
     return (/^[0.]*$/.test(size) ? "" : value < 0 ? "−" : plus) + size;
   }
 
@@ -50,6 +52,8 @@
       return FORMATS[style](value, data);
     },
 
+    withoutDemoMark: ({ value }) => (typeof value === "string" ? value.replaceAll(" (demo)", "") : value),
+
     heat(value, fullColour) {
       if (value === null || value === undefined) return null;
       const strength = Math.round(58 * Math.min(Math.abs(value) / fullColour, 1));
@@ -69,7 +73,7 @@
     },
 
     tableTheme: (base) =>
-      base.withParams({
+      (theme ??= base.withParams({
         accentColor: "var(--accent)",
         backgroundColor: "var(--surface)",
         foregroundColor: "var(--text)",
@@ -84,7 +88,7 @@
         cellHorizontalPadding: 8,
         wrapperBorder: false,
         wrapperBorderRadius: 0,
-      }),
+      })),
   };
 
   window.dashAgGridComponentFunctions = {

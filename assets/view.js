@@ -3,9 +3,9 @@
   const EVERYWHERE = ["portfolio", "holding", "from", "to", "theme"];
   // What a change of each parameter makes meaningless.
   const OUTDATES = {
-    portfolio: ["episode", "zoom", "holding", "member", "day"],
-    from: ["episode", "zoom"],
-    to: ["episode", "zoom"],
+    portfolio: ["episode", "zoom", "holding", "member", "day", "redo"],
+    from: ["episode", "zoom", "redo"],
+    to: ["episode", "zoom", "redo"],
     tab: ["redo"],
     universe: ["member"],
     measure: ["target"],
@@ -24,10 +24,25 @@
   }
 
   function showTheme() {
-    document.documentElement.lang = "en";
     document.documentElement.dataset.bsTheme = theme();
     document.documentElement.dataset.strategy = current().get("strategy") ?? "dppi";
     document.documentElement.classList.toggle("picked", current().has("episode"));
+  }
+
+  // For a link that names no tab, as Page does it: the first that reads the most of its parameters.
+  function usualTab({ default: tabs }, parameters) {
+    const read = ([, ...names]) => names.filter((name) => parameters.has(name)).length;
+    const each = tabs.split(" ").map((tab) => tab.split(","));
+    return each.reduce((best, tab) => (read(tab) > read(best) ? tab : best))[0];
+  }
+
+  // A change of the other parameters must not open another tab, now or on a reload.
+  function keepTab(parameters) {
+    const bar = document.querySelector(".tabs");
+    if (!bar || parameters.get("tab")) return;
+    const id = JSON.parse(bar.id);
+    const open = usualTab(id, current());
+    if (id.kind === pagePath() && usualTab(id, parameters) !== open) parameters.set("tab", open);
   }
 
   // With a path, a new view that keeps only what holds everywhere; without, a change to this one.
@@ -45,6 +60,7 @@
       if (value === "") parameters.delete(name);
       else parameters.set(name, value);
     }
+    if (!path) keepTab(parameters);
     const query = parameters.toString();
     return prefix + (path || pagePath()) + (query ? "?" + query : "");
   }
@@ -56,7 +72,7 @@
       dispatchEvent(new PopStateEvent("popstate")); // dcc.Location listens for this
     }
     if (target.path) scrollTo(0, 0);
-    if (target.reveal) document.getElementById(target.reveal).scrollIntoView();
+    if (target.reveal) document.getElementById(target.reveal)?.scrollIntoView();
   }
 
   function targetOf(link) {
@@ -88,6 +104,8 @@
       event.preventDefault();
       go(targetOf(link));
     }
+    const menu = document.querySelector(".menu");
+    if (menu) menu.ariaExpanded = menu.contains(event.target) && menu.ariaExpanded !== "true";
     if (event.target.closest(".skip")) document.querySelector("main").focus();
     if (event.target.closest(".theme-switch")) {
       const next = theme() === "dark" ? "light" : "dark";
@@ -95,6 +113,13 @@
       go({ set: { theme: next } });
     }
   });
+
+  // What the URL says that a control should hold. A date box is blank under a period such as "ytd".
+  function wantedIn(id) {
+    const text = current().get(id.parameter);
+    if (id.parameter === "tab") return text || usualTab(id, current());
+    return id.kind === "date" && !/^\d{4}-/.test(text) ? "" : (text ?? id.default);
+  }
 
   // An emptied number box means its default, and is not refilled under the user's hands.
   function typedIn(id, value) {
@@ -119,13 +144,14 @@
     return !place || (place.bottom >= 0 && place.top <= innerHeight);
   }
 
-  const LATER_MILLISECONDS = 350;
+  const LATER_MILLISECONDS = 70;
+  const MOST_WAITS = 5;
   let laterTimer;
 
   const view = {
     showControls(_search, values) {
       return context().outputs_list.map(({ id }, n) => {
-        const wanted = current().get(id.parameter) ?? id.default;
+        const wanted = wantedIn(id);
         if (!isNews(id, wanted) || isSame(id, wanted, values[n])) return unchanged();
         return id.kind === "list" ? wanted.split(",").filter((each) => each !== "none") : wanted;
       });
@@ -139,7 +165,7 @@
         const named = `"kind":"${id.kind}","parameter":"${id.parameter}"`;
         const isHalfTypedYear = /^0\d{3}-/.test(typed);
         if (!changed.some((name) => name.includes(named))) continue;
-        if (typed === (current().get(id.parameter) ?? id.default) || isHalfTypedYear) continue;
+        if (typed === wantedIn(id) || isHalfTypedYear) continue;
         // Which portfolio or tab comes first can change, so a link always names its own.
         const isNamed = typed !== id.default || ["portfolio", "tab"].includes(id.parameter);
         set[id.parameter] = isNamed ? typed : "";
@@ -147,11 +173,14 @@
       if (Object.keys(set).length) go({ set });
     },
 
-    // Parts out of sight follow a moment later, so that those in sight never wait for them.
+    // Parts out of sight follow once those in sight have their answers, or in any case soon.
     notifyWatchers(_search, held) {
       const later = [];
-      clearTimeout(laterTimer);
-      laterTimer = setTimeout(() => {
+      let waits = 0;
+      clearInterval(laterTimer);
+      laterTimer = setInterval(() => {
+        if (++waits < MOST_WAITS && document.querySelector('[data-dash-is-loading="true"]')) return;
+        clearInterval(laterTimer);
         for (const [id, data] of later) {
           if (document.getElementById(id.watcher)) window.dash_clientside.set_props(id, { data });
         }
@@ -169,13 +198,16 @@
       });
     },
 
+    // Not through Dash, which would go over the whole page again for each link.
     showNavigation() {
       showTheme();
-      const paths = context().outputs_list[0].map(({ id }) => id.nav);
-      return [
-        paths.map((path) => address({ path })),
-        paths.map((path) => (path === pagePath() ? "active" : "")),
-      ];
+      const links = document.querySelectorAll(".sidebar a");
+      if (!links.length) requestAnimationFrame(view.showNavigation);
+      for (const link of links) {
+        const path = pageOf(link.pathname);
+        link.href = address({ path });
+        link.ariaCurrent = path === pagePath() ? "page" : null;
+      }
     },
 
     showPicked(_search, rows) {

@@ -18,7 +18,7 @@ from app import settings
 from app.editing.demo import offer_demo
 from app.monitoring.timer import keep_refreshing
 from app.services import open_services, services, with_services
-from app.web import preparing, shell, upload_route
+from app.web import delivery, preparing, shell, upload_route
 from app.web.access import Access, acting_user, early_check, gate
 from app.workspace.actor import actor
 from core.data.reader.limits import MAX_BYTES
@@ -39,6 +39,7 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
     workspace.is_read_only = access.read_only
     gate.install(server, access, home)
     server.before_request(_note_the_user)
+    server.after_request(delivery.finish)
     upload_route.install(server)
     server.register_blueprint(
         Blueprint("bootstrap", __name__, static_folder=_BOOTSTRAP, static_url_path="/bootstrap")
@@ -53,15 +54,15 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
             return {"status": "the workspace cannot be read"}, 503
         return {"status": "ok"}, 200
 
-    app = Dash(
+    app = delivery.Dashboard(
         "app",
         server=server,  # type: ignore[arg-type]
         title="Drawdown Monitor",
         update_title="",
         assets_folder=str(settings.ASSETS),
         external_stylesheets=[
-            f"{access.prefix}/bootstrap/bootstrap.min.css",
-            f"{access.prefix}/bootstrap/font/bootstrap-icons.min.css",
+            delivery.versioned(f"{access.prefix}/bootstrap/{name}", _BOOTSTRAP / name)
+            for name in ("bootstrap.min.css", "font/bootstrap-icons.min.css")
         ],
         suppress_callback_exceptions=True,  # each page's components exist only while it shows
         routes_pathname_prefix="/",

@@ -1,11 +1,13 @@
 """The frame around every page: sidebar, top bar, routing, and the link between URL and controls."""
 
+import time
 from itertools import groupby
 from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_bootstrap_components as dbc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from flask import request
 
 from app.services import services
 from app.web.access import Access
@@ -15,6 +17,7 @@ from app.web.components.page import Page, guarded
 from app.web.pages import PAGES
 
 _CUT_OFF = "The server did not answer, so figures here may not match your choices. Reload the page."
+_START_SECONDS = 0.4  # that a browser takes before it asks for a page's parts itself
 
 
 def install(app: Dash, access: Access) -> None:
@@ -40,21 +43,24 @@ def install(app: Dash, access: Access) -> None:
     app.callback(Output(ids.PAGE, "children"), *causes)(guarded(route))
     for page in PAGES:
         page.install(app)
+    app.server.add_url_rule("/_ahead/<path:path>", view_func=_work_ahead, methods=["POST"])
     background.install(app)
     _link_to_url(app)
 
 
 def _sidebar(access: Access) -> html.Nav:
+    menu: Any = {"aria-expanded": "false"}
     entries: list[Any] = [
-        html.Div([icon("graph-down-arrow"), "Drawdown Monitor"], className="brand")
+        html.Div([icon("graph-down-arrow"), "Drawdown Monitor"], className="brand"),
+        html.Button([icon("list"), " Menu"], className="menu btn btn-sm quiet", **menu),
     ]
     for group, pages in groupby(PAGES, key=lambda page: page.group):
         entries.append(html.Div(group, className="nav-group"))
         entries += [
-            dcc.Link(
+            html.A(
                 [icon(page.icon), html.Span(page.title)],
                 href=access.prefix + page.path,
-                id={"nav": page.path},
+                className="go",
                 title=page.title,
             )
             for page in pages
@@ -66,7 +72,7 @@ def _sidebar(access: Access) -> html.Nav:
     if access.asks_for_password:
         leave = html.Button([icon("box-arrow-left"), html.Span("Sign out")], title="Sign out")
         entries.append(html.Form(leave, action=f"{access.prefix}/logout", method="post"))
-    return html.Nav(entries, className="sidebar")
+    return html.Nav(entries, className="sidebar", **{"aria-label": "Pages"})  # type: ignore[arg-type]
 
 
 def _route(path: str, redraw: str | None, asked: dict[str, str]) -> Any:
@@ -74,6 +80,16 @@ def _route(path: str, redraw: str | None, asked: dict[str, str]) -> Any:
         if page.path == "/" + path.strip("/"):
             return html.Div([_top_bar(page), page.render(asked)], key=f"{page.path} {redraw}")
     return html.Div(problem("There is no page at this address."), className="page")
+
+
+def _work_ahead(path: str) -> tuple[str, int]:
+    """Fill the cache for a link's first view, while the browser that opened it is starting."""
+    until = time.monotonic() + _START_SECONDS
+    for page in (each for each in PAGES if each.path == f"/{path}" and "portfolio" in each.bar):
+        for step in page.steps(request.args):
+            if time.monotonic() < until:
+                step()
+    return "", 204
 
 
 def _top_bar(page: Page) -> html.Header:
@@ -87,7 +103,7 @@ def _top_bar(page: Page) -> html.Header:
         if names:
             parts.append(controls.select("portfolio", "Portfolio", names))
     if "dates" in page.bar:
-        parts += [controls.date("from", "From"), controls.date("to", "To")]
+        parts += [controls.periods(), controls.date("from", "From"), controls.date("to", "To")]
     theme = dbc.Button(
         [
             icon("circle-half"),
@@ -107,10 +123,10 @@ def _link_to_url(app: Dash) -> None:
 
     search, path = Input(ids.URL, "search"), Input(ids.URL, "pathname")
     control, watcher = ids.control(ALL, ALL, ALL), ids.watcher(ALL, ALL, ALL)
-    table, entry = ids.table(ALL, ALL), {"nav": ALL}
+    table = ids.table(ALL, ALL)
     link("showControls", Output(control, "value"), search, State(control, "value"))
     link("readControls", Input(control, "value"), prevent_initial_call=True)
     link("notifyWatchers", Output(watcher, "data"), search, State(watcher, "data"))
-    link("showNavigation", Output(entry, "href"), Output(entry, "className"), search, path)
+    link("showNavigation", search, path)
     link("showPicked", Output(table, "selectedRows"), search, State(table, "rowData"))
     link("goTo", Input(ids.GO_TO, "data"), prevent_initial_call=True)

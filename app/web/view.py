@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from app.analysis.periods import PERIODS, days_stored, days_valued, period_start
 from app.analysis.portfolio import Dates, Span
 from core.data.calendar import timestamp
 from core.errors import InputError
@@ -91,9 +92,13 @@ class View:
 
     @property
     def dates(self) -> Dates:
-        start, end = (
-            parse_time(text) if (text := self.text(name)) else None for name in ("from", "to")
-        )
+        """From may be a date, or one of `PERIODS`."""
+        first, end = self.text("from"), parse_time(text) if (text := self.text("to")) else None
+        if first in PERIODS:
+            is_of_one = self.declared is None or "portfolio" in self.declared
+            days = days_valued(self.portfolio) if is_of_one else days_stored()
+            return period_start(first, days, end), end
+        start = parse_time(first) if first not in ("", "all") else None
         if start and end and start > end:
             raise InputError("The From date is after the To date.")
         return start, end

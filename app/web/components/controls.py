@@ -47,7 +47,9 @@ def segments(parameter: str, labels: Mapping[str, str], default: str | None = No
     )
 
 
-def tabs(titles: Mapping[str, str], chosen: str, default: str, path: str) -> Any:
+def tabs(titles: Mapping[str, str], chosen: str, reads: Mapping[str, set[str]], path: str) -> Any:
+    """`reads` holds the URL parameters of each tab, by which assets/view.js finds its default."""
+    default = " ".join(",".join([key, *sorted(names)]) for key, names in reads.items())
     boxes = dbc.RadioItems(
         options(titles),
         chosen,
@@ -57,6 +59,13 @@ def tabs(titles: Mapping[str, str], chosen: str, default: str, path: str) -> Any
         labelClassName="btn",
     )
     return html.Nav(boxes, **{"aria-label": "Tabs"})  # type: ignore[arg-type]
+
+
+def periods() -> Any:
+    """They share the From date's parameter."""
+    labels = {"ytd": "YTD", "1y": "1 yr", "3y": "3 yrs", "5y": "5 yrs", "all": "Max"}
+    named: Any = {"aria-label": "Dates shown", "title": "Counted back from To, or the last price"}
+    return html.Div(segments("from", labels, "all"), role="group", className="periods", **named)
 
 
 def zoom() -> Any:
@@ -70,8 +79,9 @@ def checklist(parameter: str, label: str, labels: Mapping[str, str], default: li
 
 
 def date(parameter: str, label: str) -> Any:
-    box = dbc.Input(id=ids.control(parameter, ""), type="date", value="", size="sm", debounce=500)
-    return html.Label([html.Span(label), box], className="control")
+    id = ids.control(parameter, "", "date")
+    box = dbc.Input(id=id, type="date", value="", size="sm", debounce=500)
+    return html.Label([html.Span(label), box], className="control date")
 
 
 def field(label: str, box: Any, hint: str = "", **props: Any) -> Any:

@@ -7,6 +7,7 @@ from dash import ClientsideFunction, Input, Output, html, no_update
 from plotly.graph_objects import Figure
 
 from app.web.components.blocks import graph
+from app.web.components.demo_names import shortened
 from app.web.components.page import Page, Unfinished
 from app.web.view import View
 
@@ -36,11 +37,12 @@ class LiveChart:
             if isinstance(result, Unfinished):
                 progress, result = result
             if isinstance(result, Figure):
-                return result, {}, progress
+                return shortened(result, values), {}, progress
             if isinstance(result, tuple):
-                return result[0], {}, [progress, html.P(result[1], className="detail")]
+                figure, caption = shortened(result, values)
+                return figure, {}, [progress, html.P(caption, className="detail")]
             hidden = {"visibility": "hidden", "height": 0, "overflow": "hidden"}
-            return no_update, hidden, [progress, result]
+            return no_update, hidden, [progress, shortened(result, values)]
 
         page.add_callback(
             fill,

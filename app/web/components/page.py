@@ -2,7 +2,7 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property, partial, wraps
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,8 +11,9 @@ from dash.exceptions import PreventUpdate
 
 from app.analysis.risk import SHORTEST_WINDOW
 from app.web.components import controls, ids
-from app.web.components.background import PendingError, waiting
+from app.web.components.background import NotStartedError, PendingError, waiting
 from app.web.components.blocks import inapplicable, problem
+from app.web.components.demo_names import shortened
 from app.web.components.studies import REDO, Dated, last_study
 from app.web.view import View
 from core.errors import InputError, NotApplicableError
@@ -79,7 +80,7 @@ class Page:
         self.tabs = tabs
 
         def fill(chosen: list[str]) -> Any:
-            return self._tab(View({"tab": chosen[0]}).choice("tab", tabs))
+            return self._tab(chosen[0])
 
         chosen = Input(ids.control("tab", ALL, self.path), "value")
         self.add_callback(guarded(fill), Output(self.id("tab"), "children"), chosen)
@@ -91,7 +92,19 @@ class Page:
 
     def parts_of(self, tab: str = "") -> list[Callable[[View], Any]]:
         """Those in sight with a tab open; the first, unless one is named."""
-        return [each.draw for each in self._shown(tab or next(iter(self.tabs), ""))]
+        return [each.draw for each in self._shown(tab or next(iter(self.tabs), "")).values()]
+
+    def has_charts(self, asked: Mapping[str, str]) -> bool:
+        """Whether a link opens any. Only a chart needs to know the theme."""
+        return any("theme" in part.parameters for part in self._shown(self._open(asked)).values())
+
+    def steps(self, asked: Mapping[str, str]) -> Iterator[Callable[[], Any]]:
+        """For each part that a link opens, the work that the browser will ask for."""
+        # A headline comes first, since it is registered in no particular order.
+        parts = sorted(self._shown(self._open(asked)).items(), key=lambda e: "headline" not in e[0])
+        for id, (draw, parameters) in parts:
+            values = {name: asked.get(name, "") for name in parameters}
+            yield partial(self.attempt, id.removeprefix(self.id("")), draw, values)
 
     def callback(self, *dependencies: Any, **options: Any) -> Callable[[Function], Function]:
         """Like Dash's, but it waits for a change unless told otherwise."""
@@ -158,10 +171,10 @@ class Page:
 
             def fill(values: dict[str, str] | None, *_: Any) -> Any:
                 content = self.attempt(name, draw, values)
-                if not isinstance(content, Unfinished):
-                    return content
-                parts = content.so_far if isinstance(content.so_far, list) else [content.so_far]
-                return [content.progress, *parts]
+                if isinstance(content, Unfinished):
+                    parts = content.so_far if isinstance(content.so_far, list) else [content.so_far]
+                    content = [content.progress, *parts]
+                return shortened(content, values)
 
             inputs = self.inputs(name, parameters, slow=slow)
             inputs += [Input(ids.WORKSPACE_CHANGED, "data")] if live else []
@@ -186,7 +199,8 @@ class Page:
             if values is None:
                 raise PreventUpdate
             try:
-                return controls.options(dict([first]) | labels(View(values).only(depends_on)))
+                found = labels(View(values).only(depends_on))
+                return shortened(controls.options(dict([first]) | found), values)
             except InputError:  # the page's headline says why
                 return controls.options(dict([first]))
 
@@ -204,11 +218,9 @@ class Page:
         inside = set().union(*self._in_tabs.values())
         content = [*self._stores_of(self._stores.keys() - inside), *self._layout()]
         if self.tabs:
-            usual = self._tab_for(asked)
-            chosen = asked["tab"] if asked.get("tab") in self.tabs else usual
-            titles = {key: tab.title for key, tab in self.tabs.items()}
-            opened = html.Div(self._tab(chosen), id=self.id("tab"))
-            bar = controls.tabs(titles, chosen, usual, self.path)
+            chosen, titles = self._open(asked), {key: tab.title for key, tab in self.tabs.items()}
+            opened = html.Div(guarded(self._tab)(chosen), id=self.id("tab"))
+            bar = controls.tabs(titles, chosen, self._reads, self.path)
             content.append(html.Div([bar, opened], className="details"))
         return html.Div(content, className="page")
 
@@ -217,20 +229,26 @@ class Page:
         """The ids of each tab's elements."""
         return {key: set(map(str, html.Div(tab.layout()))) for key, tab in self.tabs.items()}
 
-    def _shown(self, tab: str) -> list[Part]:
+    def _shown(self, tab: str) -> dict[str, Part]:
         hidden = set().union(*self._in_tabs.values()) - self._in_tabs.get(tab, set())
-        return [part for id, part in self._parts.items() if id not in hidden]
+        return {id: part for id, part in self._parts.items() if id not in hidden}
 
-    def _tab_for(self, asked: Collection[str]) -> str:
-        """For a link that names no tab: the first that reads the most of its parameters."""
+    @cached_property
+    def _reads(self) -> dict[str, set[str]]:
+        """The URL parameters that say something about each tab."""
+        return {
+            key: {name for part in self._shown(key).values() for name in part.parameters}
+            - _EVERYWHERE
+            for key in self.tabs
+        }
 
-        def read(tab: str) -> int:
-            names = {name for part in self._shown(tab) for name in part.parameters}
-            return len(names & set(asked) - _EVERYWHERE)
-
-        return max(self.tabs, key=read)
+    def _open(self, asked: Mapping[str, str]) -> str:
+        """The tab that a link names, or else the first that reads the most of its parameters."""
+        usual = max(self.tabs, key=lambda key: len(self._reads[key] & asked.keys()), default="")
+        return asked.get("tab") or usual
 
     def _tab(self, key: str) -> html.Div:
+        key = View({"tab": key}).choice("tab", self.tabs)
         content = self.tabs[key].layout()
         parts = content if isinstance(content, list) else [content]
         return html.Div([*self._stores_of(self._in_tabs[key]), *parts], key=key)
@@ -259,7 +277,7 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
     def run(*arguments: Any) -> Any:
         try:
             return function(*arguments)
-        except (PreventUpdate, PendingError):
+        except (PreventUpdate, PendingError, NotStartedError):
             raise
         except NotApplicableError as error:
             return inapplicable(advised(error))

@@ -1,17 +1,20 @@
 """A study takes long and one more day hardly changes it, so the last stays until it is redone."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dash import html
 
-from app.analysis.portfolio import find_portfolio, inputs_of
+from app.analysis.periods import days_valued
+from app.analysis.portfolio import find_saved, inputs_of
 from app.runtime import words
 from app.runtime.cache import fingerprint
 from app.services import services
 from app.web.components.background import NotStartedError, without_starting
 from app.web.components.blocks import link_button
-from app.web.view import View
+from app.web.view import View, parse_time
+from core.errors import InputError
 
 REDO = "redo"  # in the URL: the date of the study that is to be replaced
 
@@ -22,27 +25,46 @@ class Dated(NamedTuple):
 
 
 def last_study(name: str, draw: Callable[[View], Any], view: View) -> Any:
-    """What the part `name` draws. If that would start a job, what it last drew for the same
-    holdings and choices, as `Dated`."""
-    definition, series = find_portfolio(view.portfolio)
-    inputs = inputs_of(definition, series)
-    choices = sorted((key, text) for key, text in view.parameters.items() if text and key != REDO)
-    cache, key = services().cache, (name, definition, choices)
+    """What the part `name` draws. If that would start a job and only prices have changed since it
+    last drew, what it drew then, as `Dated`."""
+    cache, (key, now) = services().cache, _asked(name, view)
     prices, as_of = cache.hint(key) or ("", "")
-    if as_of and view.text(REDO) != as_of:
+    if prices == now:
+        return draw(view)
+    if prices and view.text(REDO) != as_of:
         try:
             with without_starting():
-                content = draw(view)
+                return _kept(draw(view), key, now, view)
         except NotStartedError:
             if kept := cache.hint((key, prices)):
                 return Dated(_note(as_of), kept[0])
-            content = draw(view)
-    else:
-        content = draw(view)
-    if (now := fingerprint([info.ref for info in inputs])) != prices:
-        last = max((info.last[:10] for info in inputs), default="")
-        cache.keep_hint((key, now), [content])
-        cache.keep_hint(key, (now, min(last, view.text("to")[:10] or last)))
+    return _kept(draw(view), key, now, view)
+
+
+def _asked(name: str, view: View) -> tuple[str, str]:
+    """Fingerprints of all that the study rests on: first without the prices, then of those."""
+    workspace = services().workspace
+    with workspace.reading() as contents:
+        saved, series = find_saved(contents, view.portfolio), contents.series()
+        stated = contents.monitoring.limits().get(saved.id), contents.closing_hours()
+    choices = sorted((key, text) for key, text in view.parameters.items() if text and key != REDO)
+    inputs = inputs_of(saved.definition, series)
+    # A comparison with other series is another study once one of them comes or goes.
+    others = sorted(series) if view.text("universe") else []
+    key = str(workspace.path), name, saved.definition, stated, choices, others
+    return fingerprint(key), fingerprint([info.ref for info in inputs])
+
+
+def _kept(content: Any, key: str, prices: str, view: View) -> Any:
+    """A part may also return the message of a failure, which is no study."""
+    parts = content if isinstance(content, list | tuple) else [content]
+    if not any("problem" in (getattr(each, "className", "") or "") for each in parts):
+        with suppress(InputError):  # without a date it could not be shown again
+            days = days_valued(view.portfolio)
+            days = days[days <= parse_time(end)] if (end := view.text("to")) else days
+            if len(days):
+                services().cache.keep_hint((key, prices), [content])
+                services().cache.keep_hint(key, (prices, f"{days[-1]:%Y-%m-%d}"))
     return content
 
 

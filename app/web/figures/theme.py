@@ -39,6 +39,13 @@ def plain(text: str) -> str:
 
 
 def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.Figure:
+    made = go.Figure(traces, {"template": {}, **layout})
+    # Checking and copying the template again for each figure took most of a small one's time.
+    made._layout["template"] = {"layout": _template(colours)}
+    return made
+
+
+def _template(colours: Palette) -> dict[str, Any]:
     axis = {
         "gridcolor": colours.grid,
         "linecolor": colours.grid,
@@ -46,7 +53,7 @@ def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.
         "automargin": True,
         "title": {"font": {"size": 12}, "standoff": 8},
     }
-    template = {
+    return {
         "font": {"family": FONT, "size": 12, "color": colours.muted},
         "paper_bgcolor": colours.surface,
         "plot_bgcolor": colours.surface,
@@ -66,7 +73,6 @@ def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.
         "xaxis": axis,
         "yaxis": axis,
     }
-    return go.Figure(traces, {"template": {"layout": template}, **layout})
 
 
 def titled(title: str, **more: Any) -> dict[str, Any]:
