@@ -31,7 +31,7 @@
 
   // For a link that names no tab, as Page does it: the first that reads the most of its parameters.
   function usualTab({ default: tabs }, parameters) {
-    const read = ([, ...names]) => names.filter((name) => parameters.has(name)).length;
+    const read = ([, ...names]) => names.filter((name) => parameters.get(name)).length;
     const each = tabs.split(" ").map((tab) => tab.split(","));
     return each.reduce((best, tab) => (read(tab) > read(best) ? tab : best))[0];
   }

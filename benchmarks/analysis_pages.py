@@ -8,6 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from app.web.pages import PAGES
 from app.workspace import Workspace
 from benchmarks.dashboard import Dashboard, running
 from benchmarks.measure import Result, duration, reference_prices
@@ -34,11 +35,11 @@ def run() -> Iterator[Result]:
             for name, closes in reference_prices("constituents_daily").items():
                 changes.put_series(History(name, closes.dropna().to_frame("close"), source="all"))
         with running(Path(folder)) as server:
-            server.load("/cross-section")  # compiles the kernels
+            _every_tab(server, "/cross-section")  # compiles the kernels
             start = time.perf_counter()
-            server.load("/cross-section", universe="file:all")
+            _every_tab(server, "/cross-section", universe="file:all")
             seconds = time.perf_counter() - start
-            server.load("/bull-and-bear", universe="file:all")
+            _every_tab(server, "/bull-and-bear", universe="file:all")
             memory = server.peak_megabytes
             yield Result("Uncached Cross-section page, 467 stocks, served", duration(seconds))
             target = f"under {_MOST_MEGABYTES:,} MB"
@@ -48,6 +49,11 @@ def run() -> Iterator[Result]:
             yield Result(name, duration(_horizon_seconds(server)))
 
 
+def _every_tab(server: Dashboard, path: str, **parameters: str) -> None:
+    for key in next(each for each in PAGES if each.path == path).tabs or [""]:
+        server.load(path, tab=key, **parameters)
+
+
 def _horizon_seconds(server: Dashboard) -> float:
     with sync_playwright() as playwright:
         if (browser := chromium.launch(playwright)) is None:
@@ -55,7 +61,7 @@ def _horizon_seconds(server: Dashboard) -> float:
         page, times = browser.new_page(viewport={"width": 1280, "height": 720}), []
         for portfolio in (1, 3):
             page.goto(f"{server.address}lead-times?portfolio={portfolio}")
-            page.locator("#lead-times-filter .trace").first.wait_for(timeout=120_000)
+            page.locator("#lead-times-channel .trace").first.wait_for(timeout=120_000)
             for horizon in (5, 10, 15, 65):
                 page.wait_for_timeout(2000)
                 times.append(page.evaluate(_CLICK, horizon))

@@ -10,8 +10,10 @@ import time
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import psutil
 
@@ -26,16 +28,21 @@ class Dashboard:
             self._callbacks = [
                 each for each in json.load(answer) if not each["clientside_function"]
             ]
+        self._router = next(each for each in self._callbacks if each["inputs"][0]["id"] == "url")
+
+    def has(self, path: str) -> bool:
+        return "top-bar" in self._call(self._router, path)
 
     def load(self, path: str, reading: str = "", **parameters: str) -> str:
-        """Ask for the page and for everything that follows its URL, or only for the parts that
-        are `reading` one parameter; return all the answers."""
-        answers = []
+        """Ask for the page and for all the parts that its link opens, or only for those that are
+        `reading` one parameter; return all the answers."""
+        query = {reading: "any"} | parameters  # so that the tab which reads it opens
+        answers = [self._call(self._router, path, urlencode(query))]
         for callback in self._callbacks:
             first = callback["inputs"][0]["id"]
-            if first == "url":
-                answers.append(self._call(callback, path))
-            elif '"watcher"' in first and json.loads(first)["page"] == path:
+            if '"watcher"' in first and f'"watcher":"{json.loads(first)["watcher"]}"' in answers[0]:
+                if json.loads(first)["page"] != path:
+                    continue
                 if reading and reading not in json.loads(first)["parameters"].split():
                     continue
                 while '"className":"job"' in (answer := self._call(callback, parameters)):
@@ -58,14 +65,14 @@ class Dashboard:
 
     def _wait_for(self, bar: dict[str, str]) -> None:
         """As assets/jobs.js does: until the job is over, or has more to show."""
-        while True:
-            time.sleep(0.3)
+        for polls in count():
+            time.sleep(0.075 if polls < 40 else 0.3)
             with _DIRECT.open(f"{self.address}_jobs/{bar['job']}") as answer:
                 job = json.load(answer)
             if job["state"] != "running" or bar["stage"] not in ("", job["message"]):
                 return
 
-    def _call(self, callback: dict[str, Any], value: object) -> str:
+    def _call(self, callback: dict[str, Any], value: object, query: str = "") -> str:
         names = [name.rpartition(".") for name in callback["output"].strip(".").split("...")]
         outputs = [{"id": _parsed(id), "property": name} for id, _, name in names]
         inputs = [each | {"id": _parsed(each["id"]), "value": value} for each in callback["inputs"]]
@@ -73,7 +80,7 @@ class Dashboard:
             "output": callback["output"],
             "outputs": outputs if len(outputs) > 1 else outputs[0],
             "inputs": inputs,
-            "state": [each | {"value": ""} for each in callback["state"] if each["id"] == "url"],
+            "state": [each | {"value": query} for each in callback["state"] if each["id"] == "url"],
             "changedPropIds": [],
         }
         request = urllib.request.Request(
@@ -86,13 +93,15 @@ class Dashboard:
 
 
 @contextmanager
-def running(home: Path, *, prepare: bool = False) -> Iterator[Dashboard]:
-    """Serve the workspace in `home`, which also gets the compiled kernels."""
-    environment = {"DRAWDOWN_HOME": str(home), "NUMBA_CACHE_DIR": str(home / "numba")}
+def running(home: Path, *, prepare: bool = False, tree: Path | None = None) -> Iterator[Dashboard]:
+    """Serve the workspace in `home`, which also gets the compiled kernels. A `tree` is a checkout
+    to run, with the kernels that it has."""
+    own = {"PYTHONPATH": str(tree)} if tree else {"NUMBA_CACHE_DIR": str(home / "numba")}
+    environment = {"DRAWDOWN_HOME": str(home), "DRAWDOWN_OFFLINE": "1", **own}
     command = [sys.executable, "-m", "app", "--port", "0", "--no-browser"]
     command += [] if prepare else ["--no-prepare"]
     with subprocess.Popen(
-        command, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+        command, cwd=tree, env=os.environ | environment, stdout=subprocess.PIPE, text=True
     ) as server:
         try:
             address = next(

@@ -12,13 +12,11 @@ import quantstats
 from playwright.sync_api import Page, sync_playwright
 from skfolio.datasets import load_sp500_dataset, load_sp500_index
 
+from app.web.pages import drawdown
 from benchmarks.dashboard import running
 from benchmarks.measure import Result, median_seconds, speed_up
 from core.portfolio import value
 from tests import chromium
-
-_DRAWN = """() => document.querySelectorAll('.js-plotly-plot .trace').length >= 6
-    && document.querySelectorAll('.details .ag-row[row-index="1"]').length >= 5"""
 
 
 def quantstats_report(folder: Path) -> Callable[[], None]:
@@ -46,11 +44,13 @@ def run() -> Iterator[Result]:
 
         def serve() -> None:
             shutil.rmtree(home / "cache")
-            server.load("/drawdown", portfolio="1")
+            for key in drawdown.page.tabs or [""]:  # all of it, since the report is not in parts
+                server.load("/drawdown", portfolio="1", tab=key)
 
         calls = [quantstats_report(home), serve]
         if browser := chromium.launch(playwright):
             tab = browser.new_page(viewport={"width": 1280, "height": 720})
+            tab.add_init_script(path=chromium.SETTLING)
             tab.goto(f"{server.address}portfolios")
             calls.append(lambda: _draw(tab, home))
         baseline, served, *drawn = median_seconds(*calls, rounds=5)
@@ -58,13 +58,14 @@ def run() -> Iterator[Result]:
     yield speed_up(f"{name}, served, against quantstats", served, baseline, 10)
     for seconds in drawn:
         yield speed_up(
-            "The same, from a click until Chromium has drawn it all", seconds, baseline, None
+            "Its first view, from a click until Chromium has drawn it", seconds, baseline, None
         )
 
 
 def _draw(tab: Page, home: Path) -> None:
     shutil.rmtree(home / "cache")
     tab.get_by_role("link", name="Drawdown").click()
-    tab.wait_for_function(_DRAWN)
+    tab.wait_for_selector(".js-plotly-plot .trace")
+    tab.evaluate("settled(50)")
     tab.evaluate("history.back()")
     tab.wait_for_selector(".details", state="detached")

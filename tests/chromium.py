@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 from playwright.sync_api import Error
 
@@ -9,6 +10,7 @@ HOW_TO_GET_ONE = (
     "No browser was found. Install Chromium, Chrome or Edge, or set DRAWDOWN_BROWSER to one, "
     "or run `python -m playwright install chromium` with the Python in .venv."
 )
+SETTLING = Path(__file__).with_name("settling.js")  # for `add_init_script`
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 

@@ -100,7 +100,7 @@ class Page:
 
     def steps(self, asked: Mapping[str, str]) -> Iterator[Callable[[], Any]]:
         """For each part that a link opens, the work that the browser will ask for."""
-        # A headline comes first, since it is registered in no particular order.
+        # The headline first, since it is the answer.
         parts = sorted(self._shown(self._open(asked)).items(), key=lambda e: "headline" not in e[0])
         for id, (draw, parameters) in parts:
             values = {name: asked.get(name, "") for name in parameters}
@@ -244,7 +244,8 @@ class Page:
 
     def _open(self, asked: Mapping[str, str]) -> str:
         """The tab that a link names, or else the first that reads the most of its parameters."""
-        usual = max(self.tabs, key=lambda key: len(self._reads[key] & asked.keys()), default="")
+        given = {name for name, text in asked.items() if text}
+        usual = max(self.tabs, key=lambda key: len(self._reads[key] & given), default="")
         return asked.get("tab") or usual
 
     def _tab(self, key: str) -> html.Div:

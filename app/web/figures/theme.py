@@ -41,11 +41,15 @@ def plain(text: str) -> str:
 def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.Figure:
     made = go.Figure(traces, {"template": {}, **layout})
     # Checking and copying the template again for each figure took most of a small one's time.
-    made._layout["template"] = {"layout": _template(colours)}
+    made._layout["template"] = {"layout": _template(colours, made)}
     return made
 
 
-def _template(colours: Palette) -> dict[str, Any]:
+def _template(colours: Palette, made: go.Figure) -> dict[str, Any]:
+    # Plotly draws everything a second time if labels or the legend need more room than this.
+    is_titled = "title" in made._layout.get("xaxis", {})
+    has_legend = made._layout.get("showlegend", len(made.data) > 1)
+    margin = {"l": 70, "r": 18, "t": 42 if has_legend else 28, "b": 44 if is_titled else 30}
     axis = {
         "gridcolor": colours.grid,
         "linecolor": colours.grid,
@@ -57,7 +61,7 @@ def _template(colours: Palette) -> dict[str, Any]:
         "font": {"family": FONT, "size": 12, "color": colours.muted},
         "paper_bgcolor": colours.surface,
         "plot_bgcolor": colours.surface,
-        "margin": {"l": 56, "r": 12, "t": 28, "b": 24},
+        "margin": margin,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {
             "bgcolor": colours.surface,

@@ -1,0 +1,173 @@
+"""Every page in Chromium beside the last release, for eight ETFs over 20 years.
+
+A time runs from opening a link, with the scripts in the browser's cache, to the page's last change.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from app.web.pages import PAGES
+from benchmarks.dashboard import Dashboard, running
+from benchmarks.measure import Result, at_most, duration, reference_prices
+from benchmarks.release import _release
+from tests import accessibility, chromium
+
+ETFS = ["SPY", "EFA", "EEM", "IEF", "TLT", "LQD", "VNQ", "GLD"]
+OTHERS = ["AGG", "HYG", "DBC"]  # for a portfolio that loads the kernels, and shares no result
+_ROOT, _ROUNDS = Path(__file__).parents[1], 3
+_SCREEN, _PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 844}
+# Any release can run it, so that both start from the workspace that a user would have.
+_SCRIPT = f"""
+import sys
+import pandas as pd
+from app import settings
+from app.workspace import Workspace
+from core.data.history import History
+from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit, Limits
+with Workspace(settings.home()).changing() as changes:
+    for name, closes in pd.read_csv(sys.argv[1], index_col=0, parse_dates=True).items():
+        changes.put_series(History(name, closes.dropna().to_frame("close"), currency="USD"))
+    for name, held in (("Eight ETFs", {ETFS}), ("Others", {OTHERS})):
+        id = changes.put_portfolio(Portfolio(name, holdings=dict.fromkeys(held, 1 / len(held))))
+        changes.monitoring.put_limits(id, Limits({{"drawdown": Limit(0.2, 0.1)}}))
+"""
+_BYTES = "performance.getEntries().reduce((sum, each) => sum + (each.transferSize ?? 0), 0)"
+
+
+@dataclass(frozen=True)
+class Side:
+    home: Path
+    server: Dashboard
+    tab: Page
+
+    def open(self, path: str, *, is_cached: bool = True) -> float:
+        """Seconds until it has settled."""
+        if not is_cached:
+            shutil.rmtree(self.home / "cache", ignore_errors=True)
+        self.tab.goto("about:blank")
+        self.tab.goto(f"{self.server.address}{path[1:]}?portfolio=1")
+        seconds = self.tab.evaluate("settled(400)") / 1000
+        if failed := self.tab.locator(".problem:not(.calm)").all_inner_texts():
+            raise RuntimeError(f"{path}: {failed[0]}")
+        return seconds
+
+
+def prices() -> pd.DataFrame:
+    table = reference_prices("multi_asset_daily")
+    years = table[ETFS].dropna().loc[table.index[-1] - pd.DateOffset(years=20) :]
+    return years.join(table[OTHERS].dropna().tail(1400))
+
+
+def make_workspace(home: Path, tree: Path = _ROOT) -> None:
+    """Portfolio 1 holds the ETFs, and 2 the others."""
+    home.mkdir(parents=True, exist_ok=True)
+    prices().to_csv(home / "prices.csv")
+    environment = os.environ | {"DRAWDOWN_HOME": str(home), "PYTHONPATH": str(tree)}
+    command = [sys.executable, "-c", _SCRIPT, str(home / "prices.csv")]
+    subprocess.run(command, cwd=tree, env=environment, check=True)
+
+
+def run() -> Iterator[Result]:
+    """`DRAWDOWN_RELEASE_HOME` may name a folder that keeps the release's results between runs."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        browser, tree = stack.enter_context(_chromium()), _release(folder)
+
+        def side(home: Path, code: Path) -> Side:
+            if not (home / "workspace.sqlite").exists():
+                make_workspace(home, tree)
+            tab = browser.new_page(viewport=_SCREEN)
+            tab.add_init_script(path=chromium.SETTLING)
+            return Side(home, stack.enter_context(running(home, tree=code)), tab)
+
+        ours = side(folder / "ours", _ROOT)
+        theirs = side(Path(os.environ.get("DRAWDOWN_RELEASE_HOME", folder / "release")), tree)
+        with ThreadPoolExecutor(2) as pool:
+            _, released = pool.map(_compute, (ours.server, theirs.server), "21")
+        yield _first_load(ours, theirs)
+        kept = shutil.copytree(theirs.home / "cache", folder / "kept")
+        try:
+            drawdown, before = _in_turns("/drawdown", ours, theirs, is_cached=False)
+        finally:
+            shutil.copytree(kept, theirs.home / "cache", dirs_exist_ok=True)
+        yield at_most("Drawdown, first view, against the release", drawdown, before, 0.5)
+        for page in PAGES:
+            first = ours.open(page.path, is_cached=False)
+            height = ours.tab.evaluate("document.documentElement.scrollHeight")
+            if page.path != "/drawdown":
+                yield at_most(f"{page.title}, first view, against Drawdown's", first, drawdown, 2)
+            if page.path in released:
+                name = f"{page.title}, cached, against the release"
+                yield at_most(name, *_in_turns(page.path, ours, theirs), 0.5)
+            else:
+                yield Result(f"{page.title}, cached", duration(*_in_turns(page.path, ours)))
+            most = 2 * _SCREEN["height"]
+            goal = {"target": f"{most:,} px at most", "met": height <= most}
+            yield Result(f"{page.title}, height", f"{height:,} px", **goal)
+
+
+def every_tab() -> Iterator[Result]:
+    """axe's serious and critical findings in both themes, and sideways scrolling on a phone."""
+    with tempfile.TemporaryDirectory() as folder, _chromium() as browser:
+        make_workspace(Path(folder))
+        with running(Path(folder), tree=_ROOT) as server:
+            tab = browser.new_page(viewport=_SCREEN)
+            accessibility.start(tab, f"{server.address}?portfolio=2")
+            for page in PAGES:
+                found, wide = [], []
+                for key in page.tabs or [""]:
+                    accessibility.visit(tab, page, key)
+                    found += [f"{key}: {each}" for each in accessibility.findings(tab)]
+                    tab.set_viewport_size(_PHONE)
+                    tab.evaluate("settled(250)")
+                    wide += [key or page.title] * (accessibility.width_beyond(tab) > 0)
+                    tab.set_viewport_size(_SCREEN)
+                print(*found, sep="\n", end="\n" * bool(found), file=sys.stderr)
+                shown = f"{len(found)} findings; too wide: {', '.join(wide) or 'none'}"
+                name = f"{page.title}, {len(page.tabs) or 1} views"
+                yield Result(name, shown, target="none of either", met=not (found or wide))
+
+
+@contextmanager
+def _chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        if (browser := chromium.launch(playwright)) is None:
+            raise SystemExit(chromium.HOW_TO_GET_ONE)
+        yield browser
+
+
+def _compute(server: Dashboard, portfolio: str) -> list[str]:
+    """Fill the cache without a browser, and return the paths of the pages that the server has."""
+    for page in PAGES:
+        with suppress(RuntimeError):  # it has no such page, or that page has no parts
+            server.load(page.path, portfolio=portfolio)
+    return [page.path for page in PAGES if server.has(page.path)]
+
+
+def _first_load(*sides: Side) -> Result:
+    sizes = []
+    for side in sides:
+        side.open("/drawdown")
+        sizes.append(side.tab.evaluate(_BYTES) / 1e6)
+        for _ in range(2):  # after which the browser has kept the scripts compiled
+            side.open("/drawdown")
+    ratio = f"{sizes[0] / sizes[1]:.2f}x the size"
+    return Result("A first load of the Drawdown page", *(f"{e:.1f} MB" for e in sizes), ratio)
+
+
+def _in_turns(path: str, *sides: Side, is_cached: bool = True) -> list[float]:
+    rounds = [[side.open(path, is_cached=is_cached) for side in sides] for _ in range(_ROUNDS)]
+    return [statistics.median(each) for each in zip(*rounds, strict=True)]
