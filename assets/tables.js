@@ -56,7 +56,7 @@
 
     heat(value, fullColour) {
       if (value === null || value === undefined) return null;
-      const strength = Math.round(58 * Math.min(Math.abs(value) / fullColour, 1));
+      const strength = Math.round(48 * Math.min(Math.abs(value) / fullColour, 1));
       const colour = value < 0 ? "var(--loss)" : "var(--accent)";
       return { backgroundColor: `color-mix(in srgb, ${colour} ${strength}%, transparent)` };
     },
@@ -66,6 +66,11 @@
       const link = event.target.closest(".ag-cell")?.querySelector("a");
       if (link && event.type === "keydown") link.click();
       else if (data.go && !link) window.drawdownView.go(data.go);
+    },
+
+    // So that a table which scrolls can be reached, and scrolled, from the keyboard.
+    reachRows({ eRow }) {
+      if (eRow?.parentElement) eRow.parentElement.tabIndex = 0;
     },
 
     pressRow({ data, event }) {

@@ -103,7 +103,7 @@ def coverage(dates: pd.Index) -> str:
 def provenance(dates: pd.Index | str, inputs: Sequence[SeriesInfo], *notes: str) -> str:
     """`dates` may be their `coverage`."""
     covered = dates if isinstance(dates, str) else coverage(dates)
-    return " ".join([f"{covered} · {sources(inputs)}.", *notes])
+    return " ".join([f"{covered} · {sources(inputs)}".removesuffix(" · ") + ".", *notes])
 
 
 def ago(moment: str) -> str:

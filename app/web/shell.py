@@ -1,7 +1,7 @@
 """The frame around every page: sidebar, top bar, routing, and the link between URL and controls."""
 
 import time
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -84,10 +84,12 @@ def _route(path: str, redraw: str | None, asked: dict[str, str]) -> Any:
 
 def _work_ahead(path: str) -> tuple[str, int]:
     """Fill the cache for a link's first view, while the browser that opened it is starting."""
-    until = time.monotonic() + _START_SECONDS
+    until, using = time.monotonic() + _START_SECONDS, services()
+    link = "worked ahead", request.full_path, using.workspace.path.stat().st_mtime_ns
     for page in (each for each in PAGES if each.path == f"/{path}" and "portfolio" in each.bar):
-        for step in page.steps(request.args):
-            if time.monotonic() < until:
+        if not using.cache.hint(link):  # or it would only get in the browser's way
+            using.cache.keep_hint(link, True)
+            for step in takewhile(lambda _: time.monotonic() < until, page.steps(request.args)):
                 step()
     return "", 204
 

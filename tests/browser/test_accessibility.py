@@ -18,7 +18,8 @@ def test_axe_finds_nothing_serious_on_any_page(page, services):
     for each in PAGES[1:]:
         accessibility.visit(page, each)
         found[each.title] = accessibility.findings(page, "main")
-    assert {title: each for title, each in found.items() if each} == {}
+    lines = [f"{title}, {line}" for title, each in found.items() for line in each]
+    assert not lines, "\n".join(lines)
 
     page.evaluate("document.querySelector('main').append(document.createElement('select'))")
     assert "select-name" in accessibility.findings(page, "main > select")[0]

@@ -98,7 +98,7 @@ def waiting(pending: PendingError, ready: str) -> html.Div:
     names = {"job": pending.key, "stage": pending.stage or "", "ready": ready}
     data: Any = {f"data-{name}": text for name, text in names.items()}
     data["data-nonce"] = secrets.token_hex(4)
-    bar = html.Div(className="progress-bar progress-bar-striped progress-bar-animated")
+    bar = html.Div(className="progress-bar")
     cancel = html.Button(className="btn btn-sm quiet")
     return html.Div(
         [html.Div(bar, className="progress"), html.Span(role="status"), cancel],

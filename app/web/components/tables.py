@@ -92,6 +92,9 @@ def table(
             "animateRows": False,
             "tooltipShowDelay": 300,
             "suppressScrollOnNewData": True,
+            # Or a screen reader finds no headings in a table that is still out of sight.
+            "suppressContentVisibilityAuto": True,
+            "processRowPostCreate": {"function": "reachRows(params)"},
             **grid_options,
         },
         rowClassRules={"opens": "params.data.go"},

@@ -66,7 +66,7 @@ def test_working_ahead_draws_only_what_the_link_opens(app, monkeypatch):
     page.section("a", ["theme"])(lambda _: seen.append("a"))
     page.section("b", ["size"])(lambda view: seen.append(view.text("size")))
     monkeypatch.setattr(shell, "PAGES", [page])
-    for link in ("trial", "trial?size=3", "trial?tab=gone", "other"):
+    for link in ("trial", "trial?size=3", "trial?tab=gone", "other", "trial"):
         assert app.server.test_client().post(f"/_ahead/{link}").status_code == 204
     assert seen == ["a", "3"]
     assert (page.has_charts({}), page.has_charts({"tab": "b"})) == (True, False)
