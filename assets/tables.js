@@ -70,7 +70,7 @@
 
     // So that a table which scrolls can be reached, and scrolled, from the keyboard.
     reachRows({ eRow }) {
-      if (eRow?.parentElement) eRow.parentElement.tabIndex = 0;
+      eRow?.closest(".ag-viewport")?.setAttribute("tabindex", 0);
     },
 
     pressRow({ data, event }) {
