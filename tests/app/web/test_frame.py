@@ -10,6 +10,7 @@ from dash import html
 from plotly.io.json import to_json_plotly
 
 from app.analysis.portfolio import subject
+from app.runtime import words
 from app.web import shell
 from app.web.components.blocks import graph, link_button
 from app.web.components.demo_names import shortened
@@ -131,3 +132,7 @@ def test_the_mark_stays_wherever_a_series_could_be_taken_for_the_users_own(servi
     assert is_marked(theme="dark")
     stored(services, random_prices(1, 9, ["aapl"]))
     assert is_marked(portfolio="1")
+
+
+def test_prices_without_a_source_leave_no_gap_in_the_line_that_names_it():
+    assert words.provenance("As of today", [], "A note.") == "As of today. A note."
