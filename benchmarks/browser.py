@@ -18,6 +18,7 @@ from pathlib import Path
 import pandas as pd
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from app.runtime import words
 from app.web.pages import PAGES
 from benchmarks.dashboard import Dashboard, running
 from benchmarks.measure import Result, at_most, duration, reference_prices
@@ -137,7 +138,7 @@ def every_tab() -> Iterator[Result]:
                     tab.set_viewport_size(_SCREEN)
                 print(*found, sep="\n", end="\n" * bool(found), file=sys.stderr)
                 shown = f"{len(found)} findings; too wide: {', '.join(wide) or 'none'}"
-                name = f"{page.title}, {len(page.tabs) or 1} views"
+                name = f"{page.title}, {words.count(len(page.tabs) or 1, 'view')}"
                 yield Result(name, shown, target="none of either", met=not (found or wide))
 
 

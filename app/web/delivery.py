@@ -74,4 +74,5 @@ def finish(response: Response) -> Response:
     response.set_data(_compressed[digest])
     response.content_encoding = "gzip"
     response.set_etag(response.get_etag()[0] or digest.hex(), weak=True)
-    return response.make_conditional(request)
+    response.make_conditional(request)
+    return response
