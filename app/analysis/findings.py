@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from app.analysis.portfolio import Subject
+from app.analysis.portfolio import Span, Subject
 from app.runtime import words
-from core.data.calendar import frequency, label
+from core.data.calendar import frequency, label, wall_clock
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import max_drawdown
 from core.drawdown.standing import Standing
@@ -16,6 +17,7 @@ from core.portfolio.money import in_money
 
 # With less, today's drawdown ranks among the deepest far more often than its rank says.
 _LONG_HISTORY_DAYS = 5 * 365
+_CONTEXT = 36, 400  # the bounds on a year of prices, which monthly ones and bars would stretch
 
 
 @dataclass(frozen=True)
@@ -25,22 +27,34 @@ class Fall:
     name: str
     start: pd.Timestamp
     end: pd.Timestamp
+    until: pd.Timestamp  # how far a chart of it runs: to a picked one's recovery, or else to today
 
 
 def fall_of(chosen: Subject, picked: str = "") -> Fall | None:
     """The episode that peaks on `picked`, to its trough; else the open one; else the latest."""
-    table = chosen.episodes()
+    table, last = chosen.episodes(), chosen.value.index[-1]
     if picked:
         rows = table[table["peak"].map(label) == picked]
         if rows.empty:
             raise InputError("The chosen episode is not in these dates: pick another.")
-        return Fall("Picked episode", rows["peak"].iloc[0], rows["trough"].iloc[0])
+        peak, trough, recovery = rows.iloc[0][["peak", "trough", "recovery"]]
+        return Fall("Picked episode", peak, trough, last if pd.isna(recovery) else recovery)
     if table.empty:
         return None
     latest = table.sort_values("peak").iloc[-1]
     if pd.isna(latest["recovery"]):
-        return Fall("Current drawdown", latest["peak"], chosen.value.index[-1])
-    return Fall("Latest episode, now recovered", latest["peak"], latest["trough"])
+        return Fall("Current drawdown", latest["peak"], last, last)
+    return Fall("Latest episode, now recovered", latest["peak"], latest["trough"], last)
+
+
+def stretch_around(fall: Fall | None, dates: pd.Index) -> Span | None:
+    """The dates that show a fall with a fifth as much before its peak, and about a year of prices
+    at least; on the market's own clock. None if that is all of them."""
+    peak, last = dates.searchsorted([fall.start, fall.until] if fall else dates[[-1, -1]])
+    fewest = int(np.clip(frequency(dates).per_year, *_CONTEXT))
+    first = max(min(peak - (last - peak) // 5 - 1, last - fewest), 0)
+    clock = wall_clock(dates)
+    return None if first == 0 and last == len(dates) - 1 else (clock[first], clock[last])
 
 
 def short_history(today: Standing) -> str:
@@ -71,6 +85,52 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
         f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: "
         f"{rank_phrase(today, periods)}{used}.{culprits}"
     )
+
+
+def change_sentence(chosen: Subject) -> str:
+    """The return since the previous day with a price, in money too if it has a size."""
+    today, value, money = chosen.standing(), chosen.whole.ledger.value, chosen.whole.money
+    move = value.iloc[-1] / value[today.previous] - 1
+    made = f"{'lost' if move < 0 else 'gained'} {words.percent(abs(move))}"
+    if money is not None:
+        flows = money["flow"][money.index > today.previous].sum()
+        gain = money["value"].iloc[-1] - money["value"][today.previous] - flows
+        made += f" ({words.money(gain, chosen.valuation.currency)}, without flows)"
+    now, before = (words.percent(each) for each in (today.drawdown, today.drawdown - today.change))
+    return (
+        f"From {words.day(today.previous)} to {words.day(today.as_of)} it {made}. Its drawdown "
+        + (f"stayed at {now}." if now == before else f"went from {before} to {now}.")
+    )
+
+
+def overlay_sentence(falls: list[pd.Series], is_open: bool, period: str) -> str:
+    """The first of `falls`, by prices since its peak, against the others after as many."""
+    (latest, *earlier), steps = falls, len(falls[0]) - 1
+    opening = (
+        f"After {words.count(steps, period)} it is down {words.percent(latest.iloc[-1])}."
+        if is_open
+        else f"It is at its peak. Its latest fall reached {words.percent(latest.max())} and was "
+        f"over in {words.count(steps, period)}."
+    )
+    if not earlier:
+        return f"{opening} There is no earlier fall."
+    named = f"the {len(earlier)} worst earlier falls" if earlier[1:] else "the one earlier fall"
+    depths = _range([each.max() for each in earlier])
+    then = [each.iloc[steps] for each in earlier if len(each) > steps + 1]
+    if not is_open:
+        return f"{opening} At the lowest, {named} reached {depths}."
+    if not then:
+        return f"{opening} By then {named} had been recovered, from {depths} down."
+    some = named if len(then) == len(earlier) else f"{len(then)} of {named}"
+    rest = "" if len(then) == len(earlier) else ", and the rest had recovered"
+    return (
+        f"{opening} At that point {some} stood {_range(then)} down{rest}. At the lowest, "
+        f"{'they' if earlier[1:] else 'it'} reached {depths}."
+    )
+
+
+def _range(fractions: list[float]) -> str:
+    return " to ".join(dict.fromkeys(map(words.percent, (min(fractions), max(fractions)))))
 
 
 def earlier_peak_warning(chosen: Subject) -> str:

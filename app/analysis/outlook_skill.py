@@ -1,15 +1,17 @@
 """How an outlook's chances have fared on past dates, against those of an EWMA walk."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from app.analysis.outlook_case import RIVAL, Event, OutlookCase
 from app.runtime import words
+from app.services import services
 from core.forecast.models import MODELS, WALK
 from core.forecast.scores import Skill, brier_skill, reliability
 from core.forecast.simulation import Simulation
-from core.forecast.track_record import PATHS, TrackRecord
+from core.forecast.track_record import PATHS, Replay, TrackRecord, origin_rows, replay, settled
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,20 @@ def replay_settings(settings: Simulation) -> tuple[Simulation, Simulation]:
     so another choice of it must not run them again."""
     own = replace(settings, paths=PATHS)
     return own, own.rival()
+
+
+def record_of(
+    closes: pd.Series, settings: Simulation, slowly: Callable[..., Replay]
+) -> TrackRecord:
+    """What `track_record` gives, in two parts that each rest only on the prices up to their last
+    origin, and so outlast new prices. `slowly(function, *arguments)` caches the long first part,
+    which grows by a block about once a year. The second has the few origins since."""
+    rows = origin_rows(len(closes), settings.steps_a_year)
+    split, replays = settled(rows) or len(rows), []
+    for call, part in ((slowly, rows[:split]), (services().cache.call, rows[split:])):
+        if part:
+            replays.append(call(replay, closes.iloc[: part[-1] + 1], settings, list(part)))
+    return TrackRecord.of(closes, rows, replays, settings.steps_a_year)
 
 
 def skill_verdict(found: Skill, settings: Simulation) -> str:

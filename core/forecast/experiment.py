@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.data.calendar import between
 from core.data.checks import Floats, check_count
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.forecast.direct import DIRECT
 from core.forecast.fan import COLUMNS, fan
 from core.forecast.models import FEWEST_FOR_A_MODEL
@@ -46,7 +46,7 @@ class Experiment:
         """The origins from that day on. Their fits still rest on earlier prices."""
         kept = between(self.actual.index, start)
         if kept.sum() < FEWEST_ORIGINS:
-            raise InputError(
+            raise NotApplicableError(
                 f"The experiment needs {FEWEST_ORIGINS} dates to score, and the chosen ones hold "
                 f"{kept.sum()}."
             )
@@ -108,7 +108,7 @@ def rolling_experiment(
             f"The experiment needs a window of at least {max(FEWEST_FOR_A_MODEL, horizon)} returns."
         )
     if len(logs) < (needed := window + steps + max(FEWEST_ORIGINS, 2 * steps)):
-        raise InputError(
+        raise NotApplicableError(
             f"The experiment needs at least {needed:,} prices, and there are {len(logs):,}."
         )
     values, rows = np.array(logs), range(window, len(logs) - steps)

@@ -1,8 +1,10 @@
 """The track record: the outlook's chances made afresh on past dates, against what then happened."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.data.calendar import between
 from core.data.checks import Floats, check_count, observed_prices
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.forecast.falls import follow, log_depth
 from core.forecast.horizons import FEWEST_RETURNS, horizons_of, steps_in
 from core.forecast.models import FEWEST_FOR_A_MODEL
@@ -21,6 +23,14 @@ from core.work import Progress, run_pieces
 PATHS = 1000
 _MOST_ORIGINS, _BLOCK = 500, 25
 _KEPT = 5  # every fifth of the sorted paths is kept, so a chance is known to half a point
+
+
+class Replay(NamedTuple):
+    """What the outlook said on some origins, as in `TrackRecord`. No later price changes it."""
+
+    deepest: Floats
+    regained: Floats
+    fallback: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,14 @@ class TrackRecord:
     regained: Floats
     fallback: np.ndarray  # by origin: a random walk stood in
     horizons: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls, prices: pd.Series, rows: range, replays: Sequence[Replay], year: int
+    ) -> "TrackRecord":
+        """From `replays` that cover the origins on `rows`, in order."""
+        logs = pd.Series(np.log(prices.to_numpy()), prices.index)
+        return cls(logs, np.array(rows), *_joined(replays), horizons_of(year))
 
     def since(self, start: pd.Timestamp | None) -> "TrackRecord":
         """The origins from that day on. Their fits and peaks still rest on earlier prices."""
@@ -96,35 +114,56 @@ def track_record(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> TrackRecord:
-    """An origin `every` so many prices, each with 1,000 paths.
-
-    By default that is a week, or as many as keep the origins to 500. The first has 500 daily
-    returns behind it, 104 weekly ones or 60 monthly ones.
-    """
+    """The outlook again on each of the `origin_rows`, with 1,000 paths."""
     prices, year = observed_prices(prices, at_least=1), settings.steps_a_year
-    if len(prices) < (fewest := fewest_prices(year)):
-        raise InputError(
-            f"A track record needs at least {fewest} prices, and there are {len(prices)}."
+    rows = origin_rows(len(prices), year, every)
+    return TrackRecord.of(prices, rows, [replay(prices, settings, rows, executor, progress)], year)
+
+
+def origin_rows(length: int, year: int, every: int | None = None) -> range:
+    """An origin `every` so many prices, counted from the first, so that new prices shift none.
+
+    By default that is a week, or as many as keep the origins to 500: the gap grows by one for each
+    500 new prices. The first has 500 daily returns behind it, 104 weekly ones or 60 monthly ones.
+    """
+    if length < (fewest := fewest_prices(year)):
+        raise NotApplicableError(
+            f"A track record needs at least {fewest} prices, and there are {length}."
         )
     week = steps_in("1w", year)
-    span = range(_first_window(year), len(prices) - week)
+    span = range(_first_window(year), length - week)
     every = max(week, -(-len(span) // _MOST_ORIGINS)) if every is None else every
-    rows, source = (
-        span[:: check_count(every, "gap")],
-        simulator(prices, replace(settings, paths=PATHS)),
-    )
+    return span[:: check_count(every, "gap")]
+
+
+def settled(rows: range) -> int:
+    """How many origins lie in whole blocks. Each block's fits start afresh, so the origins after
+    these give the same in a `replay` of their own."""
+    return len(rows) // _BLOCK * _BLOCK
+
+
+def replay(
+    prices: pd.Series,
+    settings: Simulation,
+    rows: Sequence[int],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Replay:
+    """The outlook on each of `rows`, from the prices up to it."""
+    work = partial(_block, simulator(prices, replace(settings, paths=PATHS)))
     blocks = [rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK)]
-    found = run_pieces(partial(_block, source), blocks, "Replaying the past", executor, progress)
-    deepest, regained, fallback = (np.concatenate(each) for each in zip(*found, strict=True))
-    logs = pd.Series(source.logs, prices.index)
-    return TrackRecord(logs, np.array(rows), deepest, regained, fallback, horizons_of(year))
+    return _joined(run_pieces(work, blocks, "Replaying the past", executor, progress))
 
 
-def _block(source: Simulator, rows: range) -> tuple[Floats, Floats, np.ndarray]:
+def _joined(replays: Sequence[Replay]) -> Replay:
+    return Replay(*(np.concatenate(each) for each in zip(*replays, strict=True)))
+
+
+def _block(source: Simulator, rows: Sequence[int]) -> Replay:
     deepest, regained, fallback = [], [], []
     for origin in source.origins(rows):
         falls = follow(origin, origin.horizons[-1])
         deepest.append(np.sort(falls.deepest)[:, _KEPT // 2 :: _KEPT])
         regained.append(falls.regained[np.array(origin.horizons) - 1])
         fallback.append(bool(origin.fallback))
-    return np.array(deepest), np.array(regained), np.array(fallback)
+    return Replay(np.array(deepest), np.array(regained), np.array(fallback))

@@ -1,5 +1,6 @@
-"""The value over its underwater curve, and the distribution of window maxima."""
+"""The value over its underwater curve, alone and beside others; and falls by their size."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,13 @@ import plotly.graph_objects as go
 
 from app.analysis.portfolio import Span
 from app.analysis.thinning import thin
+from app.analysis.together import rebased
 from app.runtime import words
-from app.web.figures.theme import Palette, faded, figure, plain
-from app.web.figures.timeline import area, line, loss_axis, stacked, value_axis, visible
+from app.web.figures.theme import Palette, faded, figure, plain, titled
+from app.web.figures.timeline import Trace, area, line, loss_axis, stacked, value_axis, visible
 from core.drawdown.profile import WindowRisk
 
+_PURPLE = "#c06a9b"  # of the same colour-blind-safe set, for both themes
 _MOST_MARKS = 200  # of changes of holdings; a zoom shows those of a portfolio with more
 
 
@@ -53,11 +56,11 @@ def history_chart(
     if compared is not None and len(compared) > 1:
         compared = compared[compared.index.isin(curves.index) | ~compared.index.isin(shown.index)]
         start = compared.index[0]
-        rebased = compared["benchmark"] * (
+        scaled = compared["benchmark"] * (
             history.curves["value"][start] / compared["benchmark"][start]
         )
         traces += [
-            line(rebased, plain(history.benchmark_name), colours.benchmark, "y", width=1.1),
+            line(scaled, plain(history.benchmark_name), colours.benchmark, "y", width=1.1),
             area(0 - compared["relative"], "Drawdown against benchmark", colours.benchmark, "y3"),
         ]
         panels = {
@@ -71,6 +74,58 @@ def history_chart(
         traces.append(trace | {"mode": "markers", "marker": marker})
     shapes = [_band(marked, colours)] if marked else []
     return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
+
+
+def together_chart(
+    curves: Mapping[str, pd.DataFrame], zoom: Span | None, colours: Palette
+) -> go.Figure:
+    """Each one's value over its drawdown. The first is the portfolio, which sets the dates."""
+    dates = next(iter(curves.values())).index
+    shown = {
+        name: thin(visible(curve, zoom, required=not place))
+        for place, (name, curve) in enumerate(curves.items())
+    }
+    looks = dict(zip(curves, _looks(colours), strict=False))
+    shown = {name: curve for name, curve in shown.items() if len(curve)}
+    values, traces = rebased({name: curve["value"] for name, curve in shown.items()}), []
+    for name, curve in shown.items():
+        (colour, dash, width), group = looks[name], {"legendgroup": plain(name)}
+        fall = line(0 - curve["drawdown"], plain(name), colour, "y2", dash, width)
+        traces.append(line(values[name], plain(name), colour, "y", dash, width) | group)
+        traces.append(fall | group | {"showlegend": False})
+    deepest = pd.Series([curve["drawdown"].max() for curve in shown.values()])
+    panels = {
+        "yaxis": value_axis("Value of 100", True, (0.53, 1)),
+        "yaxis2": loss_axis("Drawdown", deepest, (0, 0.48)),
+    }
+    return stacked(traces, panels, dates, zoom, colours).update_layout(hoversubplots="single")
+
+
+def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette) -> go.Figure:
+    """Drawdowns by the number of periods since their peaks. The first stands out."""
+    traces: list[Trace] = []
+    for (name, fall), (colour, dash, width) in zip(falls.items(), _looks(colours), strict=False):
+        kept = thin(fall.to_frame()).iloc[:, 0]
+        traces.append(
+            {"type": "scatter", "mode": "lines", "x": kept.index, "y": 0 - kept, "name": name}
+            | {"line": {"color": colour, "dash": dash, "width": width}, "zorder": int(not traces)}
+        )
+    traces[0]["line"]["width"] = 3
+    deepest = pd.Series([fall.max() for fall in falls.values()])
+    return figure(
+        traces,
+        colours,
+        xaxis=titled(f"{period.capitalize()}s since the peak", hoverformat=",d"),
+        yaxis=loss_axis("Drawdown", deepest, (0, 1)),
+        hovermode="x unified",
+    )
+
+
+def _looks(colours: Palette) -> list[tuple[str, str, float]]:
+    """A colour, a dash and a width for each of eight lines, the first being the subject."""
+    inks = colours.loss, colours.benchmark, colours.muted, _PURPLE
+    others = [(ink, dash, 1.2) for dash in ("solid", "dot") for ink in inks]
+    return [(colours.value, "solid", 2), *others]
 
 
 def window_histogram(risk: WindowRisk, span_name: str, colours: Palette) -> go.Figure:

@@ -1,5 +1,6 @@
 """Holdings: the positions on any date, against a statement, and the history that led to them."""
 
+from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -17,7 +18,7 @@ from app.runtime import words
 from app.services import services
 from app.web.components import controls
 from app.web.components.blocks import card, finding, link_button, remark, success
-from app.web.components.page import Page, announce_change, guarded
+from app.web.components.page import Page, Tab, announce_change, guarded
 from app.web.components.tables import Row, column, download_button, rows_of, table, table_id
 from app.web.view import View, parse_time
 from core.data.options import Options
@@ -51,30 +52,48 @@ _HISTORY = {
 
 @page.layout
 def layout() -> list[Any]:
+    on = html.Div(controls.date("on", "At the close of"), className="tools beside")
+    return [on, page.slot("headline", "headline low")]
+
+
+def _reconcile_layout() -> Any:
     pasted = dbc.Textarea(
-        id=PASTED, size="sm", rows=5, placeholder="Symbol,Units\nAAPL,60\nCash,5200"
+        id=PASTED, size="sm", rows=8, placeholder="Symbol,Units\nAAPL,60\nCash,5200"
     )
-    comparing = [
+    return card(
+        "Compare with a broker's statement",
         controls.field("Paste a broker's positions, or its transactions", pasted),
         html.Div(controls.button("Compare", COMPARE), className="actions"),
         html.Div(id=COMPARED),
-    ]
-    tools = [controls.date("on", "On"), download_button("positions")]
-    back = controls.button("Go back to before the ticked one", BACK, changes=True)
-    details = [
-        html.Div(
-            [card("Positions", page.slot("positions"), tools=tools), card("Reconcile", *comparing)],
-            className="columns wide-left",
+        how="The units and cash that the statement ends with are set against those held here on "
+        "the date above. Only what differs is listed, and nothing is stored.",
+    )
+
+
+def _edits_layout() -> Any:
+    back = controls.button("Undo the ticked change and all later ones", BACK, changes=True)
+    body = page.slot("edits", "short"), html.Div(id=WENT_BACK)
+    return card("Edits to this portfolio, latest first", *body, tools=[back])
+
+
+def _table_layout(title: str, name: str, download: str) -> Any:
+    return card(title, page.slot(name, "short"), tools=[download_button(download)])
+
+
+page.add_tabs(
+    {
+        "positions": Tab(
+            "Positions",
+            partial(_table_layout, "Positions, largest first", "positions", "positions"),
         ),
-        card("History", page.slot("history", "short"), tools=[download_button("record")]),
-        card(
-            "Changes to its definition",
-            page.slot("edits", "short"),
-            html.Div(id=WENT_BACK),
-            tools=[back],
+        "history": Tab(
+            "Trades and weights",
+            partial(_table_layout, "The record, latest first", "history", "record"),
         ),
-    ]
-    return [page.slot("headline"), html.Div(details, className="details")]
+        "reconcile": Tab("Reconcile", _reconcile_layout),
+        "edits": Tab("Edits", _edits_layout),
+    }
+)
 
 
 def _on(view: View) -> pd.Timestamp | None:
@@ -119,7 +138,7 @@ def positions(view: View) -> Any:
         {"key": "Portfolio", "weight": 1, "value": found.value},
     ]
     columns.append(column("weight", "Weight", "percent"))
-    height = 460 if len(rows) > 12 else None
+    height = 540 if len(rows) > 16 else None
     return table(
         "positions", columns, rows, height=height, row_height=28, pinnedBottomRowData=footer
     )
@@ -139,7 +158,7 @@ def history(view: View) -> Any:
         f"The latest {len(shown):,} of {len(record):,} rows." if len(record) > len(shown) else ""
     )
     columns = _HISTORY["method" if "method" in shown else "type"]
-    grid = table("record", columns, rows, height=min(28 * len(rows) + 50, 360), row_height=28)
+    grid = table("record", columns, rows, height=min(28 * len(rows) + 50, 540), row_height=28)
     return [html.P(caption, className="detail"), grid]
 
 
@@ -157,7 +176,7 @@ def edits(view: View) -> Any:
         {"key": str(e.id), "portfolio": saved.id, "at": e.at[:10], "what": e.what, "who": e.who}
         for e in found
     ]
-    height = min(32 * len(rows) + 50, 260)
+    height = min(32 * len(rows) + 50, 540)
     return table("edits", columns, rows, height=height, rowSelection={"mode": "singleRow"})
 
 
@@ -165,7 +184,7 @@ def edits(view: View) -> Any:
     Output(COMPARED, "children"),
     Input(COMPARE, "n_clicks"),
     State(PASTED, "value"),
-    page.state("positions", ON),
+    page.state("headline", ON),
 )
 @guarded
 def compare(_: int, text: str | None, values: dict[str, str]) -> Any:
@@ -178,8 +197,11 @@ def compare(_: int, text: str | None, values: dict[str, str]) -> Any:
     held = held_on(view.portfolio, _on(view))
     if (found := reconcile(held, statement, series)).empty:
         return success(f"It agrees with the record of {words.day(held.positions.date)}.")
-    columns = [column("key", "Differs", width=120)]
-    columns += [column("ours", "Record", "amount"), column("theirs", "Statement", "amount")]
+    columns = [column("key", "Holding or cash", width=120)]
+    columns += [
+        column("ours", "Held here", "amount"),
+        column("theirs", "In the statement", "amount"),
+    ]
     return table("differences", columns, rows_of(found), row_height=28)
 
 

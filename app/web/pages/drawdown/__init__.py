@@ -4,14 +4,33 @@ from typing import Any
 
 from dash import html
 
-from app.web.pages.drawdown import chart, episodes, headline, periods, risk
-from app.web.pages.drawdown.common import page
+from app.services import services
+from app.web.chosen import NO_BENCHMARK, OWN_BENCHMARK
+from app.web.components import controls
+from app.web.components.page import Tab
+from app.web.pages.drawdown import chart, compare, episodes, headline, own, parts, periods, risk
+from app.web.pages.drawdown.common import CHART_TAB, page
 
 __all__ = ["page"]
+
+page.add_tabs(
+    {
+        CHART_TAB: Tab("Chart", lambda: [chart.layout(), parts.fall_layout()]),
+        "day": Tab("Latest change", parts.day_layout),
+        "holdings": Tab("Each holding", own.layout),
+        "episodes": Tab("Earlier falls", episodes.layout),
+        "compare": Tab("Other portfolios", compare.layout),
+        "risk": Tab("Risk and return", risk.layout),
+        "periods": Tab("Crises and months", periods.layout),
+    }
+)
 
 
 @page.layout
 def layout() -> list[Any]:
-    # The headline explains a portfolio that cannot be valued; the rest then stays hidden.
-    details = [chart.layout(), episodes.layout(), risk.layout(), *periods.layout()]
-    return [headline.layout(), html.Div(details, className="details")]
+    with services().workspace.reading() as contents:
+        prices = {name: name for name, info in contents.series().items() if info.kind == "price"}
+    benchmarks = {OWN_BENCHMARK: "Its own", NO_BENCHMARK: "None"} | prices
+    benchmark = controls.select("benchmark", "Benchmark", benchmarks)
+    # The headline explains a portfolio that cannot be valued; the tabs then stay hidden.
+    return [html.Div(benchmark, className="tools beside"), headline.layout()]

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from app.analysis.findings import fall_of
+from app.analysis.findings import Fall, fall_of, stretch_around
+from app.analysis.portfolio import Span, Subject
 from app.runtime import words
-from app.services import services
-from app.web.chosen import COMPARED, NO_BENCHMARK, OWN_BENCHMARK, compared
+from app.web.chosen import COMPARED, compared
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import LiveChart
@@ -23,30 +23,28 @@ from core.drawdown.relative import against_benchmark
 from core.errors import InputError
 
 _PEAKS = {"all": "All-time"} | {span: f"Rolling {name}" for span, (name, _) in SPANS.items()}
-_SCALES = {"linear": "Linear", "log": "Log"}
+_SCALES = {"log": "Log", "linear": "Linear"}
+_AUTOMATIC = "auto"
+_ZOOMS = {_AUTOMATIC: "Auto", "1y": "1Y", "5y": "5Y", "all": "All"}
 _TURNS_KEPT = 2000
 _HOW = (
     "The top panel is the portfolio's value under its running peak; the gap between them is the "
-    "drawdown, drawn below. The grey band is the fall that the holdings' table explains. The "
-    "benchmark is scaled to meet the portfolio at the left edge, and Relative is the drawdown of "
-    "the portfolio divided by it. A rolling peak forgets older highs, on this chart only. Drag "
-    "to zoom, and double-click to see it all."
+    "drawdown, drawn below. A red line is the floor that a limit sets, from that limit's own peak "
+    "or starting value. The grey band is the fall that the table below explains. Auto zooms to "
+    "that fall, or to the dates in the top bar if From is set. On the log scale, equal falls in "
+    "percent look equally large. The benchmark is scaled to meet the portfolio at the left edge, "
+    "and Relative is the drawdown of the portfolio divided by it. A rolling peak forgets older "
+    "highs, on this chart only. Drag to zoom, and double-click to see it all."
 )
 
 
 def layout() -> Any:
-    with services().workspace.reading() as contents:
-        prices = [name for name, info in contents.series().items() if info.kind == "price"]
-    benchmarks = {OWN_BENCHMARK: "As defined", NO_BENCHMARK: "None"} | {
-        name: name for name in prices
-    }
     tools = [
         controls.select("peak", "Peak", _PEAKS),
-        controls.select("benchmark", "Benchmark", benchmarks),
         controls.segments("scale", _SCALES),
-        controls.zoom(),
+        controls.segments("zoom", _ZOOMS),
     ]
-    return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW, id=page.id("chart"))
+    return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW)
 
 
 def figure(view: View) -> Figure:
@@ -78,10 +76,17 @@ def figure(view: View) -> Figure:
     return history_chart(
         curves,
         palette(view.is_dark),
-        log=view.choice("scale", _SCALES) == "log",
-        zoom=view.zoom(chosen.value.index),
+        log=view.choice("scale", _SCALES) != "linear",
+        zoom=_zoom(view, chosen, fall),
         marked=(fall.start, fall.end) if fall else None,
     )
 
 
-_CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 372, zooms=True)
+def _zoom(view: View, chosen: Subject, fall: Fall | None) -> Span | None:
+    if view.text("zoom") not in ("", _AUTOMATIC):
+        return view.zoom(chosen.value.index)
+    is_picked = fall is not None and view.text("episode")
+    return None if view.dates[0] and not is_picked else stretch_around(fall, chosen.value.index)
+
+
+_CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 480, zooms=True)

@@ -1,58 +1,78 @@
-"""The episode table, beside each holding's part in the current or picked fall."""
+"""This fall laid over the worst earlier ones, and the table of all episodes."""
 
 from typing import Any
 
 import pandas as pd
 from dash import html
 
-from app.analysis.findings import fall_of
+from app.analysis.findings import overlay_sentence
 from app.runtime import words
 from app.web.chosen import SUBJECT, subject
 from app.web.components import controls
 from app.web.components.blocks import card, remark
+from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import Row, column, download_button, table
+from app.web.figures.drawdown import overlay_chart
+from app.web.figures.theme import palette
 from app.web.figures.timeline import zoom_around
-from app.web.pages.drawdown.common import page
+from app.web.pages.drawdown.common import on_the_chart, page
 from app.web.view import View
-from core.data.calendar import label
-from core.portfolio.statement import by_group
+from core.data.calendar import frequency, label
+from core.drawdown import episodes
+from core.drawdown.overlay import from_peaks, latest_and_worst
 
-_HEIGHT = 262
-_MOST_ROWS = 2000
-_FOLDS = {"each": "Each", "group": "Groups"}
+_MOST_ROWS, _EARLIER = 2000, 5
+_LENGTHS = {"start": "First stretch", "whole": "To recovery"}
+_OVERLAY_HOW = (
+    f"The latest fall and the {_EARLIER} deepest before it, in the whole history, each drawn from "
+    "its own peak. The first stretch is three times as long as the latest fall so far. The earlier "
+    "ones are here because they turned out worst, and most falls end sooner, so this is no "
+    "forecast: the Outlook page gives the chances."
+)
 _EPISODES_HOW = (
     "An episode runs from its last date at the peak, through its lowest, to the first date back "
-    "at the peak. Days are calendar days and Obs. counts prices; an open episode is counted to "
-    "today. One that began before the From date is listed whole. Pick a row to zoom the chart to "
-    "it and see which holdings did it."
-)
-_HOLDINGS_HOW = (
-    "Each holding's gains and losses over the fall, in percentage points "
-    "of the portfolio's value at the peak. They add up to the fall exactly, whatever the "
-    "trades; for transactions, fees and currency moves stand apart. "
-    "A share below zero means that the holding cushioned it."
+    "at the peak. An open episode is counted to today. One that began before the From date is "
+    "listed whole. Pick a row to see it on the chart, with the holdings that did it."
 )
 
 
-def layout() -> Any:
-    reset = html.A("Current", href="?episode=&zoom=", className="btn btn-sm quiet go when-picked")
-    return html.Div(
-        [
-            card(
-                "Episodes, deepest first",
-                page.slot("episodes"),
-                tools=[download_button("episodes", "episode")],
-                how=_EPISODES_HOW,
-            ),
-            card(
-                "Which holdings did it",
-                page.slot("holdings"),
-                tools=[reset, controls.segments("fold", _FOLDS), download_button("contributions")],
-                how=_HOLDINGS_HOW,
-            ),
-        ],
-        className="columns wide-left",
-    )
+def layout() -> list[Any]:
+    return [
+        card(
+            "This fall against the worst earlier ones",
+            _OVERLAY.render(),
+            tools=[controls.segments("length", _LENGTHS)],
+            how=_OVERLAY_HOW,
+        ),
+        card(
+            "Every fall (drawdown episodes), deepest first",
+            page.slot("episodes"),
+            tools=[download_button("episodes", "episode")],
+            how=_EPISODES_HOW,
+        ),
+    ]
+
+
+def overlay(view: View) -> Drawing | html.Div:
+    value = subject(view).whole.ledger.value
+    if (found := episodes(value)).empty:
+        return remark("The portfolio has never been below its peak.")
+    found = latest_and_worst(found, _EARLIER)
+    falls, is_open = from_peaks(value, found), pd.isna(found["recovery"].iloc[0])
+    pace = frequency(value.index)
+    period = "trading day" if pace.per_year == 252 else words.period(pace.name)
+    names = [
+        f"{words.day(each.peak)} ({words.percent(-each.depth)})" for each in found.itertuples()
+    ]
+    names[0] = f"{'This fall' if is_open else 'Latest'}: {words.day(found['peak'].iloc[0])}"
+    is_whole = view.choice("length", _LENGTHS) == "whole"
+    steps = None if is_whole else max(3 * len(falls[0]), 60)
+    shown = {name: fall.iloc[:steps] for name, fall in zip(names, falls, strict=True)}
+    chart = overlay_chart(shown, period, palette(view.is_dark))
+    return chart, overlay_sentence(falls, is_open, period)
+
+
+_OVERLAY = LiveChart(page, "overlay", [*SUBJECT, "length"], overlay, 380)
 
 
 @page.section("episodes", SUBJECT)
@@ -66,54 +86,17 @@ def episode_table(view: View) -> Any:
         column("peak", "Peak", "date", 106),
         column("trough", "Trough", "date", 106),
         column("recovery", "Recovery", "recovery", 106),
-        column("days", "Days", "count", 68),
-        column("observations", "Obs.", "count", 68),
+        column("days", "Calendar days", "count", 90),
+        column("observations", "Prices after the peak", "count", 90),
     ]
     rows = [_episode_row(each, value.index) for each in found.head(_MOST_ROWS).itertuples()]
     shown = f", of which the deepest {_MOST_ROWS:,} are listed" if len(found) > _MOST_ROWS else ""
     return [
         html.P(
-            f"{words.count(len(found), 'episode')}{shown}. Pick one to zoom.", className="detail"
+            f"{words.count(len(found), 'episode')}{shown}. Pick one to see it on the chart.",
+            className="detail",
         ),
-        table("episodes", columns, rows, picks="episode", height=_HEIGHT),
-    ]
-
-
-@page.section("holdings", [*SUBJECT, "episode", "fold"])
-def holdings(view: View) -> Any:
-    chosen = subject(view)
-    fall = fall_of(chosen, view.text("episode"))
-    if fall is None:
-        return remark("There is no fall to explain.")
-    if not chosen.definition.kind.parts:
-        return remark(
-            "An account's value series has no holdings. To see them, add the same portfolio "
-            "by weights or by units."
-        )
-    parts, title = (
-        chosen.whole.ledger.contributions(fall.start, fall.end),
-        chosen.definition.kind.parts,
-    )
-    if view.choice("fold", _FOLDS) == "group" and title == "holding":
-        parts, title = by_group(parts, chosen.definition), "group"
-    parts = parts[(parts != 0) | parts.index.isin(chosen.definition.held)].sort_values()
-    total, largest = parts.sum(), parts.abs().max()
-    rows: list[Row] = [
-        {"key": name, "holding": name, "part": part, "share": part / total, "bar": part / largest}
-        for name, part in parts.items()
-    ]
-    columns = [
-        column("holding", title.capitalize(), width=150, tooltipField="holding"),
-        column("bar", "", width=64, cellRenderer="Bar", sortable=False),
-        column("part", "Contribution", "points", 100),
-        column("share", "Share", "whole", 64),
-    ]
-    footer = [{"key": "", "holding": "Portfolio", "part": total, "share": 1}]
-    return [
-        html.P(
-            f"{fall.name}: {words.day(fall.start)} to {words.day(fall.end)}.", className="detail"
-        ),
-        table("contributions", columns, rows, height=_HEIGHT, pinnedBottomRowData=footer),
+        table("episodes", columns, rows, picks="episode", height=min(32 * len(rows) + 38, 358)),
     ]
 
 
@@ -122,7 +105,7 @@ def _episode_row(episode: Any, dates: pd.Index) -> Row:
     zoom = zoom_around(episode.peak, dates[-1] if is_open else episode.recovery, dates)
     return {
         "key": peak,
-        "go": {"set": {"episode": peak, "zoom": zoom}, "reveal": page.id("chart")},
+        "go": on_the_chart(episode=peak, zoom=zoom),
         "depth": -episode.depth,
         "peak": peak,
         "trough": label(episode.trough),

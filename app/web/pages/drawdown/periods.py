@@ -11,7 +11,7 @@ from app.web.chosen import COMPARED, SUBJECT, compared, subject
 from app.web.components.blocks import card, remark
 from app.web.components.tables import Row, column, download_button, table
 from app.web.figures.timeline import zoom_around
-from app.web.pages.drawdown.common import page
+from app.web.pages.drawdown.common import on_the_chart, page
 from app.web.view import View
 from core.data.calendar import label
 from core.drawdown.stress import STRESS_PERIODS, stress_table
@@ -20,7 +20,7 @@ from core.portfolio.performance import monthly_returns
 _STRESS_HOW = (
     "Each period runs from a high of the S&P 500 to the low that followed. From and To are the "
     "portfolio's nearest dates around it, and the benchmark is measured between the same two. "
-    "The holdings are today's, carried back. Pick a row to zoom the chart to it."
+    "The holdings are today's, carried back. Pick a row to see it on the chart."
 )
 _MONTHS_HOW = (
     "Each month's return, and the year's on the right. Blue is a gain and orange a loss; the "
@@ -97,7 +97,7 @@ def _stress_row(period: Any, dates: pd.Index) -> Row:
     zoom = zoom_around(period.start, period.end, dates)
     return {
         "key": period.Index,
-        "go": {"set": {"zoom": zoom}, "reveal": page.id("chart")},
+        "go": on_the_chart(zoom=zoom),
         "period": period.Index + ("" if period.complete else " (in part)"),
         "start": label(period.start),
         "end": label(period.end),

@@ -42,7 +42,7 @@ _WINDOWS_HOW = (
 def layout() -> Any:
     tools = [
         controls.select("window", "Window", _WINDOWS),
-        controls.select("level", "Level", _LEVELS, default="0.95"),
+        controls.select("level", "Confidence level", _LEVELS, default="0.95"),
     ]
     return html.Div(
         [
@@ -52,7 +52,7 @@ def layout() -> Any:
                 tools=[download_button("measures")],
                 how=_MEASURES_HOW,
             ),
-            card("Worst falls", page.slot("windows"), tools=tools, how=_WINDOWS_HOW),
+            card("Worst fall in each window", page.slot("windows"), tools=tools, how=_WINDOWS_HOW),
         ],
         className="columns wide-left",
     )
@@ -70,8 +70,9 @@ def distribution(view: View) -> Any:
     risk = _window_risk(subject(view).trading_value, view)
     span = SPANS[risk.span][0]
     text = (
-        f"{words.count(len(risk.maxima), 'window')} of {words.count(risk.window, 'return')}; "
-        f"{risk.separate_windows:,} would fit end to end."
+        f"{words.count(len(risk.maxima), 'overlapping window')} of {span} "
+        f"({words.count(risk.window, 'return')}). The history holds {risk.separate_windows:,} "
+        "without overlap."
     )
     figure = window_histogram(risk, span, palette(view.is_dark))
     return [html.P(text, className="detail"), graph(figure, 365, page.id("histogram"))]

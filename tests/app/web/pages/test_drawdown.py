@@ -9,7 +9,7 @@ from pytest import approx
 from app.analysis.thinning import BUCKETS, sparkline, thin
 from app.runtime import words
 from app.web.pages import limits, overview
-from app.web.pages.drawdown import chart, episodes, headline, periods, risk
+from app.web.pages.drawdown import chart, headline, page, periods
 from app.web.view import View
 from core.drawdown import episodes as find_episodes
 from core.drawdown import underwater
@@ -19,14 +19,7 @@ from tests.app.steps import finished
 from tests.helpers import daily, history, random_prices
 
 PARTS = [
-    headline.headline,
-    chart.figure,
-    episodes.episode_table,
-    episodes.holdings,
-    risk.measure_table,
-    risk.distribution,
-    periods.stress,
-    periods.months,
+    *(part.__wrapped__ for part in page.parts),
     overview.standings.headline,
     overview.standings.portfolios,
     overview.watch.limits,
@@ -37,7 +30,7 @@ PARTS = [
 
 # A short history lacks some months.
 # The portfolio has no limit, and so no chance of a breach.
-BLANK = {periods.months: words.MONTHS, overview.watch.limits: ["chance"]}
+BLANK = {periods.months.__wrapped__: words.MONTHS, overview.watch.limits: ["chance"]}
 
 
 def walk(step, length, **options):
@@ -91,7 +84,7 @@ def test_any_benchmark_is_drawn_on_the_portfolios_own_dates(services, own, other
         changes.put_series(
             history("B", CALENDARS[other] * np.linspace(1, 2, len(CALENDARS[other])))
         )
-    traces = chart.figure(view_of(services, CALENDARS[own], benchmark="B")).data
+    traces = chart.figure(view_of(services, CALENDARS[own], benchmark="B", zoom="all")).data
     portfolio, benchmark = (dict(zip(traces[n].x, traces[n].y, strict=True)) for n in (1, 3))
     assert set(benchmark) <= set(portfolio)
     assert benchmark[min(benchmark)] == approx(portfolio[min(benchmark)])
@@ -106,7 +99,7 @@ def test_a_benchmark_without_common_dates_is_said_to_be_left_out(services):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"scale": "cubic"}, "not one of linear, log"),
+        ({"scale": "cubic"}, "not one of log, linear"),
         ({"zoom": "soon~later"}, "not a date"),
         ({"zoom": "1980-01-01~1981-01-01"}, "holds no prices"),
         ({"from": "0001-01-01"}, "between 1700 and 2200"),
@@ -120,7 +113,7 @@ def test_bad_links_name_their_cause(services, parameters, message):
 
 def test_a_long_chart_keeps_every_peak_and_trough_and_sharpens_on_zoom(services):
     prices = walk("h", 30_000)
-    view = view_of(services, prices)
+    view = view_of(services, prices, zoom="all")
     drawn = pd.DatetimeIndex(chart.figure(view).data[1].x)
     turns = find_episodes(prices)
     assert len(drawn) < len(prices) / 5
