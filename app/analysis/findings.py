@@ -87,6 +87,12 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
     )
 
 
+def largest_parts(parts: pd.Series, most: int) -> tuple[pd.Series, pd.Series]:
+    """The `most` that are largest either way, in their order; and the rest, unless that is one."""
+    kept = parts.index.isin(parts.abs().nlargest(most + (len(parts) == most + 1)).index)
+    return parts[kept], parts[~kept]
+
+
 def change_sentence(chosen: Subject) -> str:
     """The return since the previous day with a price, in money too if it has a size."""
     today, value, money = chosen.standing(), chosen.whole.ledger.value, chosen.whole.money

@@ -73,6 +73,7 @@ def history_chart(
         trace = line(changed, "Holdings changed", colours.text, "y")
         traces.append(trace | {"mode": "markers", "marker": marker})
     shapes = [_band(marked, colours)] if marked else []
+    panels["yaxis"] |= _log_ticks(traces) if log else {}
     return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
 
 
@@ -95,7 +96,7 @@ def together_chart(
         traces.append(fall | group | {"showlegend": False})
     deepest = pd.Series([curve["drawdown"].max() for curve in shown.values()])
     panels = {
-        "yaxis": value_axis("Value of 100", True, (0.53, 1)),
+        "yaxis": value_axis("Value of 100", True, (0.53, 1)) | _log_ticks(traces),
         "yaxis2": loss_axis("Drawdown", deepest, (0, 0.48)),
     }
     return stacked(traces, panels, dates, zoom, colours).update_layout(hoversubplots="single")
@@ -119,6 +120,12 @@ def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette)
         yaxis=loss_axis("Drawdown", deepest, (0, 1)),
         hovermode="x unified",
     )
+
+
+def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
+    """Over about a decade Plotly labels every digit, and the labels run into each other."""
+    values = np.concatenate([each["y"] for each in traces if each["yaxis"] == "y"])
+    return {"dtick": "D2"} if 4 < np.nanmax(values) / np.nanmin(values) < 100 else {}
 
 
 def _looks(colours: Palette) -> list[tuple[str, str, float]]:

@@ -52,7 +52,7 @@ _HISTORY = {
 
 @page.layout
 def layout() -> list[Any]:
-    on = html.Div(controls.date("on", "At the close of"), className="tools beside")
+    on = html.Div(controls.date("on", "As\N{NO-BREAK SPACE}of"), className="tools beside")
     return [on, page.slot("headline", "headline low")]
 
 
@@ -113,7 +113,9 @@ def headline(view: View) -> Any:
             f"{words.percent(weights[largest])}."
         )
     edit = link_button("Change its holdings", f"/portfolios?edit={held.saved.id}")
-    return finding(sentence, [f"{held.positions.view} {words.sources(held.inputs)}. ", edit])
+    return finding(
+        sentence, [f"{held.positions.view} Prices: {words.sources(held.inputs)}. ", edit]
+    )
 
 
 @page.section("positions", ON, live=True)

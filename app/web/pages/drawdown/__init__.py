@@ -15,8 +15,8 @@ __all__ = ["page"]
 
 page.add_tabs(
     {
-        CHART_TAB: Tab("Chart", lambda: [chart.layout(), parts.fall_layout()]),
-        "day": Tab("Latest change", parts.day_layout),
+        CHART_TAB: Tab("Chart", lambda: [chart.layout(), parts.summary_layout()]),
+        parts.TAB: Tab("Contributions", parts.layout),
         "holdings": Tab("Each holding", own.layout),
         "episodes": Tab("Earlier falls", episodes.layout),
         "compare": Tab("Other portfolios", compare.layout),

@@ -5,8 +5,7 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from app.analysis.findings import Fall, fall_of, stretch_around
-from app.analysis.portfolio import Span, Subject
+from app.analysis.findings import fall_of
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
 from app.web.components import controls
@@ -14,7 +13,7 @@ from app.web.components.blocks import card
 from app.web.components.live_chart import LiveChart
 from app.web.figures.drawdown import Curves, history_chart
 from app.web.figures.theme import palette
-from app.web.pages.drawdown.common import page
+from app.web.pages.drawdown.common import page, zoom_control, zoom_of
 from app.web.view import View
 from core.data.calendar import SPANS, returns_in
 from core.drawdown import underwater
@@ -24,13 +23,11 @@ from core.errors import InputError
 
 _PEAKS = {"all": "All-time"} | {span: f"Rolling {name}" for span, (name, _) in SPANS.items()}
 _SCALES = {"log": "Log", "linear": "Linear"}
-_AUTOMATIC = "auto"
-_ZOOMS = {_AUTOMATIC: "Auto", "1y": "1Y", "5y": "5Y", "all": "All"}
 _TURNS_KEPT = 2000
 _HOW = (
     "The top panel is the portfolio's value under its running peak; the gap between them is the "
     "drawdown, drawn below. A red line is the floor that a limit sets, from that limit's own peak "
-    "or starting value. The grey band is the fall that the table below explains. Auto zooms to "
+    "or starting value. The grey band is the fall that is explained below. Auto zooms to "
     "that fall, or to the dates in the top bar if From is set. On the log scale, equal falls in "
     "percent look equally large. The benchmark is scaled to meet the portfolio at the left edge, "
     "and Relative is the drawdown of the portfolio divided by it. A rolling peak forgets older "
@@ -42,7 +39,7 @@ def layout() -> Any:
     tools = [
         controls.select("peak", "Peak", _PEAKS),
         controls.segments("scale", _SCALES),
-        controls.segments("zoom", _ZOOMS),
+        zoom_control(),
     ]
     return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW)
 
@@ -77,16 +74,9 @@ def figure(view: View) -> Figure:
         curves,
         palette(view.is_dark),
         log=view.choice("scale", _SCALES) != "linear",
-        zoom=_zoom(view, chosen, fall),
+        zoom=zoom_of(view, chosen, fall, is_picked=bool(fall and view.text("episode"))),
         marked=(fall.start, fall.end) if fall else None,
     )
-
-
-def _zoom(view: View, chosen: Subject, fall: Fall | None) -> Span | None:
-    if view.text("zoom") not in ("", _AUTOMATIC):
-        return view.zoom(chosen.value.index)
-    is_picked = fall is not None and view.text("episode")
-    return None if view.dates[0] and not is_picked else stretch_around(fall, chosen.value.index)
 
 
 _CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 480, zooms=True)

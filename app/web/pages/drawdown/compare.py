@@ -4,6 +4,8 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.findings import fall_of
+from app.analysis.portfolio import Subject
 from app.analysis.together import MOST_OTHERS, Together, beside_portfolios, other_portfolios
 from app.web.chosen import SUBJECT, subject
 from app.web.components import controls
@@ -12,7 +14,7 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.drawdown import together_chart
 from app.web.figures.theme import palette
-from app.web.pages.drawdown.common import page
+from app.web.pages.drawdown.common import page, zoom_control, zoom_of
 from app.web.view import View
 from core.data.calendar import label
 
@@ -37,13 +39,13 @@ _TABLE_HOW = (
 
 
 def layout() -> list[Any]:
-    chart = card("Value and drawdown", _CHART.render(), tools=[controls.zoom()], how=_HOW)
+    chart = card("Value and drawdown", _CHART.render(), tools=[zoom_control()], how=_HOW)
     return [
         html.Div(
             [card("Compare with", page.slot("others")), chart], className="columns narrow-left"
         ),
         card(
-            "Side by side",
+            "Over all the chosen dates",
             page.slot("together", "short"),
             tools=[download_button("together")],
             how=_TABLE_HOW,
@@ -61,23 +63,23 @@ def choice_of_others(view: View) -> Any:
     return controls.checklist("with", f"Up to {MOST_OTHERS}", ordered, [*map(str, usual)])
 
 
-def together_of(view: View) -> Together:
+def together_of(chosen: Subject, view: View) -> Together:
     """A link may name the portfolio itself, or one that has since been deleted."""
-    chosen, (others, usual) = subject(view), other_portfolios(view.portfolio)
+    others, usual = other_portfolios(view.portfolio)
     wanted = view.text("with").split(",") if view.text("with") else [*map(str, usual)]
     return beside_portfolios(chosen, [saved for saved in others if str(saved.id) in wanted])
 
 
 def chart(view: View) -> Drawing:
-    found = together_of(view)
-    zoom = view.zoom(next(iter(found.curves.values())).index)
+    chosen = subject(view)
+    found, zoom = together_of(chosen, view), zoom_of(view, chosen, fall_of(chosen))
     said = " ".join(f"{name} is left out. {reason}" for name, reason in found.left_out.items())
     return together_chart(found.curves, zoom, palette(view.is_dark)), said
 
 
 @page.section("together", _PARAMETERS)
 def together_table(view: View) -> Any:
-    found = together_of(view).summary()
+    found = together_of(subject(view), view).summary()
     falls = {name: 0 - found[name] for name in ("drawdown", "worst")}
     dates = {name: found[name].map(label) for name in ("first", "last")}
     return table("together", _COLUMNS, rows_of(found.assign(**falls, **dates)))

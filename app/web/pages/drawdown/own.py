@@ -4,18 +4,18 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.findings import fall_of
 from app.analysis.own_drawdowns import Days, own_prices, own_standings, priced, weights_of
 from app.analysis.together import side_by_side
 from app.runtime import words
 from app.web.chosen import SUBJECT, subject
-from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.drawdown import together_chart
 from app.web.figures.theme import palette
-from app.web.pages.drawdown.common import NO_HOLDINGS, page
+from app.web.pages.drawdown.common import NO_HOLDINGS, page, zoom_control, zoom_of
 from app.web.view import View
 from core.errors import InputError
 
@@ -50,7 +50,7 @@ def layout() -> list[Any]:
             tools=[download_button("own", "member")],
             how=_TABLE_HOW,
         ),
-        card("Beside the portfolio", _CHART.render(), tools=[controls.zoom()], how=_CHART_HOW),
+        card("Beside the portfolio", _CHART.render(), tools=[zoom_control()], how=_CHART_HOW),
     ]
 
 
@@ -83,7 +83,7 @@ def own_chart(view: View) -> Drawing | html.Div:
     if not names:
         return remark("There is no holding to draw.")
     found = side_by_side(chosen, {name: own_prices(refs[name], days) for name in names[:_LARGEST]})
-    zoom = view.zoom(chosen.value.index)
+    zoom = zoom_of(view, chosen, fall_of(chosen))
     chart = together_chart(found.curves, zoom, palette(view.is_dark))
     return chart, " ".join(f"{name}: {reason}" for name, reason in found.left_out.items())
 

@@ -7,6 +7,7 @@ from pytest import approx
 
 from app.editing.drafts import with_transactions
 from app.editing.portfolios import save_portfolio
+from app.runtime import words
 from app.web.pages import holdings
 from app.web.pages.drawdown import chart, compare, episodes, own, page, parts
 from app.web.view import View
@@ -145,6 +146,32 @@ def test_the_latest_change_is_units_times_the_change_of_price(services):
     assert f"{abs(gains.sum()):.2f}, without flows" in said.children
     groups = by_key(drawn(parts.latest_change, view.changed(fold="group"))[1])
     assert groups["Long"]["part"] == approx(gains[["A", "B"]].sum() / value)
+
+
+def test_the_first_view_lists_the_largest_parts_and_they_add_up(services):
+    falls = {
+        f"H{n}": daily(100, 110, 110 - each, 108 - each) for n, each in enumerate(range(-9, 27, 4))
+    }
+    view = view_of(services, pd.DataFrame(falls))
+    fall, day = (
+        [
+            (row.children[0].children, row.children[1].children)
+            for row in (*body.children, foot.children)
+        ]
+        for _, body, foot in (each.children for each in drawn(parts.culprits, view).children)
+    )
+    lost = {
+        "H8": 25,
+        "H7": 21,
+        "H6": 17,
+        "H5": 13,
+        "H4": 9,
+        "H0": -7,
+        "3 others": 3,
+        "Portfolio": 81,
+    }
+    assert fall == [(name, words.points(-each / 990)) for name, each in lost.items()]
+    assert day[-1] == ("Portfolio", words.points(-18 / (990 - 63)))
 
 
 def test_a_deposit_on_the_day_is_no_gain(services):
