@@ -20,9 +20,7 @@ from tests.helpers import daily, history, random_prices
 
 PARTS = [
     *(part.__wrapped__ for part in page.parts),
-    overview.standings.headline,
-    overview.standings.portfolios,
-    overview.watch.limits,
+    overview.listing.portfolios,
     limits.standing.headline,
     limits.standing.chart,
     limits.log.crossings,
@@ -30,7 +28,11 @@ PARTS = [
 
 # A short history lacks some months.
 # The portfolio has no limit, and so no chance of a breach.
+<<<<<<< HEAD
 BLANK = {periods.months.__wrapped__: words.MONTHS, overview.watch.limits: ["chance"]}
+=======
+BLANK = {periods.months: words.MONTHS, overview.listing.portfolios: ["chance"]}
+>>>>>>> main
 
 
 def walk(step, length, **options):
