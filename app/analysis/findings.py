@@ -1,5 +1,6 @@
 """What the Drawdown page and the report both say about a portfolio's fall."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,6 +86,14 @@ def standing_sentence(ledger: Ledger, today: Standing, limit: float | None = Non
         f"Down {words.percent(today.drawdown)} from the {words.day(today.peak)} peak: "
         f"{rank_phrase(today, periods)}{used}.{culprits}"
     )
+
+
+def floors_reached(value: pd.Series, floors: Mapping[str, pd.Series]) -> str:
+    """Which limits the last value is at or beyond, whatever their own peaks; blank for none."""
+    today = value.iloc[-1] * (1 - TOLERANCE)
+    titles = [title for title, floor in floors.items() if today <= floor.iloc[-1]]
+    opening = "It has reached " + ("these limits" if titles[1:] else "a limit")
+    return f"{opening}. {'. '.join(titles)}." if titles else ""
 
 
 def largest_parts(parts: pd.Series, most: int) -> tuple[pd.Series, pd.Series]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,10 @@ from app.web.figures.timeline import Trace, area, line, loss_axis, stacked, valu
 from core.drawdown.profile import WindowRisk
 
 _PURPLE = "#c06a9b"  # of the same colour-blind-safe set, for both themes
+_FLOOR_DASHES = ("dash", "dashdot", "longdash", "longdashdot")
+_NEAR = (
+    0.4  # of the value: a floor that stays below this would squash the chart, so it starts hidden
+)
 _MOST_MARKS = 200  # of changes of holdings; a zoom shows those of a portfolio with more
 
 
@@ -31,6 +36,7 @@ class Curves:
     comparison: pd.DataFrame | None  # benchmark, relative
     benchmark_name: str
     changes: pd.Index  # the dates on which its holdings changed
+    floors: pd.DataFrame  # by limit, the value at which it is reached
 
 
 def history_chart(
@@ -43,7 +49,11 @@ def history_chart(
     )
     # Every line keeps the same dates, so that one hover never mixes two days.
     keep = history.turns if compared is None else history.turns.append(thin(compared).index)
-    curves = thin(shown, keep)
+    floors = visible(history.floors, zoom)
+    curves = thin(shown, keep.append(thin(floors.fillna(0.0)).index))
+    floors, is_near = floors.loc[curves.index], floors.div(shown["value"], axis=0).max() > _NEAR
+    depths = 1 - floors.div(curves["peak"], axis=0)
+    deepest = pd.concat([curves["drawdown"], depths.loc[:, is_near].max()])
     traces = [
         line(curves["peak"], history.peak_name, colours.muted, "y", dash="dot", width=1.2),
         line(curves["value"], "Portfolio", colours.value, "y") | {"legendrank": 1},
@@ -51,7 +61,7 @@ def history_chart(
     ]
     panels: dict[str, Any] = {
         "yaxis": value_axis(history.unit, log, (0.42, 1)),
-        "yaxis2": loss_axis("Drawdown", curves["drawdown"], (0, 0.37)),
+        "yaxis2": loss_axis("Drawdown", deepest, (0, 0.37)),
     }
     if compared is not None and len(compared) > 1:
         compared = compared[compared.index.isin(curves.index) | ~compared.index.isin(shown.index)]
@@ -65,13 +75,19 @@ def history_chart(
         ]
         panels = {
             "yaxis": value_axis(history.unit, log, (0.53, 1)),
-            "yaxis2": loss_axis("Drawdown", curves["drawdown"], (0.22, 0.49)),
+            "yaxis2": loss_axis("Drawdown", deepest, (0.22, 0.49)),
             "yaxis3": loss_axis("Relative", compared["relative"], (0, 0.17)),
         }
     if 0 < len(changed := shown["value"][shown.index.isin(history.changes)]) <= _MOST_MARKS:
         marker = {"symbol": "diamond", "size": 7, "color": colours.text}
         trace = line(changed, "Holdings changed", colours.text, "y")
         traces.append(trace | {"mode": "markers", "marker": marker})
+    for (title, floor), dash in zip(floors.items(), cycle(_FLOOR_DASHES), strict=False):
+        name = plain(f"Limit on {str(title)[0].lower()}{str(title)[1:]}")
+        shared = {"legendgroup": name, "visible": bool(is_near[title]) or "legendonly"}
+        below = line(0 - depths[title], name, colours.text, "y2", dash, 1.2)
+        traces.append(line(floor, name, colours.text, "y", dash, 1.2) | shared)
+        traces.append(below | shared | {"showlegend": False})
     shapes = [_band(marked, colours)] if marked else []
     panels["yaxis"] |= _log_ticks(traces) if log else {}
     return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
@@ -124,7 +140,8 @@ def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette)
 
 def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
     """Over about a decade Plotly labels every digit, and the labels run into each other."""
-    values = np.concatenate([each["y"] for each in traces if each["yaxis"] == "y"])
+    drawn = [each for each in traces if each["yaxis"] == "y" and each.get("visible", True) is True]
+    values = np.concatenate([each["y"] for each in drawn])
     return {"dtick": "D2"} if 4 < np.nanmax(values) / np.nanmin(values) < 100 else {}
 
 

@@ -20,6 +20,7 @@ def fan_chart(
     others: Mapping[str, pd.Series],
     level: float | None,
     colours: Palette,
+    level_name: str = "Level",
 ) -> go.Figure:
     """All are drawdowns by date. With a `level` they are fractions, and the centre is the median;
     without, they come in logs and are drawn as fractions, and it is the mean of those logs.
@@ -49,7 +50,7 @@ def fan_chart(
     dates, shown = past.index.append(fan.index), [past, fan["q975"], actual]
     if level:
         mark = pd.Series(level, dates[[0, -1]])
-        traces.append(line(-mark, "Level", colours.loss, "y", "dash") | {"hoverinfo": "skip"})
+        traces.append(line(-mark, level_name, colours.loss, "y", "dash") | {"hoverinfo": "skip"})
         shown.append(mark)
     axis = loss_axis("Drawdown", pd.concat(shown), (0, 1))
     return stacked(traces, {"yaxis": axis}, dates, None, colours).update_xaxes(fixedrange=True)
@@ -76,9 +77,10 @@ def chance_chart(
 
 
 def reliability_chart(
-    tables: Mapping[str, pd.DataFrame], today: float | None, colours: Palette
+    tables: Mapping[str, pd.DataFrame], mark: tuple[str, float] | None, colours: Palette
 ) -> go.Figure:
-    """Each table has bands of `chance`, with the share that `happened` and their `count`."""
+    """Each table has bands of `chance`, with the share that `happened` and their `count`. The
+    `mark` is one more chance, with its name."""
     ideal = {"color": colours.muted, "width": 1, "dash": "dot"}
     traces: list[Trace] = [
         {"type": "scatter", "mode": "lines", "x": [0, 1], "y": [0, 1], "line": ideal}
@@ -94,9 +96,9 @@ def reliability_chart(
             | {"marker": {"color": colour, "symbol": symbol, "size": sizes, "opacity": 1}}
             | {"line": {"color": colour, "width": width}, "hovertemplate": hint}
         )
-    if today is not None:
+    if mark:
         traces.append(
-            {"type": "scatter", "mode": "lines", "x": [today] * 2, "y": [0, 1], "name": "Now"}
+            {"type": "scatter", "mode": "lines", "x": [mark[1]] * 2, "y": [0, 1], "name": mark[0]}
             | {"line": {"color": colours.loss, "width": 1.2, "dash": "dash"}, "hoverinfo": "skip"}
         )
     axis: dict[str, Any] = {"tickformat": ".0%", "range": (-0.03, 1.03)}
@@ -113,7 +115,10 @@ def ratio_chart(ratios: pd.DataFrame, colours: Palette) -> go.Figure:
         | {"line": {"color": ink, "dash": dash, "width": 1.6}}
         for (name, values), ink, dash in zip(ratios.items(), inks, dashes, strict=True)
     ]
-    axes = {"xaxis": titled("Steps ahead"), "yaxis": titled("RMSE ratio", hoverformat=".3f")}
+    axes = {
+        "xaxis": titled("Steps ahead"),
+        "yaxis": titled("Error over the chosen model's", hoverformat=".3f"),
+    }
     return figure(traces, colours, hovermode="x unified", **axes)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from app.analysis.findings import fall_of
+from app.analysis.limits import find_limits, limit_floors
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
 from app.web.components import controls
@@ -26,12 +27,13 @@ _SCALES = {"log": "Log", "linear": "Linear"}
 _TURNS_KEPT = 2000
 _HOW = (
     "The top panel is the portfolio's value under its running peak; the gap between them is the "
-    "drawdown, drawn below. A red line is the floor that a limit sets, from that limit's own peak "
-    "or starting value. The grey band is the fall that is explained below. Auto zooms to "
-    "that fall, or to the dates in the top bar if From is set. On the log scale, equal falls in "
-    "percent look equally large. The benchmark is scaled to meet the portfolio at the left edge, "
-    "and Relative is the drawdown of the portfolio divided by it. A rolling peak forgets older "
-    "highs, on this chart only. Drag to zoom, and double-click to see it all."
+    "drawdown, drawn below. A dashed line is the floor that a limit sets, from that limit's own "
+    "peak or starting value. One that is very far off is only in the legend, until it is clicked. "
+    "The grey band is the fall that is explained below. Auto zooms to that fall, or to the dates "
+    "in the top bar if From is set. On the log scale, equal falls in percent look equally large. "
+    "The benchmark is scaled to meet the portfolio at the left edge, and Relative is the drawdown "
+    "of the portfolio divided by it. A rolling peak forgets older highs, on this chart only. Drag "
+    "to zoom, and double-click to see it all."
 )
 
 
@@ -55,6 +57,7 @@ def figure(view: View) -> Figure:
         peak_name = f"Peak of {SPANS[span][0]} (now {words.percent(-drawdown.iloc[-1])})"
     deepest = chosen.episodes().head(_TURNS_KEPT)
     lines = {"value": value, "peak": running_peak(value, window=window), "drawdown": drawdown}
+    floors = limit_floors(find_limits(view.portfolio)[1], chosen.whole)
     curves = Curves(
         chosen.shown(pd.DataFrame(lines)),
         turns=pd.Index(pd.concat([deepest["peak"], deepest["trough"]])),
@@ -65,6 +68,7 @@ def figure(view: View) -> Figure:
         else chosen.shown(against_benchmark(value, benchmark, window=window)),
         benchmark_name=chosen.definition.benchmark,
         changes=pd.DatetimeIndex(chosen.valuation.changes),
+        floors=chosen.shown(pd.DataFrame(floors, value.index)),
     )
     try:
         fall = fall_of(chosen, view.text("episode"))

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import html
 
 from app.analysis.findings import overlay_sentence
+from app.analysis.outlook import step_name
 from app.runtime import words
 from app.web.chosen import SUBJECT, subject
 from app.web.components import controls
@@ -17,7 +18,7 @@ from app.web.figures.theme import palette
 from app.web.figures.timeline import zoom_around
 from app.web.pages.drawdown.common import on_the_chart, page
 from app.web.view import View
-from core.data.calendar import frequency, label
+from core.data.calendar import label
 from core.drawdown import episodes
 from core.drawdown.overlay import from_peaks, latest_and_worst
 
@@ -59,8 +60,7 @@ def overlay(view: View) -> Drawing | html.Div:
         return remark("The portfolio has never been below its peak.")
     found = latest_and_worst(found, _EARLIER)
     falls, is_open = from_peaks(value, found), pd.isna(found["recovery"].iloc[0])
-    pace = frequency(value.index)
-    period = "trading day" if pace.per_year == 252 else words.period(pace.name)
+    period = step_name(value)
     names = [
         f"{words.day(each.peak)} ({words.percent(-each.depth)})" for each in found.itertuples()
     ]

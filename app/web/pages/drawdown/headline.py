@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from app.analysis.findings import money_figures, standing_sentence
-from app.analysis.limits import drawdown_limit
+from app.analysis.findings import floors_reached, money_figures, standing_sentence
+from app.analysis.limits import all_time_level, find_limits, limit_floors
+from app.analysis.outlook import step_name
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
-from app.web.components.blocks import finding, tiles
+from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.drawdown.common import page
 from app.web.view import View
@@ -19,19 +20,22 @@ def layout() -> Any:
 @page.section("headline", COMPARED)
 def headline(view: View) -> Any:
     chosen = compared(view)
-    today = chosen.standing()
-    sentence = standing_sentence(chosen.whole.ledger, today, drawdown_limit(view.portfolio))
+    today, limits = chosen.standing(), find_limits(view.portfolio)[1]
+    sentence = standing_sentence(chosen.whole.ledger, today, all_time_level(limits))
+    reached = floors_reached(chosen.value, limit_floors(limits, chosen.whole))
     notes = [chosen.valuation.view, *chosen.valuation.notes]
     if chosen.is_cut:
         notes.append("Peaks before the From date still count.")
     money = money_figures(chosen, today.peak)
-    under_water = words.count(today.observations_under_water, "observation")
+    under_water = words.count(today.observations_under_water, step_name(chosen.value))
+    way = "deeper " if today.change > 0 else "shallower " if today.change < 0 else ""
     return [
         finding(sentence, words.provenance(chosen.trading_value.index, chosen.inputs, *notes)),
+        caution(reached) if reached else None,
         data_warnings(chosen.valuation.warnings),
         tiles(
             ("Drawdown", words.percent(-today.drawdown), f"peak on {words.day(today.peak)}"),
-            ("Change", words.points(-today.change), f"since {words.day(today.previous)}"),
+            ("Change", words.points(-today.change), f"{way}since {words.day(today.previous)}"),
             ("Under water", words.count(today.days_under_water, "day"), under_water),
             ("Gain to recover", words.percent(today.gain_to_recover, signed=True), "to the peak"),
             (

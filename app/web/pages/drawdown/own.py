@@ -34,7 +34,8 @@ _TABLE_HOW = (
     "How far each holding's price is below its own peak, in its own currency, whenever it was "
     "bought. The peak is the highest stored price, or the highest since the portfolio's start date "
     "if it has one. For a short position, a fall is a gain. These do not add up to the portfolio's "
-    "drawdown, since each has another peak. Pick a row to draw it."
+    "drawdown, since each has another peak. A limit on a holding counts otherwise: in the base "
+    "currency, and from its purchase. Pick a row to draw it."
 )
 _CHART_HOW = (
     f"The portfolio beside the holding picked above, or else its {_LARGEST} largest. Each holding "

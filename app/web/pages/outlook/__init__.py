@@ -7,7 +7,7 @@ from dash import html
 from app.web.components import controls
 from app.web.components.horizon import holding_control
 from app.web.components.page import Tab
-from app.web.pages.outlook import chances, experiment, fan, headline, tails
+from app.web.pages.outlook import chances, experiment, fan, headline, record, tails
 from app.web.pages.outlook.common import AUTOCORRELATION, REACHES, UNCERTAINTY, page
 from core.forecast.models import DEFAULT, MODELS
 from core.forecast.simulation import PATHS, WINDOW
@@ -20,6 +20,7 @@ page.add_tabs(
         "paths": Tab("Where it may go", fan.layout),
         "chances": Tab("Breach and recovery", chances.layout),
         "depth": Tab("How deep", tails.layout),
+        "record": Tab("Track record", record.layout),
         "study": Tab("Predictors compared", experiment.layout),
     }
 )
@@ -32,7 +33,7 @@ def layout() -> list[Any]:
         controls.select("reach", "Look ahead", REACHES),
         controls.select("autocorrelation", "Autocorrelation", AUTOCORRELATION),
         controls.select("uncertainty", "Drift and volatility", UNCERTAINTY),
-        controls.number("window", "Window", placeholder=str(WINDOW)),
+        controls.number("window", "Returns to fit", placeholder=str(WINDOW)),
         controls.number("paths", "Paths", placeholder=str(PATHS)),
         controls.number("seed", "Seed", placeholder="0"),
     ]

@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from app.analysis.outlook_case import OutlookCase, OutlookOptions, outlook_case
-from app.analysis.outlook_skill import PastForecasts, replay_settings
+from app.analysis.outlook_case import Event, OutlookCase, OutlookOptions, outlook_case
+from app.analysis.outlook_skill import PastForecasts, record_of, replay_settings
 from app.runtime import words
 from app.web.chosen import FOCUS, holding
 from app.web.components.background import in_background
 from app.web.components.page import Page
+from app.web.components.tables import Row, column
 from app.web.view import View, parse_time
 from core.data.calendar import SPANS
 from core.forecast.horizons import FEWEST_RETURNS
 from core.forecast.models import DEFAULT, MODELS
 from core.forecast.simulation import PATHS, WINDOW, Simulation
-from core.forecast.track_record import track_record
 
 page = Page("/outlook", "Outlook", "binoculars", "Monitor", bar=["portfolio", "dates"])
 
@@ -22,7 +22,8 @@ YEARS = {"250": 1, "500": 2, "1250": 5}
 SPAN_OF = {"5": "1w", "22": "1m", "65": "3m", "250": "1y"}
 REACHES = {key: words.count(years, "year") for key, years in YEARS.items()}
 SPAN_NAMES = {key: SPANS[span][0] for key, span in SPAN_OF.items()}
-HIGHS = {steps: f"the {steps}-step high" for steps in ("5", "10", "15", "22", "65")}
+HIGHS = {steps: f"Of the last {steps} steps" for steps in ("5", "10", "15", "22", "65")}
+EVENTS: dict[Event, str] = {"breach": "A breach", "recovery": "Regaining the peak"}
 AUTOCORRELATION = {"on": "If smooth", "off": "Never"}
 UNCERTAINTY = {"on": "Uncertain", "off": "Known"}
 MODELLED = [*FOCUS, "model", "drift", "window", "seed", "autocorrelation", "uncertainty"]
@@ -56,6 +57,10 @@ def case_of(view: View) -> OutlookCase:
 def past_forecasts(case: OutlookCase) -> PastForecasts:
     """The two track records serve every level, origin and From date."""
     model, walk = (
-        in_background(track_record, case.closes, each) for each in replay_settings(case.settings)
+        record_of(case.closes, each, in_background) for each in replay_settings(case.settings)
     )
     return PastForecasts(case, model.since(case.start), walk.since(case.start))
+
+
+def horizon_column(case: OutlookCase) -> Row:
+    return column("days", f"Within, {case.unit}s", "count", 66)

@@ -21,6 +21,7 @@ from app.web.components import controls
 from app.web.components.background import in_background
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.studies import REDO
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.outlook import ratio_chart
 from app.web.figures.theme import palette
@@ -30,13 +31,14 @@ from core.errors import InputError
 from core.forecast.experiment import Experiment
 from core.forecast.models import MODELS
 
-_PARAMETERS = [*MODELLED, "horizon"]
+_PARAMETERS = [*MODELLED, "horizon", REDO]
 _HOW = (
-    "Table 4 of Proietti (2024). On every date each predictor is fitted to the window before it, "
-    "and forecasts the log drawdown from the moving high. A step is the time from one price to the "
-    "next. Particle MC is the paper's normal GARCH "
-    "with its own drift. A ratio above 1 means larger errors than the chosen model's. The "
-    "p-value is that of the Diebold-Mariano test that the two are as good, marked below 0.05."
+    "The chosen model against the six predictors of Proietti (2024), Table 4. On every past date "
+    "each is fitted to the prices before it, and forecasts the drawdown from a recent peak, in "
+    "logs. A step is the time from one price to the next. Particle MC simulates a normal GARCH; "
+    "the D predictors extend the drawdown's own past, and the C ones go by the age of the peak. A "
+    "ratio above 1 means larger errors than the chosen model's. A p-value below 0.05 is marked, "
+    "and says that the gap is unlikely to be luck (the Diebold-Mariano test)."
 )
 _COVERAGE_HOW = (
     "How often the real drawdown lay inside the chosen model's fan, ends included, in the "
@@ -48,7 +50,7 @@ _STEP = column("step", "Steps ahead", "count", 56)
 
 
 def layout() -> list[Any]:
-    tools = [controls.select("horizon", "Below", HIGHS, "22"), download_button("experiment")]
+    tools = [controls.select("horizon", "Peak", HIGHS, "22"), download_button("experiment")]
     parts = _CHART.render(), page.slot("experiment", "aside")
     return [
         card("Which predictor forecasts best", *parts, tools=tools, how=_HOW),
@@ -81,7 +83,8 @@ def chart(view: View) -> Drawing | html.Div:
     best, dates = best_predictors(found).map(titles), found.actual.index
     caption = (
         f"{words.count(len(dates), 'date')} from {words.day(dates[0])} to {words.day(dates[-1])}, "
-        f"each with a window of {found.window:,} returns. The lowest RMSE one step ahead is by "
+        f"each with a window of {found.window:,} returns. The smallest error (RMSE) one step "
+        "ahead is by "
         f"{best.iloc[0]}, and {len(best)} steps ahead by {best.iloc[-1]}."
     )
     if stood_in := int(found.fallbacks[OWN].sum()):
@@ -97,12 +100,12 @@ def experiment_table(view: View) -> Any:
     rmse = found.rmse()[OWN]
     figures = rmse_ratios(found).assign(**{OWN: rmse}, step=rmse.index)
     figures = figures.join(found.p_values(OWN).add_suffix("_p"))
-    columns = [_STEP, column(OWN, "RMSE", "percent", 68)]
+    columns = [_STEP, column(OWN, "Chosen model's RMSE", "percent", 68)]
     for name, title in BENCHMARKS.items():
         short = title.removesuffix("(0,1,1)")
         columns += [
             column(name, f"{short} ratio", "fine", 72),
-            column(f"{name}_p", f"{short} p", "chance", 74, **LOW_P_VALUE),
+            column(f"{name}_p", f"{short} p-value", "chance", 74, **LOW_P_VALUE),
         ]
     return table("experiment", columns, rows_of(figures), height=270, row_height=26)
 

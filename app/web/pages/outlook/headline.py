@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from dash import html
+
 from app.analysis.outlook import chance_text, model_label
 from app.analysis.outlook_case import OutlookCase
 from app.runtime import words
@@ -41,15 +43,16 @@ def headline(view: View) -> Any:
             sentence[0].upper() + sentence[1:] + _recovery_sentence(case) + _smooth_sentence(case),
             words.provenance(case.known.index, case.focus.inputs, *_notes(case)),
         ),
+        html.Details([html.Summary("What it assumes"), html.P(_method(case))], className="method"),
         caution(simpler) if found.fallback else None,
         data_warnings(case.focus.curve.warnings),
         tiles(
             (f"Breach within {words.count(steps, case.unit)}", breach, remark),
             ("Median time to recover", *_recovery_tile(case)),
             (
-                f"{steps}-{case.unit} DaR, 95%",
+                f"Worst 5% in {words.count(steps, case.unit)} (DaR)",
                 words.percent(-month["dar"]),
-                f"CED {words.percent(-month['ced'])}",
+                f"their mean (CED): {words.percent(-month['ced'])}",
             ),
             ("Drift assumed, a year", drift, past),
             (volatility, words.percent(found.volatility), model_label(found)),
@@ -99,11 +102,16 @@ def _recovery_tile(case: OutlookCase) -> tuple[str, str]:
 
 
 def _notes(case: OutlookCase) -> list[str]:
+    is_round = case.level_source == "default"
+    return [*case.focus.curve.notes, *["No limit applies, so the level is a round one."] * is_round]
+
+
+def _method(case: OutlookCase) -> str:
     found = case.outlook
     drift = "their mean, shrunk towards zero" if case.settings.drift == "shrunk" else "as typed"
     notes = [
-        f"{found.paths:,} paths from a fit to the last {found.window:,} returns.",
-        f"The drift is {drift}.",
+        f"{found.paths:,} paths are simulated from a fit to the last {found.window:,} returns.",
+        f"The drift, which is the growth that a typical path has, is {drift}.",
     ]
     if case.settings.uncertainty:
         notes.append(
@@ -112,9 +120,9 @@ def _notes(case: OutlookCase) -> list[str]:
         )
     notes.append(f"A year is {words.count(case.settings.steps_a_year, case.step_name)}.")
     if case.level_source == "default":
-        notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
+        notes.append("The level is the first multiple of 5% that is at least 3 points deeper.")
     if len(case.closes) < len(case.focus.prices):
         notes.append("Paths move from one day's last bar to the next.")
     if case.start is not None:
         notes.append("The peak and the fit also use the prices before the From date.")
-    return [*notes, *case.focus.curve.notes]
+    return " ".join(notes)

@@ -2,19 +2,22 @@
 
 from typing import Any
 
-from app.analysis.outlook_skill import PastForecasts
 from app.web.components.blocks import card
 from app.web.components.tables import Row, column, download_button, rows_of, table
-from app.web.pages.outlook.common import OUTLOOK, case_of, page
-from app.web.pages.outlook.tracked import with_record
+from app.web.pages.outlook.common import OUTLOOK, case_of, horizon_column, page
 from app.web.view import View
 
+_TAILS = {
+    "dar": "DaR from the peak",
+    "ced": "CED from the peak",
+    "fresh_dar": "DaR from today",
+    "fresh_ced": "CED from today",
+}
 _TAILS_HOW = (
-    "Take each path's deepest drawdown within the horizon. DaR is the depth that 95% of paths do "
-    "not exceed, and CED the mean depth of the other 5%. The first pair counts from the all-time "
-    "peak, as a limit does. The fresh pair counts today as the peak, as the Drawdown page's DaR "
-    "and CED do. Errors are those of simulation. In the track record, the real drawdown should "
-    "have exceeded its DaR after about 5% of past dates."
+    "Take each path's deepest drawdown within the horizon. Drawdown at risk (DaR) is the depth "
+    "that 95% of paths do not exceed, and conditional expected drawdown (CED) the mean depth of "
+    "the other 5%. The first pair counts from the all-time peak. The second counts today as the "
+    "peak, as the Drawdown page's DaR and CED do. Errors are those of simulation."
 )
 _DAYS_HOW = (
     "Chances are up to and on the date; drawdowns are on it, from the all-time peak. Future dates "
@@ -26,32 +29,26 @@ def layout() -> list[Any]:
     return [
         card(title, page.slot(name, "short"), tools=[download_button(name)], how=how)
         for title, name, how in (
-            ("Forward DaR and CED, 95%", "tails", _TAILS_HOW),
+            ("The worst 5% of paths (forward DaR and CED)", "tails", _TAILS_HOW),
             ("Date by date", "days", _DAYS_HOW),
         )
     ]
 
 
-@page.section("tails", OUTLOOK, slow=True)
+@page.section("tails", OUTLOOK)
 def tail_table(view: View) -> Any:
     case = case_of(view)
-    titles = {"dar": "DaR", "ced": "CED", "fresh_dar": "Fresh DaR", "fresh_ced": "Fresh CED"}
-    columns, rows = [], {}
-    for name, title in titles.items():
-        columns += [column(name, title, "percent", 82), _error(name)]
-    columns.append(column("exceeded", "Past DaRs exceeded", "month", 84))
+    columns, rows = [horizon_column(case)], []
+    for name, title in _TAILS.items():
+        columns += [column(name, title, "percent", 100), _error(name)]
     if len(case.afterwards):
-        columns.append(column("outcome", "Deepest then", "percent", 82))
+        columns.append(column("outcome", "Deepest that followed", "percent", 82))
     for days, row in zip(case.horizons, case.outlook.horizons.to_dict("records"), strict=True):
         deepest = case.deepest_within(days)
-        own = {name: -row[name] for name in titles}
-        own["outcome"] = None if deepest is None else -deepest
-        rows[days] = own | {f"{name}_error": row[f"{name}_error"] for name in titles}
-
-    def track(past: PastForecasts, days: int) -> Row:
-        return {"exceeded": past.share_beyond_dar(days)}
-
-    return with_record(case, "tails", columns, rows, track)
+        own = {"key": str(days), "days": days, "outcome": None if deepest is None else -deepest}
+        own |= {name: -row[name] for name in _TAILS}
+        rows.append(own | {f"{name}_error": row[f"{name}_error"] for name in _TAILS})
+    return table("tails", columns, rows, row_height=28)
 
 
 @page.section("days", OUTLOOK)
@@ -72,7 +69,7 @@ def day_table(view: View) -> Any:
         *(column(name, title, "percent", 80) for name, title in depths.items()),
     ]
     shown = figures[[each["field"] for each in columns]]
-    return table("days", columns, rows_of(shown), height=220, row_height=28)
+    return table("days", columns, rows_of(shown), height=360, row_height=28)
 
 
 def _error(name: str) -> Row:

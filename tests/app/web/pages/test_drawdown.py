@@ -28,11 +28,7 @@ PARTS = [
 
 # A short history lacks some months.
 # The portfolio has no limit, and so no chance of a breach.
-<<<<<<< HEAD
-BLANK = {periods.months.__wrapped__: words.MONTHS, overview.watch.limits: ["chance"]}
-=======
-BLANK = {periods.months: words.MONTHS, overview.listing.portfolios: ["chance"]}
->>>>>>> main
+BLANK = {periods.months.__wrapped__: words.MONTHS, overview.listing.portfolios: ["chance"]}
 
 
 def walk(step, length, **options):
@@ -62,7 +58,7 @@ def view_of(services, prices, **parameters):
     ids=["two", "flat", "rising", "weeks", "months", "quarters", "half an hour", "hours"],
 )
 def test_every_part_shows_or_says_why_not(services, prices, refusals):
-    view, messages = view_of(services, prices), []
+    view, messages = view_of(services, prices, **{"with": "5"}), []
     for part in PARTS:
         try:
             finished(part, view, blank=BLANK.get(part, ()))

@@ -9,13 +9,15 @@ from app.editing.drafts import with_transactions
 from app.editing.portfolios import save_portfolio
 from app.runtime import words
 from app.web.pages import holdings
-from app.web.pages.drawdown import chart, compare, episodes, own, page, parts
+from app.web.pages.drawdown import chart, compare, episodes, headline, own, page, parts
 from app.web.view import View
 from core.data import transactions
 from core.errors import InputError
 from core.portfolio.definition import Detail, Portfolio
+from core.portfolio.limits import Limit, Limits
+from core.portfolio.measures import Scope
 from core.work import unwatched
-from tests.app.steps import drawn, stored, view_of
+from tests.app.steps import drawn, finished, stored, view_of
 from tests.helpers import daily, random_prices
 
 PRICES = random_prices(11, 400, "ABC")
@@ -76,6 +78,33 @@ def test_the_chart_opens_on_the_fall_unless_dates_or_a_zoom_are_chosen(services)
     assert start < "2000-03-24" < end == "2007-05-30"
     assert dates_shown(view.changed(zoom="all"))[0] == "1999-01-04"
     assert dates_shown(view.changed(**{"from": "2014-01-02"}))[0] == "2014-01-02"
+
+
+def test_each_limit_is_drawn_as_the_floor_that_it_sets(services):
+    prices = PRICES["A"] * np.exp(0.006 * np.minimum(np.arange(400), 385))
+    prices.iloc[-1] = 0.89 * prices[:"2021-03-31"].iloc[-1]
+    view = view_of(services, prices.to_frame(), zoom="1y")
+    levels = {
+        "drawdown": Limit(0.4, resets=("2021-01-29",)),
+        Scope("loss", "quarter").key: Limit(0.1),
+        Scope("loss").key: Limit(0.9),
+        "days": Limit(100),
+    }
+    with services.workspace.changing() as changes:
+        changes.monitoring.put_limits(view.portfolio, Limits(levels))
+    figure, value = chart.figure(view), prices
+    trailing, depth, quarterly, _, far, _ = figure.data[3:]
+    for date, *drawn_at in zip(trailing.x, trailing.y, depth.y, quarterly.y, strict=True):
+        floor = 0.6 * value["2021-01-29" if date >= "2021-01-29" else None : date].max()
+        opening = value[: pd.Period(date, "Q").start_time - pd.Timedelta(days=1)].iloc[-1]
+        assert drawn_at == approx([floor, floor / value[:date].max() - 1, 0.9 * opening])
+    assert (trailing.name, trailing.visible) == ("Limit on drawdown: 40%", True)
+    assert far.visible == "legendonly"
+    assert -0.5 < figure.layout.yaxis2.range[0] < min(depth.y)
+    assert f"It has reached a limit. {Scope('loss', 'quarter').title}: 10%." in finished(
+        headline.headline, view
+    )
+    assert "reached" not in finished(headline.headline, view.changed(to="2021-03-31"))
 
 
 def test_this_fall_lies_over_the_five_deepest_before_it(services, sp500):

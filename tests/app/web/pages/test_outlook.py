@@ -1,68 +1,70 @@
 import json
-from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from plotly.io.json import to_json_plotly
 from pytest import approx
 
 from app.analysis.outlook import breach_chance, chance_text
+from app.analysis.outlook_skill import record_of
+from app.runtime import words
+from app.web.components.background import without_starting
 from app.web.pages.outlook import chances, experiment, fan, headline, page, tails
+from app.web.pages.outlook import record as record_tab
 from app.web.pages.outlook.common import case_of, past_forecasts
 from app.web.pages.overview import listing
 from app.web.view import View
 from core.errors import InputError
 from core.forecast import outlook
 from core.forecast import track_record as record
+from core.forecast.simulation import Simulation
 from core.portfolio.limits import Limit, Limits
-from tests.app.steps import finished, view_of, walks
-from tests.helpers import daily
+from tests.app.steps import finished, stored, view_of, walks
+from tests.helpers import daily, until
 from validation.forecast_samples import smooth_funds
 
 # The table of the experiment gives its reason as an error, which the page hides.
 PARTS = [part for part in page.parts if part is not experiment.experiment_table]
-NO_SKILL = ("skill", "skill_error")  # with too few separate cases
-NO_RECORD = (*NO_SKILL, "cases", "exceeded")  # with too few prices
+# With too few separate cases.
+NO_SKILL = [f"{event}_{name}" for event in ("breach", "recovery") for name in ("skill", "error")]
 
 
 def rows(part, view, blank=()):
     shown = json.loads(finished(part, view, blank))
-    table = shown[0] if isinstance(shown, list) else shown
+    table = shown[-1] if isinstance(shown, list) else shown
     return {row["key"]: row for row in table["props"]["rowData"]}
 
 
 @pytest.mark.parametrize(
-    ("table", "parameters", "blank", "said"),
+    ("table", "parameters", "said"),
     [
         (
             walks("B", 70),
             {},
-            NO_RECORD,
             ["A simpler model stands in", "needs 751 days", "at least 622"],
         ),
-        (walks("B", 300), {"level": "0.01", "reach": "500"}, NO_RECORD, ["already beyond"]),
+        (walks("B", 300), {"level": "0.01", "reach": "500"}, ["already beyond"]),
         (
             walks("h", 2000),
             {"model": "random_walk", "drift": "-90"},
-            NO_RECORD,
             ["last bar", "beyond the"],
         ),
         (
             daily(*range(100, 860), name="A").to_frame(),
             {"model": "ewma", "drift": "0", "uncertainty": "off", "autocorrelation": "off"},
-            NO_SKILL,
             ["At its peak", "nothing to regain", "never fell", "itself the benchmark"],
         ),
-        (walks("ME", 90), {}, NO_SKILL, ["within 1 month", "Within, months", "1-month DaR"]),
-        (walks("W", 70), {}, NO_RECORD, ["within 4 weeks", "needs 157 weeks"]),
-        (walks("QE", 30), {}, NO_RECORD, ["within 1 quarter", "A year is 4 quarters"]),
-        (walks("D", 99), {}, NO_RECORD, ["within 30 days", "A year is 365 days"]),
+        (walks("ME", 90), {}, ["within 1 month", "Within, months", "in 1 month (DaR)"]),
+        (walks("W", 70), {}, ["within 4 weeks", "needs 157 weeks"]),
+        (walks("QE", 30), {}, ["within 1 quarter", "A year is 4 quarters"]),
+        (walks("D", 99), {}, ["within 30 days", "A year is 365 days"]),
     ],
     ids=["short", "breached", "hours", "rising", "months", "weeks", "quarters", "seven days"],
 )
-def test_every_part_shows_or_says_why_not(services, table, parameters, blank, said):
+def test_every_part_shows_or_says_why_not(services, table, parameters, said):
     view = view_of(services, table, **parameters)
-    shown = " ".join(finished(part, view, blank) for part in PARTS)
+    shown = " ".join(finished(part, view, NO_SKILL) for part in PARTS)
     assert "Mean" in finished(fan.chart, view.changed(peak="22"))
     assert [words for words in said if words not in shown] == []
 
@@ -87,9 +89,7 @@ def test_the_tables_hold_the_librarys_figures(services):
     prices = walks("B", 300)[["A"]]
     view = view_of(services, prices, level="40", drift="5", paths="2000", seed="3")
     expected = outlook(prices["A"], 0.4, seed=3, drift=0.05, paths=2000, uncertainty=True).horizons
-    breach, risk = (
-        rows(part, view, NO_RECORD) for part in (chances.breach_table, tails.tail_table)
-    )
+    breach, risk = (rows(part, view) for part in (chances.breach_table, tails.tail_table))
     assert 0 < expected["breach"][250] < 1
     assert [row["chance"] for row in breach.values()] == approx(list(expected["breach"]))
     assert [-row["ced"] for row in risk.values()] == approx(list(expected["ced"]))
@@ -160,7 +160,7 @@ def test_from_only_chooses_what_is_shown_and_to_cuts_the_data(services, sp500):
     for view in (whole, late):
         assert case_of(view).outlook.horizons.to_numpy() == approx(expected.horizons.to_numpy())
     assert pd.Timestamp(fan.chart(late).data[0].x[0]) == pd.Timestamp("2002-04-01")
-    assert "nothing to score" in finished(partial(chances.record_chart, "breach"), late)
+    assert "nothing to score" in finished(record_tab.track_record, late, [*NO_SKILL, "exceeded"])
     assert "the chosen ones hold 0" in finished(experiment.chart, late)
     later = whole.changed(**{"from": "2001-09-01"})
     every, some = (past_forecasts(case_of(view)).model.breaches(0.4, 22) for view in (whole, later))
@@ -186,17 +186,16 @@ def test_a_peak_within_a_day_counts_as_it_does_for_a_limit(services):
     assert breach_chance(bars["A"], 0.45, real).is_breached
 
 
-def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500, monkeypatch):
-    monkeypatch.setattr(record, "_MOST_ORIGINS", 10)
+def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp500):
     dates = {"portfolio": "5", "level": "30", "from": "2008-01-01"}
     then = View({**dates, "origin": "2008-09-13", "to": "2009-01-30"})
     ended = View({**dates, "to": "2008-09-12"})
     assert case_of(then).outlook.chances.equals(case_of(ended).outlook.chances)
-    outcomes = [row["outcome"] for row in rows(chances.breach_table, then, NO_RECORD).values()]
+    outcomes = [row["outcome"] for row in rows(chances.breach_table, then).values()]
     assert outcomes == ["No", "Yes", "Yes", "Yes"]
-    outcomes = [row["outcome"] for row in rows(chances.recovery_table, then, NO_RECORD).values()]
+    outcomes = [row["outcome"] for row in rows(chances.recovery_table, then).values()]
     assert outcomes == ["No", "No", "No", "Open"]
-    assert rows(tails.tail_table, then, NO_RECORD)["22"]["outcome"] == approx(899.22 / 1565.15 - 1)
+    assert rows(tails.tail_table, then)["22"]["outcome"] == approx(899.22 / 1565.15 - 1)
     happened = next(each for each in fan.chart(then).data if each.name == "What happened")
     assert happened.y == approx((sp500["2008-09-12":][:66] / sp500["2007-10-09"] - 1).to_numpy())
     assert pd.Timestamp(happened.x[1]) == pd.Timestamp("2008-09-15")
@@ -204,12 +203,74 @@ def test_a_past_origin_sees_no_later_price_and_shows_what_followed(services, sp5
 
 def test_a_new_level_or_origin_replays_nothing(services, monkeypatch):
     dates = {"portfolio": "5", "to": "2002-04-30"}
-    before = rows(chances.breach_table, View({**dates, "level": "60"}), NO_SKILL)
+    before = rows(record_tab.track_record, View({**dates, "level": "60"}), NO_SKILL)
     monkeypatch.setattr(record, "follow", lambda *_: pytest.fail("The past was replayed"))
     after = rows(
-        chances.breach_table, View({**dates, "level": "30", "origin": "2001-01-26"}), NO_SKILL
+        record_tab.track_record, View({**dates, "level": "30", "origin": "2001-01-26"}), NO_SKILL
     )
-    assert before["22"]["cases"] == 0 < after["22"]["cases"]
+    assert before["22"]["breach_cases"] == 0 < after["22"]["breach_cases"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "tab"),
+    [
+        ({"level": "20", "origin": "2001-05-21", "peak": "22", "steps": "250"}, "paths"),
+        ({"level": "20", "breach_days": "65"}, "record"),
+        ({"model": "ewma", "horizon": "5"}, "study"),
+    ],
+)
+def test_a_link_without_a_tab_opens_the_one_that_reads_it(asked, tab):
+    assert page.render(asked).children[-1].children[1].children.key == tab
+
+
+def test_only_the_record_and_the_study_start_a_job(services):
+    with without_starting():
+        for tab in ("paths", "chances", "depth"):
+            for part in page.parts_of(tab):
+                part(View({"portfolio": "5"}))
+
+
+def test_new_prices_replay_only_new_origins_and_give_the_record_made_afresh(services, monkeypatch):
+    prices, settings = walks("B", 800)["A"], Simulation(uncertainty=True)
+    follow, replayed = record.follow, []
+    monkeypatch.setattr(record, "follow", lambda o, n: replayed.append(len(o.logs)) or follow(o, n))
+    counts = []
+    for length in (770, 771, 772):
+        found = record_of(prices[:length], settings, services.cache.call)
+        counts.append(len(replayed))
+    assert counts == [53, 53 + 4, 53 + 4]  # a new origin, with the three others of its block
+    afresh = record.track_record(prices[:772], settings)
+    for name in ("logs", "rows", "deepest", "regained", "fallback"):
+        assert np.array_equal(getattr(found, name), getattr(afresh, name))
+    replayed.clear()
+    record_of(prices[:772].where(np.arange(772) != 9, 50), settings, services.cache.call)
+    assert len(replayed) == 54
+
+
+def test_after_restated_prices_the_record_and_the_study_keep_their_date(services):
+    prices = walks("B", 760)[["A"]]
+    view = view_of(services, prices.iloc[:-1], model="random_walk")
+    values = {**view.parameters, "redo": None}
+    parts = {"record": record_tab.track_record, "coverage": experiment.coverage_table}
+
+    def shown(name, **changed):
+        def attempt():
+            content = page.attempt(name, parts[name], values | changed)
+            text = to_json_plotly(content)
+            return None if "data-job" in text else text
+
+        return until(attempt)
+
+    before = {name: shown(name) for name in parts}
+    prices.iloc[9] *= 1.01
+    stored(services, prices)
+    for name, text in before.items():
+        assert text in shown(name)
+        assert f"up to {words.day(prices.index[-2])}" in shown(name)
+    assert words.day(prices.index[-1]) in finished(headline.headline, view)
+    redone = shown("record", redo=f"{prices.index[-2]:%Y-%m-%d}")
+    assert "Studied on" not in redone
+    assert f"Given on {words.day(prices.index[-1])}" in redone
 
 
 def test_a_simulated_chance_never_claims_certainty():
