@@ -11,7 +11,7 @@ from app.analysis.portfolio import Subject
 from app.runtime import words
 from app.web.chosen import SUBJECT, subject
 from app.web.components import controls
-from app.web.components.background import in_background
+from app.web.components.background import PendingError, in_background
 from app.web.components.blocks import card, link_button, remark
 from app.web.components.tables import Row, column, download_button, table
 from app.web.pages.drawdown.common import NO_HOLDINGS, page
@@ -122,9 +122,17 @@ def latest_change(view: View) -> Any:
         return [said, remark(NO_HOLDINGS)]
     parts, title = _parts(chosen, days.previous, days.last, view)
     refs = [ref for name, ref in priced(chosen).items() if name in parts.index]
-    moves = in_background(own_standings, refs, days)["move"] if title == "holding" else None
     own = column("move", "Its own move", "signed", 100)
-    return [said, _table("change", parts, title, own, moves, parts.sum())]
+
+    def shown(moves: pd.Series | None) -> list[Any]:
+        return [said, _table("change", parts, title, own, moves, parts.sum())]
+
+    try:
+        return shown(
+            in_background(own_standings, refs, days)["move"] if title == "holding" else None
+        )
+    except PendingError as pending:  # thousands of holdings take seconds to read
+        raise PendingError(pending.key, so_far=shown(None)) from None
 
 
 def _parts(
