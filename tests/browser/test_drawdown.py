@@ -21,9 +21,9 @@ def test_from_the_limit_on_the_chart_to_a_holding_and_other_portfolios(page):
     page.goto("/drawdown?portfolio=3&with=2")
     expect(page.get_by_role("checkbox", name="Technology and retail")).to_be_checked()
     expect(page.get_by_role("checkbox", name="Twenty US stocks")).not_to_be_checked()
-    page.get_by_role("checkbox", name="S&P 500").check()
-    expect(page).to_have_url(re.compile("with=2%2C5"))
-    expect(cell(page, "together", "S&P 500", "worst")).to_have_text("−56.78%")
+    page.get_by_role("checkbox", name="NASDAQ Composite").check()
+    expect(page).to_have_url(re.compile("with=2%2C6"))
+    expect(cell(page, "together", "NASDAQ Composite", "worst")).to_have_text("−77.93%")
     wait_for_chart(page, "plot.data.length == 4", "drawdown-several")  # it ends before the zoom
     page.get_by_text("All", exact=True).click()
     wait_for_chart(page, "plot.data.length == 6", "drawdown-several")
