@@ -44,7 +44,8 @@ def side_by_side(chosen: Subject, others: Mapping[str, pd.Series]) -> Together:
     """Each is cut to the days that `chosen` shows, and keeps its peaks from before them. Beside
     daily prices, bars give way to their closes."""
     first, last = days_of(chosen.value.index[[0, -1]])
-    has_bars, curves, left_out = is_intraday(chosen.value.index), {}, {}
+    has_bars = all(is_intraday(each.index) for each in (chosen.value, *others.values()))
+    curves, left_out = {}, {}
     name = chosen.definition.name
     for title, value in (
         (name + " (portfolio)" * (name in others), chosen.whole.ledger.value),

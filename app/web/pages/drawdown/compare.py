@@ -34,7 +34,8 @@ _HOW = (
 )
 _TABLE_HOW = (
     "The drawdown is that on the last date. The maximum and the return are between each "
-    "portfolio's own first and last date here, whatever the zoom, so compare those dates first."
+    "portfolio's own first and last date here, whatever the zoom, so compare those dates first. "
+    "Beside daily prices, intraday bars count by their closes."
 )
 
 

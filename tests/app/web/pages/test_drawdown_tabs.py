@@ -239,3 +239,13 @@ def test_other_portfolios_keep_their_own_peaks_and_meet_this_one(services):
         assert [rows[name][key] for key in ("drawdown", "worst", "total")] == approx(expected)
     assert list(by_key(compare.together_table(view.changed(**{"with": "none"})))) == ["A"]
     assert list(by_key(compare.together_table(first))) == list("ABCD")
+
+
+def test_bars_beside_daily_prices_count_by_their_closes(services):
+    bars = PRICES["A"].set_axis(pd.date_range("2020-01-06 03:00", periods=400, freq="6h"))
+    stored(services, {"Bars": bars, "B": PRICES["B"]})
+    first, other = (added(services, Portfolio(n, holdings={n: 1})) for n in ("Bars", "B"))
+    figure, _ = compare.chart(first.changed(zoom="all", **{"with": other.portfolio}))
+    closes = (bars / bars.cummax() - 1).resample("D").last()
+    assert figure.data[1].y == approx(closes.to_numpy())
+    assert set(figure.data[3].x) < set(figure.data[1].x)
