@@ -51,7 +51,7 @@ def fall_of(chosen: Subject, picked: str = "") -> Fall | None:
 def stretch_around(fall: Fall | None, dates: pd.Index) -> Span | None:
     """The dates that show a fall with a fifth as much before its peak, and about a year of prices
     at least; on the market's own clock. None if that is all of them."""
-    peak, last = dates.searchsorted([fall.start, fall.until] if fall else dates[[-1, -1]])
+    peak, last = map(int, dates.searchsorted([fall.start, fall.until] if fall else dates[[-1, -1]]))
     fewest = int(np.clip(frequency(dates).per_year, *_CONTEXT))
     first = max(min(peak - (last - peak) // 5 - 1, last - fewest), 0)
     clock = wall_clock(dates)

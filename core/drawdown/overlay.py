@@ -7,7 +7,7 @@ from core.drawdown.curve import underwater
 
 def latest_and_worst(table: pd.DataFrame, count: int) -> pd.DataFrame:
     """Of a table of `episodes`: the latest, and then the deepest `count` of those before it."""
-    is_latest = table["peak"] == table["peak"].max()
+    is_latest: pd.Series = table["peak"] == table["peak"].max()
     return pd.concat([table[is_latest], table[~is_latest].head(count)], ignore_index=True)
 
 

@@ -82,11 +82,11 @@ def history_chart(
         marker = {"symbol": "diamond", "size": 7, "color": colours.text}
         trace = line(changed, "Holdings changed", colours.text, "y")
         traces.append(trace | {"mode": "markers", "marker": marker})
-    for (title, floor), dash in zip(floors.items(), cycle(_FLOOR_DASHES), strict=False):
-        name = plain(f"Limit on {str(title)[0].lower()}{str(title)[1:]}")
+    for title, dash in zip(floors.columns, cycle(_FLOOR_DASHES), strict=False):
+        name = plain(f"Limit on {title[0].lower()}{title[1:]}")
         shared = {"legendgroup": name, "visible": bool(is_near[title]) or "legendonly"}
         below = line(0 - depths[title], name, colours.text, "y2", dash, 1.2)
-        traces.append(line(floor, name, colours.text, "y", dash, 1.2) | shared)
+        traces.append(line(floors[title], name, colours.text, "y", dash, 1.2) | shared)
         traces.append(below | shared | {"showlegend": False})
     shapes = [_band(marked, colours)] if marked else []
     panels["yaxis"] |= _log_ticks(traces) if log else {}

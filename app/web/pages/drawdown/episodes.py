@@ -62,7 +62,8 @@ def overlay(view: View) -> Drawing | html.Div:
     falls, is_open = from_peaks(value, found), pd.isna(found["recovery"].iloc[0])
     period = step_name(value)
     names = [
-        f"{words.day(each.peak)} ({words.percent(-each.depth)})" for each in found.itertuples()
+        f"{words.day(peak)} ({words.percent(-depth)})"
+        for peak, depth in zip(found["peak"], found["depth"], strict=True)
     ]
     names[0] = f"{'This fall' if is_open else 'Latest'}: {words.day(found['peak'].iloc[0])}"
     is_whole = view.choice("length", _LENGTHS) == "whole"
