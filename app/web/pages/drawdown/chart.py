@@ -6,15 +6,15 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from app.analysis.findings import fall_of
+from app.analysis.limits import find_limits, limit_floors
 from app.runtime import words
-from app.services import services
-from app.web.chosen import COMPARED, NO_BENCHMARK, OWN_BENCHMARK, compared
+from app.web.chosen import COMPARED, compared
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import LiveChart
 from app.web.figures.drawdown import Curves, history_chart
 from app.web.figures.theme import palette
-from app.web.pages.drawdown.common import page
+from app.web.pages.drawdown.common import page, zoom_control, zoom_of
 from app.web.view import View
 from core.data.calendar import SPANS, returns_in
 from core.drawdown import underwater
@@ -23,30 +23,27 @@ from core.drawdown.relative import against_benchmark
 from core.errors import InputError
 
 _PEAKS = {"all": "All-time"} | {span: f"Rolling {name}" for span, (name, _) in SPANS.items()}
-_SCALES = {"linear": "Linear", "log": "Log"}
+_SCALES = {"log": "Log", "linear": "Linear"}
 _TURNS_KEPT = 2000
 _HOW = (
     "The top panel is the portfolio's value under its running peak; the gap between them is the "
-    "drawdown, drawn below. The grey band is the fall that the holdings' table explains. The "
-    "benchmark is scaled to meet the portfolio at the left edge, and Relative is the drawdown of "
-    "the portfolio divided by it. A rolling peak forgets older highs, on this chart only. Drag "
+    "drawdown, drawn below. A dashed line is the floor that a limit sets, from that limit's own "
+    "peak or starting value. One that is very far off is only in the legend, until it is clicked. "
+    "The grey band is the fall that is explained below. Auto zooms to that fall, or to the dates "
+    "in the top bar if From is set. On the log scale, equal falls in percent look equally large. "
+    "The benchmark is scaled to meet the portfolio at the left edge, and Relative is the drawdown "
+    "of the portfolio divided by it. A rolling peak forgets older highs, on this chart only. Drag "
     "to zoom, and double-click to see it all."
 )
 
 
 def layout() -> Any:
-    with services().workspace.reading() as contents:
-        prices = [name for name, info in contents.series().items() if info.kind == "price"]
-    benchmarks = {OWN_BENCHMARK: "As defined", NO_BENCHMARK: "None"} | {
-        name: name for name in prices
-    }
     tools = [
         controls.select("peak", "Peak", _PEAKS),
-        controls.select("benchmark", "Benchmark", benchmarks),
         controls.segments("scale", _SCALES),
-        controls.zoom(),
+        zoom_control(),
     ]
-    return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW, id=page.id("chart"))
+    return card("Value and drawdown", _CHART.render(), tools=tools, how=_HOW)
 
 
 def figure(view: View) -> Figure:
@@ -60,6 +57,7 @@ def figure(view: View) -> Figure:
         peak_name = f"Peak of {SPANS[span][0]} (now {words.percent(-drawdown.iloc[-1])})"
     deepest = chosen.episodes().head(_TURNS_KEPT)
     lines = {"value": value, "peak": running_peak(value, window=window), "drawdown": drawdown}
+    floors = limit_floors(find_limits(view.portfolio)[1], chosen.whole)
     curves = Curves(
         chosen.shown(pd.DataFrame(lines)),
         turns=pd.Index(pd.concat([deepest["peak"], deepest["trough"]])),
@@ -70,6 +68,7 @@ def figure(view: View) -> Figure:
         else chosen.shown(against_benchmark(value, benchmark, window=window)),
         benchmark_name=chosen.definition.benchmark,
         changes=pd.DatetimeIndex(chosen.valuation.changes),
+        floors=chosen.shown(pd.DataFrame(floors, value.index)),
     )
     try:
         fall = fall_of(chosen, view.text("episode"))
@@ -78,10 +77,10 @@ def figure(view: View) -> Figure:
     return history_chart(
         curves,
         palette(view.is_dark),
-        log=view.choice("scale", _SCALES) == "log",
-        zoom=view.zoom(chosen.value.index),
+        log=view.choice("scale", _SCALES) != "linear",
+        zoom=zoom_of(view, chosen, fall, is_picked=bool(fall and view.text("episode"))),
         marked=(fall.start, fall.end) if fall else None,
     )
 
 
-_CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 372, zooms=True)
+_CHART = LiveChart(page, "graph", [*COMPARED, "peak", "scale", "episode"], figure, 480, zooms=True)
