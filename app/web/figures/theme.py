@@ -39,6 +39,17 @@ def plain(text: str) -> str:
 
 
 def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.Figure:
+    made = go.Figure(traces, {"template": {}, **layout})
+    # Checking and copying the template again for each figure took most of a small one's time.
+    made._layout["template"] = {"layout": _template(colours, made)}
+    return made
+
+
+def _template(colours: Palette, made: go.Figure) -> dict[str, Any]:
+    # Plotly draws everything a second time if labels or the legend need more room than this.
+    is_titled = "title" in made._layout.get("xaxis", {})
+    has_legend = made._layout.get("showlegend", len(made.data) > 1)
+    margin = {"l": 70, "r": 18, "t": 42 if has_legend else 28, "b": 44 if is_titled else 30}
     axis = {
         "gridcolor": colours.grid,
         "linecolor": colours.grid,
@@ -46,11 +57,11 @@ def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.
         "automargin": True,
         "title": {"font": {"size": 12}, "standoff": 8},
     }
-    template = {
+    return {
         "font": {"family": FONT, "size": 12, "color": colours.muted},
         "paper_bgcolor": colours.surface,
         "plot_bgcolor": colours.surface,
-        "margin": {"l": 56, "r": 12, "t": 28, "b": 24},
+        "margin": margin,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {
             "bgcolor": colours.surface,
@@ -66,7 +77,6 @@ def figure(traces: list[dict[str, Any]], colours: Palette, **layout: Any) -> go.
         "xaxis": axis,
         "yaxis": axis,
     }
-    return go.Figure(traces, {"template": {"layout": template}, **layout})
 
 
 def titled(title: str, **more: Any) -> dict[str, Any]:
