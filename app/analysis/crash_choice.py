@@ -6,6 +6,7 @@ import pandas as pd
 from app.analysis.crash_clock import Timescale
 from app.analysis.crash_models import ModelStudy
 from app.runtime import words
+from app.services import services
 from core.crash.backtest import Backtest
 from core.crash.comparison import HELD_OUT, HISTORY, IN_SAMPLE, Comparison, wins
 from core.crash.models import MODELS, Margins
@@ -29,9 +30,7 @@ _FEWEST_TESTS = 100  # with fewer, not even one exception is due at 99%
 
 def distances(comparison: Comparison, distance: str) -> pd.DataFrame:
     """By the survival `GAP`, or the divergence of the `BEST` or of a named distribution."""
-    if distance == GAP:
-        return comparison.gaps()
-    return comparison.divergences(None if distance == BEST else distance)
+    return services().cache.call(_distances, comparison, distance)
 
 
 def with_least(found: pd.DataFrame) -> pd.DataFrame:
@@ -72,7 +71,7 @@ def backtest_verdict(found: Backtest, period: str) -> str:
     if tests < _FEWEST_TESTS:
         return f"{words.count(tests, f'tested {period}')} cannot show whether any model holds up."
     if not (passing := found.holding_up()):
-        return "No model holds up at all three confidences, so none of their DaRs is to be trusted."
+        return "No model holds up at all three confidences, so none of their forecasts is sound."
     figures = [
         f"{words.percent(found.upcoming[passing[0], each])} at {100 * each:g}%"
         for each in CONFIDENCES
@@ -80,7 +79,7 @@ def backtest_verdict(found: Backtest, period: str) -> str:
     names = [TITLES[name] for name in passing]
     return (
         f"{words.listed(names)} {'holds' if len(names) == 1 else 'hold'} up. By {names[0]}, the "
-        f"next {period}'s DaR is {words.listed(figures)}."
+        f"next {period}'s drawdown at risk (DaR) is {words.listed(figures)}."
     )
 
 
@@ -123,3 +122,9 @@ def garch_orders(margins: Margins) -> pd.DataFrame:
         for fit in fits
     }
     return pd.DataFrame(list(rows.values()), list(rows))
+
+
+def _distances(comparison: Comparison, distance: str) -> pd.DataFrame:
+    if distance == GAP:
+        return comparison.gaps()
+    return comparison.divergences(None if distance == BEST else distance)

@@ -1,8 +1,11 @@
 """The models of crash times: what they are fitted to, their comparison and their backtest."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,7 @@ import pandas as pd
 from app.analysis.crash_clock import Levels, SessionsRef
 from app.analysis.portfolio import Basis
 from app.analysis.thinning import thin
+from app.runtime.cache import fingerprint
 from app.services import services
 from core.crash.assets import Assets, describe_assets
 from core.crash.backtest import Backtest, backtest_dar
@@ -21,10 +25,10 @@ from core.crash.comparison import (
     fit_both,
     sample_path,
 )
-from core.crash.market import Market, holdings_of, joint, single
+from core.crash.market import Market, check_holdings, holdings_of, joint, single
 from core.crash.models import Ensemble, Margins, Settings
-from core.errors import InputError
-from core.work import Progress, stage, unwatched
+from core.errors import InputError, NotApplicableError
+from core.work import Progress, run_pieces, stage, unwatched
 
 MOST_BY_DEFAULT = 10  # holdings that are modelled one by one unless that is asked for
 _MOST_VALUES = 1_000_000  # bars times holdings; the models get the latest periods within it
@@ -47,7 +51,9 @@ class ModelStudy:
 
     def comparison(self, sample: str) -> Comparison:
         if sample not in self.comparisons:
-            raise InputError("This history is too short to hold a part out. Choose In sample.")
+            raise NotApplicableError(
+                "This history is too short to hold a part out. Choose In sample."
+            )
         return self.comparisons[sample]
 
     def margins(self, holding: str) -> tuple[str, Margins]:
@@ -93,7 +99,8 @@ def run_backtest(
     progress: Progress = unwatched,
 ) -> Backtest:
     market, _ = _cached_market(case, progress)
-    return backtest_dar(market, case.settings, window, refit, executor, progress, since)
+    market = replace(market, sessions=replace(market.sessions, bar=None))  # unused, and no key
+    return backtest_dar(market, case.settings, window, refit, executor, progress, since, _run_new)
 
 
 def sample_paths(
@@ -113,7 +120,7 @@ def sample_paths(
 
 def asset_statistics(sessions: SessionsRef) -> Assets:
     """Of each holding where they could be modelled one by one, and else of the value."""
-    return describe_assets(market_of(sessions, True)[0])
+    return describe_assets(services().cache.call(market_of, sessions, True)[0])
 
 
 def market_of(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, list[str]]:
@@ -121,7 +128,10 @@ def market_of(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, list[s
     market, notes = _whole_market(ref, by_holding)
     sessions = market.sessions
     rows = sessions.starts[-1] - _MOST_VALUES // len(market.names)
-    if first := min(int(np.searchsorted(sessions.starts, rows)), len(sessions) - 1):
+    first = int(np.searchsorted(sessions.starts, rows))
+    # In steps of up to a sixteenth of what is kept, so that a new period seldom moves the start.
+    step = 1 << max((len(sessions) - first).bit_length() - 5, 0)
+    if first := min(-(-first // step) * step, len(sessions) - 1):
         notes.append(f"The models get the latest {len(sessions) - first:,} {sessions.period}s.")
     return deepcopy(market.part(first, len(sessions))), notes  # a view would keep all of it alive
 
@@ -132,8 +142,9 @@ def _whole_market(ref: SessionsRef, by_holding: bool | None) -> tuple[Market, li
     count, notes = len(basis.definition.held), []
     is_steady = basis.definition.kind.is_steady(basis.definition)  # or its weights are not its past
     if is_steady and count > 1 and (count <= MOST_BY_DEFAULT if by_holding is None else by_holding):
-        value, histories = ref.curve.load().prices, services().workspace.load(basis.series)
         try:
+            check_holdings(count)  # before thousands are read
+            value, histories = ref.curve.load().prices, services().workspace.load(basis.series)
             market = joint(value, *holdings_of(basis.definition, histories), ref.period)
         except InputError as error:
             notes.append(str(error))
@@ -152,3 +163,16 @@ def _cached_market(case: ModelCase, progress: Progress) -> tuple[Market, list[st
 
 def _fits(case: ModelCase, executor: Executor | None, progress: Progress) -> dict[str, Ensemble]:
     return fit_both(_cached_market(case, progress)[0], case.settings, executor, progress)
+
+
+def _run_new(function: "partial[Any]", pieces: Sequence[Any], *how: Any) -> list[Any]:
+    """`run_pieces` of those that were not run before: after a new day, only the latest window."""
+    cache = services().cache
+    work = fingerprint((function.func.__module__, function.func.__name__, function.args))
+    keys = [(work, fingerprint(each)) for each in pieces]
+    results = [cache.hint(key) for key in keys]
+    new = [place for place, each in enumerate(results) if each is None]
+    for place, made in zip(new, run_pieces(function, [pieces[n] for n in new], *how), strict=True):
+        cache.keep_hint(keys[place], made)
+        results[place] = made
+    return results

@@ -8,7 +8,7 @@ from app.services import services
 from core.leadtime.dating import Dating, lead_time_dating
 from core.leadtime.phases import Diffusion, bear_diffusion
 from core.leadtime.rules import pagan_sossounov, twenty_percent_rule
-from core.work import Progress
+from core.work import Progress, unwatched
 
 HORIZON = 65
 LEAD_TIME = "lead"
@@ -31,7 +31,7 @@ def dated(
 
 
 def diffusion_among(
-    members: Members, like: CurveRef, horizon: int, isolation: int, progress: Progress
+    members: Members, like: CurveRef, horizon: int, isolation: int, progress: Progress = unwatched
 ) -> Diffusion:
     """At the frequency of the curve `like`, so that a horizon means the same for it and them."""
     universe = members.load(progress, like=like.load().prices.index)

@@ -1,9 +1,11 @@
 """The rolling test of drawdown at risk, after Masala and Petroni (2022), Table 18."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,7 @@ from core.crash.times import deepest
 from core.data.calendar import between
 from core.data.checks import Floats, check_count
 from core.drawdown.measures import quantile
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.volatility.wismc import FEWEST_RETURNS
 from core.work import Progress, run_pieces
 
@@ -27,6 +29,7 @@ _SIMULATED_PERIODS = 1000
 # An automatic interval between fits keeps the work to some seconds. It is counted in simulated
 # returns: a fit costs about as much as `_FITTING` of them, and a copula multiplies both.
 _MOST_WORK, _FITTING, _COPULA = 20_000_000, 150_000, 3
+_CHOICE_LASTS = 256  # periods by which the tested ones move on before orders are chosen again
 _REJECTED = 3.841  # the 95% quantile of chi-squared with one degree of freedom
 
 
@@ -76,11 +79,15 @@ def backtest_dar(
     executor: Executor | None = None,
     progress: Progress | None = None,
     since: pd.Timestamp | None = None,
+    run: Callable[..., list[Any]] = run_pieces,
 ) -> Backtest:
     """Every `refit` periods, fit each model to the `window` before and take the quantiles of its
-    simulated one-period drawdowns. Orders, states and memory are chosen on the first window.
-    `HISTORY` is the same window's own quantile. The last `MOST_TESTS` periods are tested, and
-    none before `since`.
+    simulated one-period drawdowns. `HISTORY` is the same window's own quantile. The last
+    `MOST_TESTS` periods are tested, and none before `since`. Orders, states and memory are chosen
+    on one window before them all.
+
+    Fits are counted from the first window, and an automatic `refit` is a power of two. So a new
+    period moves no earlier fit, and `run`, which stands in for `run_pieces`, may remember them.
 
     Models that follow volatility scale that DaR anew for each period, by the realised volatility
     of the one before. `HISTORY` is then filtered historical simulation: the quantile of all earlier
@@ -89,25 +96,35 @@ def backtest_dar(
     if window is None:
         window = max(WINDOW, math.ceil(1.1 * FEWEST_RETURNS * count / market.moves.sum()))
     if count <= check_count(window, "window"):
-        raise InputError(
-            f"The backtest needs more than its window of {window} {period}s, and there are {count}."
+        raise NotApplicableError(
+            f"The backtest needs more than its window of {window} {period}s, and there are "
+            f"{count}. Choose a shorter window, or a longer history."
         )
     earlier = int((~between(market.sessions.labels, since)).sum())
-    first = max(window, count - MOST_TESTS, min(earlier, count - 1))
-    opening = market.part(first - window, first)
+    earliest = max(window, count - MOST_TESTS)
+    first = max(earliest, min(earlier, count - 1))
+
+    def chosen(at: int) -> Ensemble:
+        choose, doing = partial(_choose, settings), "Choosing the models' orders"
+        found: list[Ensemble] = run(choose, [market.part(at - window, at)], doing, None, progress)
+        return found[0]
+
+    try:
+        like = chosen(earliest - (earliest - window) % _CHOICE_LASTS)
+    except InputError:  # a holding may have stood still then
+        like = chosen(first)
     if refit is None:
-        draws = opening.returns.size * opening.repeats(_SIMULATED_PERIODS)
-        work = draws + _FITTING if len(market.names) == 1 else _COPULA * (draws + _FITTING)
-        refit = math.ceil((count - first) / max(_MOST_WORK // work, 1))
-    starts = [*range(first, count, check_count(refit, "interval between fits")), count]
+        refit = _usual_refit(market.part(0, window), count - earliest)
+    origin = first - (first - window) % check_count(refit, "interval between fits")
+    starts = [*range(origin, count, refit), count]
     falls = deepest(market.sessions)
     pieces = [_Window(at, market.part(at - window, at), falls[at - window : at]) for at in starts]
     if settings.follow_volatility:
         realised, in_logs = realised_volatility(market), log_falls(market.sessions)
         pieces = [_following(each, realised, in_logs) for each in pieces]
-    forecast = partial(_forecast, settings, fit_ensemble(opening, settings))
-    made = run_pieces(forecast, pieces, "Backtesting drawdown at risk", executor, progress)
-    rows = np.append(np.arange(count - first) // refit, len(starts) - 1)
+    forecast = partial(_forecast, settings, like)
+    made = run(forecast, pieces, "Backtesting drawdown at risk", executor, progress)
+    rows = np.append((np.arange(first, count) - origin) // refit, len(starts) - 1)
     figures = np.array([figures for figures, _ in made])[rows]
     if settings.follow_volatility:
         levels = [each.level for each in pieces if each.level]
@@ -125,6 +142,17 @@ def backtest_dar(
         sum(not made[row][1] for row in rows[:-1].tolist()),
         pd.Series(figures[-1], names),
     )
+
+
+def _usual_refit(window: Market, tests: int) -> int:
+    """The least power of two that keeps the fits within `_MOST_WORK`."""
+    draws = window.returns.size * window.repeats(_SIMULATED_PERIODS)
+    work = draws + _FITTING if len(window.names) == 1 else _COPULA * (draws + _FITTING)
+    return 1 << (math.ceil(tests / max(_MOST_WORK // work, 1)) - 1).bit_length()
+
+
+def _choose(settings: Settings, window: Market) -> Ensemble:
+    return fit_ensemble(window, settings)
 
 
 def _following(window: _Window, realised: Floats, falls: Floats) -> _Window:

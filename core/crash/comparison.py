@@ -21,7 +21,7 @@ from core.crash.survival import MEASURES, Durations, durations
 from core.crash.tails import tail_risk
 from core.crash.times import check_levels, measure
 from core.data.checks import Floats
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.volatility.calibration import squared_autocorrelation
 from core.work import Progress, run_pieces, stage
 
@@ -72,7 +72,7 @@ class Comparison:
                         own = best_distribution(self.paths[name].spells[key], names)
                         rows[key][name] = divergence(own, real)
         if not rows:
-            raise InputError(
+            raise NotApplicableError(
                 "There are too few crashes to compare the models on: add more history."
             )
         return self._table(rows)

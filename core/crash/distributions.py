@@ -11,7 +11,7 @@ import scipy
 
 from core.crash.survival import SPEEDS, Durations, Speeds, durations, speeds
 from core.data.checks import Floats
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 
 POSITIVE_DISTRIBUTIONS = ("exponential", "weibull", "lognormal")
 DISTRIBUTIONS = (*POSITIVE_DISTRIBUTIONS, "extreme_value")
@@ -196,12 +196,12 @@ def fit_distribution(spells: Durations | Speeds, name: str) -> tuple[Distributio
     likelihood is concave in a and b, so its one optimum is found from anywhere."""
     count = spells.ended.sum()
     if count < FEWEST_ENDED:
-        raise InputError(
+        raise NotApplicableError(
             f"A fit needs at least {FEWEST_ENDED} uncensored times, and has {count:.0f}: "
             "choose other levels, or a longer history."
         )
     if np.count_nonzero(spells.ended) < 2:
-        raise InputError(
+        raise NotApplicableError(
             "The uncensored times are all alike, so no distribution fits: choose other levels."
         )
     is_speed = isinstance(spells, Speeds)

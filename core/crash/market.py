@@ -105,11 +105,7 @@ def joint(
 ) -> Market:
     """A portfolio's holdings, on the bars that all of them have, so that no carried price is a
     zero return. `weights` are by day, held from its close; the first also serve before it."""
-    if prices.shape[1] > MOST_HOLDINGS:
-        raise InputError(
-            f"Up to {MOST_HOLDINGS} holdings can be modelled one by one, and there are "
-            f"{prices.shape[1]}."
-        )
+    check_holdings(prices.shape[1])
     shared = prices.reindex(value.index).dropna()
     if len(shared) < max(_LEAST_SHARED * len(value), 2):
         raise InputError(
@@ -127,6 +123,13 @@ def joint(
     ]
     returns = np.diff(logs, axis=0, prepend=logs[:1])
     return Market(sessions, tuple(map(str, shared)), returns, np.column_stack(held))
+
+
+def check_holdings(count: int) -> None:
+    if count > MOST_HOLDINGS:
+        raise InputError(
+            f"Up to {MOST_HOLDINGS} holdings can be modelled one by one, and there are {count:,}."
+        )
 
 
 def holdings_of(

@@ -127,7 +127,7 @@ def _fit_margins(
             memories = MEMORIES if settings.memory is None else [settings.memory]
             chain, errors = calibrate(plain, states, memories, settings.draws, settings.seed)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None
     garch_fits = {
         family: fit_family(plain, family, [like.garch_fits[family][0].order] if like else ())
         for family in ORDERS

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from core.data.align import daily_closes
 from core.data.calendar import DAY, frequency, period_ends, wall_clock
 from core.data.checks import Floats, kernel_array, observed_prices
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 
 Positions = NDArray[np.int64]
 PERIODS = {"day": "D", "month": "M", "quarter": "Q", "year": "Y"}
@@ -62,12 +62,14 @@ def cut(prices: pd.Series, period: str | None = None) -> Sessions:
     if bar is not None and period in (None, "day"):
         return _without_lone_prices(_trading_days(prices, bar))
     if len(closes := daily_closes(prices)) < 2:
-        raise InputError(f"One day's bars cannot be timed by the {period}: choose the day.")
+        raise NotApplicableError(f"One day's bars cannot be timed by the {period}: choose the day.")
     found = frequency(closes.index)
     if (shortest := _SHORTEST_PERIOD.get(found.period)) is None:
-        raise InputError(f"These prices are {found.name}: crash times need monthly or finer ones.")
+        raise NotApplicableError(
+            f"These prices are {found.name}: crash times need monthly or finer ones."
+        )
     if list(PERIODS).index(period := period or shortest) < list(PERIODS).index(shortest):
-        raise InputError(
+        raise NotApplicableError(
             f"These prices are {found.name}, so a {period} holds too few. Choose the {shortest}"
             + (", or add intraday bars." if period == "day" else ".")
         )
@@ -152,7 +154,7 @@ def _without_lone_prices(found: Sessions) -> Sessions:
     if (kept := sizes > 1).all():
         return found
     if not kept.any():
-        raise InputError(f"No {found.period} holds two prices: choose a longer period.")
+        raise NotApplicableError(f"No {found.period} holds two prices: choose a longer period.")
     rows = np.repeat(kept, sizes)
     return replace(
         found,

@@ -10,7 +10,7 @@ from numba import njit
 from core.crash.sessions import Positions, Sessions, cut
 from core.data.checks import Floats
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 
 CENSORING = ("remaining", "papers")
 SUGGESTED_SHARES = (0.9, 0.75, 0.5, 0.25)  # of the periods, that reach each suggested level
@@ -143,7 +143,9 @@ def suggest_levels(depths: Floats) -> list[float]:
     """Levels of two digits, each reached by at least its share in `SUGGESTED_SHARES`, or else by
     every period that fell at all."""
     if not (depths >= 1e-6).any():
-        raise InputError("These prices never fall within a period, so there is nothing to time.")
+        raise NotApplicableError(
+            "These prices never fall within a period, so there is nothing to time."
+        )
     exact = np.quantile(depths, (1 - np.array(SUGGESTED_SHARES)).round(9), method="lower")
     levels = []
     for each in np.maximum(exact, depths[depths >= 1e-6].min()).tolist():

@@ -9,7 +9,7 @@ import pandas as pd
 from numba import njit
 
 from core.data.checks import Floats, kernel_array, observed_prices
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 
 FEWEST_PRICES = 30
 MOST_LAGS = 5
@@ -48,10 +48,15 @@ def fit_arima(prices: pd.Series, ar_lags: int = 0, ma_lags: int = 1) -> Arima:
         if not isinstance(lags, Integral) or not 0 <= lags <= MOST_LAGS:
             raise InputError(f"An ARMA takes from 0 to {MOST_LAGS} lags of a kind, not {lags!r}.")
     size = ar_lags + ma_lags
-    prices = observed_prices(prices, at_least=max(FEWEST_PRICES, 10 * size))
+    prices, needed = observed_prices(prices), max(FEWEST_PRICES, 10 * size)
+    if len(prices) < needed:
+        raise NotApplicableError(
+            f"The filter needs at least {needed} prices, and there are {len(prices)}. Choose a "
+            "longer history."
+        )
     returns = np.diff(np.log(prices.to_numpy()))
     if returns.std() < 1e-12:
-        raise InputError("Every return is the same, so there is no noise to filter out.")
+        raise NotApplicableError("Every return is the same, so there is no noise to filter out.")
     count, series = len(returns), np.array([returns, np.ones(len(returns))])
 
     def model(partials: Floats) -> Arima:

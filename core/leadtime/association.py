@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats, kernel_array
-from core.errors import InputError
-from core.leadtime.universe import Universe
-from core.leadtime.windows import Ints, lead_times, log_prices
+from core.errors import InputError, NotApplicableError
+from core.leadtime.universe import Universe, on_all_dates
+from core.leadtime.windows import Ints, from_extreme, log_prices
 from core.work import Progress, run_pieces
 
 # Pearson's and Spearman's correlations of the drawdowns; of the times since the maximum,
@@ -25,18 +26,34 @@ Rows = NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Associations:
-    """A table for each of `MEASURES`, blank for a pair with too few dates or no variation."""
+    """A measure is blank for a pair with too few dates or no variation."""
 
-    tables: dict[str, pd.DataFrame]
+    names: pd.Index
+    values: Floats  # a row for each of `MEASURES`; a column a pair, in the order of `triu_indices`
     fewest_dates: int
     left_out: dict[str, str]
 
+    def table(self, measure: str) -> pd.DataFrame:
+        """Each series against each."""
+        square, (first, second) = np.eye(len(self.names)), np.triu_indices(len(self.names), 1)
+        square[first, second] = square[second, first] = self.values[MEASURES.index(measure)]
+        return pd.DataFrame(square, self.names, self.names, copy=False)
+
     def pairs(self) -> pd.DataFrame:
         """A row for each pair that has every measure: `first`, `second` and the five."""
-        names = self.tables[MEASURES[0]].index
-        first, second = np.triu_indices(len(names), 1)
-        values = {name: table.to_numpy()[first, second] for name, table in self.tables.items()}
-        return pd.DataFrame({"first": names[first], "second": names[second], **values}).dropna()
+        known = ~np.isnan(self.values).any(axis=0)
+        first, second = (
+            pd.Categorical.from_codes(each[known], self.names)  # type: ignore[arg-type]
+            for each in np.triu_indices(len(self.names), 1)
+        )
+        values = {name: each[known] for name, each in zip(MEASURES, self.values, strict=True)}
+        return pd.DataFrame({"first": first, "second": second, **values}, copy=False)
+
+
+class _Windows(NamedTuple):
+    dates: pd.Index
+    sizes: Floats
+    states: States
 
 
 @dataclass(frozen=True)
@@ -66,19 +83,18 @@ def associations(
     found, left_out = universe.each(partial(_windows, horizon, fewest), "Lead times")
     if len(found) < 2:
         reasons = [f"{name}: {reason}" for name, reason in left_out.items()]
-        raise InputError(" ".join(["Comparing needs at least two series.", *reasons[:1]]))
-    names, panel = list(found), _panel(found, horizon, fewest)
+        raise NotApplicableError(" ".join(["Comparing needs at least two series.", *reasons[:1]]))
+    names, panel = list(found), _panel(list(found.values()), horizon, fewest)
     # Each row meets half of the others, so that all pieces take about as long.
     doing = f"Comparing {len(names) * (len(names) - 1) // 2:,} pairs"
     rows = run_pieces(partial(_row, panel), range(len(names)), doing, executor, progress)
-    values = np.ones((len(MEASURES), len(names), len(names)))
+    count = len(names)
+    values = np.empty((len(MEASURES), count * (count - 1) // 2))
     for first, row in enumerate(rows):
-        others = (first + 1 + np.arange(len(row))) % len(names)
-        values[:, first, others] = values[:, others, first] = row.T
-    tables = {
-        name: pd.DataFrame(each, names, names) for name, each in zip(MEASURES, values, strict=True)
-    }
-    return Associations(tables, fewest, left_out)
+        others = (first + 1 + np.arange(len(row))) % count
+        low, high = np.minimum(first, others), np.maximum(first, others)
+        values[:, low * (2 * count - low - 3) // 2 + high - 1] = row.T
+    return Associations(pd.Index(names), values, fewest, left_out)
 
 
 def clustered(table: pd.DataFrame) -> pd.DataFrame:
@@ -90,28 +106,26 @@ def clustered(table: pd.DataFrame) -> pd.DataFrame:
     return table.take(order).take(order, axis=1)
 
 
-def _windows(horizon: int, fewest: int, prices: pd.Series) -> pd.DataFrame:
-    log_prices(prices, horizon, windows=fewest)
-    table = lead_times(prices, horizon)[["drawdown", "since_max"]]
-    if table["since_max"].nunique() == 1:
+def _windows(horizon: int, fewest: int, prices: pd.Series) -> _Windows:
+    logs = log_prices(prices, horizon, windows=fewest)
+    sizes, ages = from_extreme(kernel_array(logs), horizon)
+    if ages.min() == ages.max():
         raise InputError("Its time since the high never changes.")
-    return table
+    return _Windows(logs.index[horizon:], sizes, ages.astype(np.int16))
 
 
-def _panel(found: dict[str, pd.DataFrame], horizon: int, fewest: int) -> _Panel:
-    sizes, states = (
-        pd.concat({name: table[column] for name, table in found.items()}, axis=1, sort=True)
-        for column in ("drawdown", "since_max")
-    )
-    by_series = kernel_array(sizes.to_numpy().T)
-    return _Panel(
-        by_series,
-        np.array(states.fillna(-1).to_numpy().T, np.int16, order="C"),
-        np.argsort(by_series, axis=1).astype(np.int32),
-        kernel_array(sizes.rank().to_numpy().T),
-        int(horizon),
-        fewest,
-    )
+def _panel(found: list[_Windows], horizon: int, fewest: int) -> _Panel:
+    dates, places = on_all_dates([each.dates for each in found])
+    shape = len(found), len(dates)
+    sizes, ranks = np.full(shape, np.nan), np.full(shape, np.nan)
+    states, orders = np.full(shape, -1, np.int16), np.empty(shape, np.int32)
+    for series, (own, rows) in enumerate(zip(found, places, strict=True)):
+        sizes[series, rows], states[series, rows] = own.sizes, own.states
+        orders[series] = sizes[series].argsort()
+        rising = orders[series, : len(rows)]
+        ties = np.unique(sizes[series, rising], return_counts=True)[1]
+        ranks[series, rising] = np.repeat(ties.cumsum() - (ties - 1) / 2, ties)
+    return _Panel(sizes, states, orders, ranks, int(horizon), fewest)
 
 
 def _row(panel: _Panel, first: int) -> Floats:

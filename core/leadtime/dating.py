@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.data.checks import Floats, check_count, kernel_array, observed_prices
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.leadtime.windows import Ints, extremes
 
 
@@ -105,7 +105,7 @@ def alternate(candidates: Iterable[Turn], logs: Floats) -> list[Turn]:
 def _find_turns(logs: Floats, horizon: int, isolation: int) -> list[Turn]:
     horizon, isolation = check_count(horizon, "horizon"), check_count(isolation, "isolation")
     if len(logs) < (needed := horizon + 2 * isolation + 1):
-        raise InputError(
+        raise NotApplicableError(
             f"A horizon of {horizon} with an isolation of {isolation} needs at least {needed} "
             f"prices, and there are {len(logs)}. Choose a shorter one, or a longer history."
         )

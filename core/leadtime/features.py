@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from core.data.calendar import frequency
+from core.data.checks import kernel_array
 from core.drawdown.measures import tail_mean
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.leadtime.chain import count_moves, move_codes
-from core.leadtime.sizes import ordinary
 from core.leadtime.universe import Universe
-from core.leadtime.windows import lead_times, log_prices
+from core.leadtime.windows import extremes, log_prices
 from core.work import Progress
 
 FEWEST_TO_RANK = 4
@@ -28,7 +28,7 @@ class Features:
     def rank_correlations(self) -> pd.DataFrame:
         """Spearman's correlation of each two features across the series."""
         if len(self.table) < FEWEST_TO_RANK:
-            raise InputError(
+            raise NotApplicableError(
                 f"Rank correlations across series need at least {FEWEST_TO_RANK} of them, and "
                 f"there are {len(self.table)}."
             )
@@ -46,7 +46,7 @@ def features(
     """
     measure = partial(_features, horizon, in_logs)
     rows, left_out = universe.each(measure, "Features", progress=progress)
-    spans = {name: list(universe.prices[name].index[[0, -1]]) for name in rows}
+    spans = {name: [universe.prices[name].index[end] for end in (0, -1)] for name in rows}
     return Features(
         pd.DataFrame.from_dict(rows, orient="index"),
         pd.DataFrame.from_dict(spans, orient="index", columns=["first", "last"]),
@@ -55,13 +55,13 @@ def features(
 
 
 def _features(horizon: int, in_logs: bool, prices: pd.Series) -> dict[str, float]:
-    logs, table = log_prices(prices, horizon, windows=2), lead_times(prices, horizon)
+    logs = log_prices(prices, horizon, windows=2)
+    falls, rises, since_max, since_min = extremes(kernel_array(logs), horizon)
     returns, per_year = np.diff(logs.to_numpy()), frequency(logs.index).per_year
     if not in_logs:
-        table, returns = ordinary(table), np.expm1(returns)
+        falls, rises, returns = -np.expm1(-falls), np.expm1(rises), np.expm1(returns)
     found: dict[str, float] = {}
-    for name, column in (("cdar", "drawdown"), ("cuar", "drawup")):
-        sizes = table[column].to_numpy()
+    for name, sizes in (("cdar", falls), ("cuar", rises)):
         found |= {
             f"{name}_mean": sizes.mean(),
             f"{name}_half": tail_mean(sizes, 0.5),
@@ -75,8 +75,8 @@ def _features(horizon: int, in_logs: bool, prices: pd.Series) -> dict[str, float
         "calmar": mean / found["cdar_max"] if found["cdar_max"] else math.nan,
     }
     lasting = {}
-    for extreme, spell, column in (("high", "down", "since_max"), ("low", "up", "since_min")):
-        moves, visits = count_moves(move_codes(table[column], horizon), horizon)
+    for extreme, spell, ages in (("high", "down", since_max), ("low", "up", since_min)):
+        moves, visits = count_moves(move_codes(ages, horizon), horizon)
         found[f"at_{extreme}"] = visits[0] / visits.sum()
         found[f"stays_{extreme}"] = moves.reset[0] if visits[0] else math.nan
         lasting[f"long_{spell}"] = moves.survival()[-1]

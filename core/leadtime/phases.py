@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from core.data.calendar import DAY, days_of
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.leadtime.dating import Dating, lead_time_dating
-from core.leadtime.universe import Universe
+from core.leadtime.universe import Universe, on_all_dates
 from core.work import Progress
 
 
@@ -96,17 +96,23 @@ def bear_diffusion(
 
     def phases(prices: pd.Series) -> pd.Series:
         bear = in_bear_phase(lead_time_dating(prices, horizon, isolation))
-        return bear.iloc[horizon - 1 :].astype("float32")
+        return bear.iloc[horizon - 1 :]
 
     states, left_out = universe.each(phases, "Dating each series", progress=progress)
-    table = pd.concat(states, axis=1, sort=True).ffill(limit_area="inside")
-    counted = table.count(axis=1)
-    index = pd.DataFrame({"share": table.sum(axis=1).astype(float) / counted, "counted": counted})
-    return Diffusion(index, left_out)
+    dates, places = on_all_dates([each.index for each in states.values()])
+    bears, counted = np.zeros((2, len(dates)), np.int64)
+    for bear, rows in zip(states.values(), places, strict=True):
+        span = slice(rows[0], rows[-1] + 1)
+        bears[span] += np.repeat(bear.to_numpy(), np.diff(rows, append=span.stop))
+        counted[span] += 1
+    return Diffusion(pd.DataFrame({"share": bears / counted, "counted": counted}, dates), left_out)
 
 
 def _starts_as_bear(dating: Dating) -> bool:
     first = dating.turns[0] if dating.turns else dating.withdrawn
     if first is None:
-        raise InputError("The rule finds no peak or trough here, so it cannot tell the phase.")
+        raise NotApplicableError(
+            "The rule finds no peak or trough here, so it cannot tell the phase. Choose another "
+            "rule, a shorter horizon or a longer history."
+        )
     return not first.is_peak

@@ -10,7 +10,7 @@ import pandas as pd
 from core.data.calendar import frequency, period_ends, wall_clock
 from core.data.checks import Floats, observed_prices
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.leadtime.dating import Dating, Turn, alternate
 
 LARGE_MOVE = 0.2
@@ -47,12 +47,12 @@ def pagan_sossounov(prices: pd.Series) -> Dating:
     prices = observed_prices(prices)
     rows = np.flatnonzero(period_ends(prices.index, "M"))
     if len(rows) <= 2 * _WINDOW:
-        raise InputError(
+        raise NotApplicableError(
             f"Pagan and Sossounov's rule needs at least {2 * _WINDOW + 1} months of prices, and "
             f"there are {len(rows)}."
         )
     if (found := frequency(prices.index[rows])).name != "monthly":
-        raise InputError(
+        raise NotApplicableError(
             f"Pagan and Sossounov's rule needs a price every month, and these are {found.name}."
         )
     logs = np.log(prices.to_numpy()[rows])

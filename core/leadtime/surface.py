@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-from core.data.checks import Floats, kernel_array
-from core.errors import InputError
+from core.data.checks import Floats, kernel_array, observed_prices
+from core.errors import InputError, NotApplicableError
 from core.leadtime.universe import Universe
-from core.leadtime.windows import log_prices
 from core.work import Progress
 
 LONGEST_HORIZON = 65
@@ -37,7 +36,12 @@ def tail_surface(prices: pd.Series, *, drawup: bool = False, in_logs: bool = Tru
     A row for each horizon from 1 to 65, and a column for each level 0, 1/41, ... 40/41. The
     boundary observation is weighted fractionally, so ties need no special case.
     """
-    logs = kernel_array(log_prices(prices, LONGEST_HORIZON))
+    if len(prices := observed_prices(prices, at_least=1)) <= LONGEST_HORIZON:
+        raise NotApplicableError(
+            f"Tail risk is measured over horizons of up to {LONGEST_HORIZON} prices, which takes "
+            f"{LONGEST_HORIZON + 1}, and there are {len(prices)}. Choose a longer history."
+        )
+    logs = kernel_array(np.log(prices.to_numpy()))
     path = logs if in_logs else np.exp(logs)
     means = tail_means(
         -path if drawup else path, LONGEST_HORIZON, kernel_array(LEVELS), not in_logs

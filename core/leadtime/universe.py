@@ -1,13 +1,15 @@
 """Many series at once: making them comparable, and keeping track of those that are not."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from statistics import mode
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.data.align import bar_size, daily_closes
 from core.data.calendar import (
@@ -20,7 +22,7 @@ from core.data.calendar import (
     wall_clock,
 )
 from core.data.quality import LONG_GAP_DAYS
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.work import Progress, run_pieces
 
 Result = TypeVar("Result")
@@ -54,7 +56,7 @@ class Universe:
                 results[name] = outcome
         if not results:
             reasons = [f"{name}: {reason}" for name, reason in left_out.items()]
-            raise InputError(" ".join(["None of the series can be used.", *reasons[:1]]))
+            raise NotApplicableError(" ".join(["None of the series can be used.", *reasons[:1]]))
         return results, left_out
 
     def complete(self) -> "Universe":
@@ -83,7 +85,10 @@ def comparable(series: Mapping[str, pd.Series], like: pd.Index | None = None) ->
     left_out = {
         name: "It has fewer than 3 prices here." for name in series if len(series[name]) < 3
     }
-    steps = {name: _step(each.index) for name, each in series.items() if name not in left_out}
+    usable = {name: each.index for name, each in series.items() if name not in left_out}
+    calendars, places = _distinct(list(usable.values()))
+    known = [_step(each) for each in calendars]
+    steps = {name: known[place] for name, place in zip(usable, places, strict=True)}
     if not steps:
         return Universe({}, left_out)
     wanted = mode(steps.values()) if like is None else _step(like)
@@ -97,11 +102,29 @@ def comparable(series: Mapping[str, pd.Series], like: pd.Index | None = None) ->
         bars = [name for name in kept if steps[name] != "daily"]
         kept |= {name: daily_closes(series[name]) for name in bars}
         markets = [each.index for each in kept.values()] + ([] if like is None else [like])
-        if (calendar := trading_calendar(markets)) is not None:
+        if (calendar := trading_calendar(_distinct(markets)[0])) is not None:
             kept = {name: each[days_of(each.index).isin(calendar)] for name, each in kept.items()}
     elif wanted in _STEPS and kept:
         kept = _at_period_ends(kept, _STEPS[wanted])
     return Universe(kept, left_out, wanted)
+
+
+def on_all_dates(indexes: Sequence[pd.Index]) -> tuple[pd.Index, list[NDArray[np.intp]]]:
+    """The dates that any of them has, in order, and where each one's lie among those."""
+    calendars, places = _distinct(indexes)
+    dates = reduce(lambda so_far, more: so_far.union(more), calendars)
+    rows = [dates.get_indexer(each) for each in calendars]
+    return dates, [rows[place] for place in places]
+
+
+def _distinct(indexes: Sequence[pd.Index]) -> tuple[list[pd.Index], list[int]]:
+    """Those that differ, and the place of each among them: most series share their dates."""
+    seen: dict[tuple[str, bytes], tuple[int, pd.Index]] = {}
+    keys = ((str(each.dtype), np.asarray(each.values).tobytes()) for each in indexes)
+    places = [
+        seen.setdefault(key, (len(seen), each))[0] for key, each in zip(keys, indexes, strict=True)
+    ]
+    return [each for _, each in seen.values()], places
 
 
 def _attempt(function: Callable[[pd.Series], Result], prices: pd.Series) -> Result | InputError:

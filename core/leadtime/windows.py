@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from core.data.checks import Floats, check_count, kernel_array, observed_prices
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import NotApplicableError
 
 Ints = NDArray[np.int64]
 
@@ -76,7 +76,7 @@ def log_prices(prices: pd.Series, horizon: int, windows: int = 1) -> pd.Series:
     """The logs of the observed prices, which must fill `windows` full windows."""
     prices, needed = observed_prices(prices, at_least=1), check_count(horizon, "horizon") + windows
     if len(prices) < needed:
-        raise InputError(
+        raise NotApplicableError(
             f"A horizon of {horizon} needs at least {needed} prices, and there are {len(prices)}. "
             "Choose a shorter one, or a longer history."
         )

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from core.data.checks import Floats, check_count, kernel_array, observed_returns
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.volatility.wismc_kernels import Integers, sojourns, walk
 
 STATES, MEMORY, LEVELS = 5, 0.97, 5  # those of Masala and Petroni (2022)
@@ -189,18 +189,19 @@ def estimate(
     shape = levels, states, min(int(ages.max()), _OLDEST) + 1, states
     cells = np.ravel_multi_index((level, path[:-1], ages[:-1], path[1:]), shape, mode="clip")
     counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
-    visits, moves = counts[:, :, 0].sum(axis=2), np.empty(shape)
-    spans, pools = np.empty((levels, states, 2), np.int64), []
+    visits = counts[:, :, 0].sum(axis=2)
+    near = np.einsum("slm,msan->lsan", _neighbours(visits.T).astype(np.int64), counts)
+    moves = _next_bar(near, counts.sum(axis=(0, 1, 2)))
+    spans, pools, filled = np.empty((levels, states, 2), np.int64), [], 0
     for state in range(states):
-        own = path[1:] == state
+        own = np.flatnonzero(path[1:] == state)
+        own = own[returns[1:][own].argsort()]
         values, at = returns[1:][own], level[own]
-        sizes = np.bincount(at, minlength=levels)
-        for each in range(levels):
-            near = counts[_neighbours(visits[:, state], each), state].sum(axis=0)
-            moves[each, state] = _next_bar(near, state, counts.sum(axis=(0, 1, 2)))
-            drawn = np.sort(values[_neighbours(sizes, each)[at]])
+        for each, helps in enumerate(_neighbours(np.bincount(at, minlength=levels))):
+            drawn = values[helps[at]]
             pools.append(drawn if draws == "real" and len(drawn) else grid[[state]])
-            spans[each, state] = sum(map(len, pools[:-1])), len(pools[-1])
+            spans[each, state] = filled, len(pools[-1])
+            filled += len(pools[-1])
     return Wismc(grid, float(memory), edges, moves, visits, index, np.concatenate(pools), spans)
 
 
@@ -215,30 +216,37 @@ def _level_edges(index: Floats, levels: int) -> Floats:
     values = np.sort(index)
     powers, cuts = values ** (2 / 3), np.arange(1, levels) * len(values) // levels
     sums = np.append(0, powers.cumsum())
+    bounds = np.concatenate([[0], cuts, [len(values)]])
     for _ in range(200):
-        bounds = np.concatenate([[0], cuts, [len(values)]])
-        sizes, firsts = np.diff(bounds), powers[bounds[:-1]]
-        means = np.divide(np.diff(sums[bounds]), sizes, out=firsts, where=sizes > 0)
-        cuts = np.searchsorted(powers[:-1], (means[1:] + means[:-1]) / 2)
-        if np.array_equal(cuts, bounds[1:-1]):
+        starts, stops = bounds[:-1], bounds[1:]
+        totals, sizes = sums[stops] - sums[starts], stops - starts
+        means = np.divide(totals, sizes, out=powers[starts], where=sizes > 0)
+        cuts = powers[:-1].searchsorted((means[1:] + means[:-1]) / 2)
+        if (cuts == bounds[1:-1]).all():
             break
+        bounds[1:-1] = cuts
     return np.asarray(values[np.maximum(cuts - 1, 0)])
 
 
-def _neighbours(sizes: Integers, level: int) -> np.ndarray:
-    """The level, and as many on each side as it takes not to be thin."""
-    distances = np.abs(np.arange(len(sizes)) - level)
-    reach = np.searchsorted(np.bincount(distances, sizes).cumsum(), _THIN)
-    return np.asarray(distances <= reach)
+def _neighbours(sizes: Integers) -> np.ndarray:
+    """`[..., level, other]`, from `sizes` by level: each level itself, and as many others on each
+    side as it takes not to be thin."""
+    steps = np.arange(sizes.shape[-1])
+    distances = np.abs(steps[:, None] - steps)
+    within = np.einsum("...m,lrm->...lr", sizes, distances[:, None] <= steps[:, None])
+    return np.asarray(distances <= (within < _THIN).sum(axis=-1, keepdims=True))
 
 
-def _next_bar(counts: Integers, state: int, overall: Integers) -> Floats:
-    """Shares by age. The oldest ages are pooled until they hold enough ends of a sojourn."""
-    ends = (counts.sum(axis=1) - counts[:, state])[::-1].cumsum()[::-1]
-    tail = max(int((ends >= _THIN).sum()) - 1, 0)
-    pooled = counts.astype(np.float64)
-    pooled[tail:] = counts[tail:].sum(axis=0) if ends[0] else overall  # a state never left
-    return np.asarray(pooled / pooled.sum(axis=1, keepdims=True))
+def _next_bar(counts: Integers, overall: Integers) -> Floats:
+    """Shares by age, from counts in the shape of `Wismc.moves`. The oldest ages are pooled until
+    they hold enough ends of a sojourn."""
+    onward = counts[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]  # from each age on
+    ends = (onward * (1 - np.eye(len(overall), dtype=np.int64))[:, None]).sum(3, keepdims=True)
+    tail = np.maximum((ends >= _THIN).sum(axis=2, keepdims=True) - 1, 0)
+    is_ever_left = ends[:, :, :1] > 0
+    oldest = np.where(is_ever_left, np.take_along_axis(onward, tail, axis=2), overall)
+    pooled = np.where(np.arange(counts.shape[2])[:, None] >= tail, oldest, counts)
+    return np.ascontiguousarray(pooled / pooled.sum(axis=3, keepdims=True))
 
 
 def _check(
@@ -259,8 +267,9 @@ def _check(
 
 def check_sample(returns: Floats) -> None:
     if len(returns) < FEWEST_RETURNS:
-        raise InputError(
-            f"A model needs at least {FEWEST_RETURNS} returns, and there are {len(returns)}."
+        raise NotApplicableError(
+            f"A model needs at least {FEWEST_RETURNS} returns, and there are {len(returns)}. "
+            "Choose a longer history, or more frequent prices."
         )
     if not returns.std() > 1e-9 * abs(returns.mean()):
-        raise InputError("The returns never vary, so there is nothing to model.")
+        raise NotApplicableError("The returns never vary, so there is nothing to model.")

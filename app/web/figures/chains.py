@@ -123,13 +123,13 @@ def transition_heatmap(found: Estimates, words: Wording, colours: Palette) -> go
 def probability_chart(
     found: Estimates, walk: Floats | None, words: Wording, colours: Palette
 ) -> go.Figure:
-    ergodic = _curve(found.ergodic["estimate"], "Ergodic", colours.text) | {"mode": "markers"}
+    ergodic = _curve(found.ergodic["estimate"], "Long run", colours.text) | {"mode": "markers"}
     ergodic["marker"] = {"size": 5 if found.moves.horizon < 70 else 2, "color": colours.text}
     if found.has_bands and found.moves.horizon < 70:
         band = found.ergodic.sub(found.ergodic["estimate"], axis=0)
         ergodic["error_y"] = {"array": band["high"], "arrayminus": -band["low"]}
         ergodic["error_y"] |= {"thickness": 1, "width": 2, "color": colours.text}
-    traces = [*_estimate(found.marginal, "Marginal", words.colour), ergodic, *_walk(walk, colours)]
+    traces = [*_estimate(found.marginal, "Seen", words.colour), ergodic, *_walk(walk, colours)]
     return _by_state(traces, found.marginal, words.state, "Share of the time", colours)
 
 
@@ -137,7 +137,7 @@ def duration_chart(
     found: Estimates, other: pd.Series, walk: Floats | None, words: Wording, colours: Palette
 ) -> go.Figure:
     """`other` is the opposite chain's survival, under its name."""
-    bars = {"type": "bar", "y": found.duration["estimate"], "name": "Lasts exactly"}
+    bars = {"type": "bar", "y": found.duration["estimate"], "name": "Lasts this long"}
     traces = [
         bars | {"marker": {"color": faded(colours.muted, 0.4)}},
         *_estimate(found.survival, "Lasts longer", words.colour),
@@ -151,7 +151,7 @@ def duration_chart(
 def reset_chart(
     within: pd.DataFrame, walk: Floats | None, marked: int, words: Wording, colours: Palette
 ) -> go.Figure:
-    traces = [*_estimate(within, "This chain", words.colour), *_walk(walk, colours, first=1)]
+    traces = [*_estimate(within, "This series", words.colour), *_walk(walk, colours, first=1)]
     mark = {"type": "line", "x0": marked, "x1": marked, "y0": 0, "y1": 1, "yref": "paper"}
     chart = _by_state(
         traces, within, f"Within, {words.periods}", f"Chance of a new {words.extreme}", colours

@@ -11,7 +11,6 @@ from app.web.figures.theme import Palette, colour_bar, diverging, faded, figure,
 from app.web.figures.timeline import Trace
 
 _MOST_LABELS = 40
-MOST_DOTS = 600
 
 
 def matrix_chart(
@@ -49,10 +48,13 @@ def matrix_chart(
 
 
 def scatter_matrix(
-    pairs: pd.DataFrame, agreement: pd.DataFrame, labels: Mapping[str, str], colours: Palette
+    dots: pd.DataFrame,
+    histograms: Mapping[str, tuple[np.ndarray, np.ndarray]],
+    agreement: pd.DataFrame,
+    labels: Mapping[str, str],
+    colours: Palette,
 ) -> go.Figure:
     """Dots below the diagonal, each measure's spread on it, and `agreement` above."""
-    dots = pairs.sample(min(len(pairs), MOST_DOTS), random_state=0)
     names = [plain(f"{a} and {b}") for a, b in zip(dots["first"], dots["second"], strict=True)]
     size, notes = len(labels), []
     traces: list[Trace] = []
@@ -68,7 +70,7 @@ def scatter_matrix(
                 continue
             number = len(traces) + 1
             suffix = "" if number == 1 else str(number)
-            low, high = pairs[across].min(), pairs[across].max()
+            low, high = histograms[across][1][[0, -1]]
             margin = 0.06 * (high - low) + 1e-3
             axes[f"xaxis{suffix}"] = _cell_axis(left, size, labels[across], row == size - 1) | {
                 "anchor": f"y{suffix}",
@@ -79,7 +81,7 @@ def scatter_matrix(
                 "showticklabels": column == 0 < row,
             }
             trace = (
-                _spread(pairs[up], colours)
+                _spread(*histograms[up], colours)
                 if row == column
                 else _dots(dots[across], dots[up], names, colours)
             )
@@ -113,8 +115,7 @@ def _cell_axis(start: float, size: int, title: str, is_outer: bool) -> dict[str,
     }
 
 
-def _spread(values: pd.Series, colours: Palette) -> Trace:
-    counts, edges = np.histogram(values, bins=20)
+def _spread(counts: np.ndarray, edges: np.ndarray, colours: Palette) -> Trace:
     bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts}
     hint = "Around %{x:.2f}: %{y:,} pairs<extra></extra>"
     return bars | {"marker": {"color": colours.muted}, "hovertemplate": hint}

@@ -12,6 +12,7 @@ from app.web.figures.timeline import Trace
 from core.leadtime.surface import Factorisation
 
 _THIRDS = ("Least risky third", "Middle third", "Riskiest third")
+MOST_CURVES = 450
 
 
 def contour_chart(
@@ -60,7 +61,7 @@ def factor_chart(found: Factorisation, marked: str, periods: str, colours: Palet
     bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "showlegend": False}
     hint = "Around %{x:.1f}: %{y} series<extra></extra>"
     traces = [bars | {"marker": {"color": colours.muted}, "hovertemplate": hint}]
-    thirds = risk_terciles(found)
+    thirds = [each[:: -(-len(risk) // MOST_CURVES)] for each in risk_terciles(found)]
     opacity = float(np.clip(4 / np.sqrt(len(risk)), 0.4, 0.8))
     for number, profiles in ((2, found.horizon_profiles), (3, found.level_profiles)):
         shades = (colours.value, colours.muted, colours.loss)

@@ -100,7 +100,8 @@ def test_a_confidence_is_thin_without_a_whole_period_beyond_it():
         (
             200,
             10,
-            "GJR holds up. By GJR, the next day's DaR is 2.0% at 95%, 3.0% at 97.5% and 4.0%",
+            "GJR holds up. By GJR, the next day's drawdown at risk (DaR) is 2.0% at 95%, 3.0% at "
+            "97.5% and 4.0%",
         ),
         (200, 30, "No model holds up"),
         (99, 5, "99 tested days cannot show"),

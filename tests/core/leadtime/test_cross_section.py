@@ -48,7 +48,8 @@ def uneven():
 @pytest.mark.parametrize("count", [2, 5, 6])
 def test_the_five_measures_agree_with_scipy_on_shared_dates(uneven, count):
     series = dict(list(uneven.items())[:count])
-    tables = associations(comparable(series), 22).tables
+    found = associations(comparable(series), 22)
+    tables = {name: found.table(name) for name in MEASURES}
     for a, b in combinations(series, 2):
         expected = slow_measures(series[a], series[b], 22)
         assert [tables[name][a][b] for name in MEASURES] == approx(expected, abs=1e-10)
@@ -79,7 +80,7 @@ def test_pairs_without_shared_dates_are_blank_and_useless_series_are_named():
         "new": "A horizon of 22 needs at least 88 prices, and there are 50. Choose a shorter "
         "one, or a longer history.",
     }
-    assert clustered(found.tables["gamma"]).shape == (3, 3)
+    assert clustered(found.table("gamma")).shape == (3, 3)
     with pytest.raises(InputError, match="at least two series"):
         associations(comparable({"A": table["A"]}))
 
@@ -88,7 +89,7 @@ def test_clustering_puts_twins_side_by_side():
     table = random_prices(2, names="ABCDEF")
     twins = {f"{name}2": table[name] * table[noise] ** 0.2 for name, noise in ("AD", "BE", "CF")}
     found = associations(comparable(dict(table[["A", "B", "C"]]) | twins))
-    order = [name[0] for name in clustered(found.tables["spearman"]).index]
+    order = [name[0] for name in clustered(found.table("spearman")).index]
     assert order[::2] == order[1::2]
 
 

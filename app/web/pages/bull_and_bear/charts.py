@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from dash import html
+
 from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count
 from app.runtime import words
 from app.web.chosen import members
 from app.web.components import controls
-from app.web.components.background import in_background
 from app.web.components.blocks import card
 from app.web.components.headline import left_out_note
 from app.web.components.horizon import universe_control
 from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.many_series import EACH, computed, unasked
 from app.web.figures.phases import diffusion_chart, phase_chart
 from app.web.figures.theme import palette
 from app.web.pages.bull_and_bear.common import (
@@ -25,15 +27,17 @@ from app.web.pages.bull_and_bear.common import (
 )
 from app.web.view import View
 from core.data.calendar import between
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.leadtime.phases import Diffusion
 
+_BREADTH = [*DATING, "universe", EACH]
 _PHASES_HOW = (
-    "By lead times, a peak is the highest price of the last horizon that then stands for the "
-    "isolation; a trough is the mirror image, and the two alternate. A shorter horizon finds more, "
-    "smaller phases. The 20% rule waits for a fall or a rise of 20%. Pagan and Sossounov's rule "
-    "uses month ends and long cycles, so it can miss a quick crash. The strips show each rule's "
-    "bear phases. All are drawn with hindsight, and the hatched phase is provisional."
+    "By lead times, a peak is the highest price of the last horizon that then stands for a third "
+    "as long, or as long as you set (the isolation); a trough is the mirror image, and the two "
+    "alternate. A shorter horizon finds more, smaller phases. The 20% rule waits for a fall or a "
+    "rise of 20%. Pagan and Sossounov's rule uses month ends and long cycles, so it can miss a "
+    "quick crash. The strips show each rule's bear phases. All are drawn with hindsight, and the "
+    "hatched phase is provisional."
 )
 _DIFFUSION_HOW = (
     "Each series is dated on its own by the lead-time rule, and counts from its first full window "
@@ -51,9 +55,8 @@ def phases_layout() -> Any:
 
 def diffusion_layout() -> Any:
     body = _DIFFUSION.render(), page.slot("left-out", "aside")
-    return card(
-        "How many are in a bear phase", *body, tools=[universe_control()], how=_DIFFUSION_HOW
-    )
+    tools = [universe_control(), controls.zoom()]
+    return card("Share in a bear phase (diffusion index)", *body, tools=tools, how=_DIFFUSION_HOW)
 
 
 def phases(view: View) -> Drawing:
@@ -64,7 +67,9 @@ def phases(view: View) -> Drawing:
     )
 
 
-def diffusion(view: View) -> Drawing:
+def diffusion(view: View) -> Drawing | html.Div:
+    if waiting := unasked(view, members(view), EACH):
+        return waiting
     found = _diffusion(view)
     try:
         own = shown_phases(dating(LEAD_TIME, view), view)
@@ -72,26 +77,26 @@ def diffusion(view: View) -> Drawing:
         own = None
     index, (bears, counted) = found.index, latest_count(found)
     if (index := index[between(index.index, view.dates[0])]).empty:
-        raise InputError("None of these series has prices in the chosen dates.")
+        raise NotApplicableError("None of these series has prices in the chosen dates.")
     zoom, isolation = view.zoom(index.index), lengths(view)[1]
     caption = (
-        f"{bears:,} of {counted:,} on {words.day(index.index[-1])}, "
+        f"{bears:,} of {counted:,} in a bear phase on {words.day(index.index[-1])}, "
         f"provisionally, among {members(view).name}."
     )
     return diffusion_chart(index, own, isolation, zoom, palette(view.is_dark)), caption
 
 
-@page.section("left-out", [*DATING, "universe"], slow=True)
+@page.section("left-out", _BREADTH, slow=True)
 def left_out(view: View) -> Any:
+    if unasked(view, members(view), EACH):
+        return None
     return left_out_note(_diffusion(view).left_out)
 
 
 def _diffusion(view: View) -> Diffusion:
     among = members(view.changed(**{"from": ""}))
-    return in_background(diffusion_among, among, series_of(view)[1].ref, *lengths(view))
+    return computed(diffusion_among, among, series_of(view)[1].ref, *lengths(view))
 
 
 _PHASES = LiveChart(page, "phases", [*DATING, "rule"], phases, 380, zooms=True)
-_DIFFUSION = LiveChart(
-    page, "diffusion", [*DATING, "universe"], diffusion, 300, zooms=True, slow=True
-)
+_DIFFUSION = LiveChart(page, "diffusion", _BREADTH, diffusion, 380, zooms=True, slow=True)

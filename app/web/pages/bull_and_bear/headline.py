@@ -4,6 +4,7 @@ from typing import Any
 
 from app.analysis.findings import phase_sentence
 from app.analysis.focus import Focus
+from app.analysis.phases import LEAD_TIME
 from app.runtime import words
 from app.web.components.blocks import finding, tiles
 from app.web.components.headline import data_warnings
@@ -18,6 +19,7 @@ from app.web.pages.bull_and_bear.common import (
 )
 from app.web.view import View
 from core.data.calendar import frequency
+from core.errors import NotApplicableError
 from core.leadtime.dating import Dating
 from core.leadtime.phases import phase_summary, phase_table
 
@@ -34,8 +36,12 @@ def layout() -> Any:
 @page.section("headline", [*DATING, "rule"])
 def headline(view: View) -> Any:
     chosen, rule = series_of(view)[0], chosen_rule(view)
-    found = dating(rule, view)
-    phases = phase_table(found)
+    try:
+        found = dating(rule, view)
+        phases = phase_table(found)
+    except NotApplicableError as error:
+        advice = _horizon_note(chosen, view) if rule == LEAD_TIME else ""
+        raise NotApplicableError(f"{error}{advice}") from None
     current, summary = (
         phases.iloc[-1],
         phase_summary(shown_phases(found, view), len(chosen.prices) - 1),
@@ -72,13 +78,19 @@ def headline(view: View) -> Any:
 
 
 def _lead_time_lag(chosen: Focus, found: Dating, view: View) -> str:
-    horizon, isolation = lengths(view)
-    text = f"A turn shows only {chosen.periods(isolation)} later, and can still be replaced."
-    if round(frequency(found.prices.index).per_year) != 252:
-        text += f" The horizon is {chosen.periods(horizon)}; the paper's is a quarter of a year."
+    text = f"A turn shows only {chosen.periods(lengths(view)[1])} later, and can still be replaced."
+    text += _horizon_note(chosen, view)
     if turn := found.withdrawn:
         text += (
             f" The {'peak' if turn.is_peak else 'trough'} of "
             f"{words.day(found.prices.index[turn.row])} met the rule, but prices have passed it."
         )
     return text
+
+
+def _horizon_note(chosen: Focus, view: View) -> str:
+    """The default horizon suits daily prices."""
+    if round(frequency(chosen.prices.index).per_year) == 252:
+        return ""
+    horizon = chosen.periods(lengths(view)[0])
+    return f" The horizon is {horizon}; the paper's is a quarter of a year."

@@ -24,7 +24,7 @@ from core.leadtime.phases import phase_summary
 _MOST_ROWS = 2000
 _PHASES_HOW = (
     "A bear phase runs from a peak to the next trough, and its move is the change in price. Known "
-    "is the first date on which the rule showed the turn at its start, and Move by then is how "
+    "on is the first date on which the rule showed the turn at its start, and Move by then is how "
     "much of the phase had gone by: nobody could trade at the turn itself. Pick a row to zoom."
 )
 _RULES_HOW = (
@@ -34,14 +34,14 @@ _RULES_HOW = (
 )
 
 
-def layout() -> list[Any]:
-    return [
-        card(title, page.slot(slot, style), tools=[download_button(name)], how=how)
-        for title, slot, style, name, how in (
-            ("Phases, latest first", "table", "", "phases", _PHASES_HOW),
-            ("The three rules", "rules", "short", "rules", _RULES_HOW),
-        )
-    ]
+def phases_layout() -> Any:
+    tools = [download_button("phases")]
+    return card("Phases, latest first", page.slot("table"), tools=tools, how=_PHASES_HOW)
+
+
+def rules_layout() -> Any:
+    tools = [download_button("rules")]
+    return card("The three rules", page.slot("rules", "short"), tools=tools, how=_RULES_HOW)
 
 
 @page.section("table", [*DATING, "rule"])
@@ -52,10 +52,10 @@ def phases(view: View) -> Any:
         column("phase", "Phase", width=130),
         column("start", "From", "date", 104),
         column("end", "To", "date", 104),
-        column("days", "Days", "count", 64),
-        column("observations", "Obs.", "count", 64),
+        column("days", "Calendar days", "count", 76),
+        column("observations", "Prices", "count", 64),
         column("move", "Move", "signed", 88, cellClass="strong ag-right-aligned-cell"),
-        column("known", "Known", "date", 110, cellClass="indented", headerClass="indented"),
+        column("known", "Known on", "date", 110, cellClass="indented", headerClass="indented"),
         column("move_when_known", "Move by then", "signed", 104),
     ]
     remarks = {0: ", from the start", found.index[-1]: ", provisional"}

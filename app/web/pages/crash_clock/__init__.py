@@ -6,6 +6,7 @@ from dash import html
 
 from app.web.components import controls
 from app.web.components.horizon import holding_control
+from app.web.components.page import Tab
 from app.web.pages.crash_clock import (
     comparison,
     durations,
@@ -16,12 +17,26 @@ from app.web.pages.crash_clock import (
     tails,
 )
 from app.web.pages.crash_clock.common import AUTO, CENSORING, page
-from app.web.pages.crash_clock.modelling import DRAWS, HOLDINGS, STATES
+from app.web.pages.crash_clock.modelling import DRAWS, HOLDINGS, STATES, modelled_tab
 from core.crash.sessions import PERIODS
 
 __all__ = ["page"]
 
 _holding = holding_control(page)
+page.add_tabs(
+    {
+        "period": Tab("One period", periods.chart_layout),
+        "periods": Tab("Every period", lambda: [periods.chart_layout(), periods.table_layout()]),
+        "times": Tab("Times and speeds", durations.layout),
+        "returns": Tab("Returns", returns.layout),
+        "models": Tab("Best model", comparison.layout),
+        "falls": Tab(
+            "Simulated falls", lambda: modelled_tab(returns.paths_card(), tails.tails_card())
+        ),
+        "backtest": Tab("Backtest", tails.backtest_layout),
+        "inside": Tab("Inside the models", lambda: modelled_tab(*inside.cards())),
+    }
+)
 
 
 @page.layout
@@ -30,19 +45,17 @@ def layout() -> list[Any]:
         return controls.number(name, label, placeholder=placeholder, step="any")
 
     rare = [
-        controls.select("censoring", "Censor recovery", CENSORING),
+        controls.select("censoring", "Count an unfinished recovery as", CENSORING),
         controls.select("join", "Model the holdings", HOLDINGS),
-        controls.select("states", "States", STATES),
-        number("memory", "Memory"),
-        controls.select("draws", "Draw", DRAWS),
+        controls.select("states", "Chain's states", STATES),
+        number("memory", "Chain's memory"),
+        controls.select("draws", "Chain draws", DRAWS),
         number("seed", "Seed", "0"),
-        number("window", "Backtest window"),
-        number("refit", "Fit every"),
     ]
     toolbar = [
         _holding(),
         controls.select(
-            "period", "Per", {AUTO: "Auto"} | {name: name.capitalize() for name in PERIODS}
+            "period", "Period", {AUTO: "Auto"} | {name: name.capitalize() for name in PERIODS}
         ),
         number("level", "Crash level, %"),
         number("recovery", "Recovery level, %", "half"),
@@ -50,17 +63,4 @@ def layout() -> list[Any]:
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    modelled = [*comparison.cards(), returns.paths_card(), *tails.cards(), *inside.cards()]
-    details = [
-        periods.chart_layout(),
-        *durations.layout(),
-        periods.table_layout(),
-        *returns.layout(),
-        *comparison.layout(),
-        html.Div(modelled, className="details one-bar"),
-    ]
-    return [
-        html.Div(toolbar, className="toolbar"),
-        headline.layout(),
-        html.Div(details, className="details"),
-    ]
+    return [html.Div(toolbar, className="toolbar"), headline.layout()]

@@ -1,9 +1,11 @@
 """What the parts of the Crash clock share: from the view to its periods and levels."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from app.analysis.crash_clock import TIMES, Clock, SessionsRef, crash_clock
 from app.web.chosen import FOCUS, focus
+from app.web.components import controls
 from app.web.components.page import Page
 from app.web.view import View
 from core.crash.sessions import PERIODS
@@ -13,7 +15,7 @@ page = Page("/crash-clock", "Crash clock", "stopwatch", "Analyse", bar=["portfol
 AUTO = "auto"
 SESSIONS = [*FOCUS, "period"]
 LEVELS = [*SESSIONS, "level", "recovery", "censoring"]
-CENSORING = {"remaining": "At the time left", "papers": "At the period's length (papers)"}
+CENSORING = {"remaining": "The time left", "papers": "The whole period (papers)"}
 NAMES = TIMES | {"crash_speed": "Speed of crash", "recovery_speed": "Speed of recovery"}
 DISTRIBUTIONS = {
     "exponential": "Exponential",
@@ -37,6 +39,10 @@ def clock_of(view: View) -> Clock:
 
 def parameters_text(parameters: Mapping[str, float]) -> str:
     return ", ".join(f"{name} {value:.4g}" for name, value in parameters.items())
+
+
+def measure_control() -> Any:
+    return controls.select("timed", "Measure", NAMES, "time_to_crash")
 
 
 def chosen_measure(view: View) -> str:

@@ -13,25 +13,31 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash import density_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import DISTRIBUTIONS, chosen_measure, page, parameters_text
+from app.web.pages.crash_clock.common import (
+    DISTRIBUTIONS,
+    chosen_measure,
+    measure_control,
+    page,
+    parameters_text,
+)
 from app.web.pages.crash_clock.durations import SHADED, axis_title
 from app.web.pages.crash_clock.modelling import (
     JUDGING,
-    PATTERNS,
+    MODEL_NAMES,
     SAMPLES,
-    VOLATILITY,
     chosen_sample,
     follows_volatility,
     judged,
+    model_tools,
     modelled,
 )
 from app.web.view import View
 from core.crash.times import percent
 
 _DISTANCES = (
-    {BEST: "KL, best fits"}
-    | {name: f"KL, {title.lower()}" for name, title in DISTRIBUTIONS.items()}
-    | {GAP: "Survival gap"}
+    {BEST: "Divergence (KL), best fits"}
+    | {name: f"Divergence (KL), {title.lower()}" for name, title in DISTRIBUTIONS.items()}
+    | {GAP: "Widest gap in the share still waiting"}
 )
 _DISTANCE_HOW = (
     "Each model is simulated on the real calendar, and a distribution is fitted to its times. KL "
@@ -42,37 +48,34 @@ _DISTANCE_HOW = (
 )
 _DENSITY_HOW = (
     "The distribution fitted to the real times and to each model's, at the chosen level, over the "
-    "real spells that ended. The measure is the one chosen above; a speed's density follows from "
-    "its time's."
+    "real spells that ended. A speed's density follows from its time's."
 )
 _FITS_HOW = (
     "The four distributions, fitted to the real spells and to each model's, for the measure and "
     "the level chosen above. A speed is fitted directly. Compare AICs along a row, lowest best: "
     "rows hold different numbers of spells. The chosen one is bold: the best that allows no "
-    "negative values, unless By names one. KL is its divergence from the real one, in bits."
+    "negative values, unless Distance names one. KL is its divergence from the real one, in bits."
 )
 _MOMENTS_HOW = (
     "The simulated variance of the value, and the mean correlation of the holdings, over the real "
-    "ones: 1 is a match. The widest miss is that of any one pair's correlation."
+    "ones: 1 is a match. The last column is the largest error in any pair's correlation."
 )
 
 
 def layout() -> list[Any]:
     """The verdict, and the cards that wait for it."""
-    tools = [
-        controls.segments("sample", SAMPLES),
-        controls.select("pattern", "Time of day", PATTERNS),
-        controls.select("volatility", "Volatility", VOLATILITY),
+    return [
+        model_tools(controls.segments("sample", SAMPLES)),
+        page.slot("verdict", "headline"),
+        html.Div(_cards(), className="details one-bar"),
     ]
-    head = [html.H2("Which model gives these times"), html.Div(tools, className="tools")]
-    return [html.Div(head, className="card-head mt-4"), page.slot("verdict", "headline")]
 
 
-def cards() -> list[Any]:
-    tools = [controls.select("distance", "By", _DISTANCES), download_button("distances")]
+def _cards() -> list[Any]:
+    tools = [controls.select("distance", "Distance", _DISTANCES), download_button("distances")]
     moments = page.slot("moments", "short")
     beside = [
-        card("Real and simulated densities", _DENSITY.render(), how=_DENSITY_HOW),
+        card("Real and simulated", _DENSITY.render(), tools=[measure_control()], how=_DENSITY_HOW),
         card(
             "Variance and correlation",
             moments,
@@ -99,7 +102,12 @@ def verdict(view: View) -> Any:
     sample, (clock, study) = chosen_sample(view), modelled(view)
     study.comparison(sample)  # which raises if the history is too short for that sample
     sentence, held_out = model_verdict(study, clock.scale, _distance(view))
-    detail = ["A case is one time at one level.", *study.notes, held_out]
+    detail = [
+        MODEL_NAMES,
+        "A case is one of the three times at one crash level.",
+        *study.notes,
+        held_out,
+    ]
     if follows_volatility(view):
         period = clock.scale.period
         detail.append(
@@ -119,7 +127,7 @@ def distance_table(view: View) -> Any:
     columns = [
         column("measure", "Measure", width=124, pinned="left"),
         column("level", "Level", "percent", 64),
-        column("censoring", "Censored", "whole", 78, **SHADED),
+        column("censoring", "Cut short", "whole", 78, **SHADED),
         *(
             column(name, TITLES[name], "fine", 78, cellClassRules=bold)
             for name in comparison.candidates
@@ -135,8 +143,8 @@ def fit_table(view: View) -> Any:
     found["parameters"] = found["parameters"].map(parameters_text)
     found["chosen"] = found["chosen"].map(DISTRIBUTIONS)
     columns = [
-        column("key", "Path", width=84, pinned="left", cellClass="strong"),
-        column("spells", "Spells", "count", 64),
+        column("key", "Model", width=84, pinned="left", cellClass="strong"),
+        column("spells", "Cases", "count", 64),
         *(
             column(name, f"{title} AIC", "count", 92)
             | {"cellClassRules": {"strong": f"params.data.chosen === '{title}'"}}
@@ -144,7 +152,7 @@ def fit_table(view: View) -> Any:
         ),
         column("chosen", "Chosen", width=120, cellClass="indented", headerClass="indented"),
         column("parameters", "Parameters", width=190),
-        column("divergence", "KL", "fine", 64),
+        column("divergence", "Distance (KL)", "fine", 76),
     ]
     caption = f"{axis_title(measure, clock.scale)}, at {percent(clock.level)}."
     grid = table("model-fits", columns, rows_of(found), row_height=26)
@@ -154,9 +162,13 @@ def fit_table(view: View) -> Any:
 @page.section("moments", JUDGING, slow=True)
 def moments(view: View) -> Any:
     found = judged(view)[1].moments().rename(index=TITLES)
-    titles = {"variance": "Variance", "correlation": "Correlation", "widest_miss": "Widest miss"}
-    columns = [column("key", "Over the real", width=100, cellClass="strong")]
-    columns += [column(name, titles[name], "ratio", 84) for name in found.columns]
+    titles = {
+        "variance": "Variance, over the real",
+        "correlation": "Correlation, over the real",
+        "widest_miss": "Worst pair's error",
+    }
+    columns = [column("key", "Model", width=80, cellClass="strong")]
+    columns += [column(name, titles[name], "ratio", 96) for name in found.columns]
     return table("moments", columns, rows_of(found))
 
 

@@ -24,6 +24,7 @@ from app.web.pages.crash_clock.common import (
     NAMES,
     chosen_measure,
     clock_of,
+    measure_control,
     page,
     parameters_text,
 )
@@ -32,10 +33,11 @@ from core.crash.survival import HEAVY_CENSORING, SPEEDS, summary
 from core.crash.times import percent
 
 _SUMMARY_HOW = (
-    "Quartiles and moments describe the spells that ended within their period. The overall median "
-    "is Kaplan and Meier's and counts the censored ones too; it is a dash where half never end. "
-    "Asymmetry is 3 (mean − median) / deviation. Censoring above 30% is shaded. At other levels, "
-    "the recovery level keeps its proportion."
+    "A case is cut short (censored) if its period ends before the crash or the recovery comes; "
+    "above 30% that is shaded. Quartiles and moments describe the other cases. The median of all "
+    "cases is Kaplan and Meier's and counts those cut short too; it is a dash where half never "
+    "end. Asymmetry is 3 (mean − median) / standard deviation. At other levels, the recovery level "
+    "keeps its proportion."
 )
 _SURVIVAL_HOW = (
     "Kaplan-Meier curves: the share still waiting after each time, allowing for periods that ended "
@@ -55,12 +57,12 @@ _FITS_HOW = (
     "minima, and allows negative values: the last column shows how much."
 )
 _STATISTICS = {
-    "overall_median": "Overall median",
+    "overall_median": "Median of all cases",
     "lower_quartile": "Lower quartile",
     "median": "Median",
     "upper_quartile": "Upper quartile",
     "mean": "Mean",
-    "deviation": "Deviation",
+    "deviation": "Standard deviation",
 }
 SHADED = {"cellClassRules": {"rejected": f"params.value > {HEAVY_CENSORING}"}}
 
@@ -70,7 +72,7 @@ def layout() -> list[Any]:
         controls.segments("levels", {"chosen": "This level", "all": "All levels"}),
         download_button("summary"),
     ]
-    measure = controls.select("timed", "Measure", NAMES, "time_to_crash")
+    measure = measure_control()
     charts = [
         card("Still waiting, by level", _SURVIVAL.render(), tools=[measure], how=_SURVIVAL_HOW),
         card("Fitted densities", _DENSITY.render(), how=_DENSITY_HOW),
@@ -103,10 +105,10 @@ def summary_table(view: View) -> Any:
     columns = [
         column("name", "Measure", width=154, pinned="left", cellClass="strong"),
         column("level", "Level", "percent", 62),
-        column("spells", "Spells", "count", 56),
-        column("censoring", "Censored", "whole", 76, **SHADED),
+        column("spells", "Cases", "count", 56),
+        column("censoring", "Cut short", "whole", 60, **SHADED),
         *(
-            column(name, title, "ratio", 68 if name != "deviation" else 76)
+            column(name, title, "ratio", 78 if name in ("deviation", "overall_median") else 68)
             for name, title in _STATISTICS.items()
         ),
         *(
@@ -146,9 +148,9 @@ def fit_table(view: View) -> Any:
         column("key", "Distribution", width=124, pinned="left", cellClass="strong"),
         column("parameters", "Parameters", width=184),
         *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
-        *(column(name, _STATISTICS[name], style, 72) for name in list(_STATISTICS)[1:]),
+        *(column(name, _STATISTICS[name], style, 76) for name in list(_STATISTICS)[1:]),
         column("asymmetry", "Asymmetry", "ratio", 82),
-        column("below_zero", "Below zero", "whole", 60),
+        column("below_zero", "Share below zero", "whole", 78),
     ]
     by_aic, by_bic = (DISTRIBUTIONS[name].lower() for name in best_fits(fits))
     caption = (

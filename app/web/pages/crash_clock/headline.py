@@ -29,7 +29,8 @@ def headline(view: View) -> Any:
     sentence = (
         f"A fall of {percent(found.level)} came {'on' if period == 'day' else 'in'} {crashes:,} of "
         f"{words.count(len(times), period)}, typically {scale.lasting(medians['time_to_crash'])} "
-        f"from the peak. Of those, {back} back within {percent(found.recovery)} that {period}"
+        f"from the peak. Of those, {back} back within {percent(found.recovery)} of the peak that "
+        f"{period}"
     )
     if recoveries:
         sentence += f", typically in {scale.lasting(medians['recovery_time'])}"
@@ -50,10 +51,10 @@ def headline(view: View) -> Any:
         finding(f"{sentence}.", scale.provenance(focus(view).inputs)),
         data_warnings(scale.warnings),
         tiles(
-            time("first_passage", "median, from the start"),
-            time("time_to_crash", "median, from the peak"),
+            time("first_passage", "median, start to crash"),
+            time("time_to_crash", "median, peak to crash"),
             speed("crash_speed", "Speed of crash"),
-            time("recovery_time", "median, from the crash"),
+            time("recovery_time", "median, crash to recovery"),
             speed("recovery_speed", "Speed of recovery"),
         ),
         _suggestions(found),

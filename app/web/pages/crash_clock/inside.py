@@ -45,7 +45,7 @@ _CHOICE_HOW = (
     "or else the nearest variance."
 )
 _member = page.varying_select(
-    "member", "Of", (WHOLE, "The first series"), ["portfolio"], holding_options
+    "member", "Holding", (WHOLE, "The first series"), ["portfolio"], holding_options
 )
 
 
@@ -53,7 +53,7 @@ def cards() -> list[Any]:
     state = controls.segments("state", _STATES, "flat")
     charts = [
         card("How long a state lasts", _SOJOURN.render(), tools=[state], how=_SOJOURN_HOW),
-        card("Clustering, real and simulated", _CLUSTERING.render(), how=_CLUSTERING_HOW),
+        card("How long calm and wild spells last", _CLUSTERING.render(), how=_CLUSTERING_HOW),
     ]
     tables = [
         card(title, page.slot(name), tools=[download_button(name)], how=_CHOICE_HOW)
@@ -63,7 +63,12 @@ def cards() -> list[Any]:
         )
     ]
     return [
-        card("The semi-Markov kernel", _KERNEL.render(), tools=[_member()], how=_KERNEL_HOW),
+        card(
+            "Which return follows which (the semi-Markov kernel)",
+            _KERNEL.render(),
+            tools=[_member()],
+            how=_KERNEL_HOW,
+        ),
         html.Div(charts, className="columns"),
         html.Div(tables, className="columns"),
     ]
@@ -98,10 +103,10 @@ def calibration(view: View) -> Any:
     found = calibration_trials(_margins(view))
     rows = rows_of(found.assign(chosen=found["chosen"].map({True: "chosen", False: ""})))
     columns = [
-        column("chosen", "", width=70, cellClass="strong"),
+        column("chosen", "Choice", width=70, cellClass="strong"),
         column("states", "States", "count", 60),
         column("memory", "Memory", "price", 70),
-        column("error", "Error", "whole", 60),
+        column("error", "Error in clustering", "whole", 80),
         column("variance", "Variance over the real", "ratio", 90),
     ]
     return table("calibration", columns, rows, height=282, row_height=26)
@@ -114,7 +119,7 @@ def orders(view: View) -> Any:
         rough = "" if row.pop("converged") else " (rough)"
         row["chosen"] = ("chosen" if row["chosen"] else "") + rough
     columns = [
-        column("chosen", "", width=70, cellClass="strong"),
+        column("chosen", "Choice", width=70, cellClass="strong"),
         column("key", "Model", width=110),
         column("loglik", "Log-likelihood", "ratio", 104),
         column("aic", "AIC", "ratio", 104),

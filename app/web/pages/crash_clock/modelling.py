@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import pandas as pd
+from dash import html
 
 from app.analysis.crash_clock import Clock
 from app.analysis.crash_models import (
@@ -15,8 +16,10 @@ from app.analysis.crash_models import (
     run_comparison,
     sample_paths,
 )
+from app.web.components import controls
 from app.web.components.background import in_background
-from app.web.pages.crash_clock.common import AUTO, LEVELS, SESSIONS, clock_of, sessions_of
+from app.web.components.studies import REDO
+from app.web.pages.crash_clock.common import AUTO, LEVELS, SESSIONS, clock_of, page, sessions_of
 from app.web.view import View
 from core.crash.backtest import Backtest
 from core.crash.comparison import HELD_OUT, IN_SAMPLE, Comparison
@@ -26,9 +29,9 @@ from core.errors import InputError
 
 Result = TypeVar("Result")
 _SETTINGS = ["join", "pattern", "volatility", "states", "memory", "draws", "seed"]
-MODELLING = [*LEVELS, *_SETTINGS]
+MODELLING = [*LEVELS, *_SETTINGS, REDO]
 JUDGING = [*MODELLING, "sample"]
-PATHS = [*SESSIONS, *_SETTINGS]
+PATHS = [*SESSIONS, *_SETTINGS, REDO]
 BACKTEST = [*SESSIONS, *_SETTINGS, "window", "refit"]
 HOLDINGS = {
     AUTO: f"One by one, up to {MOST_BY_DEFAULT}",
@@ -37,9 +40,33 @@ HOLDINGS = {
 }
 SAMPLES = {IN_SAMPLE: "In sample", HELD_OUT: "Held out"}
 PATTERNS = {"off": "Ignored (papers)", "on": "Modelled"}
-VOLATILITY = {"follow": "Followed", "steady": "Steady (papers)"}
+VOLATILITY = {"follow": "Follows the last period", "steady": "Steady (papers)"}
 STATES = {AUTO: "Calibrated"} | {str(count): str(count) for count in (3, 5, 7, 9, 11)}
+MODEL_NAMES = (
+    "WISMC is the papers' semi-Markov chain; GARCH, EGARCH and GJR are the usual models of "
+    "volatility."
+)
 DRAWS = {"real": "Real returns", "grid": "Grid values (papers)"}
+
+
+def model_tools(*more: Any) -> html.Div:
+    """The settings that matter most, above each tab of the models."""
+    tools = [
+        controls.select("volatility", "Volatility", VOLATILITY),
+        controls.select("pattern", "Time of day", PATTERNS),
+    ]
+    return html.Div([*tools, *more], className="tools mb-2")
+
+
+def modelled_tab(*cards: Any) -> list[Any]:
+    """One line says what was modelled, and shows the progress or the refusal for all the cards."""
+    rest = html.Div(cards, className="details one-bar")
+    return [model_tools(), page.slot("modelled", "headline brief"), rest]
+
+
+@page.section("modelled", MODELLING, slow=True)
+def what_is_modelled(view: View) -> Any:
+    return html.P(" ".join([MODEL_NAMES, *modelled(view)[1].notes]), className="detail")
 
 
 def modelled(view: View) -> tuple[Clock, ModelStudy]:

@@ -24,14 +24,20 @@ _CHART_HOW = (
     "latest period that has all four moments."
 )
 _TABLE_HOW = (
-    "Pick a row to chart it. A time is censored where the period ended before the crash or the "
-    "recovery: it then shows how long was waited in vain. Speeds are in basis points."
+    "Pick a row to chart it. A time is cut short (censored) where the period ended before the "
+    "crash or the recovery: it then shows how long was waited in vain. Speeds are in basis points."
 )
 
 
 def chart_layout() -> Any:
     tools = [controls.date("day", "Date")]
-    return card("One period", _CHART.render(), tools=tools, how=_CHART_HOW, id=page.id("one"))
+    return card(
+        "From the peak to the crash, and back",
+        _CHART.render(),
+        tools=tools,
+        how=_CHART_HOW,
+        id=page.id("one"),
+    )
 
 
 def table_layout() -> Any:
@@ -65,10 +71,10 @@ def periods(view: View) -> Any:
     columns = [
         column("key", "Day" if scale.period == "day" else "From", "date", 104),
         column("outcome", "Outcome", width=112),
-        column("deepest", "Deepest", "percent", 76),
+        column("deepest", "Deepest fall", "percent", 76),
         *(column(name, f"{title}, {scale.units}", "short", 96) for name, title in TIMES.items()),
-        column("crash_speed", f"Crash, bp per {scale.unit}", "ratio", 96),
-        column("recovery_speed", f"Recovery, bp per {scale.unit}", "ratio", 100),
+        column("crash_speed", f"Speed of crash, bp per {scale.unit}", "ratio", 116),
+        column("recovery_speed", f"Speed of recovery, bp per {scale.unit}", "ratio", 120),
     ]
     rows = [
         row | {"go": {"set": {"day": row["key"]}, "reveal": page.id("one")}}
@@ -94,4 +100,4 @@ def _story(found: Clock, place: int) -> str:
     return f"{story}, and had not recovered by the last price."
 
 
-_CHART = LiveChart(page, "period", [*LEVELS, "day"], one_period, 340)
+_CHART = LiveChart(page, "period", [*LEVELS, "day"], one_period, 380)

@@ -22,6 +22,7 @@ from core.crash.assets import Assets
 from core.crash.models import MODELS
 
 _MODELS = {name: TITLES[name] for name in MODELS}
+_SIZES = {"mean": "Mean", "median": "Median", "deviation": "Standard deviation"}
 _STATISTICS_HOW = (
     "Log returns from one price to the next, in basis points, on the bars that all holdings have. "
     "Within a day, moves overnight are left out. A normal distribution has no skewness and a "
@@ -49,7 +50,7 @@ def layout() -> list[Any]:
     slot, tools = page.slot("assets", "short"), [download_button("assets")]
     return [
         card("Each asset's returns", slot, tools=tools, how=_STATISTICS_HOW),
-        html.Div(charts, className="columns"),
+        html.Div(charts, className="columns one-bar"),
     ]
 
 
@@ -62,13 +63,13 @@ def paths_card() -> Any:
 
 @page.section("assets", SESSIONS, slow=True)
 def statistics(view: View) -> Any:
-    found, sizes = _assets(view), ["mean", "median", "deviation"]
-    figures = found.statistics.assign(**{name: 1e4 * found.statistics[name] for name in sizes})
+    found = _assets(view)
+    figures = found.statistics.assign(**{name: 1e4 * found.statistics[name] for name in _SIZES})
     columns = [
         column("key", "Series", width=190, pinned="left", cellClass="strong", tooltipField="key"),
-        *(column(name, f"{name.capitalize()}, bp", "fine") for name in sizes),
+        *(column(name, f"{title}, bp", "fine") for name, title in _SIZES.items()),
         *(column(name, name.capitalize(), "ratio") for name in ("skewness", "kurtosis")),
-        column("zeros", "Unchanged", "percent"),
+        column("zeros", "Unchanged prices", "percent"),
     ]
     return [
         html.P(f"Over {words.count(found.returns, 'return')}.", className="detail"),

@@ -13,8 +13,15 @@ from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.crash_models import backtest_chart
 from app.web.figures.theme import palette
-from app.web.pages.crash_clock.common import clock_of, page
-from app.web.pages.crash_clock.modelling import BACKTEST, JUDGING, backtest, judged
+from app.web.pages.crash_clock.common import page, sessions_of
+from app.web.pages.crash_clock.modelling import (
+    BACKTEST,
+    JUDGING,
+    SAMPLES,
+    backtest,
+    judged,
+    model_tools,
+)
 from app.web.view import View
 from core.crash.tails import CONFIDENCES
 from core.crash.times import percent
@@ -23,9 +30,10 @@ from core.errors import InputError
 _FIGURES = {"dar": "DaR", "ced": "CED"}
 _CONFIDENCES = {f"{100 * each:g}": percent(each) for each in CONFIDENCES}
 _TAILS_HOW = (
-    "DaR is a quantile of the maximum drawdown over one to five periods in a row, and CED the "
-    "mean beyond it. Both are on value. Over several days, moves overnight are left out, so the "
-    "real loss can be larger. Orange marks a model below the real figure, and blue one above."
+    "Drawdown at risk (DaR) is a quantile of the maximum drawdown over one to five periods in a "
+    "row, and the conditional expected drawdown (CED) the mean beyond it. Both are on value. Over "
+    "several days, moves overnight are left out, so the real loss can be larger. Orange marks a "
+    "model below the real figure, and blue one above."
 )
 _BACKTEST_HOW = (
     "Each model is fitted to a window of earlier periods and simulated, and its one-period DaR is "
@@ -33,20 +41,39 @@ _BACKTEST_HOW = (
     "chance of at least so many from a right model; under 0.05 it is shaded. A model holds up if "
     "Kupiec's test finds neither too many nor too few at any confidence. Where volatility follows "
     "the period before, every DaR is scaled anew each period, and History is the quantile of all "
-    "earlier falls, scaled likewise; otherwise it is the window's own quantile. Next is the DaR "
-    "for the period after the last. The DaR leaves out moves between periods, such as overnight."
+    "earlier falls, scaled likewise; otherwise it is the window's own quantile. The DaR leaves out "
+    "moves between periods, such as overnight."
+)
+_CHART_HOW = (
+    "A bar is a period's deepest fall, and a line is the drawdown at risk that a model gave for it "
+    "beforehand. A bar that reaches below a line is an exception."
 )
 
 
-def cards() -> list[Any]:
-    tail_tools = [controls.segments("tail", _FIGURES), download_button("tails")]
-    tools = [controls.segments("confidence", _CONFIDENCES), download_button("exceptions")]
-    tested = [page.slot("exceptions", "short own-bar"), _CHART.render()]
+def tails_card() -> Any:
+    tools = [
+        controls.segments("sample", SAMPLES),
+        controls.segments("tail", _FIGURES),
+        download_button("tails"),
+    ]
+    return card("Worst falls, real and simulated", page.slot("tails"), tools=tools, how=_TAILS_HOW)
+
+
+def backtest_layout() -> list[Any]:
+    lengths = [
+        controls.number(name, label, placeholder="auto")
+        for name, label in (("window", "Window"), ("refit", "Fit every"))
+    ]
+    confidence = controls.segments("confidence", _CONFIDENCES)
+    table, chart = page.slot("exceptions", "short"), _CHART.render()
+    tools = [download_button("exceptions")]
     return [
-        card(
-            "Worst falls, real and simulated", page.slot("tails"), tools=tail_tools, how=_TAILS_HOW
+        model_tools(*lengths),
+        card("Backtest of drawdown at risk", table, tools=tools, how=_BACKTEST_HOW),
+        html.Div(
+            card("Forecasts and falls", chart, tools=[confidence], how=_CHART_HOW),
+            className="one-bar",
         ),
-        card("Backtest of drawdown at risk", *tested, tools=tools, how=_BACKTEST_HOW),
     ]
 
 
@@ -58,7 +85,7 @@ def tails(view: View) -> Any:
     found["confidence"] = found["confidence"].map(percent)
     heat = {"function": "heat(params.value / params.data.real - 1, 1)"}
     columns = [
-        column("horizon", f"{period.capitalize()}s", "count", 70),
+        column("horizon", f"{period.capitalize()}s in a row", "count", 70),
         column("confidence", "Confidence", width=110, cellClass="indented", headerClass="indented"),
         column("real", "Real", "percent", 78, cellClass=["strong", "ag-right-aligned-cell"]),
         *(
@@ -76,9 +103,9 @@ def tails(view: View) -> Any:
     ]
 
 
-@page.section("exceptions", [*BACKTEST, "level", "recovery", "censoring"], slow=True)
+@page.section("exceptions", BACKTEST, slow=True)
 def exceptions(view: View) -> Any:
-    scale, found = clock_of(view).scale, backtest(view)
+    scale, found = sessions_of(view).timescale(), backtest(view)
     figures, period = found.exceptions(), scale.period
     rows = {name: {"key": TITLES[name]} for name in figures.index.unique("model")}
     columns = [column("key", "Model", width=90, pinned="left", cellClass="strong")]
@@ -89,10 +116,12 @@ def exceptions(view: View) -> Any:
             row[f"next_{place}"] = found.upcoming[name, confidence]
         expected = f"{own['expected']:.1f} expected"
         columns += [
-            column(f"count_{place}", f"At {percent(confidence)}: {expected}", "count", 110),
+            column(
+                f"count_{place}", f"Exceptions at {percent(confidence)} ({expected})", "count", 104
+            ),
             column(f"rate_{place}", "Rate", "month", 58),
             column(f"p_value_{place}", "p-value", "chance", 66, **LOW_P_VALUE),
-            column(f"next_{place}", "Next", "percent", 62),
+            column(f"next_{place}", f"Next {period}'s DaR", "percent", 70),
         ]
     often = period if found.refit == 1 else words.count(found.refit, period)
     caption = (
@@ -115,7 +144,7 @@ def forecasts(view: View) -> Drawing | html.Div:
     try:
         found = backtest(view)
     except InputError:  # the table above says why
-        return html.Div()
+        return html.Div(className="nothing")
     chosen = CONFIDENCES[list(_CONFIDENCES).index(confidence)]
     at_risk = pd.DataFrame(found.forecasts.xs(chosen, axis=1, level="confidence"))
     return backtest_chart(found.realised, at_risk.rename(columns=TITLES), palette(view.is_dark))

@@ -7,10 +7,20 @@ from dash import html
 from app.analysis.cross_section import HORIZON
 from app.web.components import controls
 from app.web.components.horizon import horizon_control, universe_control
+from app.web.components.page import Tab
 from app.web.pages.cross_section import association, features, surfaces
 from app.web.pages.cross_section.common import HISTORIES, page
 
 __all__ = ["page"]
+
+page.add_tabs(
+    {
+        "together": Tab("Which fall together", association.layout),
+        "pairs": Tab("Pair by pair", association.pairs_layout),
+        "features": Tab("Each series", features.layout),
+        "tails": Tab("Tail risk", surfaces.layout),
+    }
+)
 
 
 @page.layout
@@ -20,9 +30,4 @@ def layout() -> list[Any]:
         controls.select("histories", "Histories", HISTORIES),
         horizon_control(HORIZON),
     ]
-    details = [association.layout(), *features.layout(), *surfaces.layout()]
-    return [
-        html.Div(toolbar, className="toolbar"),
-        page.slot("headline", "headline"),
-        html.Div(details, className="details"),
-    ]
+    return [html.Div(toolbar, className="toolbar"), page.slot("headline", "headline")]

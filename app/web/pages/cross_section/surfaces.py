@@ -5,23 +5,27 @@ from typing import Any
 from dash import html
 
 from app.analysis import universes
+from app.analysis.cross_section import factors_of
 from app.analysis.focus import focus, stored_focus
 from app.analysis.portfolio import ALL_DATES, described
 from app.runtime import words
 from app.web.chosen import UNIVERSE, WHOLE, members
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
-from app.web.figures.surfaces import contour_chart, factor_chart
+from app.web.components.many_series import EACH, computed, unasked
+from app.web.components.studies import REDO
+from app.web.figures.surfaces import MOST_CURVES, contour_chart, factor_chart
 from app.web.figures.theme import palette
-from app.web.pages.cross_section.common import SECTION, cross_section, page
+from app.web.pages.cross_section.common import COMPARED, compared, page
 from app.web.view import View
 from core.errors import InputError
 from core.leadtime.surface import tail_surface
 
 _CONTOURS_HOW = (
-    "At a level of 0 the figure is the mean drawdown within the horizon; at 90% it is the mean of "
-    "the worst tenth. Each line joins equal sizes, and lines that crowd towards the top mean a "
-    "heavy tail. CUaR is the same for rises from the window's low."
+    "CDaR is the conditional drawdown at risk. At a level of 0 the figure is the mean drawdown "
+    "within the horizon; at 90% it is the mean of the worst tenth. Each line joins equal sizes, "
+    "and lines that crowd towards the top mean a heavy tail. CUaR is the same for rises from the "
+    "window's low."
 )
 _FACTORS_HOW = (
     "Each series' CDaR surface, in logs as in the paper, is close to one number, its risk factor, "
@@ -50,17 +54,17 @@ def layout() -> list[Any]:
         card(
             title, _CONTOURS.render(), tools=[_member()], how=_CONTOURS_HOW, id=page.id("surfaces")
         ),
-        card("One number and two curves", _FACTORS.render(), how=_FACTORS_HOW),
+        card("One risk factor for each series", _FACTORS.render(), how=_FACTORS_HOW),
     ]
 
 
 def contours(view: View) -> Drawing:
-    compared = members(view)
-    infos = {info.name: info for info in described(compared.series)}
+    among = members(view)
+    infos = {info.name: info for info in described(among.series)}
     if (name := view.text("member")) in ("", WHOLE):
         chosen = focus(view.portfolio, view.dates).on_calendar()
     elif name in infos:
-        chosen = stored_focus(infos[name], compared.dates)
+        chosen = stored_focus(infos[name], among.dates)
     else:
         raise InputError(f"'{name[:80]}' is not among these series: choose again.")
     down, up = (
@@ -72,18 +76,25 @@ def contours(view: View) -> Drawing:
 
 
 def factors(view: View) -> Drawing | html.Div:
-    section = cross_section(view)
-    if isinstance(found := section.factors, str):
+    if waiting := unasked(view, compared(view)[0], EACH):
+        return waiting
+    section = computed(factors_of, *compared(view))
+    if isinstance(found := section.found, str):
         return remark(found)
-    power, fit = found.summary["power"], found.summary["fit"]
+    risk, power, fit = (found.summary[name] for name in ("risk", "power", "fit"))
     spread = f" on average, with a deviation of {power.std():.2f}" if len(power) > 1 else ""
+    ends = [f"{words.number(risk[name], 1)} for {name}" for name in (risk.idxmin(), risk.idxmax())]
+    span = f"runs from {ends[0]} to {ends[1]}" if len(risk) > 1 else f"is {ends[0]}"
     caption = (
-        f"Risk grows as the horizon to the power {words.number(power.mean())}{spread}. The "
-        f"factorisation explains at least {int(1000 * fit.min()) / 10}% of each surface."
+        f"The risk factor {span}. Risk grows as the horizon to the power "
+        f"{words.number(power.mean())}{spread}; 0.50 is the square-root rule. The factor and its "
+        f"two curves explain at least {int(1000 * fit.min()) / 10}% of each series' tail risk."
     )
+    if len(risk) > MOST_CURVES:
+        caption += " An even sample of the curves is drawn."
     unit = "trading days" if section.step == "daily" else "prices"
     return factor_chart(found, view.text("member"), unit, palette(view.is_dark)), caption
 
 
 _CONTOURS = LiveChart(page, "contours", [*UNIVERSE, "member"], contours, 330)
-_FACTORS = LiveChart(page, "factors", [*SECTION, "member"], factors, 300, slow=True)
+_FACTORS = LiveChart(page, "factors", [*COMPARED, EACH, REDO, "member"], factors, 300, slow=True)

@@ -27,10 +27,11 @@ from core.leadtime.bootstrap import DRAWS
 
 _MOST_HEATMAP_STATES = 500
 _PICTURE_HOW = (
-    "Each circle is a state, larger the more time is spent in it; a square was never visited. From "
-    "a state the chain steps right, or returns to 0 along an arc above when a new extreme is made. "
-    "From the last state the old extreme leaves the window, and the chain jumps along an arc below "
-    "to the age of the next best. A thicker arc is likelier. Long chains show every few states."
+    "A state is the time since the window's high, or low. Each circle is a state, larger the more "
+    "time is spent in it; a square was never visited. From a state the chain steps right, or "
+    "returns to 0 along an arc above when a new extreme is made. From the last state the old "
+    "extreme leaves the window, and the chain jumps along an arc below to the age of the next "
+    "best. A thicker arc is likelier. Long chains show every few states."
 )
 _HEATMAP_HOW = (
     "A row is today's state and a column the next. Only the first column (a new extreme), the "
@@ -38,10 +39,10 @@ _HEATMAP_HOW = (
     "left, so that its row is unknown."
 )
 _SHARES_HOW = (
-    "Marginal is the share of dates spent in each state. Ergodic is the long-run share that the "
-    "fitted transitions imply; the two agree on a long history. The dashed line is exact for a "
-    "Gaussian random walk. Its drift, at the top of the page, is the mean return in standard "
-    "deviations a period: blank takes this series' own."
+    "Seen is the share of dates on which the high or low was that old (the marginal distribution). "
+    "Long run is the share that the fitted chain implies (the ergodic one); the two agree on a "
+    "long history. The dashed line is exact for a Gaussian random walk. Its drift, at the top of "
+    "the page, is the mean return in standard deviations a period: blank takes this series' own."
 )
 _DURATION_HOW = (
     "Starting at an extreme, the length is the number of prices before the next one; 0 means "
@@ -49,22 +50,32 @@ _DURATION_HOW = (
     "last longer."
 )
 _RESET_HOW = (
-    "The chance of at least one new extreme of the window, not of all time, starting from today's "
-    "state. The chain knows how long ago the extreme was and not how far away it is: after an "
-    "unusually large move the true chance is lower, and after a small one higher."
+    "The chance of at least one new extreme of the window, not of all time, from past dates on "
+    "which it was as old as today. The estimate, a Markov chain, knows how long ago the extreme "
+    "was and not how far away it is: after an unusually large move the true chance is lower, and "
+    "after a small one higher."
 )
 
 
-def layout() -> list[Any]:
+def chance_layout() -> Any:
     within = controls.number("within", "Within", WITHIN)
+    return card("Chance of a new high or low", _RESET.render(), tools=[within], how=_RESET_HOW)
+
+
+def spells_layout() -> Any:
     cards = [
-        card("Chance of a new extreme", _RESET.render(), tools=[within], how=_RESET_HOW),
-        card("How long it lasts", _DURATION.render(), how=_DURATION_HOW),
-        card("Time in each state", _SHARES.render(), how=_SHARES_HOW),
+        card("From one high or low to the next", _DURATION.render(), how=_DURATION_HOW),
+        card("How old the high or low usually is", _SHARES.render(), how=_SHARES_HOW),
+    ]
+    return html.Div(cards, className="columns")
+
+
+def chain_layout(table: Any) -> list[Any]:
+    return [
+        card("The chain, and today's place in it", _PICTURE.render(), how=_PICTURE_HOW),
+        table,
         card("Transition probabilities", _HEATMAP.render(), how=_HEATMAP_HOW),
     ]
-    picture = card("The chain, and today's place in it", _PICTURE.render(), how=_PICTURE_HOW)
-    return [picture, html.Div(cards, className="columns")]
 
 
 def picture(view: View) -> Drawing:
@@ -92,7 +103,7 @@ def heatmap(view: View) -> Drawing | html.Div:
 def shares(view: View) -> Drawing:
     found = study(view)
     chain, benchmark = found.chain(chosen_side(view)), chosen_benchmark(view, found)
-    caption = f"Bands from {DRAWS} resamples in blocks of {chain.block:,} moves."
+    caption = f"Bands from {DRAWS} resamples of the history, in blocks of {chain.block:,} prices."
     if not chain.has_bands:
         caption = f"Bands need {prices_for_bands(chain):,} prices at this horizon."
     walk = benchmark.walk.ergodic if benchmark else None
@@ -111,22 +122,23 @@ def durations(view: View) -> Drawing | html.Div:
         chain, curve if other.visits[0] else curve[:0], walk, *_style(view, found)
     )
     longer = words.percent(chain.survival["estimate"].iloc[-1])
-    return chart, f"After a {side.extreme}, {longer} of spells outlast the horizon."
+    return chart, f"{longer} of {side.spell}s last longer than the horizon."
 
 
 def resets(view: View) -> Drawing | html.Div:
     found, within = study(view), chosen_steps(view)
     chain, benchmark = found.chain(chosen_side(view), within), chosen_benchmark(view, found)
+    since = f"A {chosen_side(view).extreme} that is {found.focus.periods(chain.today)} old"
     if chain.reset_within is None:
         return remark(
-            f"Today's state, {chain.today}, has not occurred before. A shorter horizon or a longer "
-            "history would show what follows it."
+            f"{since} has not occurred before. A shorter horizon or a longer history would show "
+            "what follows it."
         )
     steps = len(chain.reset_within)
     walk = benchmark.walk.moves.chance_of_reset(chain.today, steps) if benchmark else None
     chart = figures.reset_chart(chain.reset_within, walk, within, *_style(view, found))
     seen = words.count(int(chain.visits[chain.today]), "time")
-    return chart, f"From today's state, {chain.today}, which has occurred {seen} before."
+    return chart, f"{since}, as today, has occurred {seen} before."
 
 
 def _style(view: View, found: LeadTimes) -> tuple[figures.Wording, Palette]:
@@ -136,7 +148,7 @@ def _style(view: View, found: LeadTimes) -> tuple[figures.Wording, Palette]:
 
 
 _PICTURE = LiveChart(page, "picture", [*WINDOWS, "chain"], picture, 240)
-_RESET = LiveChart(page, "reset", [*CHAIN, "within"], resets, 280)
-_DURATION = LiveChart(page, "duration", CHAIN, durations, 280)
-_SHARES = LiveChart(page, "shares", CHAIN, shares, 300)
-_HEATMAP = LiveChart(page, "heatmap", [*WINDOWS, "chain"], heatmap, 300)
+_RESET = LiveChart(page, "reset", [*CHAIN, "within"], resets, 240)
+_DURATION = LiveChart(page, "duration", CHAIN, durations, 340)
+_SHARES = LiveChart(page, "shares", CHAIN, shares, 340)
+_HEATMAP = LiveChart(page, "heatmap", [*WINDOWS, "chain"], heatmap, 360)

@@ -4,12 +4,11 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
-from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.live_chart import LiveChart
 from app.web.figures.lead_times import channel_chart
 from app.web.figures.theme import palette
-from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
+from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study, zoom_control
 from app.web.view import View
 from core.leadtime.windows import price_channel
 
@@ -17,14 +16,13 @@ _HOW = (
     "The window holds today's price and as many earlier ones as the horizon. Its high and low make "
     "the channel. The drawdown is the gap to that high and the drawup the gap to that low. Below "
     "them is how long ago each was: that count climbs by one until a new extreme resets it to 0, "
-    "or until it reaches the horizon and the old extreme leaves the window. Drag to zoom; the "
-    "charts at the foot of the page follow."
+    "or until it reaches the horizon and the old extreme leaves the window. Drag to zoom."
 )
 
 
 def layout() -> Any:
-    zoom = controls.segments("zoom", {"recent": "Recent", "5y": "5Y", "all": "All"})
-    return card("Price channel and lead times", _CHART.render(), tools=[zoom], how=_HOW)
+    title = "The window's high and low, and the time since each (lead times)"
+    return card(title, _CHART.render(), tools=[zoom_control()], how=_HOW)
 
 
 def figure(view: View) -> Figure:

@@ -1,9 +1,12 @@
 """What the parts of the Lead times page share."""
 
+from typing import Any
+
 from app.analysis.focus import warmed_focus
 from app.analysis.lead_times import HORIZON, SIDES, Benchmark, LeadTimes, Side, lead_times_of
 from app.analysis.portfolio import Span
 from app.web.chosen import FOCUS, holding
+from app.web.components import controls
 from app.web.components.horizon import chosen_horizon
 from app.web.components.page import Page
 from app.web.view import View
@@ -33,6 +36,10 @@ def chosen_steps(view: View) -> int:
 
 def chosen_benchmark(view: View, found: LeadTimes) -> Benchmark | None:
     return found.benchmark(chosen_side(view), view.number("drift", -2.5, 2.5))
+
+
+def zoom_control() -> Any:
+    return controls.segments("zoom", {"recent": "Recent", "5y": "5Y", "all": "All"})
 
 
 def chosen_zoom(view: View, found: LeadTimes) -> Span | None:

@@ -36,6 +36,7 @@ def headline(view: View) -> Any:
         f"The chance rests on the time since the {side.extreme}, not on the distance from it.",
     ]
     high, low = found.extreme(SIDES["high"]), found.extreme(SIDES["low"])
+    unit = f"{chosen.curve.period}s"
     return [
         finding(
             f"{sentence} {outlook}", words.provenance(chosen.prices.index, chosen.inputs, *notes)
@@ -43,10 +44,10 @@ def headline(view: View) -> Any:
         data_warnings(chosen.curve.warnings),
         tiles(
             ("Drawdown", words.percent(high.simple_return), f"from the {window} high"),
-            ("Since the high", f"{high.age:,}", f"on {words.day(high.date)}"),
+            ("Since the high", f"{high.age:,}", f"{unit}, from {words.day(high.date)}"),
             ("Drawup", words.percent(low.simple_return, signed=True), f"from the {window} low"),
-            ("Since the low", f"{low.age:,}", f"on {words.day(low.date)}"),
-            (f"New {side.extreme} within {within}", *chance),
+            ("Since the low", f"{low.age:,}", f"{unit}, from {words.day(low.date)}"),
+            (f"New {side.extreme} in {words.count(within, chosen.curve.period)}", *chance),
         ),
     ]
 
@@ -55,7 +56,7 @@ def _outlook(view: View, found: LeadTimes, within: int) -> tuple[str, tuple[str,
     """A sentence, and a tile's value and remark."""
     chain, benchmark = found.chain(chosen_side(view), within), chosen_benchmark(view, found)
     if chain.reset_within is None:
-        return "That has not happened before, so the chain cannot say what follows.", ("–", "")
+        return "That has not happened before, so the history cannot say what follows.", ("–", "")
     row = chain.reset_within.iloc[within - 1]
     chance = words.chance(row["estimate"])
     sentence = f"The chance of a new one within {found.focus.periods(within)} is {chance}"

@@ -11,7 +11,7 @@ from app.web.components.blocks import card, remark
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.figures.lead_times import bounds_chart, robust_chart
 from app.web.figures.theme import palette
-from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study
+from app.web.pages.lead_times.common import WINDOWS, chosen_zoom, page, study, zoom_control
 from app.web.view import View
 from core.leadtime.arima import MOST_LAGS, Arima
 from core.leadtime.sizes import ordinary
@@ -25,24 +25,29 @@ _BOUNDS_HOW = (
     "high. The drawdown at the close always lies between them."
 )
 _FILTER_HOW = (
-    "The filter halves swings that last as long as the cutoff, removes shorter ones and keeps "
-    "longer ones; a higher order makes that edge sharper. It uses later prices: it is hindsight, "
-    "and its last points will change. Smoothing also shrinks real falls, so the censored drawdown "
-    "keeps the actual one and sets it to zero wherever the smoothed price is at its high. "
-    "An ARMA of the returns, with the AR and MA lags chosen, extends the prices at both ends and "
-    "changes only those. A lower AIC is a better fit."
+    "The filter halves swings that last as long as you set (the cutoff), removes shorter ones and "
+    "keeps longer ones; a higher order makes that edge sharper. It uses later prices: it is "
+    "hindsight, and its last points will change. Smoothing also shrinks real falls, so the "
+    "censored drawdown keeps the actual one and sets it to zero wherever the smoothed price is at "
+    "its high. An ARMA of the returns, with the AR and MA lags chosen, extends the prices at both "
+    "ends and changes only those. A lower AIC is a better fit."
 )
 
 
 def layout() -> list[Any]:
     tools = [
-        controls.number("cutoff", "Cutoff period", CUTOFF),
-        controls.select("order", "Order", _ORDERS, str(ORDER)),
+        controls.number("cutoff", "Remove swings shorter than", CUTOFF),
+        controls.select("order", "Filter order", _ORDERS, str(ORDER)),
         controls.select("ar", "AR lags", _LAGS, str(AR_LAGS)),
         controls.select("ma", "MA lags", _LAGS, str(MA_LAGS)),
     ]
     return [
-        card("Bounds from highs and lows", _BOUNDS.render(), how=_BOUNDS_HOW),
+        card(
+            "Bounds from each day's high and low",
+            _BOUNDS.render(),
+            tools=[zoom_control()],
+            how=_BOUNDS_HOW,
+        ),
         card("Drawdown without the noise", _FILTER.render(), tools=tools, how=_FILTER_HOW),
     ]
 

@@ -19,9 +19,10 @@ from app.web.pages.lead_times.common import (
 from app.web.view import View
 
 _STATES_HOW = (
-    "To 0 is the chance of a new extreme next. From last is the chance of jumping here from the "
-    "last state. Exactly and Longer are the chances that a spell lasts this long, or longer. "
-    "A dash marks a state that was never left."
+    "A row is a state: the time since the window's high, or low. Its share of dates is the "
+    "marginal distribution, and its long-run share the ergodic one. In the last state the old "
+    "extreme leaves the window, and the chain jumps to the age of the next best. The last two "
+    "columns count from one extreme to the next. A dash marks a state that was never left."
 )
 _WALK_HOW = (
     "The walk has independent normal returns with this series' volatility. Its figures are exact, "
@@ -30,25 +31,32 @@ _WALK_HOW = (
 )
 
 
-def layout() -> Any:
-    cards = [
-        card(title, page.slot(name), tools=[download_button(name)], how=how)
-        for title, name, how in (
-            ("State by state", "states", _STATES_HOW),
-            ("Against a random walk", "walk", _WALK_HOW),
-        )
-    ]
-    return html.Div(cards, className="columns wide-left")
+def states_layout() -> Any:
+    tools = [download_button("states")]
+    return card("State by state", page.slot("states"), tools=tools, how=_STATES_HOW)
+
+
+def walk_layout() -> Any:
+    tools = [download_button("walk")]
+    return card("Against a random walk", page.slot("walk"), tools=tools, how=_WALK_HOW)
 
 
 @page.section("states", [*WINDOWS, "chain"])
 def states(view: View) -> Any:
-    figures = by_state(study(view).chain(chosen_side(view)))
-    titles = ["Marginal", "Ergodic", "To 0", "From last", "Exactly", "Longer"]
+    found, side = study(view), chosen_side(view)
+    figures = by_state(found.chain(side))
+    titles = {
+        "marginal": "Share of dates",
+        "ergodic": "Long-run share",
+        "reset": f"Chance of a new {side.extreme} next",
+        "jump": "Chance of a jump here from the last state",
+        "duration": f"{side.spell.capitalize()}s that last this long",
+        "survival": f"{side.spell.capitalize()}s that last longer",
+    }
     columns = [
-        column("state", "State", "count", 54),
-        column("visits", "Visits", "count", 60),
-        *(column(f, title, "percent", 72) for f, title in zip([*figures][1:], titles, strict=True)),
+        column("state", f"{found.focus.axis_unit.capitalize()} since the {side.extreme}", "count"),
+        column("visits", "Times seen", "count", 60),
+        *(column(name, title, "percent", 100) for name, title in titles.items()),
     ]
     rows = rows_of(figures.assign(state=figures.index))
     return table("states", columns, rows, height=358, row_height=28)
@@ -65,17 +73,17 @@ def walk_table(view: View) -> Any:
         "deviation": "Its standard deviation",
         **{f"lag {lag}": f"Autocorrelation, lag {lag}" for lag in COMPARED_LAGS},
         "at first": f"Time at the {side.extreme}",
-        "at last": "Time in the last state",
-        "stays first": f"Stays at the {side.extreme}",
-        "stays last": "Stays in the last state",
-        "outlasts": "Spells past the horizon",
+        "at last": f"Time with the {side.extreme} a full horizon old",
+        "stays first": f"Chance that a {side.extreme} follows a {side.extreme}",
+        "stays last": f"Chance that the {side.extreme} stays a full horizon old",
+        "outlasts": f"{side.spell.capitalize()}s that last longer than the horizon",
     }
     rows = [
         row | {"measure": row["key"], "style": "ratio" if "lag" in row["key"] else "percent"}
         for row in rows_of(against_walk(found, benchmark).rename(index=titles))
     ]
     columns = [
-        column("measure", "Measure", width=170),
+        column("measure", "Measure", width=300),
         column("own", "This series", "figure", 84),
         column("walk", "Random walk", "figure", 96),
     ]
