@@ -148,8 +148,6 @@ def _page(prices: pd.Series) -> Iterator[Result]:
             tab.goto(f"{server.address}crash-clock?portfolio={own}")
             name = "Uncached Crash clock on 5 million bars, until Chromium shows the day's chart"
             yield shown(name, start, chart.locator(".trace"))
-            slow = map(tab.locator, ("#crash-clock-kernel .hm", "#crash-clock-backtest .trace"))
-            yield shown("The same, until the models and their backtest are there", start, *slow)
             start = time.perf_counter()
             chart.get_by_label("Date").fill("2001-03-05")
             name = "From typing another day until its chart shows"
@@ -158,7 +156,11 @@ def _page(prices: pd.Series) -> Iterator[Result]:
             tab.get_by_label("Crash level, %").fill("0.77")
             name = "From typing another level until its chart shows"
             yield shown(name, start, chart.get_by_text("Crash level, 0.77%"))
-            tab.locator("#crash-clock-rivals-message").get_by_text("At 0.77%").wait_for()
+            for title, part in (("Best model", "model-densities"), ("Backtest", "backtest")):
+                start = time.perf_counter()
+                tab.locator(".tabs").get_by_text(title, exact=True).click()
+                name = f"From opening its tab {title} until the chart shows"
+                yield shown(name, start, tab.locator(f"#crash-clock-{part} .trace"))
             memory, target = server.peak_megabytes, f"under {MOST_MEGABYTES:,} MB"
             name = "The server's peak memory for all that"
             yield Result(name, f"{memory:.0f} MB", target=target, met=memory < MOST_MEGABYTES)

@@ -17,7 +17,7 @@ from core.work import Progress
 
 HOLDINGS, EVERYTHING = "holdings", "all"
 _READ_AT_ONCE = 20
-_SECONDS_A_PRICE, _SECONDS_A_PAIRED_PRICE = 1.5e-6, 5e-9
+_SECONDS_A_PRICE, _SECONDS_A_PAIRED_PRICE = 1.5e-6, 9e-9
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,6 +31,14 @@ def test_the_models_say_what_they_were_given(services, monkeypatch):
     assert 270 < len(market.returns) <= 300
     assert "all have a price on only 300 of 898" in notes[0]
     assert f"the latest {len(market.sessions)} months" in notes[-1]
+
+
+def test_a_new_period_seldom_moves_the_start_of_what_the_models_get(services, monkeypatch):
+    monkeypatch.setattr(crash_models, "_MOST_VALUES", 1500)
+    prices = walks("B", 2000)[["A"]]
+    curve = sessions_of(services, prices).curve
+    ends = [replace(curve, dates=(None, day)) for day in prices.index[-80::20]]
+    assert len({market_of(SessionsRef(each), None)[0].sessions.labels[0] for each in ends}) <= 2
 
 
 def test_many_holdings_are_modelled_one_by_one_only_if_that_is_asked(services, monkeypatch):

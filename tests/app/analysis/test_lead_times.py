@@ -12,12 +12,14 @@ from app.analysis.portfolio import ALL_DATES
 from app.analysis.robust_drawdown import bounds_of, low_passed
 from app.analysis.universes import members
 from core.leadtime import surface
+from core.leadtime.association import associations
 from core.leadtime.bootstrap import estimates
 from core.leadtime.dating import lead_time_dating
 from core.leadtime.rules import pagan_sossounov, twenty_percent_rule
+from core.leadtime.universe import comparable
 from core.work import unwatched
 from tests.app.steps import view_of, walks
-from tests.helpers import daily
+from tests.helpers import daily, random_prices
 
 HIGH, LOW = SIDES["high"], SIDES["low"]
 
@@ -106,28 +108,40 @@ def test_diffusion_counts_the_series_in_a_bear_phase(services):
 
 def test_a_new_horizon_factorises_nothing_again(services, monkeypatch):
     chosen = members_of(services, walks("B", 200))
-    before = cross_section.compare_series(chosen, False, 22)
+    before = cross_section.profiles_of(chosen, False, 22)
     monkeypatch.setattr(surface, "tail_surface", lambda *_: pytest.fail("It factorised again"))
-    after = cross_section.compare_series(chosen, False, 5)
-    assert after.factors.summary.equals(before.factors.summary)
+    after = cross_section.profiles_of(chosen, False, 5)
+    assert after.table["risk"].equals(before.table["risk"])
     assert not after.features.table.equals(before.features.table)
 
 
 def test_series_are_ranked_by_risk_and_those_left_out_are_named(services):
     table = walks("B", 200).assign(B=lambda t: t["A"] ** 3, C=lambda t: t["C"] ** 0.1)
     table = table.assign(D=table["D"][-40:])
-    found = cross_section.compare_series(members_of(services, table), False, 22)
-    assert found.by_series().index.tolist() == ["B", "A", "C", "D"]
-    assert list(found.left_out) == ["D"]
-    assert [list(each) for each in cross_section.risk_terciles(found.factors)] == [
-        *map(list, "CAB")
-    ]
-    pairs = found.associations.pairs()
-    closest, median = cross_section.closest_pair(pairs)
-    assert (closest["first"], closest["second"]) == ("A", "B")
-    assert median == sorted(pairs["spearman"])[1]
-    assert cross_section.agreement_of(pairs).shape == (5, 5)
-    assert cross_section.agreement_of(pairs[:2]) is None
+    chosen = members_of(services, table)
+    found = cross_section.profiles_of(chosen, False, 22)
+    together = cross_section.falling_together(chosen, False, 22)
+    assert found.table.index.tolist() == ["B", "A", "C", "D"]
+    assert list(found.left_out) == list(together.left_out) == ["D"]
+    thirds = cross_section.risk_terciles(cross_section.factors_of(chosen, False).found)
+    assert [list(each) for each in thirds] == [*map(list, "CAB")]
+    pairs, ranked = together.pairs, together.pairs.ranked["spearman"]
+    assert ranked.iloc[0][["first", "second"]].tolist() == ["A", "B"]
+    assert pairs.median == sorted(ranked["spearman"])[1]
+    assert pairs.least_alike == ("C", approx(ranked["spearman"].iloc[1:].mean()))
+    assert pairs.agreement.shape == (5, 5)
+
+
+def test_of_many_pairs_the_two_ends_are_listed_and_neighbours_share_a_cell(monkeypatch):
+    monkeypatch.setattr(cross_section, "MOST_PAIRS", 4)
+    monkeypatch.setattr(cross_section, "_MOST_CELLS", 3)
+    found = associations(comparable(dict(random_prices(3, 300, "ABCDE"))))
+    pairs, table = cross_section.summarise(found, unwatched), found.table("gamma")
+    gammas = sorted(found.pairs()["gamma"], reverse=True)
+    assert pairs.ranked["gamma"]["gamma"].tolist() == gammas[:2] + gammas[-2:]
+    assert (pairs.count, pairs.cell, pairs.heatmaps["gamma"].shape) == (10, 2, (3, 3))
+    for (row, column), mean in pairs.heatmaps["gamma"].stack().items():
+        assert mean == approx(table.loc[row.split(", "), column.split(", ")].mean(axis=None))
 
 
 def test_the_square_root_profile_has_unit_length():

@@ -147,6 +147,24 @@ def test_the_backtest_uses_only_the_past_and_counts_its_exceptions():
         )
 
 
+def test_a_new_period_moves_no_earlier_forecast(monkeypatch):
+    monkeypatch.setattr(backtest, "MOST_TESTS", 10)
+    monkeypatch.setattr(backtest, "_MOST_WORK", 4 * backtest._FITTING)
+    market = market_of(random_prices(6, 1100)["A"])
+    before, after = (backtest.backtest_dar(market.part(0, count), FIXED) for count in (45, 46))
+    assert before.refit == after.refit == 4
+    pd.testing.assert_frame_equal(before.forecasts[1:], after.forecasts[:-1])
+
+
+def test_a_first_window_that_stands_still_is_passed_by_a_later_start():
+    prices = random_prices(6, 900)["A"]
+    prices.iloc[:400] = prices.iloc[400]
+    with pytest.raises(InputError, match="never vary"):
+        backtest.backtest_dar(market_of(prices), FIXED, window=15)
+    found = backtest.backtest_dar(market_of(prices), FIXED, 15, 20, since=prices.index[-60])
+    assert found.fallbacks == 0
+
+
 def test_a_window_that_stands_still_falls_back_and_says_so():
     prices = random_prices(6, 1100)["A"]
     prices.iloc[330:800] = prices.iloc[330]

@@ -16,6 +16,8 @@ from app.web.pages.crash_clock import (
 from app.web.pages.crash_clock.common import clock_of
 from app.web.view import View
 from core.crash import backtest, comparison, crash_times, fit_laws
+from core.crash.models import Settings
+from core.crash.study import market_of
 from core.errors import InputError
 from tests.app.steps import drawn, finished, stored, view_of, walks
 
@@ -136,7 +138,24 @@ def test_the_backtest_warms_up_before_the_from_date(services):
     view = view_of(services, walks("B", 900)[["A"]], **QUICK).changed(refit="3")
     whole, late = (chosen_backtest(view.changed(**{"from": start})) for start in ("", "1993-02-01"))
     assert late.realised.equals(whole.realised["1993-02-01":])
-    assert late.upcoming["history"].equals(whole.upcoming["history"])
+    assert late.forecasts.equals(whole.forecasts["1993-02-01":])
+    assert late.upcoming.equals(whole.upcoming)
+
+
+@pytest.mark.parametrize(("step", "length"), [("B", 800), ("h", 850)])
+def test_after_new_prices_the_backtest_fits_one_window(services, monkeypatch, step, length):
+    prices, fitted, fit = walks(step, length + 25)[["A"]], [], backtest.fit_ensemble
+    view = view_of(services, prices[:length], **QUICK).changed(refit="4")
+    before = chosen_backtest(view)
+    stored(services, prices)
+    monkeypatch.setattr(backtest, "fit_ensemble", lambda *given: fitted.append(1) or fit(*given))
+    after = chosen_backtest(view)
+    assert (len(fitted), len(after.realised)) == (1, len(before.realised) + 1)
+    afresh = backtest.backtest_dar(
+        market_of(prices["A"]), Settings(5, 0.9, follow_volatility=True), refit=4
+    )
+    pd.testing.assert_frame_equal(after.forecasts, afresh.forecasts, check_freq=False)
+    pd.testing.assert_series_equal(after.upcoming, afresh.upcoming)
 
 
 def test_the_source_is_named_afresh_when_the_prices_stay_the_same(services):

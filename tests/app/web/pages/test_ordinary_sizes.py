@@ -22,7 +22,7 @@ def test_the_lead_time_pages_show_the_fall_in_price(services):
     view = view_of(services, PRICES.to_frame())
     assert "69.0%" in finished(lead_times.headline.headline, view)
     assert min(drawn(lead_times.channel.figure, view).data[4].y) == approx(-FALL)
-    features = drawn(cross_section.features.feature_table, view).rowData[0]
+    features = drawn(cross_section.features.feature_table, view)[0].rowData[0]
     assert (features["cdar_max"], features["cdar_mean"]) == approx((FALL, FALL * 10 / 78))
     assert np.max(drawn(cross_section.surfaces.contours, view)[0].data[0].z) == approx(FALL)
     for sizes, most, style in (("", FALL, "percent"), ("logs", 1.17, "fine")):
