@@ -120,7 +120,7 @@ def on_all_dates(indexes: Sequence[pd.Index]) -> tuple[pd.Index, list[NDArray[np
 def _distinct(indexes: Sequence[pd.Index]) -> tuple[list[pd.Index], list[int]]:
     """Those that differ, and the place of each among them: most series share their dates."""
     seen: dict[tuple[str, bytes], tuple[int, pd.Index]] = {}
-    keys = ((str(each.dtype), np.asarray(each.values).tobytes()) for each in indexes)
+    keys = ((str(each.dtype), each.astype("int64").to_numpy().tobytes()) for each in indexes)
     places = [
         seen.setdefault(key, (len(seen), each))[0] for key, each in zip(keys, indexes, strict=True)
     ]

@@ -5,12 +5,13 @@ from typing import Any
 from dash import html
 
 from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count
+from app.analysis.portfolio import find_portfolio
+from app.analysis.universes import HOLDINGS, universe_options
 from app.runtime import words
 from app.web.chosen import members
 from app.web.components import controls
 from app.web.components.blocks import card
 from app.web.components.headline import left_out_note
-from app.web.components.horizon import universe_control
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.many_series import EACH, computed, unasked
 from app.web.figures.phases import diffusion_chart, phase_chart
@@ -47,6 +48,15 @@ _DIFFUSION_HOW = (
 )
 
 
+def _universes(view: View) -> dict[str, str]:
+    return universe_options(find_portfolio(view.portfolio)[1].values())
+
+
+_universe = page.varying_select(
+    "universe", "Compare", (HOLDINGS, "The portfolio's holdings"), ["portfolio"], _universes
+)
+
+
 def phases_layout() -> Any:
     zoom = controls.zoom()
     body = _PHASES.render()
@@ -55,7 +65,7 @@ def phases_layout() -> Any:
 
 def diffusion_layout() -> Any:
     body = _DIFFUSION.render(), page.slot("left-out", "aside")
-    tools = [universe_control(), controls.zoom()]
+    tools = [html.Div(_universe(), id=page.id("universe")), controls.zoom()]
     return card("Share in a bear phase (diffusion index)", *body, tools=tools, how=_DIFFUSION_HOW)
 
 

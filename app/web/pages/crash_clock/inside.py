@@ -51,6 +51,7 @@ _member = page.varying_select(
 
 def cards() -> list[Any]:
     state = controls.segments("state", _STATES, "flat")
+    member = html.Div(_member(), id=page.id("member"))  # so that its options come with the tab
     charts = [
         card("How long a state lasts", _SOJOURN.render(), tools=[state], how=_SOJOURN_HOW),
         card("How long calm and wild spells last", _CLUSTERING.render(), how=_CLUSTERING_HOW),
@@ -66,7 +67,7 @@ def cards() -> list[Any]:
         card(
             "Which return follows which (the semi-Markov kernel)",
             _KERNEL.render(),
-            tools=[_member()],
+            tools=[member],
             how=_KERNEL_HOW,
         ),
         html.Div(charts, className="columns"),

@@ -49,11 +49,10 @@ _member = page.varying_select(
 
 
 def layout() -> list[Any]:
+    member = html.Div(_member(), id=page.id("member"))  # so that its options come with the tab
     title = "Tail risk by horizon and level"
     return [
-        card(
-            title, _CONTOURS.render(), tools=[_member()], how=_CONTOURS_HOW, id=page.id("surfaces")
-        ),
+        card(title, _CONTOURS.render(), tools=[member], how=_CONTOURS_HOW, id=page.id("surfaces")),
         card("One risk factor for each series", _FACTORS.render(), how=_FACTORS_HOW),
     ]
 

@@ -49,7 +49,7 @@ def test_a_link_without_a_tab_shows_the_part_that_it_sets(services, page, names,
 
 def test_every_part_is_in_some_tab():
     for page in PAGES:
-        placed = {id for tab in page.tabs.values() for id in html.Div(tab.layout())}
+        placed = {str(id) for tab in page.tabs.values() for id in html.Div(tab.layout())}
         assert set(page._parts) - placed == {page.id("headline")}
 
 
