@@ -140,9 +140,9 @@ class Clock:
         ]
         if heavy:
             found.append(
-                f"The {period} often ends before the wait does: {words.listed(heavy)}. With that "
-                f"share (the censoring) above {HEAVY_CENSORING:.0%}, the medians leave out many "
-                "slow cases and fitted distributions are rough."
+                f"The {period} often ends before the wait is over (censoring): "
+                f"{words.listed(heavy)}. So these medians leave out many slow cases, and fitted "
+                "distributions are rough."
             )
         if len(self.times) < _FEW_PERIODS:
             found.append(f"Every figure rests on only {words.count(len(self.times), period)}.")

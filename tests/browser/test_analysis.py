@@ -102,7 +102,7 @@ def test_an_uploaded_universe_with_a_late_starter(page):
     expect(page.locator(".headline")).to_contain_text("1 series is left out")
     page.get_by_role("link", name="Bull and bear").click()
     open_tab(page, "How many are in a bear phase")
-    page.get_by_label("Compare").select_option(label="peers.csv (5)")
+    page.locator(".control-universe select").select_option(label="peers.csv (5)")
     condition = "Math.max(...plot._fullData[2].y) == 5 && Math.min(...plot._fullData[2].y) == 4"
     wait_for_chart(page, condition, "bull-and-bear-diffusion")
 

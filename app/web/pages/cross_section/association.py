@@ -104,7 +104,8 @@ def heatmap(view: View) -> Drawing | html.Div:
         caption += f" Each row and column is the mean of up to {pairs.cell} alike series."
     if blank := pairs.blank[measure]:
         caption += f" Blank: {words.count(blank, 'pair')} with too few shared dates that vary."
-    return matrix_chart(pairs.heatmaps[measure], palette(view.is_dark)), caption
+    values, colours = pairs.heatmaps[measure], palette(view.is_dark)
+    return matrix_chart(values, colours, figures=pairs.series <= 12), caption
 
 
 def measures(view: View) -> Drawing | html.Div:
@@ -156,4 +157,4 @@ def _pairs(view: View) -> Pairs | None:
 
 
 _HEATMAP = LiveChart(page, "heatmap", [*_PAIRS, "measure"], heatmap, 480, slow=True)
-_MEASURES = LiveChart(page, "measures", _PAIRS, measures, 520, slow=True)
+_MEASURES = LiveChart(page, "measures", _PAIRS, measures, 600, slow=True)
