@@ -43,7 +43,7 @@ class Associations:
         """A row for each pair that has every measure: `first`, `second` and the five."""
         known = ~np.isnan(self.values).any(axis=0)
         first, second = (
-            pd.Categorical.from_codes(each[known], self.names)  # type: ignore[arg-type]
+            pd.Categorical.from_codes(each[known], self.names)
             for each in np.triu_indices(len(self.names), 1)
         )
         values = {name: each[known] for name, each in zip(MEASURES, self.values, strict=True)}

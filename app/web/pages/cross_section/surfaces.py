@@ -82,7 +82,8 @@ def factors(view: View) -> Drawing | html.Div:
         return remark(found)
     risk, power, fit = (found.summary[name] for name in ("risk", "power", "fit"))
     spread = f" on average, with a deviation of {power.std():.2f}" if len(power) > 1 else ""
-    ends = [f"{words.number(risk[name], 1)} for {name}" for name in (risk.idxmin(), risk.idxmax())]
+    extremes = (risk.min(), risk.idxmin()), (risk.max(), risk.idxmax())
+    ends = [f"{words.number(size, 1)} for {name}" for size, name in extremes]
     span = f"runs from {ends[0]} to {ends[1]}" if len(risk) > 1 else f"is {ends[0]}"
     caption = (
         f"The risk factor {span}. Risk grows as the horizon to the power "
