@@ -12,10 +12,12 @@
     breach: "x-octagon-fill",
   };
   const element = (...parts) => React.createElement(...parts);
+  const fixedFormats = []; // by digits: making one takes far longer than using it
+  let theme; // one for all tables, or each would add a style sheet of its own
 
   function fixed(value, digits, plus = "") {
     const places = { minimumFractionDigits: digits, maximumFractionDigits: digits };
-    const size = Math.abs(value).toLocaleString("en-US", places);
+    const size = (fixedFormats[digits] ??= new Intl.NumberFormat("en-US", places)).format(Math.abs(value));
     return (/^[0.]*$/.test(size) ? "" : value < 0 ? "−" : plus) + size;
   }
 
@@ -50,9 +52,11 @@
       return FORMATS[style](value, data);
     },
 
+    withoutDemoMark: ({ value }) => (typeof value === "string" ? value.replaceAll(" (demo)", "") : value),
+
     heat(value, fullColour) {
       if (value === null || value === undefined) return null;
-      const strength = Math.round(58 * Math.min(Math.abs(value) / fullColour, 1));
+      const strength = Math.round(48 * Math.min(Math.abs(value) / fullColour, 1));
       const colour = value < 0 ? "var(--loss)" : "var(--accent)";
       return { backgroundColor: `color-mix(in srgb, ${colour} ${strength}%, transparent)` };
     },
@@ -64,12 +68,17 @@
       else if (data.go && !link) window.drawdownView.go(data.go);
     },
 
+    // So that a table which scrolls can be reached, and scrolled, from the keyboard.
+    reachRows({ eRow }) {
+      eRow?.closest(".ag-viewport")?.setAttribute("tabindex", 0);
+    },
+
     pressRow({ data, event }) {
       if (data.go && !event.target.closest("a")) window.drawdownView.press(event, data.go);
     },
 
     tableTheme: (base) =>
-      base.withParams({
+      (theme ??= base.withParams({
         accentColor: "var(--accent)",
         backgroundColor: "var(--surface)",
         foregroundColor: "var(--text)",
@@ -84,7 +93,7 @@
         cellHorizontalPadding: 8,
         wrapperBorder: false,
         wrapperBorderRadius: 0,
-      }),
+      })),
   };
 
   window.dashAgGridComponentFunctions = {

@@ -9,7 +9,7 @@ from pytest import approx
 from app.analysis.thinning import BUCKETS, sparkline, thin
 from app.runtime import words
 from app.web.pages import limits, overview
-from app.web.pages.drawdown import chart, episodes, headline, periods, risk
+from app.web.pages.drawdown import chart, headline, page, periods
 from app.web.view import View
 from core.drawdown import episodes as find_episodes
 from core.drawdown import underwater
@@ -19,14 +19,7 @@ from tests.app.steps import finished
 from tests.helpers import daily, history, random_prices
 
 PARTS = [
-    headline.headline,
-    chart.figure,
-    episodes.episode_table,
-    episodes.holdings,
-    risk.measure_table,
-    risk.distribution,
-    periods.stress,
-    periods.months,
+    *(part.__wrapped__ for part in page.parts),
     overview.listing.portfolios,
     limits.standing.headline,
     limits.standing.chart,
@@ -35,7 +28,7 @@ PARTS = [
 
 # A short history lacks some months.
 # The portfolio has no limit, and so no chance of a breach.
-BLANK = {periods.months: words.MONTHS, overview.listing.portfolios: ["chance"]}
+BLANK = {periods.months.__wrapped__: words.MONTHS, overview.listing.portfolios: ["chance"]}
 
 
 def walk(step, length, **options):
@@ -65,7 +58,7 @@ def view_of(services, prices, **parameters):
     ids=["two", "flat", "rising", "weeks", "months", "quarters", "half an hour", "hours"],
 )
 def test_every_part_shows_or_says_why_not(services, prices, refusals):
-    view, messages = view_of(services, prices), []
+    view, messages = view_of(services, prices, **{"with": "5"}), []
     for part in PARTS:
         try:
             finished(part, view, blank=BLANK.get(part, ()))
@@ -89,7 +82,7 @@ def test_any_benchmark_is_drawn_on_the_portfolios_own_dates(services, own, other
         changes.put_series(
             history("B", CALENDARS[other] * np.linspace(1, 2, len(CALENDARS[other])))
         )
-    traces = chart.figure(view_of(services, CALENDARS[own], benchmark="B")).data
+    traces = chart.figure(view_of(services, CALENDARS[own], benchmark="B", zoom="all")).data
     portfolio, benchmark = (dict(zip(traces[n].x, traces[n].y, strict=True)) for n in (1, 3))
     assert set(benchmark) <= set(portfolio)
     assert benchmark[min(benchmark)] == approx(portfolio[min(benchmark)])
@@ -104,7 +97,7 @@ def test_a_benchmark_without_common_dates_is_said_to_be_left_out(services):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"scale": "cubic"}, "not one of linear, log"),
+        ({"scale": "cubic"}, "not one of log, linear"),
         ({"zoom": "soon~later"}, "not a date"),
         ({"zoom": "1980-01-01~1981-01-01"}, "holds no prices"),
         ({"from": "0001-01-01"}, "between 1700 and 2200"),
@@ -118,7 +111,7 @@ def test_bad_links_name_their_cause(services, parameters, message):
 
 def test_a_long_chart_keeps_every_peak_and_trough_and_sharpens_on_zoom(services):
     prices = walk("h", 30_000)
-    view = view_of(services, prices)
+    view = view_of(services, prices, zoom="all")
     drawn = pd.DatetimeIndex(chart.figure(view).data[1].x)
     turns = find_episodes(prices)
     assert len(drawn) < len(prices) / 5
