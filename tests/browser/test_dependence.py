@@ -50,4 +50,4 @@ def test_from_the_finding_to_the_comparison_of_22_models(page, monkeypatch):
     name = last.text_content()
     last.click()
     expect(page.locator(".finding")).to_contain_text(f"worst days for {name}")
-    expect(page.locator(".control-first select")).to_have_value(name)
+    expect(page.locator(".control-first select")).to_have_value(f"{name} (demo)")

@@ -104,4 +104,4 @@ def test_stating_a_closing_time_brings_synchronised_figures(page):
             expect(page.get_by_role("alert")).to_contain_text("'noon' is not a time")
     expect(page.locator(".headline")).to_contain_text("Synchronised ones are under Closing times")
     expect(cell(page, "beside", "normal", "synchronised_value_at_risk")).to_contain_text("%")
-    wait_for_chart(page, "plot.data[0].x[0] == 'HD (demo)'", "risk-models-synchronised")
+    wait_for_chart(page, "plot.data[0].x[0] == 'HD'", "risk-models-synchronised")
