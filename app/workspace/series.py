@@ -3,7 +3,8 @@
 import hashlib
 import json
 import sqlite3
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,9 @@ from core.data.history import Event, History, Kind, Origin
 from core.errors import InputError
 
 Packed = tuple[str, str, bytes, bytes]  # zone, columns, stamps, figures
+Labels = dict[
+    object, pd.Index
+]  # the dates and the columns that have been unpacked, by their stored form
 FRAME = "zone, columns, stamps, figures"
 
 
@@ -57,7 +61,10 @@ class SeriesInfo:
 
     @property
     def ref(self) -> SeriesRef:
-        return SeriesRef(*(getattr(self, field.name) for field in fields(SeriesRef)))
+        return SeriesRef(*_REF_FIELDS(self))
+
+
+_REF_FIELDS = attrgetter(*(field.name for field in fields(SeriesRef)))
 
 
 def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[str, SeriesInfo]:
@@ -65,14 +72,19 @@ def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[st
     names = ", ".join(field.name for field in fields(SeriesInfo))
     where = ("name NOT LIKE ?", " %") if name is None else ("name = ?", name)
     query = f"SELECT {names} FROM series WHERE {where[0]} ORDER BY name COLLATE NOCASE"
-    rows = (
-        (*row, *(tuple(filter(None, text.split(","))) for text in (missing, confirmed)))
-        for *row, missing, confirmed in database.execute(query, where[1:])
-    )
-    return {row[0]: SeriesInfo(*row) for row in rows}
+    return {
+        row[0]: SeriesInfo(*row[:-2], _dates(row[-2]), _dates(row[-1]))  # type: ignore[call-arg]
+        for row in database.execute(query, where[1:])
+    }
 
 
-def read_history(database: sqlite3.Connection, ref: SeriesRef) -> History:
+def _dates(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, text.split(","))) if text else ()
+
+
+def read_history(
+    database: sqlite3.Connection, ref: SeriesRef, labels: Labels | None = None
+) -> History:
     """The figures that `ref` describes, never newer ones, and nothing that `ref` does not fix."""
     query = f"SELECT {FRAME}, events FROM series WHERE (name, digest, events_digest) = (?, ?, ?)"
     row = database.execute(query, (ref.name, ref.digest, ref.events_digest)).fetchone()
@@ -81,8 +93,11 @@ def read_history(database: sqlite3.Connection, ref: SeriesRef) -> History:
     if _digest(row[:4]) != ref.digest:
         raise InputError(f"The stored prices of {ref.name} are damaged.", remedy="restore")
     events = tuple(Event(*each) for each in json.loads(row[4] or "[]"))
-    history = History(ref.name, unpack(*row[:4]), ref.kind, ref.currency, events=events)
-    return replace(history, cut=ref.cut, confirmed=ref.confirmed)
+    zone, columns, stamps, figures = row[:4]
+    frame = unpack(zone, columns, stamps, figures, labels)
+    return History(
+        ref.name, frame, ref.kind, ref.currency, events=events, cut=ref.cut, confirmed=ref.confirmed
+    )
 
 
 def write_series(database: sqlite3.Connection, history: History) -> None:
@@ -116,12 +131,20 @@ def pack(frame: pd.DataFrame) -> Packed:
     return str(dates.tz or ""), ",".join(frame.columns), stamps, frame.to_numpy("<f8").tobytes()
 
 
-def unpack(zone: str, columns: str, stamps: bytes, figures: bytes) -> pd.DataFrame:
-    dates = pd.DatetimeIndex(np.frombuffer(stamps, "<i8").astype("datetime64[us]"))
-    if zone:
-        dates = dates.tz_localize("UTC").tz_convert(zone)
-    values = np.frombuffer(figures, "<f8").reshape(len(dates), -1)
-    return pd.DataFrame(values, index=dates, columns=columns.split(","))
+def unpack(
+    zone: str, columns: str, stamps: bytes, figures: bytes, labels: Labels | None = None
+) -> pd.DataFrame:
+    """Frames that are given the same `labels` share their dates, as one market's series can."""
+    labels = {} if labels is None else labels
+    if (zone, stamps) not in labels:
+        dates = pd.DatetimeIndex(np.frombuffer(stamps, "<i8").astype("datetime64[us]"))
+        labels[zone, stamps] = dates.tz_localize("UTC").tz_convert(zone) if zone else dates
+    if columns not in labels:
+        labels[columns] = pd.Index(columns.split(","))
+    index = labels[zone, stamps]
+    return pd.DataFrame(
+        np.frombuffer(figures, "<f8").reshape(len(index), -1), index, labels[columns]
+    )
 
 
 def _digest(packed: Packed) -> str:

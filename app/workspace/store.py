@@ -19,6 +19,7 @@ from app.workspace.review import Review
 from app.workspace.schema import migrate
 from app.workspace.series import (
     FRAME,
+    Labels,
     SeriesInfo,
     SeriesRef,
     pack,
@@ -264,8 +265,9 @@ class Workspace:
 
     def load(self, refs: Iterable[SeriesRef]) -> dict[str, History]:
         """By name, and without saying where they came from."""
+        labels: Labels = {}
         with self._connected("DEFERRED") as database:
-            return {ref.name: read_history(database, ref) for ref in refs}
+            return {ref.name: read_history(database, ref, labels) for ref in refs}
 
     def load_records(self, portfolio: Portfolio) -> dict[str, pd.DataFrame]:
         """Its table of holdings or transactions, and its members', by digest."""

@@ -4,15 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.data.calendar import (
     between,
+    day_numbers,
     days_between,
     days_of,
     frequency,
+    is_coarse,
     is_intraday,
     label,
     period_ends,
+    wall_clock,
 )
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
@@ -32,10 +36,14 @@ def combine(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[str]]:
     ):
         return _join_bars(series), []
     notes = [f"{name} is intraday: its last bar of each day is used." for name in intraday]
-    daily = {name: daily_closes(prices) for name, prices in series.items()}
-    table = pd.concat(daily, axis=1, sort=True)
-    found = {name: frequency(prices.index) for name, prices in daily.items() if len(prices) > 2}
-    coarse = {name: each for name, each in found.items() if each.period}
+    table = daily_table(series)
+    dated = {name: daily_closes(series[name]).index for name in intraday}
+    dated = {name: dated.get(name, prices.index) for name, prices in series.items()}
+    coarse = {
+        name: frequency(days_of(dates))
+        for name, dates in dated.items()
+        if len(dates) > 2 and is_coarse(dates)
+    }
     if not coarse or len(series) == 1:
         return table, notes
     slowest = min(coarse, key=lambda name: coarse[name].per_year)
@@ -53,6 +61,28 @@ def daily_closes(prices: pd.Series) -> pd.Series:
     return closes.set_axis(days_of(closes.index))
 
 
+def daily_table(series: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """The `daily_closes` of sorted series, on the days of any of them; blank where one has none."""
+    indexes = [wall_clock(each.index) for each in series.values()]
+    ends = np.concatenate([each.values[[0, -1]] for each in indexes if len(each)])
+    every = np.arange(
+        ends.min().astype("M8[D]"), ends.max().astype("M8[D]") + np.timedelta64(1, "D")
+    )
+    first, is_used = every.view(np.int64)[0], np.zeros(len(every), bool)
+    for dates in indexes:
+        is_used[day_numbers(dates) - first] = True
+    rows, table = is_used.cumsum() - 1, np.full((len(series), is_used.sum()), np.nan)
+    for column, dates, prices in zip(table, indexes, series.values(), strict=True):
+        days, values = day_numbers(dates) - first, prices.to_numpy()
+        if (is_followed := days[1:] == days[:-1]).any():
+            is_close = np.append(~is_followed, True)
+            days, values = days[is_close], values[is_close]
+        column[rows[days]] = values
+    name, *others = {each.name for each in indexes}
+    days = pd.DatetimeIndex(every[is_used].astype(ends.dtype), name=None if others else name)
+    return pd.DataFrame(table.T, days, list(series), copy=False)
+
+
 def common_history(
     prices: pd.DataFrame, not_before: str | None = None
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
@@ -61,15 +91,15 @@ def common_history(
     Also returns a note on which column set the start, and warnings of prices that were carried
     for long or onto the last date.
     """
-    prices = prices.dropna(how="all")
-    present, names, dates = prices.notna().to_numpy(), prices.columns, prices.index
+    present = prices.notna().to_numpy()
+    if not (is_used := present.any(axis=1)).all():
+        prices, present = prices[is_used], present[is_used]
+    names, dates = prices.columns, prices.index
     if not present.any(axis=0).all():
         raise InputError(
             f"{names[int(present.any(axis=0).argmin())]} shares no dates with the others."
         )
-    rows = np.arange(len(prices))[:, None]
-    last_seen = np.maximum.accumulate(np.where(present, rows, -1), axis=0)
-    firsts, lasts = present.argmax(axis=0), last_seen[-1]
+    firsts, lasts = present.argmax(axis=0), len(dates) - 1 - present[::-1].argmax(axis=0)
     wanted = int((~between(dates, not_before)).sum()) if not_before else 0
     start, latest = max(int(firsts.max()), wanted), names[firsts.argmax()]
     if lasts.min() < start:
@@ -80,11 +110,13 @@ def common_history(
     notes, warnings = [], []
     if start > wanted:
         notes.append(f"Starts on {label(dates[start])}, the first price of {latest}.")
+    gappy = np.flatnonzero(~present[start:].all(axis=0)).tolist()
     if isinstance(dates, pd.DatetimeIndex):
-        for column in np.flatnonzero(~present[start:].all(axis=0)).tolist():
-            priced_on = dates[last_seen[start:, column]]
-            warnings += carry_notes(str(names[column]), dates[start:], priced_on)
-    return prices.ffill().iloc[start:], notes, warnings
+        for column in gappy:
+            warnings += carry_notes(
+                str(names[column]), dates, present[:, column], slice(start, None)
+            )
+    return (prices.ffill() if gappy else prices).iloc[start:], notes, warnings
 
 
 def as_of(series: pd.Series, dates: pd.Index, *, same_day: bool = True) -> pd.Series:
@@ -110,18 +142,27 @@ def staleness_notes(series: pd.Series, dates: pd.Index) -> list[str]:
     ]
 
 
-def carry_notes(name: str, dates: pd.DatetimeIndex, priced_on: pd.DatetimeIndex) -> list[str]:
-    ages = np.asarray((dates - priced_on).days)
+def carry_notes(
+    name: str, dates: pd.DatetimeIndex, present: NDArray[np.bool_], held: NDArray[np.intp] | slice
+) -> list[str]:
+    """Of a price that is `present` on some of `dates`, and is carried over the rest of the rows
+    `held`: the longest stale run, and a last date without a price."""
+    every = np.arange(len(dates))
+    rows, seen = every[held], np.maximum.accumulate(every * present)[held]
+    ticks = dates.values
+    ages = (ticks[rows] - ticks[seen]) // np.timedelta64(1, "D")
     worst, notes = int(ages.argmax()), []
     if ages[worst] > LONG_GAP_DAYS:
         notes.append(
-            f"{name} is stale: its price of {label(priced_on[worst])} is carried for "
-            f"{ages[worst]} days, to {label(dates[worst])}."
+            f"{name} is stale: its price of {label(dates[seen[worst]])} is carried for "
+            f"{ages[worst]} days, to {label(dates[rows[worst]])}."
         )
-    if priced_on[-1].date() < dates[-1].date() and not (notes and worst == len(dates) - 1):
-        notes.append(
-            f"{name} has no price on {label(dates[-1])}: that of {label(priced_on[-1])} is used."
-        )
+    if seen[-1] < rows[-1] and not (notes and worst == len(rows) - 1):
+        priced_on, last = dates[seen[-1]], dates[rows[-1]]
+        if priced_on.date() < last.date():
+            notes.append(
+                f"{name} has no price on {label(last)}: that of {label(priced_on)} is used."
+            )
     return notes
 
 

@@ -12,6 +12,9 @@ from core.errors import InputError
 
 DAY = pd.Timedelta(days=1)
 _DAYS_A_YEAR = 365.25
+_TICKS_A_DAY = {unit: 86_400 * 1000**n for n, unit in enumerate(("s", "ms", "us", "ns"))}
+_FIRST_DAY = pd.Timestamp(0).toordinal()  # 1 January 1970, a Thursday
+_MANY_ROWS = 20_000
 _STRAY_WEEKENDS = 0.05  # of its days: a weekday market may hold the odd session on a Saturday
 # Windows that people name: the words, and the length in years.
 SPANS = {
@@ -57,22 +60,31 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
     return index if index.tz is None else index.tz_localize(None)
 
 
+def day_numbers(index: pd.Index) -> NDArray[np.int64]:
+    """Each row's day at the market, counted from 1 January 1970."""
+    clock = wall_clock(index)
+    return clock.values.view(np.int64) // _TICKS_A_DAY[clock.unit]
+
+
 def days_of(index: pd.Index) -> pd.DatetimeIndex:
     """Each row's day at the market. Pandas' `normalize` and `floor` cost many times as much."""
-    stamps = (clock := wall_clock(index)).to_numpy()
-    day = np.timedelta64(1, "D").astype(f"m8[{clock.unit}]").astype(np.int64)
-    days = (stamps.view(np.int64) // day * day).view(stamps.dtype)
+    clock = wall_clock(index)
+    days = (day_numbers(clock) * _TICKS_A_DAY[clock.unit]).view(clock.values.dtype)
     return pd.DatetimeIndex(days, name=clock.name, copy=False)
 
 
 def is_intraday(index: pd.Index) -> bool:
     # The first rows nearly always tell, and bars come in millions.
-    return any(days_of(rows).has_duplicates for rows in (index[:16], index))
+    if len(index) > _MANY_ROWS and is_intraday(index[:16]):
+        return True
+    days = day_numbers(index)
+    return bool((days[1:] <= days[:-1]).any()) and len(pd.unique(days)) < len(days)
 
 
 def days_between(index: pd.Index) -> NDArray[np.float64]:
     """Calendar days from each date to the next."""
-    return np.asarray(np.diff(wall_clock(index).to_numpy()) / np.timedelta64(1, "D"))
+    ticks = (clock := wall_clock(index)).values.view(np.int64)
+    return np.asarray((ticks[1:] - ticks[:-1]) / _TICKS_A_DAY[clock.unit])
 
 
 def frequency(index: pd.Index) -> Frequency:
@@ -100,6 +112,14 @@ def frequency(index: pd.Index) -> Frequency:
     return named
 
 
+def is_coarse(index: pd.Index) -> bool:
+    """Whether at least two sorted dates are weekly or slower, as `frequency` has it."""
+    first, last = wall_clock(index).values[[0, -1]]
+    # The median gap is at most twice the mean, which is known without a pass over the dates.
+    mean_gap = (last - first) / np.timedelta64(1, "D") / (len(index) - 1)
+    return bool(2 * mean_gap >= _COARSE[0][0] and frequency(index).period)
+
+
 def returns_in(span: str, index: pd.Index) -> int:
     """How many returns make up one of `SPANS` at these dates' frequency: 21 for a daily month."""
     found, days = frequency(index), days_of(index).unique()
@@ -119,20 +139,23 @@ def trading_calendar(markets: Iterable[pd.Index]) -> pd.DatetimeIndex | None:
 
     None without such a mix, since every date then counts. Weekly and slower prices have no say.
     """
-    days = [days_of(each).unique() for each in markets]
-    daily = [each for each in days if len(each) > 1 and not frequency(each).period]
+    distinct = {id(each): each for each in markets}.values()  # stored series share their dates
+    days = [days_of(each).unique() if is_intraday(each) else each for each in distinct]
+    daily = [each for each in days if len(each) > 1 and not is_coarse(each)]
     weekday = [each for each in daily if not _trades_at_weekends(each)]
     if len(weekday) in (0, len(daily)):
         return None
-    every = pd.date_range(min(each[0] for each in daily), max(each[-1] for each in daily))
-    traded = np.any([every.isin(each) for each in weekday], axis=0)
-    reached = np.any([between(every, each[0], each[-1]) for each in weekday], axis=0)
-    return pd.DatetimeIndex(every[traded | (~reached & (every.day_of_week < 5))])
+    ends = [days_of(each[[0, -1]]) for each in daily]
+    every = pd.date_range(min(each[0] for each in ends), max(each[1] for each in ends))
+    first, (traded, reached) = day_numbers(every)[0], np.zeros((2, len(every)), bool)
+    for rows in (day_numbers(each) - first for each in weekday):
+        traded[rows] = reached[rows[0] : rows[-1] + 1] = True
+    return pd.DatetimeIndex(every[traded | ~(reached | _weekends(every))])
 
 
 def period_ends(index: pd.Index, period: str) -> NDArray[np.bool_]:
     """Mark the last row of each pandas period ("D", "W", "M", "Q" or "Y")."""
-    periods = wall_clock(index).to_period(period)
+    periods = day_numbers(index) if period == "D" else wall_clock(index).to_period(period)
     return np.append(periods[1:] != periods[:-1], True)
 
 
@@ -154,13 +177,19 @@ def position(index: pd.Index, when: Any) -> int:
 
 def between(index: pd.Index, start: Any = None, end: Any = None) -> NDArray[np.bool_]:
     """Mark the rows from the day of `start` through the day of `end`; None leaves a side open."""
-    days = days_of(index)
+    days = day_numbers(index)
     inside = np.ones(len(days), dtype=bool)
     if start is not None:
-        inside &= days >= timestamp(start).tz_localize(None).normalize()
+        inside &= days >= timestamp(start).toordinal() - _FIRST_DAY
     if end is not None:
-        inside &= days <= timestamp(end).tz_localize(None).normalize()
+        inside &= days <= timestamp(end).toordinal() - _FIRST_DAY
     return inside
+
+
+def stretch(index: pd.Index, start: Any = None, end: Any = None) -> slice:
+    """The rows `between` two days, of sorted dates. Unlike a mask, it copies no table."""
+    rows = np.flatnonzero(between(index, start, end))
+    return slice(int(rows[0]), int(rows[-1]) + 1) if len(rows) else slice(0, 0)
 
 
 def timestamp(when: Any) -> pd.Timestamp:
@@ -196,13 +225,18 @@ def next_date(index: pd.Index) -> pd.Timestamp:
     return dates[-1] + (DAY if _trades_at_weekends(dates) else pd.offsets.BDay())
 
 
-def _trades_at_weekends(dates: pd.DatetimeIndex) -> bool:
-    return bool((dates.day_of_week >= 5).mean() > _STRAY_WEEKENDS)
+def _weekends(dates: pd.Index) -> NDArray[np.bool_]:
+    days = day_numbers(dates) + 3  # from a Monday
+    return days - days // 7 * 7 >= 5  # NumPy's % takes several times as long
+
+
+def _trades_at_weekends(dates: pd.Index) -> bool:
+    return bool(np.count_nonzero(_weekends(dates)) / len(dates) > _STRAY_WEEKENDS)
 
 
 def _trading_days_a_year(days: pd.DatetimeIndex) -> int:
     """365 for a market that trades through the weekend, else 252."""
-    trades_at_weekends = (days.day_of_week >= 5).any()
+    trades_at_weekends = _weekends(days).any()
     share_of_days = len(days) / ((days[-1] - days[0]).days + 1)
     return 365 if trades_at_weekends and share_of_days > 0.9 else 252
 

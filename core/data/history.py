@@ -61,7 +61,9 @@ class History:
 
     @property
     def close(self) -> pd.Series:
-        return self.frame["close"].dropna().rename(self.name)
+        closes = self.frame["close"]  # a new object each time, so naming it changes no frame
+        closes.name = self.name
+        return closes.dropna() if pd.isna(closes.values).any() else closes
 
 
 class Fetched(NamedTuple):

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from core.data.align import as_of, combine
-from core.data.calendar import between, days_of, is_intraday, period_ends
+from core.data.align import as_of
+from core.data.calendar import between, days_of, is_intraday, period_ends, stretch
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.prices import gapless_prices, growth
 from core.portfolio.today import VIEW, todays_holdings
 from core.portfolio.valuation import Records, Valuation, evaluate, sources_of
 
@@ -30,14 +30,14 @@ class Exposure:
     notes: tuple[str, ...] = ()  # which view this is, and any proxies
 
     def during(self, start: Any = None, end: Any = None) -> "Exposure":
-        inside = between(self.returns.index, start, end)
-        if inside.sum() < 2:
+        rows = stretch(self.returns.index, start, end)
+        if rows.stop - rows.start < 2:
             raise InputError("The chosen dates hold fewer than two returns of all the holdings.")
         return replace(
             self,
-            returns=self.returns[inside],
-            weights=self.weights[inside],
-            money=None if self.money is None else self.money[inside],
+            returns=self.returns.iloc[rows],
+            weights=self.weights.iloc[rows],
+            money=None if self.money is None else self.money.iloc[rows],
             skipped=self.skipped[between(self.skipped, start, end)],
         )
 
@@ -52,25 +52,26 @@ def exposure(
     sources = sources_of(portfolio, histories, records)
     today = todays_holdings(portfolio, sources, "daily", on)
     portfolio, sources = today.portfolio, replace(sources, histories=today.histories)
-    books, held = (
-        portfolio.kind.books(portfolio, sources),
-        [today.histories[n] for n in portfolio.held],
-    )
-    is_alone = len(held) == 1 and held[0].kind == "account"  # whose flows have their own timing
-    prices = (
-        books.ledger.value.to_frame(held[0].name)
-        if is_alone
-        else gapless_prices(held, sources, portfolio.start or None)[0]
-    )
-    quoted = combine({each.name: growth(each) for each in held})[0].reindex(prices.index)
-    traded = prices.index[quoted.notna().all(axis=1)]
+    books = portfolio.kind.books(portfolio, sources)
+    held = [today.histories[name] for name in portfolio.held]
+    if is_alone := len(held) == 1 and held[0].kind == "account":  # whose flows have their timing
+        prices = books.ledger.value.to_frame(held[0].name)
+        traded = np.arange(len(prices))
+    else:
+        found = sources.aligned(held, portfolio.start or None)
+        prices, traded = found.prices, np.flatnonzero(found.is_quoted)
     if len(traded) < 3:
         raise InputError("The holdings all have a price on fewer than three dates.")
-    rows = traded[period_ends(traded, "D")]
-    days, money = days_of(rows), today.value
+    rows = traded[period_ends(prices.index[traded], "D")]
+    days, money = days_of(prices.index[rows]), today.value
+    closes, weights = prices.to_numpy(), books.weights
+    if len(rows) < len(prices) or not weights.index.equals(prices.index):
+        closes, weights = closes[rows], weights.loc[prices.index[rows]]
+    returns = closes[1:] / closes[:-1]
+    returns -= 1
     return Exposure(
-        prices.loc[rows].set_axis(days).pct_change().iloc[1:],
-        books.weights.loc[rows].set_axis(days).iloc[1:],
+        pd.DataFrame(returns, days[1:], prices.columns, copy=False),
+        weights.set_axis(days).iloc[1:],
         None if money is None else as_of(money, days).bfill().fillna(money.iloc[-1]).iloc[1:],
         sources.currency,
         days_of(prices.index).unique().difference(days),
@@ -89,7 +90,16 @@ def carried_back(
     """The value of today's holdings through the past, their weights restored monthly.
     Models take it `on_calendar`, once its dates are chosen."""
     today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly", on)
-    found = evaluate(today.portfolio, today.histories)
-    view = VIEW if today.portfolio.kind.parts else found.view
+    found = as_carried_back(today.portfolio, evaluate(today.portfolio, today.histories))
     notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)
-    return replace(found, view=view, notes=notes, warnings=warnings)
+    return replace(found, notes=notes, warnings=warnings)
+
+
+def is_own_past(portfolio: Portfolio) -> bool:
+    """Whether `carried_back` is its record `as_carried_back`, and so needs no second valuation."""
+    has_proxy = any(portfolio.detail(name).proxy for name in portfolio.held)
+    return portfolio.kind.is_steady(portfolio) and not has_proxy
+
+
+def as_carried_back(portfolio: Portfolio, found: Valuation) -> Valuation:
+    return replace(found, view=VIEW) if portfolio.kind.parts else found

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from core.data.align import bar_size, carry_notes, combine, common_history, daily_closes
-from core.data.calendar import between, is_intraday, label
+from core.data.align import bar_size, carry_notes, combine, common_history, daily_table
+from core.data.calendar import is_intraday, label, stretch
 from core.data.checks import check_prices
 from core.data.history import History, Kind
 from core.data.quality import quality_notes
@@ -28,6 +28,15 @@ _KIND_NAMES = {
 }
 
 
+class Aligned(NamedTuple):
+    """Some holdings from the first date on which all have a price, in the base currency."""
+
+    prices: pd.DataFrame  # carried over shut markets
+    is_quoted: Flags  # by date: whether every one has a price of its own
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Sources:
     """All that a portfolio is valued from, beside its definition."""
@@ -35,6 +44,17 @@ class Sources:
     histories: Mapping[str, History]
     records: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by digest
     currency: str = ""  # the base
+    # The last that was `aligned`, after what it was made from. Copies by `replace` share it.
+    _last: list[Any] = field(default_factory=list, repr=False, compare=False)
+
+    def aligned(self, held: list[History], start: str | None) -> Aligned:
+        """Made once for the record, today's holdings and their exposure, which ask in turn."""
+        used = [*held, *(each for each in self.histories.values() if each.kind == "fx")]
+        key = self.currency, start, [id(each) for each in used]
+        if self._last[:1] != [key]:
+            self._last.clear()
+            self._last.extend([key, used, _aligned(held, self, start)])  # `used` keeps the ids
+        return cast(Aligned, self._last[2])
 
     def series(self, names: Iterable[str], kind: Kind = "price") -> list[History]:
         return [find_history(name, kind, self.histories) for name in names]
@@ -71,8 +91,14 @@ def growth(history: History) -> pd.Series:
 
 def growth_warnings(history: History, since: Any = None) -> list[str]:
     """Reasons to doubt `growth(history)`, from a date on."""
-    prices = growth(history)
-    warnings = quality_notes(prices[between(prices.index, since)], history.confirmed)
+    return _doubted(history, growth(history), since)
+
+
+def _doubted(history: History, grown: pd.Series, since: Any) -> list[str]:
+    rows = stretch(grown.index, since)
+    warnings = quality_notes(
+        grown.iloc[rows] if rows.stop - rows.start < len(grown) else grown, history.confirmed
+    )
     if history.kind == "account":
         warnings += flow_notes(history.close, history.frame["flow"])
     return warnings
@@ -91,9 +117,16 @@ def gapless_prices(
     held: list[History], sources: Sources, start: str | None
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """From the first date on which all have one, in the base currency; with notes and warnings."""
-    table, notes = combine({each.name: growth(each) for each in held})
+    found = sources.aligned(held, start)
+    return found.prices, list(found.notes), list(found.warnings)
+
+
+def _aligned(held: list[History], sources: Sources, start: str | None) -> Aligned:
+    grown = {each.name: growth(each) for each in held}
+    table, notes = combine(grown)
     local, start_notes, warnings = common_history(table, start)
-    warnings += [note for each in held for note in growth_warnings(each, since=local.index[0])]
+    since = local.index[0]
+    warnings += [note for each in held for note in _doubted(each, grown[each.name], since)]
     # Converted after carrying: while a market is shut, its currency still moves.
     rates, stale = sources.rates([each.currency for each in held], local.index)
     first = int(rates.isna().sum().max())
@@ -104,8 +137,14 @@ def gapless_prices(
         start_notes = [f"Starts on {label(local.index[first])}, the first {rate}."]
     if len(local) - first < 2:
         raise InputError(" ".join(["There are fewer than two dates with prices.", *start_notes]))
-    prices = local * rates[[each.currency for each in held]].to_numpy()
-    return prices.iloc[first:], notes + start_notes, warnings + sources.unstated(held) + stale
+    prices, currencies = local.iloc[first:], [each.currency for each in held]
+    if (rates.to_numpy() != 1).any():
+        converted = rates.to_numpy().T[rates.columns.get_indexer(pd.Index(currencies)), first:].T
+        converted *= prices.to_numpy()
+        prices = pd.DataFrame(converted, prices.index, prices.columns, copy=False)
+    is_quoted = table.notna().to_numpy().all(axis=1)[table.index.searchsorted(prices.index)]
+    warnings += sources.unstated(held) + stale
+    return Aligned(prices, is_quoted, (*notes, *start_notes), tuple(warnings))
 
 
 def side_by_side(series: Mapping[str, pd.Series], may_be_bars: bool = True) -> pd.DataFrame:
@@ -114,7 +153,7 @@ def side_by_side(series: Mapping[str, pd.Series], may_be_bars: bool = True) -> p
     are_bars = may_be_bars and all(is_intraday(each.index) for each in series.values())
     if are_bars and len({bar_size(each.index) for each in series.values()}) == 1:
         return combine(series)[0]
-    return pd.concat({name: daily_closes(each) for name, each in series.items()}, axis=1, sort=True)
+    return daily_table(series)
 
 
 def valued_rows(quoted: pd.DataFrame, held: Flags) -> Flags:
@@ -132,14 +171,13 @@ def valued_rows(quoted: pd.DataFrame, held: Flags) -> Flags:
 def held_warnings(quoted: pd.DataFrame, held: Flags, series: list[History]) -> list[str]:
     """Of prices that were doubtful, or carried, while they were held."""
     warnings, dates, present = [], pd.DatetimeIndex(quoted.index), quoted.notna().to_numpy()
-    for each in series:
-        column = int(quoted.columns.get_indexer(pd.Index([each.name]))[0])
+    columns = quoted.columns.get_indexer(pd.Index([each.name for each in series]))
+    for each, column in zip(series, columns, strict=True):
         if len(rows := np.flatnonzero(held[:, column])):
-            first, last = dates[max(rows[0] - 1, 0)], dates[rows[-1]]
-            inside = each.frame[between(each.frame.index, first, last)]
-            warnings += quality_notes(inside["close"].rename(each.name), each.confirmed)
+            first, last, closes = dates[max(rows[0] - 1, 0)], dates[rows[-1]], each.close
+            inside = closes.iloc[stretch(closes.index, first, last)]
+            warnings += quality_notes(inside, each.confirmed)
         if not present[rows, column].all():
-            seen = np.maximum.accumulate(np.where(present[:, column], np.arange(len(dates)), 0))
-            notes = carry_notes(each.name, dates[rows], dates[seen[rows]])
+            notes = carry_notes(each.name, dates, present[:, column], rows)
             warnings += notes if rows[-1] == len(dates) - 1 else [n for n in notes if "stale" in n]
     return warnings

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data.align import daily_closes
+from core.data.align import daily_closes, daily_table
 from core.data.calendar import label, position
+from core.data.checks import Floats
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
@@ -46,14 +47,13 @@ def todays_holdings(
         if on is not None and (row := position(books.weights.index, on)) < 0:
             raise InputError(f"Its record starts on {label(books.weights.index[0])}.")
         weights = books.weights.iloc[row]
-        weights, priced = (
-            weights[weights != 0],
-            portfolio.held if row == last else portfolio.ever_held,
-        )
+        weights = weights[weights != 0]
+        priced = set(portfolio.held if row == last else portfolio.ever_held)
         unpriced = [name for name in weights.index if name not in priced]
         for name in (each for each in unpriced if portfolio.detail(each).proxy):
             (stand_in,) = sources.series([portfolio.detail(name).proxy])
-            histories[name], priced = replace(stand_in, name=name), [*priced, name]
+            histories[name] = replace(stand_in, name=name)
+            priced.add(name)
             notes.append(f"{stand_in.name} stands in for {name}.")
         if left := [name for name in unpriced if name not in priced]:
             share = weights[left].abs().sum()
@@ -74,12 +74,13 @@ def todays_holdings(
         for name in (each for each in held if histories[each].kind == "account"):
             frame = growth(histories[name]).to_frame("close")
             histories[name] = replace(histories[name], kind="price", frame=frame)
-    for name in plain.held if plain.kind.has_shares else ():
+    names, ever_held = plain.held if plain.kind.has_shares else [], set(portfolio.ever_held)
+    others = [e for e in sources.histories.values() if e.kind == "price" and e.name in ever_held]
+    unchosen = [] if is_steady else [name for name in names if not portfolio.detail(name).proxy]
+    suggested = _likest({name: histories[name] for name in unchosen}, others)
+    for name in names:
         chosen = portfolio.detail(name).proxy
-        others = [each for each in sources.histories.values() if each.kind == "price"]
-        proxy = sources.series([chosen])[0] if chosen else None
-        if not (chosen or is_steady):
-            proxy = likest(histories[name], [e for e in others if e.name in portfolio.ever_held])
+        proxy = sources.series([chosen])[0] if chosen else suggested.get(name)
         if proxy and (longer := _extended(histories[name], proxy)):
             histories[name], scale = longer
             first = label(sources.histories[name].close.index[0])
@@ -92,21 +93,43 @@ def todays_holdings(
 
 def likest(history: History, candidates: list[History]) -> History | None:
     """For a short history, the much longer one whose returns follow it most closely."""
-    if len(history.frame) >= ENOUGH_PRICES:
-        return None
-    longer = [each for each in candidates if len(each.frame) > 1.25 * len(history.frame)]
-    scored = [(_likeness(history, each)[0], n) for n, each in enumerate(longer)]
-    scored = [(abs(correlation), n) for correlation, n in scored if np.isfinite(correlation)]
-    return longer[max(scored)[1]] if scored else None
+    return _likest({history.name: history}, candidates).get(history.name)
 
 
-def _likeness(history: History, proxy: History) -> tuple[float, float]:
-    """The correlation of their log returns, and the ratio of their volatilities; NaN if unknown."""
-    both = pd.concat([daily_closes(each.close) for each in (history, proxy)], axis=1, join="inner")
-    moves = np.diff(np.log(both.to_numpy()), axis=0)
-    if len(moves) < _FEWEST_SHARED or not (spread := moves.std(axis=0)).all():
-        return np.nan, np.nan
-    return float(np.corrcoef(moves.T)[0, 1]), float(spread[0] / spread[1])
+def _likest(histories: dict[str, History], candidates: list[History]) -> dict[str, History]:
+    """`likest` of each that has one. The candidates are laid side by side only once."""
+    short = {name: each for name, each in histories.items() if len(each.frame) < ENOUGH_PRICES}
+    if not short or not candidates:
+        return {}
+    table = daily_table({str(n): each.close for n, each in enumerate(candidates)})
+    lengths, found = np.array([len(each.frame) for each in candidates]), {}
+    for name, history in short.items():
+        if (is_longer := lengths > 1.25 * len(history.frame)).any():
+            scores = np.abs(_likeness(daily_closes(history.close), table)[0])
+            scores[~(is_longer & np.isfinite(scores))] = -1
+            if scores.max() >= 0:
+                found[name] = candidates[np.flatnonzero(scores == scores.max())[-1]]
+    return found
+
+
+def _likeness(own: pd.Series, others: pd.DataFrame) -> Floats:
+    """For each of `others`, on the dates that it shares with `own`: the correlation of their log
+    returns, and under it the ratio of their volatilities. NaN if unknown."""
+    rows = others.index.get_indexer(own.index)
+    mine, theirs = np.log(own.to_numpy()[rows >= 0]), others.to_numpy().T[:, rows[rows >= 0]]
+    present, found = ~np.isnan(theirs), np.full((2, len(theirs)), np.nan)
+    alike: dict[bytes, list[int]] = {}  # those that share the same dates
+    for column, shared in enumerate(present):
+        alike.setdefault(shared.tobytes(), []).append(column)
+    for columns in alike.values():
+        if np.count_nonzero(shared := present[columns[0]]) > _FEWEST_SHARED:
+            moves = np.diff(np.vstack([mine[shared], np.log(theirs[columns][:, shared])]))
+            moves -= moves.mean(axis=1, keepdims=True)
+            spread = np.sqrt(np.einsum("it,it->i", moves, moves))
+            spread[spread == 0] = np.nan
+            together = np.einsum("it,t->i", moves[1:], moves[0])
+            found[:, columns] = together / (spread[0] * spread[1:]), spread[0] / spread[1:]
+    return found
 
 
 def _extended(history: History, proxy: History) -> tuple[History, float] | None:
@@ -115,7 +138,7 @@ def _extended(history: History, proxy: History) -> tuple[History, float] | None:
     earlier = stand_in[: own.index[0]]
     if len(earlier) < 2:
         return None
-    correlation, ratio = _likeness(history, proxy)
+    correlation, ratio = _likeness(own, stand_in.to_frame())[:, 0]
     scale = 1.0 if np.isnan(ratio) else float(np.copysign(ratio, correlation))
     filled = own.iloc[0] * (earlier / earlier.iloc[-1]) ** scale
     closes = pd.concat([filled[filled.index < own.index[0]], own])
