@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from app import settings
 from app.cli.commands import options_of
 from app.cli.complaints import complain
+from app.workspace.store import FILE
 from core.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def run(given: Namespace) -> int:
 
 def _profiles() -> Sequence["Profile"]:
     """It stores nothing, so it makes no workspace where there is none."""
-    if not (settings.home() / "workspace.sqlite").exists():
+    if not (settings.home() / FILE).exists():
         return ()
     from app.editing.profiles import saved_profiles
     from app.workspace import Workspace

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from app.editing.matches import spelled, stored_as
 from core.data.history import MAX_NAME_LENGTH, check_name, major_unit
 from core.data.statement import Holdings
 from core.data.yahoo import check_symbol
@@ -59,11 +60,7 @@ def form_of(portfolio: Portfolio) -> Form:
 
 def form_of_holdings(name: str, holdings: Holdings, stored: Collection[str]) -> Form:
     """Tickers take the spelling of stored series. The others are checked on saving."""
-    spelling = {each.casefold(): each for each in stored}
-    names = {
-        each: each if each in stored else spelling.get(each.casefold(), each.upper())
-        for each in holdings.amounts
-    }
+    names = {each: spelled(each, stored) for each in holdings.amounts}
     if len(set(names.values())) < len(names):
         raise InputError("A ticker is listed twice, in different case.")
     amounts = {names[each]: amount for each, amount in holdings.amounts.items()}
@@ -148,9 +145,7 @@ def _awaits_amount(added: list[Holding]) -> bool:
 
 
 def series_named(text: str, stored: Collection[str]) -> str:
-    text = text.strip()
-    same = [name for name in stored if name.casefold() == text.casefold()]
-    return text if text in stored else same[0] if same else check_symbol(text)
+    return stored_as(text.strip(), stored) or check_symbol(text.strip())
 
 
 def typed_number(text: str, what: str) -> float:

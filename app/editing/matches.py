@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from difflib import SequenceMatcher
+from itertools import chain
 
 from app.workspace import Changes, Contents, SeriesInfo
 from core.data.statement import Security
@@ -33,10 +34,17 @@ def remember(changes: Changes, matches: Mapping[str, str]) -> None:
     changes.put_setting(_MATCHES, {code: name for code, name in known.items() if code != name})
 
 
+def stored_as(name: str, stored: Collection[str]) -> str:
+    """The stored name that is this one, in whatever case; blank if there is none."""
+    if name in stored:
+        return name
+    folded = name.casefold()
+    return next((each for each in stored if each.casefold() == folded), "")
+
+
 def spelled(name: str, stored: Collection[str]) -> str:
-    """As it is stored, in whatever case; or else in capitals, as a ticker."""
-    same = (each for each in stored if each.casefold() == name.casefold())
-    return name if name in stored else next(same, name.upper())
+    """As it is stored; or else in capitals, as a ticker."""
+    return stored_as(name, stored) or name.upper()
 
 
 def matched(
@@ -44,13 +52,12 @@ def matched(
 ) -> dict[str, str]:
     """Each symbol's series: as `known` by any of its codes, or stored in any case, or else the
     symbol itself in capitals."""
-    spelling = {name.casefold(): name for name in stored}
 
     def series(symbol: str, security: Security) -> str:
         codes = [code for code in (symbol, security.isin, security.cusip) if code]
         found = [known[code] for code in codes if code in known]
-        found += [code if code in stored else spelling.get(code.casefold(), "") for code in codes]
-        return next(filter(None, found), symbol.upper())
+        spellings = (stored_as(code, stored) for code in codes)
+        return next(filter(None, chain(found, spellings)), symbol.upper())
 
     return {symbol: series(symbol, security) for symbol, security in securities.items()}
 

@@ -34,6 +34,7 @@ from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 
+FILE = "workspace.sqlite"
 _SAVED = "id, definition, demo, link, failure"
 _is_sealed = ContextVar("is_sealed", default=False)
 
@@ -245,7 +246,7 @@ class Workspace:
                 f"The workspace folder {folder} cannot be made: {error.strerror}. "
                 "Set DRAWDOWN_HOME to another."
             ) from None
-        self.path, self.is_read_only = folder / "workspace.sqlite", False
+        self.path, self.is_read_only = folder / FILE, False
         with self.transaction("IMMEDIATE") as database:
             migrate(database, self.path)
 

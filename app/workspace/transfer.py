@@ -17,11 +17,10 @@ from pathlib import Path
 from app.workspace import clock
 from app.workspace.saving import write_whole
 from app.workspace.schema import APPLICATION_ID, MIGRATIONS, migrate
-from app.workspace.store import Workspace
+from app.workspace.store import FILE, Workspace
 from core.errors import InputError
 
 SIGNATURE = b"SQLite format 3\x00"
-_FILE = "workspace.sqlite"
 _DAMAGED = "The exported workspace is damaged. Nothing was changed."
 _LOCK_SECONDS = 30
 # The header has to say that a checksum follows, or a file cut just before it would pass for an
@@ -76,7 +75,7 @@ def restore(workspace: Workspace, data: bytes, *, trusts_paths: bool) -> Restore
 
 def restore_at(home: Path, data: bytes) -> Restored:
     """As `restore`, paths trusted, but a damaged workspace is set aside under a dated name."""
-    path = home / _FILE
+    path = home / FILE
     with _opened(data, home) as incoming:
         if not is_damaged(home):
             return _replace(Workspace(home), incoming, trusts_paths=True)
@@ -101,7 +100,7 @@ def verify(data: bytes, home: Path) -> None:
 
 def is_damaged(home: Path) -> bool:
     """It raises if it cannot tell, as when the workspace is locked. A newer format is no damage."""
-    if not (path := home / _FILE).exists():
+    if not (path := home / FILE).exists():
         return False
     try:
         _check(path)
@@ -137,7 +136,7 @@ def _opened(data: bytes, home: Path) -> Iterator[Workspace]:
     try:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=home) as folder:
-            (path := Path(folder) / _FILE).write_bytes(data)
+            (path := Path(folder) / FILE).write_bytes(data)
             yield _checked_export(path)
     except OSError as error:
         raise InputError(f"{home} cannot be written: {error.strerror}. Nothing was lost.") from None
