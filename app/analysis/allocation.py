@@ -1,35 +1,43 @@
-"""What a portfolio's best weights are sought from, and the portfolio that some of them make."""
+"""A portfolio's best weights, with hindsight and walking forward, and the portfolio they make."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
-from app.analysis.portfolio import Dates, exposure_of, find_portfolio, inputs_of
+from app.analysis.portfolio import Basis, Dates, basis_of, find_portfolio, inputs_of
+from app.services import services
 from app.workspace import SeriesInfo
-from core.portfolio.allocation import LEAST_CDAR, Allocations, WalkedForward
+from core.portfolio.allocation import LEAST_CDAR, Allocations, allocations, safest, walk_forward
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import Exposure
+from core.work import Progress
 
 HINDSIGHT = "Least CDaR, with hindsight"
+MOST_UNASKED = 100  # holdings, beyond which the optimiser waits to be asked
+_SECONDS_A_HOLDING = 0.015  # on 20 years of days, with the walk forward
 
 
 @dataclass(frozen=True)
 class Holdings:
+    """Without their prices: cached functions take the `basis` and the `dates`."""
+
     definition: Portfolio
-    exposure: Exposure  # on the chosen dates
-    history: pd.DataFrame  # the returns up to the last of them, from the first that there are
     inputs: list[SeriesInfo]
+    basis: Basis
+    dates: Dates
 
     @property
-    def current_weights(self) -> pd.Series:
-        return self.exposure.weights.iloc[-1]
+    def count(self) -> int:
+        return len(self.definition.held)
 
-    def beside_hindsight(
-        self, walked: WalkedForward, found: Allocations
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """`WalkedForward.beside` the weights that had the least CDaR on all the chosen dates."""
-        weights = found.weights.T[[LEAST_CDAR]].set_axis([HINDSIGHT], axis=1)
-        return walked.beside(self.exposure.returns @ weights)
+    @property
+    def seconds(self) -> int:
+        """Roughly what optimising them takes."""
+        return round(_SECONDS_A_HOLDING * self.count)
+
+    def exposure(self) -> Exposure:
+        return self.basis.exposure().during(*self.dates)
 
     def reweighted(self, name: str, weights: pd.Series) -> Portfolio:
         """A new portfolio with this one's settings, and only the holdings that have a weight."""
@@ -45,5 +53,26 @@ class Holdings:
 
 def holdings_of(portfolio: int | None, dates: Dates) -> Holdings:
     definition, series = find_portfolio(portfolio)
-    whole = exposure_of(definition, series, (None, dates[1]))
-    return Holdings(definition, whole.during(*dates), whole.returns, inputs_of(definition, series))
+    inputs = inputs_of(definition, series)
+    return Holdings(definition, inputs, basis_of(definition, inputs, dates).holdings_only(), dates)
+
+
+def best_weights(basis: Basis, dates: Dates, progress: Progress) -> Allocations:
+    exposure = basis.exposure().during(*dates)
+    return allocations(exposure.returns, exposure.weights.iloc[-1], progress)
+
+
+def walked_weights(
+    basis: Basis, dates: Dates, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The walk forward `beside` the weights that had the least CDaR on all the chosen dates. Each
+    year's fit is kept, so that a new day needs none."""
+    call = services().cache.call
+    found, whole = (
+        call(best_weights, basis, dates, progress),
+        basis.exposure().during(None, dates[1]),
+    )
+    current, fit = whole.weights.iloc[-1], partial(call, safest)
+    walked = walk_forward(whole.returns, current, dates[0], progress, fit)
+    weights = found.weights.T[[LEAST_CDAR]].set_axis([HINDSIGHT], axis=1)
+    return walked.beside(whole.during(*dates).returns @ weights)

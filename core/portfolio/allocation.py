@@ -1,6 +1,7 @@
 """Long-only weights that would have been best on a history, and the same walking forward."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +9,17 @@ import pandas as pd
 
 from core.data.calendar import between, frequency, label, wall_clock
 from core.data.checks import Floats
-from core.drawdown.measures import cdar, max_drawdown
-from core.errors import InputError
-from core.work import Progress, run_pieces
+from core.drawdown.measures import tail_mean
+from core.errors import InputError, NotApplicableError
+from core.portfolio.least_risk import LEVEL, least_cdar, least_variance, variance_root
+from core.work import Progress, run_pieces, stage, unwatched
 
 CURRENT, LEAST_CDAR = "Current weights", "Least CDaR"
 LEAST_VARIANCE, EQUAL = "Least variance", "Equal weights"
 FRONTIER_POINTS = 15
 LOOK_BACK_YEARS = 3
-MOST_HOLDINGS = 100
-_RETURNS_A_HOLDING = 5
+# Five returns for each holding, up to five years of days: without shorts, few get a weight.
+_FEWEST_RETURNS, _RETURNS_A_HOLDING, _ENOUGH_RETURNS = 30, 5, 1250
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,13 @@ def allocations(
 ) -> Allocations:
     """Markowitz's frontier, and the weights of least CDaR (Chekhlov, Uryasev and Zabarankin, 2005).
 
-    Weights are held constant. skfolio minimises the CDaR of summed returns, which is a linear
+    Weights are held constant. The CDaR that is minimised is of summed returns, which is a linear
     programme; the figures shown are of compounded values, as everywhere else.
     """
-    count, report = returns.shape[1], progress or (lambda *_: None)
+    count, report = returns.shape[1], progress or unwatched
     if len(returns) < (needed := _returns_needed(count)):
-        raise InputError(
-            f"{count} holdings need at least {needed} returns, and there are {len(returns)}. "
+        raise NotApplicableError(
+            f"{count:,} holdings need at least {needed:,} returns, and there are {len(returns):,}. "
             "Choose wider dates, or a longer history."
         )
     if (flat := returns.columns[returns.std() < 1e-12]).size:
@@ -73,16 +75,24 @@ def allocations(
     return Allocations(weights, _figures(returns @ weights.T), _figures(returns))
 
 
+def safest(returns: Floats) -> Floats:
+    """The weights of least CDaR, and under them those of least variance."""
+    calmest = least_variance(variance_root(returns))
+    return np.array([_in_basis_points(least_cdar(returns, calmest)), _in_basis_points(calmest)])
+
+
 def walk_forward(
     returns: pd.DataFrame,
     current: pd.Series,
     since: pd.Timestamp | None = None,
     progress: Progress | None = None,
+    fit: Callable[[Floats], Floats] = safest,
 ) -> WalkedForward:
     """Out of sample: before each calendar year, the weights of least CDaR and of least variance are
     fitted to the last `LOOK_BACK_YEARS`, and are then held constant through it, without costs.
 
-    `since` only cuts the result, and spares the fits that it would not show.
+    `since` only cuts the result, and spares the fits that it would not show. `fit` may be a
+    `safest` that remembers, since a new day changes no earlier year's window.
     """
     dates, needed = wall_clock(returns.index), _returns_needed(returns.shape[1])
     back, shown = pd.DateOffset(years=LOOK_BACK_YEARS), between(dates, since)
@@ -93,8 +103,8 @@ def walk_forward(
         if start >= needed and dates[start] - back >= dates[0] and shown[end - 1]
     ]
     if not years or shown[years[0][0] :].sum() < 2:
-        raise InputError(
-            f"Walking forward needs {LOOK_BACK_YEARS} years and {needed} returns before a year's "
+        raise NotApplicableError(
+            f"Walking forward needs {LOOK_BACK_YEARS} years and {needed:,} returns before a year's "
             f"end, and later ones to test on. These run from {label(dates[0])} to "
             f"{label(dates[-1])}."
         )
@@ -103,59 +113,40 @@ def walk_forward(
         table[min(int(dates.searchsorted(dates[start] - back)), start - needed) : start]
         for start, _ in years
     ]
-    fits = np.array(run_pieces(_safest, windows, "Walking forward", progress=progress))
+    fits = np.array(run_pieces(fit, windows, "Walking forward", progress=progress))
     firsts, later = returns.index[[start for start, _ in years]], returns.iloc[years[0][0] :]
     weights = {
         name: pd.DataFrame(fits[:, n], firsts, returns.columns)
         for n, name in enumerate((LEAST_CDAR, LEAST_VARIANCE))
     }
-    earned = {
-        name: (later * each.reindex(later.index, method="ffill")).sum(axis=1)
-        for name, each in weights.items()
+    earned: dict[str, Floats | pd.Series] = {
+        name: np.concatenate(
+            [table[start:end] @ each[n] for (start, end), each in zip(years, fits, strict=True)]
+        )
+        for n, name in enumerate(weights)
     }
     earned |= {EQUAL: later.mean(axis=1), CURRENT: later @ current}
     return WalkedForward(weights, pd.DataFrame(earned)[shown[years[0][0] :]])
 
 
 def _returns_needed(count: int) -> int:
-    if not 2 <= count <= MOST_HOLDINGS:
-        raise InputError(
-            f"Allocating needs from 2 to {MOST_HOLDINGS} holdings, and this portfolio has {count}."
-        )
-    return max(30, _RETURNS_A_HOLDING * count)
-
-
-def _safest(returns: Floats) -> Floats:
-    """The weights of least CDaR, and of least variance."""
-    cdar_weights, variance_weights = _optimal(returns, "CDAR"), _optimal(returns, "VARIANCE")
-    return np.array([_in_basis_points(cdar_weights), _in_basis_points(variance_weights)])
-
-
-def _optimal(returns: Floats, measure: str, least_means: Floats | None = None) -> Floats:
-    """The weights of least risk; or a row of them for each of `least_means`."""
-    from cvxpy import SolverError  # slow to import, and large
-    from skfolio import RiskMeasure
-    from skfolio.optimization import MeanRisk
-
-    optimiser = MeanRisk(risk_measure=RiskMeasure[measure], cdar_beta=0.95, min_return=least_means)
-    try:
-        weights = optimiser.fit(returns).weights_
-    except SolverError:
-        weights = None
-    if weights is None or not np.isfinite(weights).all():
-        raise InputError("The optimiser found no solution. Try fewer holdings, or other dates.")
-    return np.asarray(weights)
+    if count < 2:
+        raise NotApplicableError("There is only one holding, and allocating needs at least two.")
+    return min(max(_FEWEST_RETURNS, _RETURNS_A_HOLDING * count), _ENOUGH_RETURNS)
 
 
 def _solve(returns: Floats, report: Progress) -> Floats:
-    report(0.1, "The efficient frontier")
-    means = returns.mean(axis=0)
-    safest, boldest = _optimal(returns, "VARIANCE"), np.eye(len(means))[means.argmax()]
-    # skfolio's own frontier starts at a mean of zero, and so fails when all have lost.
-    targets = np.linspace(safest @ means, means.max(), FRONTIER_POINTS)[1:-1]
-    middle = _optimal(returns, "VARIANCE", targets)
-    report(0.6, "The least CDaR")
-    return np.vstack([safest, middle, boldest, _optimal(returns, "CDAR")])
+    means, root = returns.mean(axis=0), variance_root(returns)
+    calmest, boldest = least_variance(root), np.arange(len(means)) == means.argmax()
+    targets = np.linspace(calmest @ means, means.max(), FRONTIER_POINTS)[1:-1]
+    middle = run_pieces(
+        lambda target: least_variance(root, means - target),
+        targets.tolist(),
+        "The efficient frontier",
+        progress=stage(report, 0.1, 0.7),
+    )
+    report(0.7, "The least CDaR")
+    return np.vstack([calmest, *middle, boldest, least_cdar(returns, calmest)])
 
 
 def _in_basis_points(weights: Floats) -> Floats:
@@ -166,9 +157,10 @@ def _in_basis_points(weights: Floats) -> Floats:
 
 
 def _figures(returns: pd.DataFrame) -> pd.DataFrame:
-    per_year, rows = frequency(returns.index).per_year, {}
-    for name, each in returns.items():
-        value = pd.Series(np.append(1, (1 + each).cumprod()))
-        falls = [cdar(value), max_drawdown(value)] if (value > 0).all() else [math.nan, 1.0]
-        rows[name] = [each.mean() * per_year, each.std() * math.sqrt(per_year), *falls]
-    return pd.DataFrame(rows, ["mean", "volatility", "cdar", "max_drawdown"]).T
+    per_year, rows = frequency(returns.index).per_year, []
+    for each in returns.to_numpy().T:
+        value = np.cumprod(1 + each)
+        depths = 1 - value / np.maximum.accumulate(np.maximum(value, 1))
+        falls = [tail_mean(depths, LEVEL), depths.max()] if (value > 0).all() else [math.nan, 1.0]
+        rows.append([each.mean() * per_year, each.std(ddof=1) * math.sqrt(per_year), *falls])
+    return pd.DataFrame(rows, returns.columns, ["mean", "volatility", "cdar", "max_drawdown"])

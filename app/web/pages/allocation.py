@@ -6,102 +6,134 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import ClientsideFunction, Input, Output, State, html
 
-from app.analysis.allocation import HINDSIGHT, holdings_of
+from app.analysis.allocation import (
+    HINDSIGHT,
+    MOST_UNASKED,
+    Holdings,
+    best_weights,
+    holdings_of,
+    walked_weights,
+)
 from app.editing.portfolios import save_portfolio
 from app.runtime import words
 from app.web.chosen import SUBJECT
 from app.web.components.background import PendingError, in_background
-from app.web.components.blocks import card, caution, finding, remark
+from app.web.components.blocks import card, caution, finding, inapplicable, link_button, remark
 from app.web.components.controls import button
 from app.web.components.headline import data_warnings
 from app.web.components.live_chart import Drawing, LiveChart
-from app.web.components.page import Page, go_to, guarded
+from app.web.components.page import Page, Tab, go_to, guarded
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.allocation import forward_chart, frontier_chart
 from app.web.figures.theme import palette
-from app.web.view import View
+from app.web.view import LONGEST_SPAN, View
 from core.data.history import check_name
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.portfolio.allocation import (
     CURRENT,
     LEAST_CDAR,
     LEAST_VARIANCE,
     LOOK_BACK_YEARS,
     Allocations,
-    allocations,
-    walk_forward,
 )
 
 page = Page("/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"])
 
-PICKED = [*SUBJECT, "point"]
+OPTIMISED = [
+    *SUBJECT,
+    "upto",
+]  # which is the most holdings that the user has agreed to wait for
+PICKED = [*OPTIMISED, "point"]
 _FRONTIER_HOW = (
     "Each point of the frontier is the mix of these holdings, without shorts or cash, that had the "
-    "least volatility for its mean return. CDaR is the mean of the worst 5% of drawdowns, and the "
-    "diamond had the least of it. Weights are held constant. Click a point, or a row below."
+    "least volatility for its mean return. Conditional drawdown at risk (CDaR) is the mean "
+    "drawdown on the deepest 5% of days, and the diamond had the least of it. Weights are held "
+    "constant. Click a point to see its weights."
 )
 _FORWARD_HOW = (
     f"Before each calendar year the weights are fitted to the last {LOOK_BACK_YEARS} years, and "
     "held through it without costs, so no return helped to choose the weights that earned it. "
     "The gap to the hindsight row is what knowing the future was worth. The holdings themselves "
-    "are today's, which is still hindsight. Traded is the mean share that changes hands at a refit."
+    "are today's, which is still hindsight. Turnover is the share traded in a mean year."
 )
 _WARNING = (
     "In sample: the frontier and the least CDaR were chosen with the whole history known, and will "
     "do worse from here. Means are the least certain part, so trust the frontier's upper end least."
 )
 _FIGURES = [
-    column("mean", "Mean return, a year", "percent", 140),
+    column("mean", "Mean return, a year", "percent", 100),
     column("volatility", "Volatility", "percent"),
     column("cdar", "CDaR 95%", "percent"),
-    column("max_drawdown", "Maximum drawdown", "percent", 140),
+    column("max_drawdown", "Maximum drawdown", "percent", 100),
 ]
 
 
 @page.layout
 def layout() -> list[Any]:
+    return [page.slot("headline", "headline")]
+
+
+def frontier_layout() -> Any:
+    return _beside_weights(card("Efficient frontier", _CHART.render(), how=_FRONTIER_HOW))
+
+
+def points_layout() -> Any:
+    tools, how = [download_button("points", "point")], "Pick a row to see its weights."
+    return _beside_weights(card("All points", page.slot("points"), tools=tools, how=how))
+
+
+def forward_layout() -> Any:
+    body, tools = (page.slot("forward", "own-bar"), _FORWARD.render()), [download_button("forward")]
+    title = "Weights chosen each year on earlier data (walk-forward)"
+    return html.Div(card(title, *body, tools=tools, how=_FORWARD_HOW), className="one-bar")
+
+
+def _beside_weights(picker: Any) -> Any:
     hint = "Name of the new portfolio"
     name = dbc.Input(id=page.id("name"), size="sm", placeholder=hint)
-    label = html.Label(hint, htmlFor=page.id("name"), className="visually-hidden")
     saving = [
-        label,
+        html.Label(hint, htmlFor=page.id("name"), className="visually-hidden"),
         html.Div([name, button("Save", page.id("save"), "primary")], className="joined"),
+        html.Div(id=page.id("saved")),
     ]
-    weights = page.slot("weights"), *saving, html.Div(id=page.id("saved"))
-    cards = [
-        card("Efficient frontier", _CHART.render(), how=_FRONTIER_HOW),
-        card("Picked weights", *weights, tools=[download_button("weights")]),
-    ]
-    points = card("All points", page.slot("points"), tools=[download_button("points", "point")])
-    forward = card(
-        "Walking forward",
-        page.slot("forward"),
-        _FORWARD.render(),
-        tools=[download_button("forward")],
-        how=_FORWARD_HOW,
-    )
-    details = [html.Div(cards, className="columns wide-left"), forward, points]
-    return [page.slot("headline", "headline"), html.Div(details, className="details one-bar")]
+    tools = [download_button("weights")]
+    picked = card("Picked weights", page.slot("weights"), *saving, tools=tools)
+    return html.Div([picker, picked], className="columns wide-left one-bar")
 
 
-@page.section("headline", SUBJECT, slow=True)
+page.add_tabs(
+    {
+        "frontier": Tab("Efficient frontier", frontier_layout),
+        "points": Tab("All points", points_layout),
+        "forward": Tab("Without hindsight", forward_layout),
+    }
+)
+
+
+@page.section("headline", OPTIMISED, slow=True)
 def headline(view: View) -> Any:
     held = holdings_of(view.portfolio, view.dates)
+    if waits := _waits(view, held):
+        return [inapplicable(waits), link_button("Optimise", f"?upto={held.count}", True)]
     least, now = _allocations(view).figures["cdar"][[LEAST_CDAR, CURRENT]]
-    sentence = f"With hindsight, long-only weights could have held CDaR to {words.percent(least)}"
+    sentence = (
+        "With hindsight, long-only weights could have held the mean drawdown of the deepest 5% of "
+        f"days (CDaR) to {words.percent(least)}"
+    )
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     if not isinstance(walked := _walked(view), str):
         sentence += f" {_forward_sentence(*walked)}"
-    notes, invested = held.exposure.notes, held.exposure.weights.iloc[-1].sum()
+    exposure = held.exposure()
+    notes, invested = exposure.notes, exposure.weights.iloc[-1].sum()
     if abs(invested - 1) > 0.01:
         notes += (f"Current weights are {words.percent(invested)} invested; the others, 100%.",)
     return [
         finding(
             sentence,
-            words.provenance(held.exposure.returns.index, held.inputs, *notes),
+            words.provenance(exposure.returns.index, held.inputs, *notes),
         ),
         caution(_WARNING),
-        data_warnings(held.exposure.warnings),
+        data_warnings(exposure.warnings),
     ]
 
 
@@ -115,7 +147,7 @@ def _forward_sentence(values: pd.DataFrame, figures: pd.DataFrame) -> str:
     return f"{start} {since}: {outcome} the current weights' {words.percent(now)}."
 
 
-@page.section("forward", SUBJECT, slow=True)
+@page.section("forward", OPTIMISED, slow=True)
 def forward(view: View) -> Any:
     if isinstance(walked := _walked(view), str):
         return remark(walked)
@@ -124,7 +156,7 @@ def forward(view: View) -> Any:
     figures = figures.rename(index=names)
     figures[["cdar", "max_drawdown"]] *= -1
     columns = [column("key", "Weights", width=220), *_FIGURES]
-    columns.append(column("turnover", "Traded", "percent"))
+    columns.append(column("turnover", "Turnover", "percent"))
     first, last = (words.day(each) for each in values.index[[0, -1]])
     return [
         html.P(f"All from {first} to {last}.", className="detail"),
@@ -154,13 +186,13 @@ def weights(view: View) -> Any:
     columns = [
         column("key", "Holding", width=140, tooltipField="key"),
         column("picked", picked, "percent", 100, cellClass="strong ag-right-aligned-cell"),
-        column("now", "Now", "percent"),
+        column("now", "Current", "percent"),
     ]
     rows = rows_of(shares[["picked", "now"]].sort_values("picked", ascending=False))
     return table("weights", columns, rows, height=350, row_height=28)
 
 
-@page.section("points", SUBJECT, slow=True)
+@page.section("points", OPTIMISED, slow=True)
 def points(view: View) -> Any:
     found = _allocations(view)
     columns = [column("key", "Point", width=140), *_FIGURES, column("held", "Holdings", "count")]
@@ -189,19 +221,31 @@ def save(_: int, name: str | None, parameters: dict[str, str]) -> None:
     go_to("/drawdown", portfolio=save_portfolio(portfolio, None, lambda *_: None))
 
 
+def _waits(view: View, held: Holdings) -> str:
+    """Why the optimiser has not started; blank if it may."""
+    if held.count <= max(view.whole("upto", 0, 0, LONGEST_SPAN), MOST_UNASKED):
+        return ""
+    return (
+        f"Finding the best weights of {held.count:,} holdings takes about {held.seconds} seconds, "
+        "so it waits until you ask."
+    )
+
+
 def _allocations(view: View) -> Allocations:
     held = holdings_of(view.portfolio, view.dates)
-    return in_background(allocations, held.exposure.returns, held.current_weights)
+    if waits := _waits(view, held):
+        raise NotApplicableError(waits)
+    return in_background(best_weights, held.basis, held.dates)
 
 
 def _walked(view: View) -> tuple[pd.DataFrame, pd.DataFrame] | str:
     """The values and figures of the walk forward, or why there is none."""
-    held, found = holdings_of(view.portfolio, view.dates), _allocations(view)
+    _allocations(view)  # whose errors are the page's
+    held = holdings_of(view.portfolio, view.dates)
     try:
-        walked = in_background(walk_forward, held.history, held.current_weights, view.dates[0])
+        return in_background(walked_weights, held.basis, held.dates)
     except InputError as error:
         return str(error)
-    return held.beside_hindsight(walked, found)
 
 
 def _picked(view: View, found: Allocations) -> str:
@@ -209,5 +253,5 @@ def _picked(view: View, found: Allocations) -> str:
 
 
 _CHART = LiveChart(page, "frontier", PICKED, frontier, 390, slow=True)
-_FORWARD = LiveChart(page, "walked", SUBJECT, forward_values, 340, slow=True)
+_FORWARD = LiveChart(page, "walked", OPTIMISED, forward_values, 340, slow=True)
 page.add_callback(ClientsideFunction("view", "readPoint"), Input(page.id("frontier"), "clickData"))

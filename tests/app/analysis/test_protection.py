@@ -98,7 +98,7 @@ def test_an_impossible_level_is_left_out_with_its_reason(portfolio):
 
 def test_new_weights_make_a_portfolio_of_what_they_hold(portfolio):
     held = holdings_of(portfolio, ALL_DATES)
-    assert held.current_weights.sum() == approx(1)
+    assert held.exposure().weights.iloc[-1].sum() == approx(1)
     made = held.reweighted("Q", pd.Series({"A": 0.7, "B": 0.0, "C": 0.3}))
     assert (made.name, made.holdings) == ("Q", {"A": 0.7, "C": 0.3})
 

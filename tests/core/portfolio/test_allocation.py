@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.drawdown.measures import tail_mean
-from core.errors import InputError
+from core.drawdown.measures import cdar, max_drawdown, tail_mean
+from core.errors import InputError, NotApplicableError
 from core.portfolio.allocation import CURRENT, LEAST_CDAR, LEAST_VARIANCE, allocations, walk_forward
 from tests.helpers import random_prices
 
@@ -30,7 +30,7 @@ def test_two_holdings_against_the_closed_form_and_a_grid():
 @pytest.mark.parametrize(
     ("returns", "message"),
     [
-        (RETURNS[["A"]], "from 2 to"),
+        (RETURNS[["A"]], "at least two"),
         (RETURNS[:9], "at least 30"),
         (RETURNS.assign(B=0.0), "B never moves"),
     ],
@@ -40,12 +40,23 @@ def test_what_cannot_be_allocated_says_why(returns, message):
         allocations(returns, HALVES)
 
 
+def test_wide_portfolios_need_five_years_and_no_more():
+    returns = pd.DataFrame(np.zeros((1249, 300)))
+    with pytest.raises(NotApplicableError, match="300 holdings need at least 1,250 returns"):
+        allocations(returns, returns.iloc[0])
+
+
+def test_the_figures_are_the_drawdown_pages():
+    value = pd.Series(np.append(1, (1 + RETURNS["B"]).cumprod()))
+    wanted = [RETURNS["B"].std() * 252**0.5, cdar(value), max_drawdown(value)]
+    assert allocations(RETURNS, HALVES).holdings.loc["B"].tolist()[1:] == approx(wanted)
+
+
 def test_the_frontier_exists_when_every_holding_has_lost():
     losing, gaining = (allocations(RETURNS + shift, HALVES).weights for shift in (-0.005, 0.005))
     assert losing[:15].to_numpy() == approx(gaining[:15].to_numpy(), abs=2e-3)
 
 
-@pytest.mark.filterwarnings("ignore:.*not positive definite")
 def test_duplicate_holdings_are_allocated_too():
     found = allocations(RETURNS.assign(C=RETURNS["A"]), pd.Series(1 / 3, list("ABC")))
     plain = allocations(RETURNS, HALVES)
