@@ -71,6 +71,8 @@ def served(part: Callable[[View], Any], view: View) -> str:
         except PendingError as pending:
             while (job := services().jobs.find(pending.key)) and not job.future.done():
                 time.sleep(0.005)
+            if job and not job.future.exception():
+                services().jobs.forget(pending.key)  # or it would stand for the next round's
 
 
 def uncached(home: Path, parts: Sequence[Callable[[View], Any]], view: View) -> None:

@@ -12,7 +12,7 @@ from app.services import services
 from core.data.align import daily_closes
 from core.drawdown import underwater
 from core.drawdown.measures import max_drawdown
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.protection.evaluation import (
     ending_below,
     from_one,
@@ -95,7 +95,7 @@ class Backtest:
     def effect(self) -> Effect:
         own, plain = path_figures(self.plan), path_calmar(unprotected(self.plan))
         if own["annual_return"] is None or plain["annual_return"] is None:
-            raise InputError("These prices are too few to give an annual return.")
+            raise NotApplicableError("These prices are too few to give an annual return.")
         return Effect(
             own["annual_return"],
             plain["annual_return"],
@@ -106,7 +106,7 @@ class Backtest:
         )
 
     def rival(self) -> FixedShare:
-        return fixed_share(self.plan, from_one(self.plan, self.ledger["value"]))
+        return fixed_share(self.plan, self.plan.value)
 
     def fall_with_warm_up(self) -> float | None:
         """The unprotected worst fall over all the chosen dates, if the model's first window takes
@@ -150,7 +150,9 @@ def market_of(
     """
     chosen = subject(portfolio, dates, benchmark="", is_today=True)
     if len(shown := daily_closes(chosen.value)) < 3:
-        raise InputError(f"A strategy needs at least 3 days of prices, and there are {len(shown)}.")
+        raise NotApplicableError(
+            f"A strategy needs at least 3 days of prices, and there are {len(shown)}."
+        )
     closes = shown
     if chosen.is_cut and not afresh:
         closes = daily_closes(subject(portfolio, (None, dates[1]), "", is_today=True).value)
@@ -175,7 +177,7 @@ def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:
     model lacks, so the date that a forecast is for would not say when it could first be used."""
     window = setup.settings.window
     if len(run.forecasts) < 2:
-        raise InputError(
+        raise NotApplicableError(
             f"The first {window:,} returns go into the first forecast, which leaves none to "
             "protect.",
             remedy="window or cppi",

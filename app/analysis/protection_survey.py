@@ -46,10 +46,10 @@ def scales(strategy: Strategy, markets: Markets) -> Cases:
 
 def across_cases(cases: Cases, figure: str, in_years: bool) -> tuple[pd.DataFrame, dict[str, str]]:
     """One figure of `calmar_survey`, a row a case; and why any case is impossible."""
-    rows, reasons = {}, {}
+    rows, reasons, call, edges = {}, {}, services().cache.call, figure == "edge"
     for name, (strategy, markets) in cases.items():
         try:
-            rows[name] = services().cache.call(calmar_survey, strategy, markets, in_years)[figure]
+            rows[name] = call(calmar_survey, strategy, markets, in_years, edges)[figure]
         except InputError as error:
             reasons[name] = str(error)
     return pd.DataFrame(rows).T, reasons

@@ -1,7 +1,6 @@
 """How a strategy did: along its one path, and over a year from every start."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,7 @@ Figures = dict[str, float | None]
 def unprotected(plan: Plan, exposure: float = 1.0) -> Plan:
     """The same dates at a fixed exposure, without costs: 1 is buy-and-hold and 0 is cash."""
     sizes = np.full(len(plan.returns), exposure)
-    return replace(plan, sizes=sizes, floor=0.0, reset="never", trading=Trading(0, 0))
+    return plan.varied(sizes=sizes, floor=0.0, reset="never", trading=Trading(0, 0))
 
 
 def from_one(plan: Plan, values: pd.Series) -> pd.Series:
@@ -35,8 +34,7 @@ def from_one(plan: Plan, values: pd.Series) -> pd.Series:
 def path_figures(plan: Plan) -> Figures:
     """Panel A of the paper's Tables 4 and 6. Turnover is the mean daily trade; VaR and ES (CVaR)
     are historical, of daily returns at 1%; the ratios are those of `core.portfolio.performance`."""
-    ledger = plan.ledger()
-    value = from_one(plan, ledger["value"])
+    ledger, value = plan.ledger(), plan.value
     found, returns = performance(value, plan.cash_rate), value.pct_change().to_numpy()[1:]
     return {
         "annual_return": found.annual_return,
@@ -54,13 +52,9 @@ def path_figures(plan: Plan) -> Figures:
 
 def path_calmar(plan: Plan) -> Figures:
     """Of `path_figures`, only the Calmar ratio and its two parts, which need no cash or tails."""
-    value = from_one(plan, plan.ledger()["value"])
-    found = performance(value)
-    return {
-        "annual_return": found.annual_return,
-        "max_drawdown": max_drawdown(value),
-        "calmar": found.calmar,
-    }
+    deepest = max_drawdown(plan.value)
+    found = performance(plan.value, deepest=deepest)
+    return {"annual_return": found.annual_return, "max_drawdown": deepest, "calmar": found.calmar}
 
 
 def year_length(plan: Plan) -> int:
@@ -136,18 +130,17 @@ def incidents(ledger: pd.DataFrame) -> pd.DataFrame:
     """
     rows = []
     if "floor" in ledger:
-        shortfall = 1 - ledger["value"] / ledger["floor"]
-        was_below = np.append(
-            False, ledger["value"].to_numpy()[:-1] < ledger["opening_floor"].to_numpy()[1:]
-        )
-        is_locked = ledger[["wanted", "exposure"]].min(axis=1) < LOCKED_BELOW
-        kinds = {"breach": shortfall > TOLERANCE, "lock": is_locked}
-        for kind, marks in kinds.items():
-            goes_on = marks.shift(fill_value=False) & (was_below | (kind == "lock"))
-            runs = (marks & ~goes_on).cumsum()[marks]
-            for _, days in shortfall[marks].groupby(runs):
-                size = days.max() if kind == "breach" else np.nan
-                rows.append((kind, days.index[0], days.index[-1], len(days), size))
+        value, opening = ledger["value"].to_numpy(), ledger["opening_floor"].to_numpy()
+        shortfall = (1 - ledger["value"] / ledger["floor"]).to_numpy()
+        was_below = value[:-1] < opening[1:]
+        is_locked = ledger[["wanted", "exposure"]].to_numpy().min(axis=1) < LOCKED_BELOW
+        for kind, marks in {"breach": shortfall > TOLERANCE, "lock": is_locked}.items():
+            goes_on = marks[:-1] & marks[1:] & (was_below | (kind == "lock"))
+            firsts = np.flatnonzero(marks & np.append(True, ~goes_on))
+            lasts = np.flatnonzero(marks & np.append(~goes_on, True))
+            for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+                size = shortfall[first : last + 1].max() if kind == "breach" else np.nan
+                rows.append((kind, ledger.index[first], ledger.index[last], last - first + 1, size))
     return pd.DataFrame(rows, columns=["kind", "start", "end", "observations", "size"])
 
 

@@ -1,9 +1,10 @@
 """A strategy laid over a history: checked, aligned, and ready for the kernels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ class Plan:
             return pd.RangeIndex(len(index) + 1)
         return index.insert(0, date_before(index))
 
-    @property
+    @cached_property
     def hidden(self) -> int:
         """How many returns come before those that are shown."""
         return 0 if self.since is None else int((self.returns.index <= self.since).sum())
@@ -75,12 +76,23 @@ class Plan:
         floats = isinstance(self.cash_rate, pd.Series)
         return np.minimum(rates, 0) if self.trading.reserve and floats else rates
 
+    def varied(self, **changes: Any) -> "Plan":
+        """With other sizes, floor or trading. What its dates alone fix is not worked out again."""
+        plan = replace(self, **changes)
+        vars(plan).update(closes=self.closes, cash=self.cash)
+        return plan
+
     def floors(self) -> Floors:
         return full_floors(self.closes, self.reset, self.discount_rates).at(self.floor)
 
-    def ledger(self) -> pd.DataFrame:
-        """Of the returns that are shown, with the values as 1.0 at the close before them."""
-        risky, floors = kernel_array(self.returns), self.floors()
+    @cached_property
+    def value(self) -> pd.Series:
+        """The ledger's, after its opening 1.0, which is a peak too."""
+        return pd.Series(np.append(1.0, self._rows[0, self.hidden :]), self.closes[self.hidden :])
+
+    @cached_property
+    def _rows(self) -> Floats:
+        risky, floors = kernel_array(self.returns.to_numpy()), self.floors()
         if floors.shares[0, 0] >= 1:
             raise InputError(
                 f"A floor of {self.floor:.1%} leaves no cushion: even all in cash, the first "
@@ -93,9 +105,13 @@ class Plan:
             raise InputError(
                 f"The strategy loses all its value on {ruin}: lower its largest exposure."
             )
-        shown = slice(self.hidden, None)
-        if shown.start:
-            rows[_IN_MONEY] /= rows[0, shown.start - 1]
+        if self.hidden:
+            rows[_IN_MONEY] /= rows[0, self.hidden - 1]
+        return rows
+
+    def ledger(self) -> pd.DataFrame:
+        """Of the returns that are shown, with the values as 1.0 at the close before them."""
+        rows, risky, shown = self._rows, self.returns.to_numpy(), slice(self.hidden, None)
         table = pd.DataFrame(rows.T[shown], self.returns.index[shown], kernels.LEDGER).assign(
             underlying=np.cumprod(1 + risky[shown]), cash=np.cumprod(1 + self.cash[shown])
         )

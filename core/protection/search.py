@@ -9,7 +9,7 @@ import pandas as pd
 from core.data.calendar import label, wall_clock
 from core.data.checks import Floats, kernel_array
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.protection import kernels
 from core.protection.floors import Floors, full_floors
 from core.protection.plan import Plan, Trading, check_between
@@ -122,7 +122,7 @@ def _year_starts(plan: Plan) -> kernels.Rows:
     starts = np.flatnonzero(np.diff(dates.year)) + 1
     starts = starts[dates[starts] >= dates[0] + pd.DateOffset(years=FIRST_YEARS)]
     if not len(starts) or starts[0] > len(dates) - 3:  # the last return is tomorrow's
-        raise InputError(
+        raise NotApplicableError(
             f"The search makes its first choice at a year's end, on at least {FIRST_YEARS} years "
             f"of forecasts, and needs later prices to test it on. The forecasts run from "
             f"{label(dates[0])} to {label(dates[-2])}.",

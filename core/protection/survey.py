@@ -10,7 +10,6 @@ import pandas as pd
 from core.errors import InputError
 from core.protection.evaluation import (
     Figures,
-    from_one,
     path_calmar,
     path_figures,
     rolling_years,
@@ -46,16 +45,21 @@ def survey(
 
 
 def calmar_survey(
-    strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False
+    strategy: Strategy, markets: Mapping[str, Market], in_years: bool = False, edges: bool = True
 ) -> pd.DataFrame:
-    """Of `survey`, only `annual_return, max_drawdown, calmar, edge`, and no row for cash."""
+    """Of `survey`, only `annual_return, max_drawdown, calmar`, and no row for cash. With `edges`,
+    also the `edge`, which costs as much as the rest."""
     plans = _plans(strategy, markets)
     plans = {UNPROTECTED: unprotected(next(iter(plans.values()))), **plans}
     rows = [
         year_calmar(rolling_years(plan)) if in_years else path_calmar(plan)
         for plan in plans.values()
     ]
-    return _with_edges(rows, plans, in_years)
+    return (
+        _with_edges(rows, plans, in_years)
+        if edges
+        else pd.DataFrame(rows, list(plans), dtype=float)
+    )
 
 
 def levels_around(strategy: Strategy) -> list[Strategy]:
@@ -69,7 +73,8 @@ def levels_around(strategy: Strategy) -> list[Strategy]:
 
 def trade_offs(strategy: Strategy, markets: Mapping[str, Market]) -> pd.DataFrame:
     """For each model and level, the maximum drawdown `avoided` and the annual return `given_up`."""
-    first = next(iter(_plans(strategy, markets).values()))
+    plans = _plans(strategy, markets)
+    first = next(iter(plans.values()))
     points = [
         (CONSTANT_MIX, f"{1 - share:.0%}", path_calmar(unprotected(first, share)))
         for share in np.linspace(1, 0, 6)
@@ -78,12 +83,21 @@ def trade_offs(strategy: Strategy, markets: Mapping[str, Market]) -> pd.DataFram
         with suppress(InputError):  # a neighbouring level may be impossible
             level = f"{100 * each.level:.4g}%"
             points += [
-                (name, level, path_calmar(plan)) for name, plan in _plans(each, markets).items()
+                (name, level, path_calmar(plan)) for name, plan in _at(each, plans, markets).items()
             ]
     table = pd.DataFrame([figures for *_, figures in points], dtype=float)
     gaps = table.iloc[0] - table
     labels = pd.DataFrame([point[:2] for point in points], columns=["name", "level"])
     return labels.assign(avoided=gaps["max_drawdown"], given_up=gaps["annual_return"])
+
+
+def _at(
+    strategy: Strategy, plans: dict[str, Plan], markets: Mapping[str, Market]
+) -> dict[str, Plan]:
+    """The `plans` at the level of `strategy`. Another floor changes no multiplier."""
+    if strategy.kind == "target":
+        return _plans(strategy, markets)
+    return {name: plan.varied(floor=strategy.level) for name, plan in plans.items()}
 
 
 def _with_edges(rows: list[Figures], plans: Mapping[str, Plan], in_years: bool) -> pd.DataFrame:
@@ -92,7 +106,7 @@ def _with_edges(rows: list[Figures], plans: Mapping[str, Plan], in_years: bool) 
     if in_years:
         edges = list(yearly_edges(next(iter(rules.values())), table.loc[list(rules)]))
     else:
-        edges = [fixed_share(p, from_one(p, p.ledger()["value"])).edge for p in rules.values()]
+        edges = [fixed_share(plan, plan.value).edge for plan in rules.values()]
     table.loc[list(rules), "edge"] = edges
     return table
 

@@ -8,12 +8,25 @@ from app.analysis.protection_words import MEASURES, RESETS
 from app.analysis.risk import AVERAGE, TAILS
 from app.analysis.risk_words import title
 from app.web.components import controls
+from app.web.components.page import Tab
 from app.web.pages.protection import across, headline, instruction, path, search
 from app.web.pages.protection.common import BEGINNINGS, CUSHIONS, KINDS, page
 from core.protection.strategy import SCALE
 from core.risk.registry import DEFAULT_MODEL, MODELS
 
 __all__ = ["page"]
+
+page.add_tabs(
+    {
+        "path": Tab("Historical path", path.layout),
+        "today": Tab("Today's trade", instruction.layout),
+        "years": Tab("Bad years", path.years_layout),
+        "limit": Tab("Cheapest rule for my limit", search.layout),
+        "models": Tab("By risk model", across.models_layout),
+        "grid": Tab("Other settings", across.grid_layout),
+        "trade-off": Tab("Cost against benefit", across.trade_off_layout),
+    }
+)
 
 
 @page.layout
@@ -25,8 +38,8 @@ def layout() -> list[Any]:
         return html.Div(list(parts), className=f"tools only {kinds}")
 
     rare = [
-        number("cost", "Round trip, bp", "10"),
-        number("filter", "Trade filter, %", "2"),
+        number("cost", "Round-trip cost, bp", "10"),
+        number("filter", "Skip trades under, %", "2"),
         number("cap", "Largest exposure, %", "100"),
         number("rate", "Cash rate, %", "own"),
         controls.select("lag", "Trades", {"none": "At the same close", "day": "A day late"}),
@@ -34,7 +47,7 @@ def layout() -> list[Any]:
         controls.select("cushion", "Cushion", CUSHIONS),
         only(
             "dppi",
-            number("scale", "Scale of the risk", f"{SCALE:g}"),
+            number("scale", "Risk forecast times", f"{SCALE:g}"),
             number("most", "Largest multiplier", "none"),
         ),
         only(
@@ -55,16 +68,10 @@ def layout() -> list[Any]:
             number("target", "Target, %", "auto"),
             controls.select("measure", "in", MEASURES, kind="target"),
         ),
-        only("cppi", number("multiplier", "Multiplier", "worst")),
+        only("cppi", number("multiplier", "Multiplier", "auto")),
         only("dppi target", controls.select("model", "Model", models, DEFAULT_MODEL)),
         html.Details(
             [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
         ),
     ]
-    details = [path.layout(), instruction.layout(), search.layout(), path.years_layout()]
-    details += across.layout()
-    return [
-        html.Div(toolbar, className="toolbar strategies"),
-        headline.layout(),
-        html.Div(details, className="details one-bar"),
-    ]
+    return [html.Div(toolbar, className="toolbar strategies"), headline.layout()]

@@ -25,6 +25,7 @@ from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import LiveChart
 from app.web.components.risk_progress import as_they_finish
+from app.web.components.studies import REDO
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.protection import trade_off_chart
 from app.web.figures.theme import palette
@@ -40,10 +41,11 @@ from core.protection.strategy import Market
 from core.protection.survey import CPPI, UNPROTECTED
 
 ByPortfolio = dict[str, dict[str, Market]]
+_STUDY = [*STRATEGY, REDO]
 _BASES = {"path": "Historical path", "years": "Rolling years"}
 _ACROSS = {
     "levels": "Floors or targets",
-    "scales": "Scales of the risk",
+    "scales": "Multiples of the risk forecast",
     "portfolios": "Portfolios",
 }
 _SHOWN = {
@@ -54,7 +56,7 @@ _SHOWN = {
 }
 _COLUMNS = {
     "annual_return": ("Return, a year", "percent"),
-    "edge": ("Over fixed share", "signed"),
+    "edge": ("Return over fixed share", "signed"),
     "volatility": ("Volatility", "percent"),
     "sharpe": ("Sharpe", "ratio"),
     "max_drawdown": ("Max. drawdown", "percent"),
@@ -66,12 +68,12 @@ _COLUMNS = {
     "value_at_risk": ("VaR 1%", "percent"),
     "expected_shortfall": ("ES 1%", "percent"),
 }
-_WIDE = {"volatility": 74, "max_drawdown": 84, "participation": 78, "annual_return": 68, "edge": 76}
+_WIDE = {"volatility": 74, "max_drawdown": 84, "participation": 78, "annual_return": 68, "edge": 88}
 _MODELS_HOW = (
     "The same rule, driven by each risk model, on the dates that have forecasts. On the path, VaR "
     "and ES are of daily returns. For rolling years, all figures are of the yearly returns, and "
-    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash. Over fixed "
-    "share is the annual return, less that of the fixed share in cash with the same drawdown."
+    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash. The fixed "
+    "share is the constant holding of cash that had the same maximum drawdown."
 )
 _GRID_HOW = (
     "Blue is better than the unprotected portfolio in the same column, and orange worse. If a "
@@ -85,30 +87,32 @@ _TRADE_OFF_HOW = (
 )
 
 
-def layout() -> list[Any]:
+def models_layout() -> Any:
     tools = [controls.segments("basis", _BASES), download_button("models")]
-    grid_tools = [
+    return card(
+        "The same rule on every risk model", page.slot("models"), tools=tools, how=_MODELS_HOW
+    )
+
+
+def grid_layout() -> Any:
+    tools = [
+        controls.segments("basis", _BASES),
         controls.select("across", "Across", _ACROSS),
         controls.select("shown", "Figure", _SHOWN),
         download_button("grid"),
     ]
-    return [
-        card("Every risk model", page.slot("models", "own-bar"), tools=tools, how=_MODELS_HOW),
-        card(
-            "How robust that is",
-            page.slot("grid", "short own-bar"),
-            tools=grid_tools,
-            how=_GRID_HOW,
-        ),
-        card("Return given up against drawdown avoided", _TRADE_OFF.render(), how=_TRADE_OFF_HOW),
-    ]
+    return card("How much the settings matter", page.slot("grid"), tools=tools, how=_GRID_HOW)
 
 
-@page.section("models", [*STRATEGY, "basis"], slow=True)
+def trade_off_layout() -> Any:
+    return card("Return given up against drawdown avoided", _TRADE_OFF.render(), how=_TRADE_OFF_HOW)
+
+
+@page.section("models", [*_STUDY, "basis"], slow=True)
 def by_model(view: View) -> Any:
     def draw(markets: ByPortfolio) -> Any:
         found = across_models(chosen_strategy(view), markets[""], _in_years(view))
-        columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
         columns += [
             column(key, name, style, _WIDE.get(key, 62)) for key, (name, style) in _COLUMNS.items()
         ]
@@ -121,7 +125,7 @@ def by_model(view: View) -> Any:
     return _with_markets({"": view}, draw)
 
 
-@page.section("grid", [*STRATEGY, "basis", "across", "shown"], slow=True)
+@page.section("grid", [*_STUDY, "basis", "across", "shown"], slow=True)
 def grid(view: View) -> Any:
     strategy, shown = chosen_strategy(view), view.choice("shown", _SHOWN, "calmar")
     in_years, across = _in_years(view), view.choice("across", _ACROSS)
@@ -142,7 +146,7 @@ def grid(view: View) -> Any:
         found *= -1 if shown == "max_drawdown" else 1
         # A row for each model, since there are more of those than columns would fit.
         by_model = found.T.set_axis([f"case{n}" for n in range(len(found))], axis=1)
-        columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
         columns += [
             column(field, name, _COLUMNS[shown][1], 68, headerTooltip=name, cellStyle=heat)
             for field, name, heat in zip(by_model.columns, found.index, _heats(found), strict=True)
@@ -209,4 +213,4 @@ def _in_years(view: View) -> bool:
     return view.choice("basis", _BASES) == "years"
 
 
-_TRADE_OFF = LiveChart(page, "trade-off", STRATEGY, trade_off, 340, slow=True)
+_TRADE_OFF = LiveChart(page, "trade-off", _STUDY, trade_off, 420, slow=True)

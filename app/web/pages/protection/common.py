@@ -74,6 +74,11 @@ def percentage(view: View, name: str, lowest: float, highest: float) -> float | 
     return None if number is None else number / 100
 
 
+def to_path(**parameters: str) -> dict[str, Any]:
+    """A row's link to the historical path."""
+    return {"set": {"tab": "path", **parameters}, "reveal": page.id("headline")}
+
+
 def backtested(draw: Callable[[View, Backtest], Any]) -> Callable[[View], Any]:
     """A part that shows the view's strategy, once its model's forecasts are there."""
 

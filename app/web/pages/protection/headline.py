@@ -17,6 +17,13 @@ from app.web.pages.protection.common import (
     page,
 )
 from app.web.view import View
+from core.data.calendar import frequency
+
+_RULES = {
+    "dppi": "Dynamic portfolio insurance (DPPI) holds less near the floor, and when risk is high.",
+    "cppi": "Constant portfolio insurance (CPPI) holds less near the floor.",
+    "target": "A risk target holds less when risk is high.",
+}
 
 
 def layout() -> Any:
@@ -35,7 +42,8 @@ def headline(view: View, backtest: Backtest) -> Any:
         f"{aim(backtest.strategy)} would have taken the worst fall from {percent(plain_fall)} to "
         f"{percent(fall)}, {cost} {gap}. {verdict(rival)}"
     )
-    traded = f"{percent(effect.turnover)} traded on average"
+    period = words.period(frequency(backtest.plan.closes).name)
+    traded = f"{percent(effect.turnover)} traded a {period}"
     figures = [
         ("Annual return", percent(earned), f"{percent(plain_earned)} unprotected"),
         ("Maximum drawdown", percent(-fall), f"{percent(-plain_fall)} unprotected"),
@@ -46,9 +54,14 @@ def headline(view: View, backtest: Backtest) -> Any:
         breached = "it held" if worst is None else f"worst {percent(worst)} below"
         figures += [
             ("Floor breaches", f"{floor.breaches:,}", breached),
-            ("Cash locks", f"{floor.locks:,}", f"{percent(floor.locked_share)} of the time"),
+            (
+                "Spells locked in cash",
+                f"{floor.locks:,}",
+                f"{percent(floor.locked_share)} of the time",
+            ),
         ]
     dates, chosen = backtest.ledger.index, backtest.subject
+    hidden = earlier_peak_warning(subject(view)) if view.dates[0] else ""
     return [
         finding(
             sentence,
@@ -60,7 +73,7 @@ def headline(view: View, backtest: Backtest) -> Any:
                 *_notes(view, backtest),
             ),
         ),
-        caution(hidden) if (hidden := earlier_peak_warning(subject(view))) else None,
+        caution(hidden) if hidden else None,
         data_warnings(chosen.valuation.warnings),
         tiles(*figures),
     ]
@@ -70,7 +83,7 @@ def _notes(view: View, backtest: Backtest) -> list[str]:
     strategy, rate = backtest.strategy, backtest.market.cash_rate
     if strategy.kind != "cppi":
         scaled = f", times {strategy.scale:g}" if strategy.kind == "dppi" else ""
-        basis = f"Forecasts by {title(chosen_model(view))}{scaled}."
+        basis = f"Risk forecasts by {title(chosen_model(view))}{scaled}."
     elif strategy.multiplier is None:
         multiplier = backtest.plan.sizes[0]
         basis = f"The multiplier, {multiplier:.1f}, is from the worst loss: that is hindsight."
@@ -78,7 +91,7 @@ def _notes(view: View, backtest: Backtest) -> list[str]:
         basis = f"The multiplier is {strategy.multiplier:g}."
     earns = f"{100 * rate:g}%" if isinstance(rate, float | int) else f"the rate in {rate.name}"
     cost = f"{1e4 * strategy.trading.cost:g} bp"
-    notes = [basis, f"Cash earns {earns}, and a round trip costs {cost}."]
+    notes = [_RULES[strategy.kind], basis, f"Cash earns {earns}, and a round trip costs {cost}."]
     if backtest.plan.hidden:
         notes.append(f"The strategy has run since {words.day(backtest.plan.returns.index[0])}.")
     if (fall := backtest.fall_with_warm_up()) is not None:

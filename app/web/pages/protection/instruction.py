@@ -28,7 +28,7 @@ def layout() -> Any:
             ("held", "Exposure now, %", "own"),
         )
     ]
-    return card("Today's instruction", page.slot("instruction", "short"), tools=tools, how=_HOW)
+    return card("Today's trade", page.slot("instruction", "short"), tools=tools, how=_HOW)
 
 
 @page.section("instruction", [*STRATEGY, "amount", "floor_amount", "held"], slow=True)
@@ -57,7 +57,11 @@ def instruction(view: View, backtest: Backtest) -> Any:
     ]
     if found.floor is not None:
         figures += [
-            ("Cushion", words.percent(1 - found.floor), f"floor at {money(found.floor)}"),
+            (
+                "Cushion above the floor",
+                words.percent(1 - found.floor),
+                f"floor at {money(found.floor)}",
+            ),
             (
                 "Multiplier",
                 words.number(found.size, 1),

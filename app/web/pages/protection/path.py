@@ -15,7 +15,7 @@ from app.web.components.tables import column, download_button, table
 from app.web.figures.protection import path_chart, years_chart
 from app.web.figures.theme import palette
 from app.web.figures.timeline import zoom_around
-from app.web.pages.protection.common import STRATEGY, backtested, page
+from app.web.pages.protection.common import STRATEGY, backtested, page, to_path
 from app.web.view import View
 from core.data.calendar import label
 from core.protection.evaluation import incidents, year_length
@@ -32,7 +32,7 @@ _PATH_HOW = (
 _INCIDENTS_HOW = (
     "A breach is a run of closes below the floor, after a loss beyond the cushion; its size is "
     "the most by which the value fell short. A lock is a run of days on which the rule holds or "
-    "asks for under 1% in the portfolio, so that it misses any recovery. Pick a row to zoom."
+    "asks for under 1% in the portfolio, so that it misses any recovery. Pick a row to see it."
 )
 _YEARS_HOW = (
     "The strategy is started afresh on every date and run for a year, under one floor for that "
@@ -43,9 +43,7 @@ _YEARS_HOW = (
 
 def layout() -> Any:
     tools = [controls.zoom(), *_LEDGER.render()]
-    return card(
-        "The historical path", _PATH.render(), tools=tools, how=_PATH_HOW, id=page.id("chart")
-    )
+    return card("The historical path", _PATH.render(), tools=tools, how=_PATH_HOW)
 
 
 def years_layout() -> Any:
@@ -78,7 +76,7 @@ def years(view: View, backtest: Backtest) -> Drawing | html.Div:
             caption += f"; unprotected, {_below(*found.unprotected_below)}"
         caption += ". "
     worst = (words.percent(each.min(), signed=True) for each in (own, plain))
-    caption += "The worst is {}, against {}.".format(*worst)
+    caption += "The worst year is {}, against {} unprotected.".format(*worst)
     return years_chart(own, plain, plan.floor or None, palette(view.is_dark)), caption
 
 
@@ -97,7 +95,7 @@ def incident_table(_: View, backtest: Backtest) -> Any:
         column("kind", "Kind", width=70),
         column("start", "From", "date", 104),
         column("end", "To", "date", 104),
-        column("observations", "Obs.", "count", 60),
+        column("observations", "Length, closes", "count", 70),
     ]
     if found["size"].notna().any():
         columns.append(column("size", "Below floor", "percent", 90))
@@ -105,12 +103,7 @@ def incident_table(_: View, backtest: Backtest) -> Any:
     rows = [
         {"key": str(at), "kind": kind.capitalize(), "start": label(start), "end": label(end)}
         | {"observations": count, "size": size}
-        | {
-            "go": {
-                "set": {"zoom": zoom_around(start - margin, end + margin, dates)},
-                "reveal": page.id("chart"),
-            }
-        }
+        | {"go": to_path(zoom=zoom_around(start - margin, end + margin, dates))}
         for at, kind, start, end, count, size in found.itertuples(name=None)
     ]
     return table("incidents", columns, rows, height=330, row_height=28)

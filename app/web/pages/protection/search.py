@@ -24,6 +24,7 @@ from app.web.pages.protection.common import (
     forecast,
     page,
     percentage,
+    to_path,
 )
 from app.web.view import View
 from core.data.calendar import label
@@ -43,7 +44,7 @@ _HOW = (
     "year. As a backstop, the account never holds more than DPPI would at a scale of "
     f"{SCALE:g}, with its floor at the limit. So every figure is out of sample, and after costs. "
     "Drawdown counts from the account's own peak, whatever the From date. Pick a year to see its "
-    "rule alone, over the whole history, at the top of the page."
+    "rule alone, over the whole history."
 )
 
 
@@ -56,7 +57,8 @@ def layout() -> Any:
         [html.Summary("The choice of each year"), download_button("choices"), page.slot("choices")]
     )
     body = page.slot("search", "own-bar"), _CHART.render(), choices
-    return card("Keep me within my limit at the least cost", *body, tools=tools, how=_HOW)
+    title = "Keep me within my limit at the least cost"
+    return html.Div(card(title, *body, tools=tools, how=_HOW), className="one-bar")
 
 
 def searched(
@@ -125,10 +127,10 @@ def choice_table(view: View, found: LeastCost) -> Any:
     columns = [
         column("key", "Chosen on", "date", 104),
         column("rule", "Rule", width=440, tooltipField="rule"),
-        column("fitting", "Rules that fitted", "count", 80),
+        column("fitting", "Rules within the limit", "count", 80),
         column("before", "Its worst fall until then", "percent", 100),
-        column("earned", "Return that followed", "percent"),
-        column("drawdown", "Deepest drawdown", "percent"),
+        column("earned", "Return in the next year", "percent"),
+        column("drawdown", "Deepest drawdown in it", "percent"),
     ]
     rows = [
         {"key": label(each.made), "rule": in_full(each.rule), "fitting": each.fitting}
@@ -153,7 +155,7 @@ def _link(rule: Strategy) -> dict[str, Any]:
     if rule.kind not in settings:
         return {}
     chosen = {"strategy": rule.kind, "measure": rule.measure, **settings[rule.kind]}
-    return {"go": {"set": chosen, "reveal": page.id("chart")}}
+    return {"go": to_path(**chosen)}
 
 
 def _limit(view: View) -> tuple[float, str]:

@@ -148,3 +148,28 @@ def test_the_scale_is_varied_for_a_floor_only(services):
         "1234568"
     )
     assert "Only DPPI" in finished(across.grid, view.changed(strategy="target"))
+
+
+@pytest.mark.parametrize(
+    ("asked", "opened"),
+    [
+        ({"strategy": "cppi", "floor": "90", "model": "normal"}, "path"),
+        ({"zoom": "1y"}, "path"),
+        ({"floor": "90", "held": "60"}, "instruction"),
+        ({"limit": "8"}, "search"),
+        ({"basis": "years"}, "models"),
+        ({"basis": "years", "across": "scales"}, "grid"),
+    ],
+)
+def test_an_old_link_opens_the_tab_that_it_is_about(asked, opened):
+    ids = set(map(str, page.render(asked)))
+    names = "path", "instruction", "search", "models", "grid"
+    assert [name for name in names if page.id(name) in ids] == [opened]
+
+
+def test_the_first_view_runs_one_model_and_no_search(services, monkeypatch):
+    run, models = rolling.run_model, []
+    monkeypatch.setattr(rolling, "run_model", lambda *a: models.append(a[0].title) or run(*a))
+    view = view_of(services, walks("B", 300))
+    assert len([finished(part, view) for part in page.parts_of()]) == 2
+    assert models == ["GJR-FHS"]
