@@ -115,7 +115,7 @@ def years_chart(
         }
         | {"y": np.histogram(returns, edges)[0] / len(returns)}
         for returns, name, colour in (
-            (plain, "Buy and hold", faded(colours.muted, 0.5)),
+            (plain, "Unprotected", faded(colours.muted, 0.5)),
             (protected, "Protected", faded(colours.value, 0.65)),
         )
     ]

@@ -39,10 +39,7 @@ from core.portfolio.allocation import (
 
 page = Page("/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"])
 
-OPTIMISED = [
-    *SUBJECT,
-    "upto",
-]  # which is the most holdings that the user has agreed to wait for
+OPTIMISED = [*SUBJECT, "upto"]  # the most holdings that the user has agreed to wait for
 PICKED = [*OPTIMISED, "point"]
 _FRONTIER_HOW = (
     "Each point of the frontier is the mix of these holdings, without shorts or cash, that had the "
@@ -61,10 +58,10 @@ _WARNING = (
     "do worse from here. Means are the least certain part, so trust the frontier's upper end least."
 )
 _FIGURES = [
-    column("mean", "Mean return, a year", "percent", 100),
-    column("volatility", "Volatility", "percent"),
-    column("cdar", "CDaR 95%", "percent"),
-    column("max_drawdown", "Maximum drawdown", "percent", 100),
+    column("mean", "Mean return, a year", "percent", 92),
+    column("volatility", "Volatility", "percent", 76),
+    column("cdar", "CDaR 95%", "percent", 80),
+    column("max_drawdown", "Maximum drawdown", "percent", 88),
 ]
 
 
@@ -195,7 +192,8 @@ def weights(view: View) -> Any:
 @page.section("points", OPTIMISED, slow=True)
 def points(view: View) -> Any:
     found = _allocations(view)
-    columns = [column("key", "Point", width=140), *_FIGURES, column("held", "Holdings", "count")]
+    columns = [column("key", "Point", width=124), *_FIGURES]
+    columns.append(column("held", "Holdings", "count", 76))
     figures = found.figures.assign(held=found.holding_counts)
     figures[["cdar", "max_drawdown"]] *= -1
     rows = [row | {"go": {"set": {"point": row["key"]}}} for row in rows_of(figures[::-1])]

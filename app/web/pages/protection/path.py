@@ -95,7 +95,7 @@ def incident_table(_: View, backtest: Backtest) -> Any:
         column("kind", "Kind", width=70),
         column("start", "From", "date", 104),
         column("end", "To", "date", 104),
-        column("observations", "Length, closes", "count", 70),
+        column("observations", "Dates in it", "count", 70),
     ]
     if found["size"].notna().any():
         columns.append(column("size", "Below floor", "percent", 90))
