@@ -1,7 +1,6 @@
 """A portfolio's best weights, with hindsight and walking forward, and the portfolio they make."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import pandas as pd
 
@@ -72,7 +71,8 @@ def walked_weights(
         call(best_weights, basis, dates, progress),
         basis.exposure().during(None, dates[1]),
     )
-    current, fit = whole.weights.iloc[-1], partial(call, safest)
-    walked = walk_forward(whole.returns, current, dates[0], progress, fit)
+    walked = walk_forward(
+        whole.returns, whole.weights.iloc[-1], dates[0], progress, lambda years: call(safest, years)
+    )
     weights = found.weights.T[[LEAST_CDAR]].set_axis([HINDSIGHT], axis=1)
     return walked.beside(whole.during(*dates).returns @ weights)

@@ -93,7 +93,7 @@ def common_history(
     """
     present = prices.notna().to_numpy()
     if not (is_used := present.any(axis=1)).all():
-        prices, present = prices[is_used], present[is_used]
+        prices, present = prices.iloc[np.flatnonzero(is_used)], present[is_used]
     names, dates = prices.columns, prices.index
     if not present.any(axis=0).all():
         raise InputError(

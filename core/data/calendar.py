@@ -63,7 +63,7 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
 def day_numbers(index: pd.Index) -> NDArray[np.int64]:
     """Each row's day at the market, counted from 1 January 1970."""
     clock = wall_clock(index)
-    return clock.values.view(np.int64) // _TICKS_A_DAY[clock.unit]
+    return np.asarray(clock.values.view(np.int64) // _TICKS_A_DAY[clock.unit])
 
 
 def days_of(index: pd.Index) -> pd.DatetimeIndex:

@@ -25,7 +25,8 @@ Rows = NDArray[np.intp]
 def variance_root(returns: Floats) -> Floats:
     """A triangle R for which `|R w|^2` is in proportion to the variance of the weights w."""
     centred = returns - returns.mean(axis=0)
-    return np.linalg.qr(centred / (math.sqrt(len(returns)) * centred.std() or 1), mode="r")
+    centred /= math.sqrt(len(returns)) * centred.std() or 1
+    return np.asarray(np.linalg.qr(centred, mode="r"))
 
 
 def least_variance(root: Floats, excess: Floats | None = None) -> Floats:

@@ -142,7 +142,7 @@ def _aligned(held: list[History], sources: Sources, start: str | None) -> Aligne
         converted = rates.to_numpy().T[rates.columns.get_indexer(pd.Index(currencies)), first:].T
         converted *= prices.to_numpy()
         prices = pd.DataFrame(converted, prices.index, prices.columns, copy=False)
-    is_quoted = table.notna().to_numpy().all(axis=1)[table.index.searchsorted(prices.index)]
+    is_quoted = table.notna().all(axis=1).to_numpy()[table.index.searchsorted(prices.index)]
     warnings += sources.unstated(held) + stale
     return Aligned(prices, is_quoted, (*notes, *start_notes), tuple(warnings))
 

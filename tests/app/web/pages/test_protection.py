@@ -167,6 +167,18 @@ def test_an_old_link_opens_the_tab_that_it_is_about(asked, opened):
     assert [name for name in names if page.id(name) in ids] == [opened]
 
 
+def test_after_restated_prices_the_models_tab_keeps_its_study(services, monkeypatch):
+    monkeypatch.setattr(across, "CHOSEN", ["normal"])
+    table = walks("B", 300)
+    view = view_of(services, table, model="normal")
+    before, asked = finished(across.by_model, view), {**view.parameters, "redo": ""}
+    page.attempt("models", across.by_model, asked)
+    stored(services, table**2)
+    note, kept = page.attempt("models", across.by_model, asked)
+    assert "Redo it" in str(note)
+    assert finished(lambda _: kept, view) == before
+
+
 def test_the_first_view_runs_one_model_and_no_search(services, monkeypatch):
     run, models = rolling.run_model, []
     monkeypatch.setattr(rolling, "run_model", lambda *a: models.append(a[0].title) or run(*a))
