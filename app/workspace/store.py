@@ -19,6 +19,7 @@ from app.workspace.review import Review
 from app.workspace.schema import migrate
 from app.workspace.series import (
     FRAME,
+    Labels,
     SeriesInfo,
     SeriesRef,
     pack,
@@ -33,6 +34,7 @@ from core.data.options import Options
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 
+FILE = "workspace.sqlite"
 _SAVED = "id, definition, demo, link, failure"
 _is_sealed = ContextVar("is_sealed", default=False)
 
@@ -244,7 +246,7 @@ class Workspace:
                 f"The workspace folder {folder} cannot be made: {error.strerror}. "
                 "Set DRAWDOWN_HOME to another."
             ) from None
-        self.path, self.is_read_only = folder / "workspace.sqlite", False
+        self.path, self.is_read_only = folder / FILE, False
         with self.transaction("IMMEDIATE") as database:
             migrate(database, self.path)
 
@@ -264,8 +266,9 @@ class Workspace:
 
     def load(self, refs: Iterable[SeriesRef]) -> dict[str, History]:
         """By name, and without saying where they came from."""
+        labels: Labels = {}
         with self._connected("DEFERRED") as database:
-            return {ref.name: read_history(database, ref) for ref in refs}
+            return {ref.name: read_history(database, ref, labels) for ref in refs}
 
     def load_records(self, portfolio: Portfolio) -> dict[str, pd.DataFrame]:
         """Its table of holdings or transactions, and its members', by digest."""
