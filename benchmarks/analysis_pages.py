@@ -37,9 +37,9 @@ def run() -> Iterator[Result]:
         with running(Path(folder)) as server:
             _every_tab(server, "/cross-section")  # compiles the kernels
             start = time.perf_counter()
-            _every_tab(server, "/cross-section", universe="file:all")
+            _every_tab(server, "/cross-section", universe="file:all", pairs="467", series="467")
             seconds = time.perf_counter() - start
-            _every_tab(server, "/bull-and-bear", universe="file:all")
+            _every_tab(server, "/bull-and-bear", universe="file:all", series="467")
             memory = server.peak_megabytes
             yield Result("Uncached Cross-section page, 467 stocks, served", duration(seconds))
             target = f"under {_MOST_MEGABYTES:,} MB"

@@ -81,7 +81,7 @@ def _crowd(server: Dashboard, alone: dict[tuple[str, str], str]) -> list[float]:
 
 def _keep_a_job_running(server: Dashboard, stop: threading.Event) -> None:
     for window in count(900):
-        server.load("/risk-models", portfolio="1", window=str(window))
+        server.load("/risk-models", portfolio="1", window=str(window), tab="models", upto="20")
         if stop.is_set():
             return
 

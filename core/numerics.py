@@ -6,9 +6,9 @@ Plain loops stand in for BLAS, whose own threads would fight those that run the 
 import math
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
 FAST = {"reassoc", "contract", "arcp", "nsz"}

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import cholesky, dot, solve
 
 # Takes a point, the data and an array for the gradient. Infinite where the point is not allowed.

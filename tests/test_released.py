@@ -291,6 +291,7 @@ def test_every_page_keeps_its_address(visit):
         assert visit("GET", path).status_code == 200
         inputs = [router["inputs"][0] | {"value": path}, *router["inputs"][1:]]
         asked = {"output": router["output"], "outputs": output, "inputs": inputs}
+        asked["state"] = router["state"]
         page = visit("POST", "/_dash-update-component", json=asked).text
         assert re.search(r'"children":"([^"]*)"[^{]*"type":"H1"', page)[1] == title
 

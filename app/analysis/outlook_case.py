@@ -19,7 +19,7 @@ from core.data.align import as_of
 from core.data.calendar import between, position
 from core.drawdown import underwater
 from core.drawdown.kernels import TOLERANCE
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.forecast import forecast_drawdown
 from core.forecast.chances import Outlook
 from core.forecast.dates import dates_ahead, trading_closes
@@ -225,7 +225,7 @@ def outlook_closes(chosen: Focus) -> pd.Series:
     year = steps_a_year(closes.index) if len(closes) > 1 else YEAR
     if len(closes) <= (fewest := fewest_returns(year)):
         unit = step_name(closes).removeprefix("trading ") if len(closes) > 1 else "day"
-        raise InputError(
+        raise NotApplicableError(
             f"An outlook needs at least {fewest + 1} {unit}s of prices, and there are "
             f"{len(closes)}. Choose a later To date, or a portfolio with a longer history."
         )

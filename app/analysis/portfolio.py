@@ -18,7 +18,7 @@ from core.drawdown import episodes, underwater
 from core.drawdown.standing import Standing, standing
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.exposure import Exposure, carried_back, exposure
+from core.portfolio.exposure import Exposure, as_carried_back, carried_back, exposure, is_own_past
 from core.portfolio.parts import Parts, parts_of
 from core.portfolio.performance import Performance, performance
 from core.portfolio.statement import Positions, positions
@@ -43,9 +43,11 @@ class Basis:
     def valuation(self, dates: Dates | None = None) -> Valuation:
         """The record has every date, so that no breach is missed. Today's holdings are for
         models, and fall on the portfolio's calendar."""
-        found = services().cache.call(
-            _valuation, self if self.is_today else replace(self, held_on=None)
-        )
+        is_record = not self.is_today or is_own_past(self.definition)
+        valued = replace(self, is_today=False, held_on=None) if is_record else self
+        found = services().cache.call(_valuation, valued)
+        if self.is_today and is_record:
+            found = as_carried_back(self.definition, found)
         found = found if dates is None else found.during(*dates)
         return found.on_calendar() if self.is_today else found
 

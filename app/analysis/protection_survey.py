@@ -71,7 +71,7 @@ def forecastable(
         try:
             market_of(each.id, dates, None)  # which needs prices within the dates
             setup = risk_setup(each.id, dates, options)
-            if len(setup.exposure.returns) < setup.settings.window + 2:
+            if len(setup.dates) < setup.settings.window + 2:
                 raise InputError("Its history only just fills one window.")
             ids[each.definition.name] = each.id
         except InputError as error:

@@ -16,7 +16,7 @@ from app.analysis.closing_times import closes_differ, closing_hours
 from app.analysis.portfolio import Basis, Dates, basis_of, find_saved, inputs_of
 from app.services import services
 from core.data.calendar import between, frequency
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.portfolio.exposure import Exposure
 from core.risk import compare_models
 from core.risk.engine import last_block
@@ -311,7 +311,7 @@ def _score(case: RiskCase, models: tuple[str, ...], progress: Progress) -> Score
 def _settings(options: RiskOptions, returns: int) -> Settings:
     fitting = next((each for each in _WINDOWS if returns >= each + _LEFT_TO_TEST), _WINDOWS[-1])
     if returns < (window := options.window or fitting):
-        raise InputError(
+        raise (InputError if options.window else NotApplicableError)(
             f"A window of {window:,} needs at least {window:,} returns of all the holdings, and "
             f"there are {returns:,}.",
             remedy="window" if returns >= SHORTEST_WINDOW else "history",

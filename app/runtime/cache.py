@@ -23,11 +23,13 @@ from flask_caching import Cache
 
 import core
 from app.runtime.shared_cache import SharedCache
+from app.workspace.series import SeriesRef
 from app.workspace.store import sealed
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
 HELPERS = ("progress", "executor")  # arguments that no result depends on
+_SPELLED_OUT = {str, int, float, bool, type(None), SeriesRef}  # whose `repr` leaves nothing out
 _WRAPPING_BYTES = 64  # that the store adds to an entry, at most
 
 
@@ -165,12 +167,14 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield value
     elif value is None or isinstance(value, str | int | float | np.generic | date):
         yield ascii(value).encode()
+    elif type(value) in (list, tuple) and _SPELLED_OUT.issuperset(map(type, value)):
+        yield ascii(value).encode()  # at one go, as there may be thousands of holdings
     elif isinstance(value, list | tuple):
         yield len(value).to_bytes(8)
         for item in value:
             yield from _parts(item)
     elif isinstance(value, Mapping):
-        yield from _parts(list(value.items()))
+        yield from _parts((list(value), list(value.values())))
     elif isinstance(value, np.ndarray):
         content = value.tolist() if value.dtype.hasobject else value.tobytes()
         yield from _parts((value.dtype.str, value.shape, content))

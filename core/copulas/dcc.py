@@ -12,9 +12,9 @@ time, so that the factorisations of all dates vectorise together.
 import math
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import FAST, cholesky, solve, sum_of_logs
 from core.optimise import minimise
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.align import daily_closes
 from core.data.calendar import DAY, frequency, period_ends, wall_clock
 from core.data.checks import Floats, kernel_array, observed_prices
+from core.data.compiling import njit
 from core.errors import InputError, NotApplicableError
 
 Positions = NDArray[np.int64]

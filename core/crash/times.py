@@ -5,10 +5,10 @@ from numbers import Real
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.crash.sessions import Positions, Sessions, cut
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError, NotApplicableError
 

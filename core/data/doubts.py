@@ -82,7 +82,7 @@ def find_doubts(prices: pd.Series, confirmed: tuple[str, ...] = (), cut: str = "
     if len(prices) < 2:
         return []
     found = {each.date: each for each in [*_freeze(prices), *_moves(prices, confirmed)]}
-    if cut == label(prices.index[-1]):
+    if cut and cut == label(prices.index[-1]):
         found[cut] = Doubt(str(prices.name), "cut", cut, *prices.iloc[-2:].tolist())
     return [found[date] for date in sorted(found) if date not in confirmed]
 
@@ -106,11 +106,13 @@ def _moves(prices: pd.Series, confirmed: tuple[str, ...]) -> list[Doubt]:
     sizes = np.abs(moves)
     is_undone = np.append(np.abs(moves[:-1] + moves[1:]) < 0.2 * sizes[:-1], False)
     for row in np.flatnonzero(sizes > np.where(is_undone, _LEAST_SPIKE, _LEAST_JUMP)).tolist():
-        earlier, date = sizes[max(row - _USUAL_MOVES, 0) : row], label(dates[row + 1])
-        usual = np.quantile(earlier, 0.75) if len(earlier) else np.inf
+        earlier = sizes[max(row - _USUAL_MOVES, 0) : row]
+        usual = _upper_quartile(earlier) if len(earlier) else np.inf
         if sizes[row] > _LEAST_JUMP and len(earlier) < 3:  # too few to excuse it
             usual = 0
-        if row == way_back or date in confirmed or sizes[row] < min(_DWARFS * usual, _SURE_JUMP):
+        if row == way_back or sizes[row] < min(_DWARFS * usual, _SURE_JUMP):
+            continue
+        if (date := label(dates[row + 1])) in confirmed:
             continue
         doubt = Doubt(str(prices.name), "spike", date, float(values[row]), float(values[row + 1]))
         following = sizes[row + 1 + is_undone[row] :][:_AFTERSHOCKS]
@@ -124,6 +126,13 @@ def _moves(prices: pd.Series, confirmed: tuple[str, ...]) -> list[Doubt]:
         else:
             found.append(_explained(doubt))
     return found
+
+
+def _upper_quartile(values: Floats) -> float:
+    """As `np.quantile` has it, in a tenth of its time."""
+    ordered, (row, rest) = np.sort(values), divmod(3 * (len(values) - 1), 4)
+    low, high = ordered[row], ordered[row + bool(rest)]
+    return float(low + (high - low) * rest / 4)
 
 
 def _explained(doubt: Doubt) -> Doubt:
@@ -141,6 +150,8 @@ def _explained(doubt: Doubt) -> Doubt:
 def _freeze(prices: pd.Series) -> list[Doubt]:
     """A last price that has stood for longer than the series' own ties make likely."""
     values = prices.to_numpy()
+    if values[-1] != values[-2]:
+        return []
     start = int(np.flatnonzero(np.append(True, values[1:] != values[:-1]))[-1])
     repeats, earlier = len(values) - 1 - start, np.diff(values[max(start - 250, 0) : start + 1])
     ties = (np.count_nonzero(earlier == 0) + 1) / (len(earlier) + 2)

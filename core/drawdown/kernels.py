@@ -1,10 +1,10 @@
 """Compiled loops over positive prices. NaN is a missing price; callers check everything else."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 
 # Prices rebuilt from returns miss their old peak by a few units in the last place.
 TOLERANCE = 1e-12

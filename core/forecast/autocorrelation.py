@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.forecast.processes import Process
 from core.numerics import FAST
 

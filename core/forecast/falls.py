@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.drawdown.kernels import TOLERANCE
 from core.errors import InputError
 from core.forecast.simulation import Origin

@@ -4,9 +4,9 @@ value[t] = m + b1 * value[t - 1] + b2 * (mean of the last 5) + b3 * (mean of the
 """
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import dot
 
 WEEK, MONTH = 5, 22

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.random import Generator
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.volatility.msm.fit import MsmFit, fit_msm, msm_filter
 from core.volatility.msm.model import Msm, next_state
 

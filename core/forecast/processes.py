@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import FAST
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.data.calendar import frequency
 from core.data.checks import Floats, check_count, observed_prices
-from core.errors import InputError
+from core.errors import InputError, NotApplicableError
 from core.forecast.autocorrelation import Smoothed, smoothness
 from core.forecast.horizons import YEAR, fewest_returns, horizons_of
 from core.forecast.models import DEFAULT, EWMA, MODELS, WALK
@@ -152,7 +152,9 @@ class Simulator:
         if peak is not None and not (isinstance(peak, Real) and 0 < peak < math.inf):
             raise InputError(f"The peak must be a price above zero, not {peak!r}.")
         if _is_constant(np.diff(self.logs[-self.settings.window - 1 :])):
-            raise InputError("Every return is the same, so there is no volatility to simulate.")
+            raise NotApplicableError(
+                "Every return is the same, so there is no volatility to simulate."
+            )
         origin = next(self.origins([len(self.logs) - 1]))
         if drawdown is not None:
             return replace(origin, peak=origin.logs[-1] - math.log1p(-drawdown))

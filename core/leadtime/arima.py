@@ -6,9 +6,9 @@ from numbers import Integral
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.data.checks import Floats, kernel_array, observed_prices
+from core.data.compiling import njit
 from core.errors import InputError, NotApplicableError
 
 FEWEST_PRICES = 30

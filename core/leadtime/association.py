@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.errors import InputError, NotApplicableError
 from core.leadtime.universe import Universe, on_all_dates
 from core.leadtime.windows import Ints, from_extreme, log_prices

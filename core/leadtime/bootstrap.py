@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import ArrayLike
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.leadtime.chain import count_moves, move_codes
 from core.leadtime.moves import Moves, estimate
 from core.leadtime.windows import Ints

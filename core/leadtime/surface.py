@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.data.checks import Floats, kernel_array, observed_prices
+from core.data.compiling import njit
 from core.errors import InputError, NotApplicableError
 from core.leadtime.universe import Universe
 from core.work import Progress

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats, check_count, kernel_array, observed_prices
+from core.data.compiling import njit
 from core.drawdown.kernels import TOLERANCE
 from core.errors import NotApplicableError
 

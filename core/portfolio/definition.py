@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from core.data.calendar import timestamp
@@ -82,13 +83,13 @@ class Portfolio:
     def kind(self) -> PortfolioKind:
         return find_kind(self.method)
 
-    @property
+    @cached_property
     def held(self) -> list[str]:
         """The series whose prices today's value needs."""
         names = self.kind.held(self)
         return [name for name in names if self.detail(name).pricing not in ("trades", "delisted")]
 
-    @property
+    @cached_property
     def ever_held(self) -> list[str]:
         """The series that make up the value on any date."""
         names = [
@@ -98,7 +99,7 @@ class Portfolio:
         ]
         return [name for name in dict.fromkeys(names) if self.detail(name).pricing != "trades"]
 
-    @property
+    @cached_property
     def series_names(self) -> list[str]:
         """Every series that the definition names."""
         rate = self.cash_rate if isinstance(self.cash_rate, str) else ""
@@ -115,6 +116,8 @@ class Portfolio:
 
     def detail(self, name: str) -> Detail:
         """A book's own, or else that of the first member that has one."""
+        if not self.members:
+            return self.details.get(name, _PLAIN)
         owners = (each for each in (self, *self.members) if name in each.details)
         return next((each.details[name] for each in owners), _PLAIN)
 

@@ -13,7 +13,7 @@ from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.today import VIEW, todays_holdings
-from core.portfolio.valuation import Records, Valuation, evaluate, sources_of
+from core.portfolio.valuation import Records, Valuation, sources_of, valued_on
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,12 @@ def carried_back(
 ) -> Valuation:
     """The value of today's holdings through the past, their weights restored monthly.
     Models take it `on_calendar`, once its dates are chosen."""
-    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly", on)
-    found = as_carried_back(today.portfolio, evaluate(today.portfolio, today.histories))
+    sources = sources_of(portfolio, histories, records)
+    today = todays_holdings(portfolio, sources, "monthly", on)
+    # In the currency of what is held today, where the record states none.
+    currency = sources_of(today.portfolio, today.histories).currency
+    sources = replace(sources, histories=today.histories, currency=currency)
+    found = as_carried_back(today.portfolio, valued_on(today.portfolio, sources))
     notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)
     return replace(found, notes=notes, warnings=warnings)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.calendar import label, next_date, period_ends, position, wall_clock
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_returns
 
@@ -83,9 +83,8 @@ def targeted_ledger(
             f"The portfolio loses all its value on {label(dates[int((values <= 0).argmax())])}: "
             "reduce its short positions or its borrowing, or start it later."
         )
-    table = pd.DataFrame(gains * opening, index=dates, columns=[*prices.columns, INTEREST])
-    if not gains[:, -1].any():
-        table = table.drop(columns=INTEREST)
+    names = [*prices.columns.tolist(), *[INTEREST] * bool(gains[:, -1].any())]
+    table = pd.DataFrame(gains[:, : len(names)] * opening, dates, names, copy=False)
     ledger = Ledger(pd.Series(values * opening, index=dates, name="value"), table)
     return ledger, pd.DataFrame(shares, dates, prices.columns, copy=False)
 

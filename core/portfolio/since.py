@@ -11,10 +11,10 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.data.calendar import days_of, period_ends, position, timestamp
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.errors import InputError
 from core.portfolio.ledger import Rows
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from core.data.calendar import between, days_of, frequency, label, trading_calendar
+from core.data.calendar import days_of, frequency, label, stretch, trading_calendar
 from core.data.doubts import Doubt
 from core.data.history import History, Kind
 from core.drawdown.relative import shared_dates
@@ -69,14 +69,14 @@ class Valuation:
     def during(self, start: Any = None, end: Any = None) -> "Valuation":
         """The same portfolio between two dates. Its trades are those of the whole history."""
         value = self.ledger.value
-        inside = between(value.index, start, end)
-        if inside.sum() < 2:
+        rows = stretch(value.index, start, end)
+        if rows.stop - rows.start < 2:
             raise InputError(
                 "The chosen dates hold fewer than two prices. This portfolio runs from "
                 f"{label(value.index[0])} to {label(value.index[-1])}."
             )
-        chosen = replace(self, ledger=Ledger(value[inside], self.ledger.gains[inside]))
-        chosen = replace(chosen, money=None if self.money is None else self.money[inside])
+        chosen = replace(self, ledger=Ledger(value.iloc[rows], self.ledger.gains.iloc[rows]))
+        chosen = replace(chosen, money=None if self.money is None else self.money.iloc[rows])
         if self.benchmark is not None:
             try:
                 shared_dates(chosen.ledger.value, self.benchmark)
@@ -97,8 +97,12 @@ def evaluate(
 ) -> Valuation:
     """Value `portfolio`. `histories` holds the series that it names and any exchange rates, and
     `records` its table of dated holdings or transactions, by digest."""
-    sources = sources_of(portfolio, histories, records)
+    return valued_on(portfolio, sources_of(portfolio, histories, records))
+
+
+def valued_on(portfolio: Portfolio, sources: Sources) -> Valuation:
     books, currency = portfolio.kind.books(portfolio, sources), sources.currency
+    histories = sources.histories
     cash_rate = sources.cash_rate(portfolio.cash_rate)
     warnings = [*books.cautions, *books.warnings, *(each.text for each in books.doubts[:3])]
     warnings += cash_notes(books.ledger.value.index, cash_rate)

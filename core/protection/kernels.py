@@ -1,10 +1,10 @@
 """One day of a strategy, and the loops that repeat it along a path and across start dates."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.optimise import Flags
 
 # The floor as a share (0 for none), 1 if it follows the peak, the exposure's cap, the cost of a

@@ -7,9 +7,9 @@ poor. Their p-values are simulated instead (Dufour, 2006).
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from core.data.compiling import njit
 from core.optimise import golden_section
 
 SIMULATIONS = 1999

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import add_multiple
 from core.risk.inputs import Inputs
 from core.risk.model import Batch, Forecasts, Model, Track

@@ -8,10 +8,10 @@ from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import FAST
 from core.work import Progress, run_pieces
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import add_multiple, dot, solve, tolerant_cholesky
 from core.risk.models.simple import historical_risk
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 
 
 @dataclass(frozen=True)

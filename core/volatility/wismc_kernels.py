@@ -1,10 +1,10 @@
 """The compiled loops of the weighted-indexed semi-Markov chain."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 
 Integers = NDArray[np.int64]
 

@@ -103,11 +103,13 @@ def test_the_overview_the_drawdown_page_the_report_and_check_agree(services, vie
     assert f"{words.share(checked['limits'][0]['used'])} of the limit" in sentence
     assert re.search("of days in only 1[789] months of history", sentence)
 
-    assert -np.array(drawn(drawdown.chart.figure, view).data[2].y) == approx(curve.to_numpy())
+    assert -np.array(drawn(drawdown.chart.figure, view.changed(zoom="all")).data[2].y) == approx(
+        curve.to_numpy()
+    )
     deepest = drawn(drawdown.episodes.episode_table, view)[1].rowData[0]
     depth, peak, *_ = chapter.tables["Episodes"].rows[0]
     assert (deepest["depth"], deepest["peak"]) == (approx(depth), f"{peak:%Y-%m-%d}")
-    parts = drawn(drawdown.episodes.holdings, view)[1].rowData
+    parts = drawn(drawdown.parts.holdings, view)[1].rowData
     assert -sum(each["part"] for each in parts) == approx(checked["drawdown"])
     measures = {r["key"]: r["value"] for r in drawn(drawdown.risk.measure_table, view).rowData}
     assert -measures["Average drawdown"] == approx(curve[1:].mean())

@@ -55,8 +55,8 @@ def test_the_horizon_drives_every_part_and_lives_in_the_url(page, sp500):
 
 def test_a_holding_carries_to_the_next_page_and_goes_with_its_portfolio(page):
     page.goto("/lead-times?tab=noise")
-    page.get_by_label("Series").select_option(label="XOM (demo)")
-    expect(page.locator(".headline")).to_contain_text("XOM (demo) alone")
+    page.get_by_label("Series").select_option(label="XOM")
+    expect(page.locator(".headline")).to_contain_text("XOM alone")
     expect(page.get_by_text("is stored with closes only")).to_be_visible()
     page.get_by_role("link", name="Bull and bear").click()
     expect(page.locator(".finding")).to_contain_text("Provisionally")
@@ -126,10 +126,10 @@ def test_slow_work_shows_progress_and_can_be_cancelled_and_started_again(page, m
     page.wait_for_timeout(1500)  # no hidden part may start it again by itself
     release.set()
     press(page, "Start again")
-    expect(page.locator(".finding")).to_contain_text("CVX (demo) and XOM (demo)", timeout=90_000)
+    expect(page.locator(".finding")).to_contain_text("CVX and XOM", timeout=90_000)
     wait_for_chart(page, "plot.data[0].x.length == 20", "cross-section-heatmap")
     open_tab(page, "Pair by pair")
-    expect(cell_at(page, "pairs", 0, "first")).to_have_text("CVX (demo)")
+    expect(cell_at(page, "pairs", 0, "first")).to_have_text("CVX")
 
 
 def test_one_holding_has_no_pairs_but_still_its_surfaces(page):

@@ -14,6 +14,7 @@ from tests.browser.steps import (
     cell_at,
     downloaded,
     open_portfolio,
+    open_tab,
     tile,
     wait_for_chart,
 )
@@ -46,6 +47,8 @@ def test_the_sp500_page_shows_the_agreed_values(page, sp500):
     open_portfolio(page, "S&P 500")
     expect(page.locator(".finding")).to_contain_text("Down 14.5% from the 20 Sep 2018 peak")
     expect(tile(page, "Maximum drawdown")).to_have_text("−56.8%")
+    open_tab(page, "Risk and return")
+    expect(page.locator("#drawdown-histogram")).to_contain_text("CED −48.9%")
     for measure, shown in {
         "CDaR 95%": "−45.33%",
         "Ulcer index": "20.26%",
@@ -56,34 +59,40 @@ def test_the_sp500_page_shows_the_agreed_values(page, sp500):
         "Omega ratio": f"{1 - excess.mean() / losses.mean():.2f}",
     }.items():
         expect(cell(page, "measures", measure, "value")).to_have_text(shown)
+    open_tab(page, "Earlier falls")
     expect(cell(page, "episodes", "2007-10-09", "recovery")).to_have_text("28 Mar 2013")
     expect(cell(page, "episodes", "2018-09-20", "recovery")).to_have_text("Still open")
+    open_tab(page, "Crises and months")
     expect(cell(page, "stress", "Dot-com bust", "total")).to_have_text("−49.15%")
     expect(cell(page, "months", "2008", "Oct")).to_have_text("−16.9%")
     expect(cell(page, "months", "2008", "Total")).to_have_text("−38.5%")
-    expect(page.locator("#drawdown-histogram")).to_contain_text("CED −48.9%")
 
 
 def test_picking_an_episode_zooms_and_explains_it_and_back_undoes_that(page):
     open_portfolio(page, "Twenty US stocks")
-    holdings = page.locator("#drawdown-holdings")
+    holdings = page.locator("#drawdown-culprits")
     expect(holdings).to_contain_text("Current drawdown")
+    open_tab(page, "Earlier falls")
     depth = cell(page, "episodes", "2020-02-19", "depth")
+    points = depth.text_content().replace("%", " pts")
     depth.click()
     for _ in ("after the click", "after a reload"):
         wait_for_chart(page, "plot.layout.xaxis.range[0].startsWith('2020-02')")
         expect(holdings).to_contain_text("Picked episode: 19 Feb 2020 to 23 Mar 2020")
-        total = page.locator('.table-contributions .ag-row-pinned [col-id="part"]')
-        expect(total).to_have_text(depth.text_content().replace("%", " pts"))
-        expect(page.locator(".table-episodes .ag-row-selected")).to_contain_text("19 Feb 2020")
+        expect(holdings.locator("tfoot td").first).to_have_text(points)
         page.reload()
-    page.go_back()
-    wait_for_chart(page, "plot.layout.xaxis.range[0].startsWith('1992')")
+    open_tab(page, "Earlier falls")
+    expect(page.locator(".table-episodes .ag-row-selected")).to_contain_text("19 Feb 2020")
+    for _ in ("to the picked one", "to the table", "to the start"):
+        page.go_back()
+    wait_for_chart(page, "plot.layout.xaxis.range[0].startsWith('2021-12')")
     expect(holdings).to_contain_text("Current drawdown")
 
 
 def test_dragging_zooms_every_panel_and_a_double_click_resets(page):
     open_portfolio(page, "NASDAQ Composite")
+    page.get_by_text("All", exact=True).last.click()
+    wait_for_chart(page, "plot.data[0].x[0] < '2000'")
     box = page.locator(PLOT).bounding_box()
     page.mouse.move(box["x"] + 400, box["y"] + 80)
     page.mouse.down()
@@ -98,15 +107,17 @@ def test_dragging_zooms_every_panel_and_a_double_click_resets(page):
 
 def test_controls_live_in_the_url(page):
     open_portfolio(page, "NASDAQ Composite")
-    page.get_by_text("Log", exact=True).click()
-    wait_for_chart(page, "plot.layout.yaxis.type == 'log'")
+    page.get_by_text("Linear", exact=True).click()
+    wait_for_chart(page, "plot.layout.yaxis.type == 'linear'")
     page.get_by_label("Peak").first.select_option(label="Rolling 1 year")
     page.get_by_label("Benchmark").first.select_option(label="None")
+    open_tab(page, "Risk and return")
     page.get_by_label("Level").select_option(label="99%")
     page.get_by_title("Light or dark").click()
     page.reload()
     expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
     expect(cell(page, "measures", "CDaR 99%", "value")).to_be_visible()
+    open_tab(page, "Chart")
     expect(page.get_by_label("Peak").first).to_have_value("1y")
     wait_for_chart(page, "plot.data.length == 3 && plot.data[0].name.includes('1 year')")
     wait_for_chart(page, "plot._fullLayout.paper_bgcolor == '#181f2a'")

@@ -11,6 +11,7 @@ from tests.browser.steps import (
     cell_at,
     downloaded,
     open_portfolio,
+    open_tab,
     press,
     tile,
     upload,
@@ -65,6 +66,7 @@ def test_from_a_file_to_the_holdings_that_did_it(page):
     press(page, "Save portfolio")
     # 66 + 30 + 10 = 106 at the peak, then 52.8 + 33 + 10 = 95.8.
     expect(page.locator(".finding")).to_contain_text("Down 9.6% from the 3 Jan 2024 peak")
+    open_tab(page, "Contributions")
     expect(cell(page, "contributions", "Alpha", "part")).to_have_text("−12.45 pts")
     expect(cell(page, "contributions", "Beta", "part")).to_have_text("+2.83 pts")
     expect(page.locator(".headline")).to_contain_text("funds.csv")
@@ -90,6 +92,7 @@ def test_from_tickers_in_two_currencies(page, fake_yahoo):
     save_and_send(page)
     # 1,000 in each, and then 900 and 960.
     expect(tile(page, "Drawdown")).to_have_text("−7.0%")
+    open_tab(page, "Contributions")
     expect(cell(page, "contributions", "VOD.L", "part")).to_have_text("−2.00 pts")
 
 
@@ -99,7 +102,7 @@ def test_a_deposit_does_not_hide_a_loss(page):
     press(page, "Save portfolio")
     expect(tile(page, "Drawdown")).to_have_text("−25.0%")
     expect(page.locator(".headline")).to_contain_text("monthly prices (12 a year)")
-    expect(page.locator("#drawdown-holdings")).to_contain_text("has no holdings")
+    expect(page.locator("#drawdown-culprits")).to_contain_text("has no holdings")
 
 
 def test_the_preview_asks_what_the_file_cannot_decide(page):
@@ -178,6 +181,7 @@ def test_users_text_stays_text(page):
     page.get_by_label("Benchmark").fill(tagged)
     press(page, "Save portfolio")
     expect(page.locator(".legend")).to_contain_text(tagged)
+    open_tab(page, "Contributions")
     expect(cell_at(page, "contributions", 1, "holding")).to_have_text(tagged)
     assert '"\'=1+1"' in downloaded(page, "contributions")
     open_portfolio(page, "<i>mine</i>")
@@ -222,6 +226,7 @@ def test_intraday_bars_keep_the_markets_clock(page):
     build_from_file(page, "spy.csv", "timestamp,close\n" + rows)
     press(page, "Save portfolio")
     expect(page.locator(".finding")).to_contain_text("Down 5.0% from the 2 Jan 2024 12:00 peak")
+    open_tab(page, "Earlier falls")
     cell_at(page, "episodes", 0, "depth").click()
     wait_for_chart(page, "plot.layout.xaxis.range[0].includes('10:00')")
 

@@ -4,7 +4,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.steps import stored
-from tests.browser.steps import cell, cell_at, choose, press, tile, type_in, wait_for_chart
+from tests.browser.steps import (
+    cell,
+    cell_at,
+    choose,
+    open_tab,
+    press,
+    tile,
+    type_in,
+    wait_for_chart,
+)
 from tests.helpers import daily
 
 
@@ -47,9 +56,10 @@ def test_a_change_of_holdings_leaves_the_past_alone_and_can_be_taken_back(page):
         page, "plot.data.some(t => t.x?.length === 1 && t.x[0].startsWith('2024-01-04'))"
     )
     page.get_by_role("link", name="Holdings", exact=True).click()
+    open_tab(page, "Edits")
     expect(cell_at(page, "edits", 0, "what")).to_contain_text("from the close of 2024-01-04")
     cell_at(page, "edits", 0, "ag-Grid-SelectionColumn").locator("input").check()
-    press(page, "Go back to before the ticked one")
+    press(page, "Undo the ticked change and all later ones")
     expect(page.locator(".finding")).to_contain_text("100.0% invested")
 
 
@@ -75,6 +85,7 @@ def test_typed_transactions_are_reconciled_and_join_a_book(page):
 
     page.get_by_role("link", name="Holdings", exact=True).click()
     expect(cell(page, "positions", "Risky", "value")).to_have_text("380")
+    open_tab(page, "Reconcile")
     page.get_by_label("Paste a broker's positions").fill("Symbol,Units\nRISKY,6\nCash,500")
     press(page, "Compare")
     expect(cell(page, "differences", "Risky", "theirs")).to_contain_text("6")
@@ -84,4 +95,5 @@ def test_typed_transactions_are_reconciled_and_join_a_book(page):
     cell(page, "members", 9, "ag-Grid-SelectionColumn").locator("input").check()
     save(page)
     expect(page.locator(".finding")).to_contain_text("Down 12.0%")
+    open_tab(page, "Contributions")
     expect(cell(page, "contributions", "Trades", "share")).to_have_text("100%")

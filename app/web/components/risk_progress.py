@@ -8,6 +8,7 @@ from dash import html
 
 from app.analysis.risk import Outcome, RiskSetup, finished_outcome, run_all
 from app.analysis.risk_words import rough_time
+from app.runtime.cache import call_key
 from app.runtime.jobs import QUICK_SECONDS
 from app.services import services
 from app.web.components.background import PendingError, keep_running
@@ -33,14 +34,14 @@ def ask_first(what: str, holdings: int, seconds: float, action: str) -> html.Div
 
 def as_they_finish(wanted: Wanted, draw: Callable[[dict[Any, Outcome]], Any]) -> Any:
     """`draw` of those that have finished. Until all have, it comes inside a `PendingError`."""
-    pending = None
+    pending, cases = None, [(label, setup.case, models) for label, setup, models in wanted.values()]
     if len(found := _finished(wanted)) < len(wanted):
-        cases = [(label, setup.case, models) for label, setup, models in wanted.values()]
         pending = keep_running(run_all, cases)
         if pending and len(wanted) == 1 and (job := services().jobs.find(pending[0])):
             wait([job.future], QUICK_SECONDS)  # which saves the browser a round of asking
         found = _finished(wanted)  # after the job's stage is noted, so that none is missed
     if len(found) == len(wanted):
+        services().jobs.forget(call_key(run_all, cases))  # or it would outlive a trimmed cache
         return draw(found)
     if pending is None:
         raise InputError("The results could not be stored. Check that the disk is not full.")

@@ -14,6 +14,7 @@ from app.analysis.allocation import (
     holdings_of,
     walked_weights,
 )
+from app.analysis.risk_words import rough_time
 from app.editing.portfolios import save_portfolio
 from app.runtime import words
 from app.web.chosen import SUBJECT
@@ -23,10 +24,11 @@ from app.web.components.controls import button
 from app.web.components.headline import data_warnings
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.page import Page, Tab, go_to, guarded
+from app.web.components.risk_progress import UP_TO, is_asked_for
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.allocation import forward_chart, frontier_chart
 from app.web.figures.theme import palette
-from app.web.view import LONGEST_SPAN, View
+from app.web.view import View
 from core.data.history import check_name
 from core.errors import InputError, NotApplicableError
 from core.portfolio.allocation import (
@@ -39,7 +41,7 @@ from core.portfolio.allocation import (
 
 page = Page("/allocation", "Allocation", "pie-chart", "Protect", bar=["portfolio", "dates"])
 
-OPTIMISED = [*SUBJECT, "upto"]  # the most holdings that the user has agreed to wait for
+OPTIMISED = [*SUBJECT, UP_TO]
 PICKED = [*OPTIMISED, "point"]
 _FRONTIER_HOW = (
     "Each point of the frontier is the mix of these holdings, without shorts or cash, that had the "
@@ -111,7 +113,7 @@ page.add_tabs(
 def headline(view: View) -> Any:
     held = holdings_of(view.portfolio, view.dates)
     if waits := _waits(view, held):
-        return [inapplicable(waits), link_button("Optimise", f"?upto={held.count}", True)]
+        return [inapplicable(waits), link_button("Optimise", f"?{UP_TO}={held.count}", True)]
     least, now = _allocations(view).figures["cdar"][[LEAST_CDAR, CURRENT]]
     sentence = (
         "With hindsight, long-only weights could have held the mean drawdown of the deepest 5% of "
@@ -221,10 +223,10 @@ def save(_: int, name: str | None, parameters: dict[str, str]) -> None:
 
 def _waits(view: View, held: Holdings) -> str:
     """Why the optimiser has not started; blank if it may."""
-    if held.count <= max(view.whole("upto", 0, 0, LONGEST_SPAN), MOST_UNASKED):
+    if is_asked_for(view, held.count, MOST_UNASKED):
         return ""
     return (
-        f"Finding the best weights of {held.count:,} holdings takes about {held.seconds} seconds, "
+        f"Finding the best weights of {held.count:,} holdings takes {rough_time(held.seconds)}, "
         "so it waits until you ask."
     )
 

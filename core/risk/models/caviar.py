@@ -10,9 +10,9 @@ around the best point. Every fit starts afresh.
 import math
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import standardise
 from core.optimise import golden_section
 from core.risk.model import Batch, Forecasts, Model

@@ -1,9 +1,9 @@
 """Normal GARCH for each holding, joined by the correlations of their shocks (Bollerslev, 1990)."""
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import add_multiple, dot, standardise
 from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.simple import euler_contributions, normal_multiples

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import sum_of_logs
 from core.optimise import golden_section
 from core.risk.model import Batch, Forecasts, Model

@@ -1,10 +1,10 @@
 """Exact quantile and expectile regressions on three regressors, one a row."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import FAST, cholesky, dot, solve
 
 Basis = NDArray[np.int64]

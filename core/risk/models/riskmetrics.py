@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 import scipy
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import sum_of_logs
 from core.optimise import golden_section
 from core.risk.model import Batch, Forecasts, Model

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import FAST, add_multiple, dot, tolerant_cholesky
 
 PAIRS = 4096

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import sum_of_logs
 from core.volatility.wismc import check_sample
 

@@ -14,9 +14,8 @@ after a rise, so the usual gamma is `2 * alpha * asymmetry`.
 
 import math
 
-from numba import njit
-
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import FAST, sum_of_logs
 
 MEAN, AR, OMEGA, ALPHA, BETA_SHARE, INVERSE_NU, SKEW = range(7)

@@ -5,9 +5,9 @@ day to day, each a warm start for the next, and fresh starts look for new ones.
 """
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.optimise import minimise
 from core.volatility.garch.likelihood import (
     ALPHA,

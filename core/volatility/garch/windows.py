@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.errors import InputError
 from core.numerics import standardise
 from core.optimise import Flags

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from core.data.checks import Floats, check_count
+from core.data.compiling import njit
 from core.errors import InputError
 from core.volatility.mixture import Mixtures
 from core.volatility.msm.likelihood import (

@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.numerics import standardise
 from core.optimise import Flags
 from core.volatility.msm.fit import natural

@@ -7,9 +7,9 @@ high or low, is a local optimum of its own. Returns here have unit variance.
 import math
 
 import numpy as np
-from numba import njit
 
 from core.data.checks import Floats
+from core.data.compiling import njit
 from core.optimise import minimise
 from core.volatility.msm.likelihood import (
     LOG_B,

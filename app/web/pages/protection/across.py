@@ -35,6 +35,7 @@ from app.web.pages.protection.common import (
     chosen_model,
     chosen_strategy,
     page,
+    unasked,
 )
 from app.web.view import View
 from core.protection.strategy import Market
@@ -90,7 +91,11 @@ _TRADE_OFF_HOW = (
 def models_layout() -> Any:
     tools = [controls.segments("basis", _BASES), download_button("models")]
     return card(
-        "The same rule on every risk model", page.slot("models"), tools=tools, how=_MODELS_HOW
+        "The same rule on every risk model",
+        page.slot("waiting", "aside"),
+        page.slot("models"),
+        tools=tools,
+        how=_MODELS_HOW,
     )
 
 
@@ -101,11 +106,33 @@ def grid_layout() -> Any:
         controls.select("shown", "Figure", _SHOWN),
         download_button("grid"),
     ]
-    return card("How much the settings matter", page.slot("grid"), tools=tools, how=_GRID_HOW)
+    return card(
+        "How much the settings matter",
+        page.slot("grid-waiting", "aside"),
+        page.slot("grid"),
+        tools=tools,
+        how=_GRID_HOW,
+    )
 
 
 def trade_off_layout() -> Any:
-    return card("Return given up against drawdown avoided", _TRADE_OFF.render(), how=_TRADE_OFF_HOW)
+    return card(
+        "Return given up against drawdown avoided",
+        page.slot("waiting", "aside"),
+        _TRADE_OFF.render(),
+        how=_TRADE_OFF_HOW,
+    )
+
+
+@page.section("waiting", STRATEGY)
+def waiting(view: View) -> Any:
+    return unasked(view, _models(view), [risk_setup(view)])[1]
+
+
+@page.section("grid-waiting", [*STRATEGY, "across"])
+def grid_waiting(view: View) -> Any:
+    views = _portfolios(view)[0].values() if view.text("across") == "portfolios" else [view]
+    return unasked(view, _models(view), [risk_setup(each) for each in views])[1]
 
 
 @page.section("models", [*_STUDY, "basis"], slow=True)
@@ -185,8 +212,12 @@ def _heats(found: pd.DataFrame) -> list[dict[str, str]]:
 
 def _with_markets(views: dict[str, View], draw: Callable[[ByPortfolio], Any]) -> Any:
     """`draw` of each view's market under each model's forecasts, as far as they have finished."""
-    models = dict.fromkeys([*CHOSEN, chosen_model(next(iter(views.values())))])
-    setups = {name: risk_setup(view) for name, view in views.items()}
+    first, setups = (
+        next(iter(views.values())),
+        {name: risk_setup(view) for name, view in views.items()},
+    )
+    left_out = unasked(first, _models(first), setups.values())[0]
+    models = [name for name in _models(first) if name not in left_out]
     plain = {name: chosen_market(view)[1] for name, view in views.items()}
     wanted = {
         (name, model): (f"{title(model)}{name and ' on ' + name}", setup, models_behind(model))
@@ -202,6 +233,10 @@ def _with_markets(views: dict[str, View], draw: Callable[[ByPortfolio], Any]) ->
         return draw(markets)
 
     return as_they_finish(wanted, arrange)
+
+
+def _models(view: View) -> list[str]:
+    return list(dict.fromkeys([*CHOSEN, chosen_model(view)]))
 
 
 def _portfolios(view: View) -> tuple[dict[str, View], dict[str, str]]:

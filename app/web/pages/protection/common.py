@@ -1,25 +1,30 @@
 """What the parts of the Protection page share: the view's strategy, and the market it runs in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any
+
+from dash import html
 
 from app.analysis.portfolio import Subject
 from app.analysis.protection import (
     FLOOR,
     TARGETS,
     Backtest,
+    costs,
     market_of,
     models_behind,
     with_forecasts,
 )
 from app.analysis.protection_words import MEASURES, RESETS
-from app.analysis.risk import AVERAGE
+from app.analysis.risk import AVERAGE, MOST_HOLDINGS, RiskSetup
 from app.analysis.risk_words import title
+from app.runtime import words
 from app.web.chosen import RISK, risk_setup
 from app.web.components.page import Page
-from app.web.components.risk_progress import as_they_finish
+from app.web.components.risk_progress import UP_TO, as_they_finish, ask_first, is_asked_for
 from app.web.view import View
+from core.errors import NotApplicableError
 from core.protection.plan import Trading
 from core.protection.strategy import SCALE, Market, Strategy
 from core.risk.registry import DEFAULT_MODEL, MODELS
@@ -30,8 +35,16 @@ KINDS = {"dppi": "DPPI", "cppi": "CPPI", "target": "Risk target"}
 CUSHIONS = {"reserve": "Keeps a reserve", "whole": "All at risk"}
 BEGINNINGS = {"first": "As early as it can", "from": "At the From date"}
 _RULES = ["strategy", "floor", "reset", "target", "multiplier", "measure", "scale", "most"]
-MARKET = [*RISK, "cost", "filter", "cap", "rate", "lag", "cushion", "model"]
+MARKET = [*RISK, "cost", "filter", "cap", "rate", "lag", "cushion", "model", UP_TO]
 STRATEGY = [*MARKET, *_RULES, "begin"]
+
+
+class UnaskedError(NotApplicableError):
+    """The view's model waits to be asked. One part shows the `request`, and the rest give way."""
+
+    def __init__(self, request: html.Div) -> None:
+        super().__init__("The risk model waits to be asked.", remedy="asking")
+        self.request = request
 
 
 def chosen_trading(view: View) -> Trading:
@@ -95,10 +108,43 @@ def backtested(draw: Callable[[View, Backtest], Any]) -> Callable[[View], Any]:
 def forecast(view: View, market: Market, draw: Callable[[Market], Any]) -> Any:
     """`draw` of the market under the view's model, once that has run."""
     name, setup = chosen_model(view), risk_setup(view)
+    if request := unasked(view, [name], [setup])[1]:
+        raise UnaskedError(request)
     return as_they_finish(
         {name: (title(name), setup, models_behind(name))},
         lambda found: draw(with_forecasts(market, setup, found[name].run)),
     )
+
+
+def unasked(
+    view: View, names: Collection[str], setups: Collection[RiskSetup]
+) -> tuple[list[str], html.Div | None]:
+    """Those of the models that wait to be asked; and their cost, with a button."""
+    holdings, seconds = (
+        max(len(each.hours) for each in setups),
+        [costs(names, each) for each in setups],
+    )
+    if is_asked_for(view, holdings, MOST_HOLDINGS) or not (slow := list(seconds[0])):
+        return [], None
+    verb, them = ("fit", "them") if len(slow) > 1 else ("fits", "it")
+    listed = words.listed([title(name) for name in slow])
+    what = f"Not run yet: {listed}, which {verb} every holding on every date."
+    return slow, ask_first(
+        what, holdings, sum(sum(each.values()) for each in seconds), f"Run {them}"
+    )
+
+
+def asking(part: Callable[[View], Any]) -> Callable[[View], Any]:
+    """The part that shows an `UnaskedError`, in the place of all that follows it."""
+
+    @wraps(part)
+    def shown(view: View) -> Any:
+        try:
+            return part(view)
+        except UnaskedError as error:
+            return html.Div(error.request, className="instead")
+
+    return shown
 
 
 def _typed(view: View, name: str, default: float, lowest: float, highest: float) -> float:

@@ -12,6 +12,7 @@ from app.web.components.blocks import caution, finding, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.protection.common import (
     STRATEGY,
+    asking,
     backtested,
     chosen_model,
     page,
@@ -31,6 +32,7 @@ def layout() -> Any:
 
 
 @page.section("headline", STRATEGY, slow=True)
+@asking
 @backtested
 def headline(view: View, backtest: Backtest) -> Any:
     effect, rival, percent = backtest.effect(), backtest.rival(), words.percent

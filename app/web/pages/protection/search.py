@@ -18,6 +18,8 @@ from app.web.figures.protection import search_chart
 from app.web.figures.theme import palette
 from app.web.pages.protection.common import (
     MARKET,
+    UnaskedError,
+    asking,
     chosen_market,
     chosen_model,
     chosen_trading,
@@ -75,7 +77,7 @@ def searched(
         try:
             return forecast(view, chosen_market(view, whole=True)[1], with_market)
         except InputError as error:
-            if not error.remedy:
+            if not error.remedy or (says_why and isinstance(error, UnaskedError)):
                 raise
             return remark(str(error)) if says_why else html.Div()
 
@@ -83,6 +85,7 @@ def searched(
 
 
 @page.section("search", SEARCH, slow=True)
+@asking
 @partial(searched, says_why=True)
 def summary(view: View, found: LeastCost) -> Any:
     own, account = found.figures.T[SEARCHED], found.searched

@@ -36,7 +36,7 @@ def test_a_wide_portfolio_states_its_cost_and_waits_to_be_asked(services, monkey
     view = view_of(services, walks("B", 120))
     for unasked in (view, view.changed(upto="3")):
         assert "?upto=4" in finished(allocation.headline, unasked)
-        with pytest.raises(NotApplicableError, match="4 holdings takes about"):
+        with pytest.raises(NotApplicableError, match="4 holdings takes under"):
             finished(allocation.frontier, unasked)
     assert "With hindsight" in finished(allocation.headline, view.changed(upto="4"))
 

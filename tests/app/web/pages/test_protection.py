@@ -1,9 +1,11 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from app.web.pages.drawdown import headline as drawdown_page
-from app.web.pages.protection import across, headline, instruction, page, path, search
+from app.web.pages.protection import across, common, headline, instruction, page, path, search
 from app.web.pages.protection.common import STRATEGY
 from app.web.view import View
 from core.errors import InputError
@@ -185,3 +187,23 @@ def test_the_first_view_runs_one_model_and_no_search(services, monkeypatch):
     view = view_of(services, walks("B", 300))
     assert len([finished(part, view) for part in page.parts_of()]) == 2
     assert models == ["GJR-FHS"]
+
+
+def test_models_that_fit_each_holding_state_their_cost_and_wait(services, monkeypatch):
+    monkeypatch.setattr(common, "MOST_HOLDINGS", 3)
+    view = view_of(services, walks("B", 260))
+    assert "CCC-GARCH" not in finished(across.by_model, view)
+    for part in (across.waiting, across.grid_waiting):
+        assert "Not run yet: CCC-GARCH" in finished(part, view)
+        assert drawn(part, view.changed(upto="4")) is None
+    chosen = view.changed(model="ccc_garch")
+    for part in (headline.headline, search.summary):
+        assert "?upto=4" in finished(part, chosen)
+    assert "worst fall" in finished(headline.headline, chosen.changed(upto="4"))
+
+
+def test_forecasts_that_have_left_the_cache_are_made_again(services):
+    view = view_of(services, walks("B", 300))
+    before = finished(headline.headline, view)
+    shutil.rmtree(services.workspace.path.parent / "cache")
+    assert finished(headline.headline, view) == before

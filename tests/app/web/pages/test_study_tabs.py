@@ -12,6 +12,7 @@ from app.web.components import many_series
 from app.web.components.background import without_starting
 from app.web.components.studies import REDO, last_study
 from app.web.pages import bull_and_bear, crash_clock, cross_section, lead_times
+from app.web.view import View
 from core.crash import comparison
 from core.errors import NotApplicableError
 from tests.app.steps import drawn, finished, stored, view_of, walks
@@ -107,3 +108,13 @@ def test_many_series_state_their_cost_and_wait_to_be_asked(services, monkeypatch
             assert "takes about 5 seconds" in said
     for part, name in waiting.items():
         assert "takes about" not in finished(part, view.changed(**{name: "4"}))
+
+
+def test_a_study_of_other_series_is_dated_by_their_prices(services, monkeypatch):
+    monkeypatch.setattr(many_series, "_QUICK_SECONDS", 0)
+    prices, part = walks("B", 401), cross_section.features.feature_table
+    view = View({"portfolio": 5, "universe": "file:peers.csv"})
+    stored(services, prices[:-1], source="peers.csv")
+    drawn(partial(last_study, "features", part), view)
+    stored(services, prices, source="peers.csv")
+    assert "up to 13 Aug 1991" in to_json_plotly(last_study("features", part, view).note)
