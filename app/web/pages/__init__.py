@@ -17,6 +17,7 @@ from app.web.pages import (
     protection,
     review,
     risk_models,
+    what_if,
 )
 
 # In the sidebar's order. A group shows once it has a page.
@@ -31,6 +32,7 @@ PAGES = [
     bull_and_bear.page,
     cross_section.page,
     crash_clock.page,
+    what_if.page,
     risk_models.page,
     dependence.page,
     protection.page,

@@ -1,0 +1,163 @@
+"""Try a trade: the figures now and after it, side by side."""
+
+from typing import Any
+
+from dash import html
+
+from app.analysis.outlook import chance_text
+from app.analysis.what_if import NO_TRADE, Case, Start, WhatIf
+from app.runtime import words
+from app.web.components.blocks import card, caution, remark
+from app.web.components.headline import data_warnings
+from app.web.components.live_chart import Drawing, LiveChart
+from app.web.components.tables import column, download_button, rows_of, table
+from app.web.figures.theme import palette
+from app.web.figures.what_if import chances_chart
+from app.web.pages.what_if import editor, orders
+from app.web.pages.what_if.common import page
+from app.web.pages.what_if.comparing import Side, comparison
+from app.web.pages.what_if.reading import CASE, MONEY, PROPOSAL, cost_of, found_in, proposal_of
+from app.web.pages.what_if.reading import value_of
+from app.web.view import View
+from core.errors import InputError
+from core.forecast.models import MODELS
+from core.scenario.trial import ANY, Proposal
+
+TRADE = [*CASE, *PROPOSAL]
+_SIDES_HOW = (
+    "Both sides start from the record's drawdown and are simulated as the Outlook is, on the same "
+    "random numbers, so a difference comes from the trade and not from luck. A chance is that of a "
+    "close at or beyond the limit within the horizon. One path in twenty goes deeper than DaR, and "
+    "CED is the mean depth of those. ES is the mean loss on the worst day in a hundred, by the Risk "
+    "models page's default, GJR-FHS. The cost of trading is not taken off the paths."
+)
+_STRESS_HOW = (
+    "What each set of weights would have returned from the start to the end of a well-known market "
+    "fall. A period that the prices cover only in part says so, and one that they miss is left out."
+)
+_CHART_HOW = (
+    "The share of simulated paths that have touched a limit by each date. A limit that is already "
+    "breached is left out."
+)
+
+
+def layout() -> Any:
+    sides = card(
+        "Now and after the trade",
+        page.slot("trade-sides"),
+        *orders.layout(),
+        tools=[download_button("comparison")],
+        how=_SIDES_HOW,
+    )
+    stress = card(
+        "Stress losses",
+        page.slot("trade-stress", "short"),
+        tools=[download_button("trade-stress")],
+        how=_STRESS_HOW,
+    )
+    chart = card("The chance of a breach, by date", _CHART.render(), how=_CHART_HOW)
+    return html.Div([editor.layout(), sides, chart, stress], className="columns")
+
+
+@page.section("trade-sides", [*TRADE, *MONEY])
+def sides(view: View) -> Any:
+    found, case, proposal = _proposed(view)
+    start = case.start()
+    now, then = (Side.of(case, start, each, has_losses=True) for each in (NO_TRADE, proposal))
+    columns = {"now": ("Now", now), "then": ("After", then)}
+    known = found.case.start().warnings
+    notional = "a notional " if start.value is None and not view.text("amount") else ""
+    worth = words.money(value_of(view, start), start.currency)
+    return [
+        html.P(_sentence(start, now, then), className="order"),
+        caution(*lines) if (lines := _cautions(view, start, now, then)) else None,
+        data_warnings([each for each in start.warnings if each not in known]),
+        comparison("comparison", view, start, columns, has_change=True),
+        html.P(f"Amounts are for {notional}{worth}.", className="detail"),
+    ]
+
+
+@page.section("trade-stress", TRADE)
+def stress(view: View) -> Any:
+    try:
+        _, case, proposal = _proposed(view)
+        now, then = (case.losses(each)[1] for each in (NO_TRADE, proposal))
+    except InputError:  # the comparison says why
+        return None
+    if now.empty:
+        return remark("The holdings' common prices reach none of the named stress periods.")
+    both = now[[]].assign(
+        period=[name + " (in part)" * (not whole) for name, whole in now["complete"].items()],
+        now=now["total_return"],
+        then=then["total_return"],
+        change=then["total_return"] - now["total_return"],
+    )
+    columns = [
+        column("period", "Period", width=200, tooltipField="period"),
+        column("now", "Now", "signed", 76),
+        column("then", "After", "signed", 76),
+        column("change", "Change", "points", 90),
+    ]
+    return table("trade-stress", columns, rows_of(both.sort_values("now")), height=260, row_height=28)
+
+
+def chances(view: View) -> Drawing | html.Div:
+    try:
+        _, case, proposal = _proposed(view)
+        start = case.start()
+        now, then = (case.prospect(each).chances[ANY] for each in (NO_TRADE, proposal))
+    except InputError:  # the comparison says why
+        return html.Div()
+    if not start.open_barriers:
+        return remark("It is already there. Type a deeper level to see the chance of that.")
+    after = then.set_axis(start.ahead) if start.trades(proposal)["trade"].any() else None
+    return chances_chart(now.set_axis(start.ahead), after, palette(view.is_dark))
+
+
+def _proposed(view: View) -> tuple[WhatIf, Case, Proposal]:
+    found = found_in(view)
+    proposal = proposal_of(view, found.case.start())
+    return found, found.under(proposal), proposal
+
+
+def _sentence(start: Start, now: Side, then: Side) -> str:
+    if not then.count:
+        return "No trade yet: change a weight, or add a hedge."
+    if start.open_barriers:
+        what, figures = f"the chance of touching {start.target}", (now.chance, then.chance)
+        before, after = map(chance_text, figures)
+    else:
+        what = "the drawdown at risk"
+        before, after = (words.percent(each.prospect.dar) for each in (now, then))
+    if before == after:
+        return f"This trade leaves {what} at {after}."
+    return f"This trade takes {what} from {before} to {after}."
+
+
+def _cautions(view: View, start: Start, now: Side, then: Side) -> list[str]:
+    lines, before, after = [], now.prospect, then.prospect
+    if start.shortened:
+        lines.append(
+            f"{start.shortened}, so both sides use that shorter history, and Now may differ from "
+            "the headline."
+        )
+    is_invested = then.trades["then"].any()
+    if is_invested and after.fallback and (start.shortened or not before.fallback):
+        lines.append(f"{after.fallback} A random walk stands in.")
+    elif is_invested and before.model != after.model:
+        lines.append(f"After the trade the model is another: {MODELS[after.model].title}.")
+    if is_invested and before.is_smooth != after.is_smooth:
+        side = "after" if after.is_smooth else "before"
+        lines.append(f"Prices count as smooth only {side} the trade, which widens that side's paths.")
+    cost = then.traded * cost_of(view)
+    for each in start.open_barriers.values():
+        if cost and cost > 0.1 * each.room:
+            room = words.percent(each.room)
+            lines.append(
+                f"The cost of trading, {words.percent(cost)}, is not in these chances, and a loss "
+                f"of {room} reaches {each.name}."
+            )
+    return lines
+
+
+_CHART = LiveChart(page, "trade-chances", TRADE, chances, 260)
