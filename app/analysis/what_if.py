@@ -107,7 +107,9 @@ class Case:
     def trial(self) -> Trial:
         start = self.start()
         if len(start.days) <= (fewest := fewest_returns(start.settings.steps_a_year)):
-            count = f"needs {fewest + 1} prices of all the holdings, and there are {len(start.days)}"
+            count = (
+                f"needs {fewest + 1} prices of all the holdings, and there are {len(start.days)}"
+            )
             if start.shortened:
                 raise InputError(f"{start.shortened}: too little common history. A trial {count}.")
             raise NotApplicableError(f"Trying a trade {count}.")
@@ -205,7 +207,10 @@ def _stored(basis: Basis, end: pd.Timestamp | None) -> Stored:
 def _widened(
     basis: Basis, end: pd.Timestamp | None, names: tuple[str, ...], series: tuple[SeriesRef, ...]
 ) -> Stored:
-    stored, histories = services().cache.call(_stored, basis, end), services().workspace.load(series)
+    stored, histories = (
+        services().cache.call(_stored, basis, end),
+        services().workspace.load(series),
+    )
     currencies = {name: histories[name].currency for name in names}
     currency = base_currency(_holding(names, stored.currency), currencies)
     return with_series(stored, names, basis.definition, Sources(histories, {}, currency))

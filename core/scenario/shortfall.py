@@ -31,7 +31,9 @@ def next_shortfall(holdings: Holdings, weights: Floats, window: int, tail: float
     days = np.sort(forecast[np.argsort(rough)[:most]])
     ends = np.array([window, *days, count])
     held = holdings.held_on(closes[ends], weights)
-    samples = np.array([returns[end - window : end] @ own for end, own in zip(ends, held, strict=True)])
+    samples = np.array(
+        [returns[end - window : end] @ own for end, own in zip(ends, held, strict=True)]
+    )
     fits = _fits(samples)
     mean, volatility = fits.mean[:, 0], fits.volatility[:, 0]
     surprises, scales = (returns[days] * held[1:-1]).sum(axis=1) - mean[1:-1], volatility[1:-1]

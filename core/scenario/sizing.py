@@ -145,8 +145,8 @@ def fewest_trades(trial: Trial, goal: float) -> Proposal:
 def check_goal(goal: float) -> float:
     if not LEAST_GOAL <= goal < 1:
         raise InputError(
-            f"A chance of {100 * goal:g}% cannot be a goal. No position is without risk, and the "
-            f"least that the simulation can tell is {LEAST_GOAL:.1%}: choose from that to under 100%."
+            f"A chance of {100 * goal:g}% cannot be a goal: choose from {LEAST_GOAL:.1%} to under "
+            "100%. No position is without risk, and the simulation cannot tell a smaller one."
         )
     return goal
 
@@ -192,5 +192,5 @@ def _cuts(holdings: Holdings) -> list[tuple[int, float]]:
 
 
 def _rounded(weight: float) -> float:
-    """Short enough to be written down, so that the trade that is shown is the one that was tried."""
+    """Short enough to write down, so that the trade that is shown is the one that was tried."""
     return round(float(weight), 7) + 0.0

@@ -8,7 +8,7 @@ from app.web.components import controls
 from app.web.components.page import Tab
 from app.web.pages.what_if import headline, sizing, sources, trade
 from app.web.pages.what_if.common import page
-from app.web.pages.what_if.reading import COST, GOAL, HORIZONS, USUAL_HORIZON
+from app.web.pages.what_if.reading import GOAL, HORIZONS, USUAL_HORIZON
 
 __all__ = ["page"]
 
@@ -27,7 +27,5 @@ def layout() -> list[Any]:
         controls.select("within", "Within", HORIZONS, USUAL_HORIZON),
         controls.number("level", "Level, %", placeholder="auto", step="any"),
         controls.number("goal", "Chance to accept, %", GOAL, step="any"),
-        controls.number("cost", "Cost, basis points", COST, step="any"),
-        controls.number("amount", "Value", placeholder="auto", step="any"),
     ]
     return [html.Div(toolbar, className="toolbar"), headline.layout()]

@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
+from dash import html
 
 from app.analysis.outlook import chance_text
 from app.analysis.what_if import TAIL, Case, Start
 from app.runtime import words
+from app.web.components import controls
 from app.web.components.tables import Row, column, table
-from app.web.pages.what_if.reading import cost_of, value_of
+from app.web.pages.what_if.reading import COST, cost_of, value_of
 from app.web.view import View
 from core.scenario.trial import ANY, Proposal, Prospect
 
@@ -50,6 +52,20 @@ class Figure(NamedTuple):
     read: Callable[[Side], Any]
     text: Callable[[Any], str]
     change: Callable[[Any], str] | None = words.points
+
+
+def money_note(view: View, start: Start) -> Any:
+    notional = "notional " if start.value is None and not view.text("amount") else ""
+    worth = words.money(value_of(view, start), start.currency)
+    return html.P(f"Amounts are for a {notional}value of {worth}.", className="detail")
+
+
+def money_controls() -> Any:
+    boxes = [
+        controls.number("amount", "Value", placeholder="auto", step="any"),
+        controls.number("cost", "Cost of trading, basis points", COST, step="any"),
+    ]
+    return html.Div(boxes, className="tools")
 
 
 def comparison(
@@ -103,7 +119,9 @@ def _figures(view: View, start: Start, now: Side) -> list[Figure]:
                 partial(recovery_words, start=start),
                 lambda steps: ("+" if steps > 0 else "−") + words.count(abs(steps), unit),
             ),
-            Figure("regained", "Chance of that in a year", lambda s: s.prospect.recovery, chance_text),
+            Figure(
+                "regained", "Chance of that in a year", lambda s: s.prospect.recovery, chance_text
+            ),
         ]
     return [
         *figures,

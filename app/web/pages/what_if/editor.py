@@ -32,9 +32,9 @@ _SERIES, _WEIGHT, _ADD, _MESSAGE = (
 )
 _HOW = (
     "Click a shaded cell and type a new weight, a new amount, or an amount to buy or sell (below "
-    "zero). A weight below zero is short. What a trade frees or needs is cash, borrowed at the cash "
-    "rate if it runs out. Empty a cell to take its change back. All others scales every holding "
-    "whose weight you have not set. The link holds the whole proposal, so it can be sent on."
+    "zero). A weight below zero is short. What a trade frees or needs is cash, borrowed at the "
+    "cash rate if it runs out. Empty a cell to take its change back. All others scales every "
+    "holding whose weight you have not set. The link holds the whole proposal, to be sent on."
 )
 
 
@@ -106,7 +106,9 @@ _follow(_PART, holdings, _TYPED, Output(_GRID, "rowData"))
 _follow("trade-offered", offered, CASE, Output(_SERIES, "options"))
 
 
-@page.callback(Output(_MESSAGE, "children"), Input(_GRID, "cellValueChanged"), page.state(_PART, _TYPED))
+@page.callback(
+    Output(_MESSAGE, "children"), Input(_GRID, "cellValueChanged"), page.state(_PART, _TYPED)
+)
 @guarded
 def edit(changes: list[Row] | None, parameters: dict[str, str]) -> Any:
     if not changes:

@@ -41,7 +41,9 @@ def actions(view: View) -> Any:
     except InputError:  # the comparison says why
         return None
     is_read_only = services().workspace.is_read_only
-    why = "This dashboard is read-only, so nothing can be booked." if is_read_only else refusal(found)
+    why = (
+        "This dashboard is read-only, so nothing can be booked." if is_read_only else refusal(found)
+    )
     buttons = [
         button([icon("download"), " Orders"], _SAVE, title="Download orders"),
         None if why else button("Book it", _BOOK, "primary", changes=True),

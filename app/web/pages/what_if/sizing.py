@@ -19,7 +19,13 @@ from app.runtime import words
 from app.web.components.blocks import card, caution, link_button, remark
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.pages.what_if.common import page
-from app.web.pages.what_if.comparing import Side, comparison, recovery_words
+from app.web.pages.what_if.comparing import (
+    Side,
+    comparison,
+    money_controls,
+    money_note,
+    recovery_words,
+)
 from app.web.pages.what_if.reading import CASE, MONEY, found_in, goal_of, parameters_of, value_of
 from app.web.view import View
 from core.errors import InputError
@@ -27,7 +33,7 @@ from core.scenario.trial import Proposal
 
 _SIZING = [*CASE, "goal", *MONEY]
 _HOW = (
-    "The least cut, in whole percent of a position, that brings the chance of touching any drawdown "
+    "The least cut, in whole percent of a position, that takes the chance of touching any drawdown "
     "or loss limit within the horizon down to the chance that you accept. It is a calculation: it "
     "assumes trades at the last close, that the proceeds stay in cash, and that the holdings move "
     "as their model says. The same cut must be judged again as the drawdown and volatility change."
@@ -40,9 +46,17 @@ _FEWEST_HOW = (
 
 
 def layout() -> Any:
-    ways = card("The least cut", page.slot("size-ways"), tools=[download_button("sizing")], how=_HOW)
+    ways = card(
+        "The least cut",
+        page.slot("size-ways"),
+        money_controls(),
+        tools=[download_button("sizing")],
+        how=_HOW,
+    )
     tools = [download_button("fewest")]
-    fewest = card("The fewest trades", page.slot("size-fewest", "short"), tools=tools, how=_FEWEST_HOW)
+    fewest = card(
+        "The fewest trades", page.slot("size-fewest", "short"), tools=tools, how=_FEWEST_HOW
+    )
     return html.Div([ways, fewest], className="columns wide-left")
 
 
@@ -72,6 +86,7 @@ def ways(view: View) -> Any:
         caution(f"No cut can undo the breach of {breached}: it is left out.") if breached else None,
         comparison("sizing", view, start, sides, has_change=False),
         html.Div(buttons, className="actions"),
+        money_note(view, start),
     ]
 
 

@@ -17,9 +17,9 @@ from core.portfolio.statement import UNGROUPED
 _SOURCES = [*CASE, *PROPOSAL]
 _HOW = (
     "Today's weights are carried back, restored daily, through every past run as long as the "
-    "horizon. Conditional expected drawdown (CED) is the mean of the worst 5% of those runs' falls, "
+    "horizon. Conditional expected drawdown (CED) is the mean of the worst 5% of their falls, "
     "each from its own peak. A holding's share is what it lost in those same falls, so the shares "
-    "sum to 100%. One above its weight does more than its part, and one below zero is a hedge. This "
+    "sum to 100%. A share above its weight is a large risk, and one below zero a hedge. This "
     "CED is of the past, and so is not the simulated one under Try a trade."
 )
 
@@ -66,7 +66,9 @@ def _shares(view: View) -> tuple[pd.DataFrame, str, str]:
     case = found.under(proposal)
     start, parts = case.start(), case.ced_parts()
     if not parts.sum() > 0:
-        raise NotApplicableError("Today's weights never fell, so there is no drawdown to share out.")
+        raise NotApplicableError(
+            "Today's weights never fell, so there is no drawdown to share out."
+        )
     shares = pd.DataFrame({"weight": start.weights, "share": parts / parts.sum(), "part": -parts})
     trades = start.trades(proposal)
     if trades["trade"].any() and (after := case.ced_parts(proposal)).sum() > 0:

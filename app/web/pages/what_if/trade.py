@@ -15,9 +15,15 @@ from app.web.figures.theme import palette
 from app.web.figures.what_if import chances_chart
 from app.web.pages.what_if import editor, orders
 from app.web.pages.what_if.common import page
-from app.web.pages.what_if.comparing import Side, comparison
-from app.web.pages.what_if.reading import CASE, MONEY, PROPOSAL, cost_of, found_in, proposal_of
-from app.web.pages.what_if.reading import value_of
+from app.web.pages.what_if.comparing import Side, comparison, money_controls, money_note
+from app.web.pages.what_if.reading import (
+    CASE,
+    MONEY,
+    PROPOSAL,
+    cost_of,
+    found_in,
+    proposal_of,
+)
 from app.web.view import View
 from core.errors import InputError
 from core.forecast.models import MODELS
@@ -28,8 +34,8 @@ _SIDES_HOW = (
     "Both sides start from the record's drawdown and are simulated as the Outlook is, on the same "
     "random numbers, so a difference comes from the trade and not from luck. A chance is that of a "
     "close at or beyond the limit within the horizon. One path in twenty goes deeper than DaR, and "
-    "CED is the mean depth of those. ES is the mean loss on the worst day in a hundred, by the Risk "
-    "models page's default, GJR-FHS. The cost of trading is not taken off the paths."
+    "CED is the mean depth of those. ES is the mean loss on the worst day in a hundred, by the "
+    "Risk models page's default, GJR-FHS. The cost of trading is not taken off the paths."
 )
 _STRESS_HOW = (
     "What each set of weights would have returned from the start to the end of a well-known market "
@@ -45,6 +51,7 @@ def layout() -> Any:
     sides = card(
         "Now and after the trade",
         page.slot("trade-sides"),
+        money_controls(),
         *orders.layout(),
         tools=[download_button("comparison")],
         how=_SIDES_HOW,
@@ -66,14 +73,12 @@ def sides(view: View) -> Any:
     now, then = (Side.of(case, start, each, has_losses=True) for each in (NO_TRADE, proposal))
     columns = {"now": ("Now", now), "then": ("After", then)}
     known = found.case.start().warnings
-    notional = "a notional " if start.value is None and not view.text("amount") else ""
-    worth = words.money(value_of(view, start), start.currency)
     return [
         html.P(_sentence(start, now, then), className="order"),
         caution(*lines) if (lines := _cautions(view, start, now, then)) else None,
         data_warnings([each for each in start.warnings if each not in known]),
         comparison("comparison", view, start, columns, has_change=True),
-        html.P(f"Amounts are for {notional}{worth}.", className="detail"),
+        money_note(view, start),
     ]
 
 
@@ -98,7 +103,9 @@ def stress(view: View) -> Any:
         column("then", "After", "signed", 76),
         column("change", "Change", "points", 90),
     ]
-    return table("trade-stress", columns, rows_of(both.sort_values("now")), height=260, row_height=28)
+    return table(
+        "trade-stress", columns, rows_of(both.sort_values("now")), height=260, row_height=28
+    )
 
 
 def chances(view: View) -> Drawing | html.Div:
@@ -148,7 +155,9 @@ def _cautions(view: View, start: Start, now: Side, then: Side) -> list[str]:
         lines.append(f"After the trade the model is another: {MODELS[after.model].title}.")
     if is_invested and before.is_smooth != after.is_smooth:
         side = "after" if after.is_smooth else "before"
-        lines.append(f"Prices count as smooth only {side} the trade, which widens that side's paths.")
+        lines.append(
+            f"Prices count as smooth only {side} the trade, which widens that side's paths."
+        )
     cost = then.traded * cost_of(view)
     for each in start.open_barriers.values():
         if cost and cost > 0.1 * each.room:
