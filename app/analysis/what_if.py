@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from app.analysis.limits import barriers
@@ -74,9 +76,9 @@ class Start:
     def trades(self, proposal: Proposal) -> pd.DataFrame:
         """By holding, its weight `now` and `then`, and the `trade` between them."""
         then = proposal.applied(self.weights)
-        now = self.weights.reindex(then.index, fill_value=0.0)
-        trade = (then - now).where(lambda each: each.abs() > _DUST, 0.0)
-        return pd.DataFrame({"now": now, "then": then.where(trade != 0, now), "trade": trade})
+        now = np.append(self.weights, np.zeros(len(then) - len(self.weights)))
+        after = np.where(np.abs(then.to_numpy() - now) > _DUST, then, now)
+        return pd.DataFrame({"now": now, "then": after, "trade": after - now}, then.index)
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class Case:
         return call(_stored, bare, self.end)
 
     def start(self) -> Start:
-        return services().cache.call(_start, self)
+        return self._start
 
     def trial(self) -> Trial:
         start = self.start()
@@ -126,6 +128,10 @@ class Case:
     def ced_parts(self, proposal: Proposal = NO_TRADE) -> pd.Series:
         """By holding, of the CED over past runs as long as the horizon."""
         return services().cache.call(_ced_parts, self, self._weights(proposal))
+
+    @cached_property
+    def _start(self) -> Start:
+        return services().cache.call(_start_of, self)
 
     def _weights(self, proposal: Proposal) -> pd.Series:
         """Results are kept by these, so a proposal that changes nothing gets today's very own."""
@@ -216,7 +222,7 @@ def _widened(
     return with_series(stored, names, basis.definition, Sources(histories, {}, currency))
 
 
-def _start(case: Case) -> Start:
+def _start_of(case: Case) -> Start:
     stored = case.stored()
     holdings = stored.holdings
     if len(days := days_of(holdings.prices.index[holdings.is_step])) < 3:

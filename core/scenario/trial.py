@@ -36,11 +36,9 @@ class Proposal:
     scale: float = 1.0  # of all the others
 
     def applied(self, now: pd.Series) -> pd.Series:
-        """The weights after it. What it frees or needs is cash."""
-        added = [name for name in self.weights if name not in now.index]
-        then = (now * self.scale).reindex([*now.index, *added])
-        then.loc[list(self.weights)] = np.array(list(self.weights.values()), float)
-        return then
+        """The weights after it, with any that it adds at the end. The rest is cash."""
+        scaled = dict(zip(now.index, now.to_numpy() * self.scale, strict=True))
+        return pd.Series(scaled | self.weights, dtype=float)
 
 
 @dataclass(frozen=True)
