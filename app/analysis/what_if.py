@@ -34,7 +34,6 @@ from core.scenario.stored import Stored, stored_holdings, with_series
 from core.scenario.trial import Proposal, Prospect, Trial
 
 NO_TRADE = Proposal()
-TAIL = RiskOptions.tail
 _DUST = 1e-12  # of the value: a smaller change of a weight is rounding
 
 
@@ -264,7 +263,9 @@ def _losses(case: Case, weights: pd.Series) -> tuple[float | None, pd.DataFrame]
     holdings, held = case.stored().holdings, weights.to_numpy()
     count, shortfall = int(holdings.is_traded.sum()) - 1, None
     if count >= SHORTEST_WINDOW:
-        shortfall = next_shortfall(holdings, held, min(usual_window(count), count), TAIL)
+        shortfall = next_shortfall(
+            holdings, held, min(usual_window(count), count), RiskOptions.tail
+        )
     return shortfall, stress_table(holdings.value(held))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from dash import html
 
 from app.analysis.outlook import chance_text
-from app.analysis.what_if import TAIL, Case, Start
+from app.analysis.what_if import Case, Start
 from app.runtime import words
 from app.web.components import controls
 from app.web.components.tables import Row, column, table
@@ -84,22 +84,24 @@ def comparison(
             row |= {"change": change, "change_text": said}
         rows.append(row)
     titles = {field: title for field, (title, _) in sides.items()}
-    columns = [column("figure", "", width=235, tooltipField="figure")]
+    columns = [column("figure", "", width=250, wrapText=True, autoHeight=True, cellClass="folded")]
     for field, title in (titles | ({"change": "Change"} if has_change else {})).items():
         shown = {"function": f"params.data.{field}_text"}
-        columns.append(column(field, title, "ratio", 92, valueFormatter=shown))
+        width = 90 if field == "now" else 92
+        columns.append(column(field, title, "ratio", width, valueFormatter=shown))
     return table(name, columns, rows, row_height=28)
 
 
 def recovery_words(steps: int | None, start: Start) -> str:
     if steps is None:
         return "over a year"
-    return words.count(steps, start.step_name.removeprefix("trading ")) if steps else "at the peak"
+    return words.count(steps, _unit(start))
 
 
 def _figures(view: View, start: Start, now: Side) -> list[Figure]:
     value, cost = value_of(view, start), cost_of(view)
-    money, unit = partial(words.money, currency=start.currency), _unit(start)
+    money, unit = partial(words.money, currency=""), _unit(start)
+    currency = f", {start.currency}" if start.currency else ""
     span = f"{len(start.ahead)}-{unit}"
     figures = [_chance(key, each.name, each.is_breached) for key, each in start.barriers.items()]
     if len(start.open_barriers) > 1:
@@ -120,7 +122,10 @@ def _figures(view: View, start: Start, now: Side) -> list[Figure]:
                 lambda steps: ("+" if steps > 0 else "−") + words.count(abs(steps), unit),
             ),
             Figure(
-                "regained", "Chance of that in a year", lambda s: s.prospect.recovery, chance_text
+                "regained",
+                "Chance of regaining it in a year",
+                lambda s: s.prospect.recovery,
+                chance_text,
             ),
         ]
     return [
@@ -129,8 +134,10 @@ def _figures(view: View, start: Start, now: Side) -> list[Figure]:
         Figure("volatility", "Volatility now, a year", lambda s: s.prospect.volatility, _LOSS),
         Figure("cash", "Cash", lambda s: round(1 - float(s.trades["then"].sum()), 9), _LOSS),
         Figure("orders", "Orders", lambda s: s.count, "{:,}".format, None),
-        Figure("traded", "Bought and sold", lambda s: s.traded * value, money, None),
-        Figure("cost", "Cost of trading", lambda s: s.traded * value * cost, money, None),
+        Figure("traded", f"Bought and sold{currency}", lambda s: s.traded * value, money, None),
+        Figure(
+            "cost", f"Cost of trading{currency}", lambda s: s.traded * value * cost, money, None
+        ),
     ]
 
 
@@ -141,9 +148,9 @@ def _unit(start: Start) -> str:
 def _chance(key: str, name: str, is_breached: bool) -> Figure:
     return Figure(
         f"chance-{key}",
-        f"Chance of {name}",
+        f"Chance of touching {name}",
         lambda side: float(side.prospect.chances[key].iloc[-1]),
-        (lambda _: "already there") if is_breached else chance_text,
+        (lambda _: "breached") if is_breached else chance_text,
     )
 
 
@@ -154,7 +161,11 @@ def _losses(unit: str, shortfall: float | None, stress: pd.DataFrame) -> list[Fi
     def read_worst(side: Side) -> float | None:
         return float(side.losses[1]["total_return"].min()) if side.losses else None
 
-    label = f"One-{unit} expected shortfall (ES), {TAIL:.0%}"
-    text = (lambda _: "too few prices") if shortfall is None else _LOSS
-    worst = [Figure("stress", "Worst stress period", read_worst, _SIGNED)] if len(stress) else []
+    label = f"One-{unit} expected shortfall (ES)"
+    text = (lambda _: "too short") if shortfall is None else _LOSS
+    worst = (
+        [Figure("stress", "Return in the worst stress period", read_worst, _SIGNED)]
+        if len(stress)
+        else []
+    )
     return [Figure("shortfall", label, read_shortfall, text), *worst]

@@ -38,7 +38,7 @@ _HOW = (
 )
 
 
-def layout() -> Any:
+def layout(*below: Any) -> Any:
     typed: Row = {
         "editable": True,
         "cellEditor": "agNumberCellEditor",
@@ -52,16 +52,16 @@ def layout() -> Any:
         column("amount", "After, amount", "count", 96, **typed),
         column("trade", "Buy or sell", "count", 88, **typed),
     ]
-    grid = table("proposal", columns, [], height=392, row_height=28, is_edited=True)
+    grid = table("proposal", columns, [], height=364, row_height=28, is_edited=True)
     weight = dbc.Input(id=_WEIGHT, type="number", step="any", size="sm", placeholder="-10")
     adder = [
         controls.field("Add a holding or a hedge", controls.dropdown(_SERIES, {})),
         controls.field("Its weight, %", weight),
         controls.button("Add", _ADD),
+        link_button("Clear", "?trade=&closed=&scale="),
     ]
     tools = [
         controls.number("scale", "All others, % of now", 100, step="any"),
-        link_button("Clear", "?trade=&closed=&scale="),
         download_button("proposal"),
     ]
     return card(
@@ -69,13 +69,14 @@ def layout() -> Any:
         html.Div(grid, id=page.id(_PART)),
         html.Div(adder, className="hedge-adder", id=page.id("trade-offered")),
         html.Div(id=_MESSAGE),
+        *below,
         tools=tools,
         how=_HOW,
     )
 
 
 def holdings(view: View) -> list[Row]:
-    """What is added comes first, and then the largest."""
+    """What is added comes first, and then the largest. No row moves when it is changed."""
     start = found_in(view).case.start()
     trades, value = start.trades(proposal_of(view, start)), value_of(view, start)
     trades = trades.sort_values("now", key=lambda now: -now.abs().replace(0, 1e9), kind="stable")

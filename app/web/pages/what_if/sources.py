@@ -19,7 +19,8 @@ _HOW = (
     "Today's weights are carried back, restored daily, through every past run as long as the "
     "horizon. Conditional expected drawdown (CED) is the mean of the worst 5% of their falls, "
     "each from its own peak. A holding's share is what it lost in those same falls, so the shares "
-    "sum to 100%. A share above its weight is a large risk, and one below zero a hedge. This "
+    "sum to 100%. A share far above its weight marks a risky holding, and one below zero a hedge. "
+    "This "
     "CED is of the past, and so is not the simulated one under Try a trade."
 )
 
@@ -38,8 +39,8 @@ def by_holding(view: View) -> Any:
     top, total = shares.loc[shares["share"].idxmax()].to_dict(), shares["part"].sum()
     sentence = (
         f"In the worst 5% of past runs of {within}, today's weights fell "
-        f"{words.percent(-total)} on average (CED). {shares['share'].idxmax()} made the most of "
-        f"that: {words.percent(top['share'])}, on a weight of {words.percent(top['weight'])}."
+        f"{words.percent(-total)} on average (CED). {shares['share'].idxmax()} had the largest "
+        f"share: {words.percent(top['share'])}, on a weight of {words.percent(top['weight'])}."
     )
     return [
         html.P(sentence, className="order"),
@@ -55,7 +56,7 @@ def by_group(view: View) -> Any:
     except InputError:  # the card above says why
         return None
     if (shares["group"] == UNGROUPED).all():
-        return remark("No holding has a group. Give them groups under Details on Portfolios.")
+        return remark("No holding has a group. Give them groups in the portfolio's editor.")
     return _table("ced-groups", "Group", shares.groupby("group").sum())
 
 
@@ -77,14 +78,12 @@ def _shares(view: View) -> tuple[pd.DataFrame, str, str]:
 
 
 def _table(name: str, title: str, shares: pd.DataFrame) -> Any:
-    excess = shares["share"] - shares["weight"]
-    shares = shares.assign(excess=excess, bar=-shares["share"] / shares["share"].abs().max())
+    shares = shares.assign(bar=-shares["share"] / shares["share"].abs().max())
     columns = [
         column("key", title, width=160, tooltipField="key"),
         column("weight", "Weight", "percent", 80),
         column("share", "Share of CED", "percent", 90, cellClass="strong ag-right-aligned-cell"),
         column("bar", "", width=140, cellRenderer="Bar", sortable=False),
-        column("excess", "Share less weight", "points", 110),
         column("part", "Part of CED", "signed", 90),
     ]
     if "share_after" in shares:

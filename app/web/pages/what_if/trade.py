@@ -34,7 +34,7 @@ _SIDES_HOW = (
     "Both sides start from the record's drawdown and are simulated as the Outlook is, on the same "
     "random numbers, so a difference comes from the trade and not from luck. A chance is that of a "
     "close at or beyond the limit within the horizon. One path in twenty goes deeper than DaR, and "
-    "CED is the mean depth of those. ES is the mean loss on the worst day in a hundred, by the "
+    "CED is the mean depth of those. ES is the mean loss on the worst 1% of days, by the "
     "Risk models page's default, GJR-FHS. The cost of trading is not taken off the paths."
 )
 _STRESS_HOW = (
@@ -51,8 +51,6 @@ def layout() -> Any:
     sides = card(
         "Now and after the trade",
         page.slot("trade-sides"),
-        money_controls(),
-        *orders.layout(),
         tools=[download_button("comparison")],
         how=_SIDES_HOW,
     )
@@ -63,7 +61,8 @@ def layout() -> Any:
         how=_STRESS_HOW,
     )
     chart = card("The chance of a breach, by date", _CHART.render(), how=_CHART_HOW)
-    return html.Div([editor.layout(), sides, chart, stress], className="columns")
+    holdings = editor.layout(money_controls(), *orders.layout())
+    return html.Div([holdings, sides, chart, stress], className="columns trade-columns")
 
 
 @page.section("trade-sides", [*TRADE, *MONEY])

@@ -190,7 +190,7 @@ def test_monthly_prices(services):
     view = view_of(services, walks("ME", 80), scale="50")
     shown = " ".join(finished(part, view) for tab in TABS for part in page.parts_of(tab))
     assert "within 1 month" in shown
-    assert "too few prices" in shown
+    assert "too short" in shown
 
 
 def test_names_survive_the_link_and_stay_text_in_the_orders(services):
