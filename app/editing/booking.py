@@ -66,9 +66,11 @@ def booked(found: WhatIf, proposal: Proposal) -> Draft:
     holdings = {str(name): float(f"{amount:.12g}") for name, amount in amounts.items() if amount}
     is_foreign = any(found.series[name].currency not in ("", start.currency) for name in case.added)
     after = replace(portfolio, currency=start.currency) if is_foreign else portfolio
-    stage = replace(stage_of(after, label(held.date)[:10]), holdings=holdings, cash=cash)
+    stages = stages_in(portfolio)
+    day = max(label(held.date)[:10], stages[-1].date)  # a change that waits for its prices counts
+    stage = replace(stage_of(after, day), holdings=holdings, cash=cash)
     what = f"A proposal of {words.count(len(trades), 'trade')} was booked for {stage.date}."
-    draft = with_stages(after, [*stages_in(portfolio), stage], what)
+    draft = with_stages(after, [*stages, stage], what)
     if missing := to_download(draft.portfolio, found.series):
         raise InputError(f"It needs {', '.join(missing)}, which is not stored.", remedy="series")
     return draft

@@ -49,6 +49,11 @@ def next_shortfall(holdings: Holdings, weights: Floats, window: int, tail: float
 
 
 def _fits(samples: Floats) -> Fits:
-    """Each row's own. They lie far apart, so each gets the full search of a rare refit."""
-    days = 2 * np.arange(len(samples))
-    return fit_windows(kernel_array(samples)[:, None], days, 2, None, gjr=True)
+    """Each row's own, from the optima of the row before and one fresh start. The last row, on which
+    all depends, gets every fresh start, as a rolling run's does within a few days."""
+    days, windows = 2 * np.arange(len(samples)), kernel_array(samples)[:, None]
+    fits = fit_windows(windows, days, 1, None, gjr=True)
+    if len(samples) > 1:
+        last = fit_windows(windows[-1:], days[:1], 2, fits.warm_start, gjr=True)
+        fits.mean[-1], fits.volatility[-1] = last.mean[0], last.volatility[0]
+    return fits

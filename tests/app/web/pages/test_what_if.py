@@ -12,6 +12,7 @@ from app.analysis.outlook import limit_chance
 from app.analysis.outlook_case import OutlookOptions, outlook_case
 from app.analysis.risk import RiskOptions, risk_setup, shortfalls
 from app.analysis.sizing import sizing_sentence
+from app.editing.drafts import with_stages
 from app.editing.portfolios import save_portfolio
 from app.web.pages.what_if import editor, headline, orders, page, sizing, sources, trade
 from app.web.pages.what_if.reading import found_in, parameters_of, proposal_of
@@ -21,6 +22,7 @@ from core.errors import InputError, NotApplicableError
 from core.portfolio.definition import Portfolio
 from core.portfolio.kinds import KINDS
 from core.portfolio.limits import Limit, Limits
+from core.portfolio.stages import Stage
 from core.scenario.trial import Proposal
 from core.work import unwatched
 from tests.app.steps import drawn, finished, stored, view_of, walks
@@ -77,6 +79,16 @@ def test_each_kind_starts_from_the_outlook_and_books_or_says_why_not(services, k
     assert limit_chance(after.basis, limits).chance == approx(chance["then"], abs=1e-4)
     with pytest.raises(InputError, match="have changed since"):  # as by a second click
         orders.book(view, orders.state_of(found))
+
+
+def test_a_change_dated_after_the_last_price_does_not_swallow_a_booking(services):
+    view = view_of(services, PRICES, trade="A:10")
+    stages = [Stage("", "weights", {"B": 1}), Stage("2030-01-02", "weights", {"A": 1})]
+    save_portfolio(
+        with_stages(Portfolio("P", holdings={"B": 1}), stages), view.portfolio, unwatched
+    )
+    orders.book(view, orders.state_of(found_in(view)))
+    assert found_in(view).case.start().weights.to_dict() == approx({"A": 0.1})
 
 
 def test_no_booking_in_the_past_without_a_trade_or_in_read_only(services):
