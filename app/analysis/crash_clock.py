@@ -140,8 +140,8 @@ class Clock:
         ]
         if heavy:
             found.append(
-                f"Censoring is above {HEAVY_CENSORING:.0%}: {words.listed(heavy)}. The {period} "
-                "often ends first, so these medians leave out the slow cases and fitted "
+                f"The {period} often ends before the wait is over (censoring): "
+                f"{words.listed(heavy)}. So these medians leave out many slow cases, and fitted "
                 "distributions are rough."
             )
         if len(self.times) < _FEW_PERIODS:

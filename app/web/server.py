@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import mimetypes
 import socket
 import threading
 import webbrowser
@@ -16,9 +17,10 @@ from waitress.server import BaseWSGIServer, create_server
 
 from app import settings
 from app.editing.demo import offer_demo
+from app.monitoring.story import tell_story
 from app.monitoring.timer import keep_refreshing
 from app.services import open_services, services, with_services
-from app.web import preparing, shell, upload_route
+from app.web import delivery, preparing, shell, upload_route
 from app.web.access import Access, acting_user, early_check, gate
 from app.workspace.actor import actor
 from core.data.reader.limits import MAX_BYTES
@@ -26,19 +28,32 @@ from core.data.yahoo import Yahoo
 from core.errors import InputError
 
 _BOOTSTRAP = Path(flask_bootstrap.__file__).parent / "static" / "bootstrap5" / "css"
+# Python reads types from the Windows registry, where a wrong one would leave a blank page.
+_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 _CALLBACK_BYTES = 32 * 2**20
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = None) -> Dash:
     access = access or Access()
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     server = Flask("app", static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = _CALLBACK_BYTES
     workspace = open_services(server, home, yahoo).workspace
     offer_demo(workspace)
+    with server.app_context():
+        tell_story()
     workspace.is_read_only = access.read_only
     gate.install(server, access, home)
     server.before_request(_note_the_user)
+    server.after_request(delivery.finish)
     upload_route.install(server)
     server.register_blueprint(
         Blueprint("bootstrap", __name__, static_folder=_BOOTSTRAP, static_url_path="/bootstrap")
@@ -53,15 +68,15 @@ def create_app(home: Path, yahoo: Yahoo | None = None, access: Access | None = N
             return {"status": "the workspace cannot be read"}, 503
         return {"status": "ok"}, 200
 
-    app = Dash(
+    app = delivery.Dashboard(
         "app",
         server=server,  # type: ignore[arg-type]
         title="Drawdown Monitor",
         update_title="",
         assets_folder=str(settings.ASSETS),
         external_stylesheets=[
-            f"{access.prefix}/bootstrap/bootstrap.min.css",
-            f"{access.prefix}/bootstrap/font/bootstrap-icons.min.css",
+            delivery.versioned(f"{access.prefix}/bootstrap/{name}", _BOOTSTRAP / name)
+            for name in ("bootstrap.min.css", "font/bootstrap-icons.min.css")
         ],
         suppress_callback_exceptions=True,  # each page's components exist only while it shows
         routes_pathname_prefix="/",
@@ -92,13 +107,15 @@ def serve(access: Access, port: int, *, open_browser: bool, prepare: bool) -> No
             threading.Thread(
                 target=with_services(keep_refreshing), args=[stop], daemon=True
             ).start()
-    helper = preparing.start(using, home) if prepare else None
+        preparer = threading.Thread(
+            target=with_services(preparing.keep_prepared), args=[stop, home]
+        )
+    if prepare:
+        preparer.start()
     try:
         server.run()
     finally:
         stop.set()
-        if helper:
-            helper.terminate()
         using.jobs.close()
 
 
