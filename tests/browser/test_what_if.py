@@ -6,7 +6,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.steps import cell, downloaded, open_tab, press, wait_for_chart
+from tests.browser.steps import cell, cell_at, downloaded, open_tab, press, wait_for_chart
 
 
 def test_size_it_try_it_and_book_it(page):
@@ -36,8 +36,8 @@ def test_size_it_try_it_and_book_it(page):
     assert orders[["side", "weight_then"]].values.tolist() == [["sell", -0.2], ["sell", 0.025]]
 
     open_tab(page, "Where it would come from")
-    expect(cell(page, "ced-holdings", "S&P 500 to 2022 (demo)", "share_after")).to_contain_text("−")
+    expect(cell_at(page, "ced-holdings", 5, "share_after")).to_contain_text("−")
     open_tab(page, "Try a trade")
     press(page, "Book it")
     expect(page.locator("h1")).to_have_text("Holdings")
-    expect(page.locator("main")).to_contain_text("A proposal of 2 trades was booked")
+    expect(page.locator(".finding")).to_contain_text("72.9% invested, in 6 holdings")

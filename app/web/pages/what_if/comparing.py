@@ -84,7 +84,9 @@ def comparison(
             row |= {"change": change, "change_text": said}
         rows.append(row)
     titles = {field: title for field, (title, _) in sides.items()}
-    columns = [column("figure", "", width=250, wrapText=True, autoHeight=True, cellClass="folded")]
+    columns = [
+        column("figure", "Figure", width=250, wrapText=True, autoHeight=True, cellClass="folded")
+    ]
     for field, title in (titles | ({"change": "Change"} if has_change else {})).items():
         shown = {"function": f"params.data.{field}_text"}
         width = 90 if field == "now" else 92

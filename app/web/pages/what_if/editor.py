@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 from app.analysis.what_if import Start
 from app.web.components import controls
 from app.web.components.blocks import card, link_button, problem
+from app.web.components.demo_names import shortened
 from app.web.components.page import advised, go_to, guarded
 from app.web.components.tables import Row, column, download_button, rows_of, table, table_id
 from app.web.pages.what_if.common import page
@@ -45,8 +46,9 @@ def layout(*below: Any) -> Any:
         "cellClass": "typed ag-right-aligned-cell",
         "cellClassRules": {"strong": "params.data.trade !== 0"},
     }
+    named = {"function": "params.data.name"}
     columns = [
-        column("key", "Holding", width=120, tooltipField="key"),
+        column("key", "Holding", width=120, tooltipField="key", valueFormatter=named),
         column("now", "Now, %", "ratio", 62),
         column("then", "After, %", "ratio", 68, **typed),
         column("amount", "After, amount", "count", 96, **typed),
@@ -82,6 +84,7 @@ def holdings(view: View) -> list[Row]:
     trades = trades.sort_values("now", key=lambda now: -now.abs().replace(0, 1e9), kind="stable")
     shown = (100 * trades[["now", "then"]]).round(4)
     shown["amount"], shown["trade"] = (trades["then"] * value).round(2), trades["trade"] * value
+    shown["name"] = shortened(list(shown.index), {"portfolio": view.text("portfolio")})
     return rows_of(shown.round({"trade": 2}))
 
 
