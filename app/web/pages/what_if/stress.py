@@ -7,5 +7,5 @@ TABS: dict[str, Tab] = {
     "replay": Tab("Replay a crisis", stress_replay.layout),
     "shock": Tab("Shock", stress_shock.layout),
     "reverse": Tab("What would breach it", stress_reverse.layout),
-    "scenarios": Tab("Scenarios on all portfolios", stress_all.layout),
+    "scenarios": Tab("All portfolios", stress_all.layout),
 }

@@ -155,7 +155,7 @@ def saving(
         if not clicks or values is None:
             raise PreventUpdate
         stored = save_scenario(str(text or ""), scenario_of(View(values)))
-        return success(f"Saved as '{stored}'. It now runs under Scenarios on all portfolios.")
+        return success(f"Saved as '{stored}'. It now runs under All portfolios.")
 
     states = State(box, "value"), page.state(name, parameters)
     page.add_callback(guarded(keep), Output(answer, "children"), Input(save, "n_clicks"), *states)

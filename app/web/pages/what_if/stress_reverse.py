@@ -37,7 +37,7 @@ def layout() -> list[Any]:
     tools = [
         _limit(),
         controls.number("reverse_level", "Or a drawdown of, %", step="any"),
-        controls.select("reverse_horizon", "Within", HORIZONS, "1m"),
+        controls.select("reverse_horizon", "How unusual over", HORIZONS, "1m"),
     ]
     how = html.Details([html.Summary("How to read this"), html.P(_HOW)], className="scenario-how")
     return [html.Div(tools, className="tools scenario-tools"), page.slot("reverse"), how]
