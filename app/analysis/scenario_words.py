@@ -26,7 +26,7 @@ NOT_RUN = "Not run"
 _TALLIED = {
     VERDICTS["breach"]: "would breach a limit",
     VERDICTS["warning"]: "would reach a warning",
-    VERDICTS["error"]: "cannot be told",
+    VERDICTS["error"]: "could not be fully tested",
     VERDICTS["ok"]: "would stay within limits",
     VERDICTS["unset"]: "had no limit to test",
     NOT_RUN: "could not be run",
@@ -74,6 +74,7 @@ def summary_of(found: Aftermath) -> Summary:
     state = next((each for each in VERDICTS if each in states), "unset")
     hit = [f"{title(each)}: {_reached(found, each)}" for each in _by_urgency(found)]
     caveats = [*found.gaps, *(f"{e.scope.title} is not tested." for e in found.outcomes if e.fault)]
+    caveats += _healed(found)
     return Summary(
         state,
         VERDICTS[state],
@@ -119,13 +120,14 @@ def finding(found: Aftermath, is_doubted: bool) -> str:
     if found.is_ruined:
         day = f" by {_day(found, found.value.index[-1])}" if found.then is not None else ""
         said = f"It would lose all its value{day}."
+    said = " ".join([said, *_healed(found)])
     if not found.outcomes:
         return f"{said} It has no limits."
     if not (hit := _by_urgency(found)):
         if is_doubted or found.gaps or any(each.fault for each in found.outcomes):
             return f"{said} Whether it would stay within all its limits is not certain."
         return f"{said} It would reach no warning and no limit."
-    others = f" It would reach a level of {words.count(len(hit) - 1, 'other limit')} too."
+    others = f" A warning or a breach would come on {words.count(len(hit) - 1, 'more limit')}."
     return f"{said} {title(hit[0])}: {_reached(found, hit[0])}.{others * (len(hit) > 1)}"
 
 
@@ -148,7 +150,7 @@ def precedent(found: Reversal) -> str:
     move = f"as large a move of {mover} within {horizon(found)}"
     if not found.seen:
         share = f" {largest} {words.share(found.worst)} of it." if found.worst > 0 else ""
-        return f"These prices have never seen {move}.{share}"
+        return f"History has not seen {move}, after any of {found.starts:,} past closes.{share}"
     return (
         f"History has seen {move}, after {found.seen:,} of {found.starts:,} past closes. "
         f"{largest} {found.worst:,.1f} times this one."
@@ -170,6 +172,13 @@ def described(scenario: Scenario) -> str:
 
 def _amount(found: Aftermath) -> str:
     return "" if found.size is None else words.money(found.total * found.size, found.currency)
+
+
+def _healed(found: Aftermath) -> list[str]:
+    """A breach of today's must not go unsaid because the scenario happens to end it."""
+    tested = (each for each in found.outcomes if not each.fault)
+    healed = [each for each in tested if each.limit.rank(each.now) >= BREACH > each.rank]
+    return [f"{each.scope.title} is in breach today." for each in healed]
 
 
 def _size(found: Aftermath) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import numpy as np
 import pandas as pd
@@ -67,9 +67,8 @@ class Outcome:
         """The first date at that rank or beyond."""
         if self.values is None or self.rank < rank:
             return None
-        return pd.Timestamp(
-            self.values.index[int((self.limit.ranks(self.values.to_numpy()) >= rank).argmax())]
-        )
+        row = int((self.limit.ranks(self.values.to_numpy()) >= rank).argmax())
+        return cast(pd.Timestamp, self.values.index[row])
 
 
 @dataclass(frozen=True)
@@ -152,7 +151,7 @@ class Extended:
         stamps = (
             stamps.tz_convert(zone) if zone and stamps.tz else _stamped(later.index, past.index)
         )
-        return pd.concat([past, later.set_axis(stamps).mul(float(past.iloc[-1]))])
+        return pd.Series(np.append(past, later * past.iloc[-1]), past.index.append(stamps))
 
     @cached_property
     def _parts(self) -> Parts:

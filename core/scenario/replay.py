@@ -168,7 +168,7 @@ def _mean(returns: pd.DataFrame, sizes: pd.Series) -> Floats:
     return np.asarray(np.nan_to_num(values) @ weights / np.where(present > 0, present, np.nan))
 
 
-def _betas(returns: Floats, driver: Floats) -> Floats:
+def _betas(returns: Floats, driver: np.ndarray) -> Floats:
     """Each column's slope, on the dates that it shares with `driver`; NaN if those are too few."""
     shared = ~np.isnan(returns) & ~np.isnan(driver)[:, None]
     own, other, count = np.where(shared, returns, 0.0), np.nan_to_num(driver), shared.sum(axis=0)

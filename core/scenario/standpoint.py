@@ -183,7 +183,9 @@ def _cash_by_currency(
     if books.money is not None and (size := books.money["value"].iloc[row]) > 0:
         if books.cash is not None:
             rates = sources.rates(books.cash.columns, books.cash.index[[row]])[0].iloc[0]
-            return {str(c): float(n * rates[c] / size) for c, n in books.cash.iloc[row].items()}
+            return {
+                str(c): float(n * rates[str(c)] / size) for c, n in books.cash.iloc[row].items()
+            }
         if portfolio.members:
             amounts = _members_cash(portfolio, sources, today)
             return {code: float(amount / size) for code, amount in amounts.items()}

@@ -112,6 +112,12 @@ def test_the_table_says_why_one_cannot_be_run_and_calls_only_a_full_test_safe(us
     assert [each["verdict"] for each in stale[:2]] == ["Not certain", "Breach"]
 
 
+def test_todays_breach_is_said_even_if_the_scenario_ends_it(using):
+    view = limited(using, PLAIN, drawdown=Limit(0.001))
+    shown = finished(stress_shock.shock, view.changed(shock_prices='{"A":200}'))
+    assert "Drawdown is in breach today. It would reach no warning" in shown
+
+
 def test_without_a_limit_the_reverse_takes_a_round_drawdown(using):
     view = limited(using, PLAIN)
     assert "next round drawdown" in finished(stress_reverse.reverse, view)
