@@ -3,7 +3,8 @@
   const EVERYWHERE = ["portfolio", "holding", "from", "to", "theme"];
   // What a change of each parameter makes meaningless.
   const OUTDATES = {
-    portfolio: ["episode", "zoom", "holding", "member", "day", "redo"],
+    reverse_limit: ["reverse_level"],
+    portfolio: ["reverse_limit", "reverse_level", "trade", "closed", "scale", "episode", "zoom", "holding", "member", "day", "redo"],
     from: ["episode", "zoom", "redo"],
     to: ["episode", "zoom", "redo"],
     tab: ["redo"],
@@ -55,7 +56,7 @@
       if (name in set) outdated.forEach((each) => parameters.delete(each));
     }
     // A level that was typed for one portfolio would hide the next one's limit.
-    if ("portfolio" in set && pagePath() === "/outlook") parameters.delete("level");
+    if ("portfolio" in set && ["/outlook", "/what-if"].includes(pagePath())) parameters.delete("level");
     for (const [name, value] of Object.entries(set)) {
       if (value === "") parameters.delete(name);
       else parameters.set(name, value);

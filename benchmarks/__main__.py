@@ -25,6 +25,7 @@ from benchmarks import (
     risk,
     startup,
     statements,
+    what_if,
     wide,
 )
 
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "widest": wide.pages,
     "forecast": forecast.run,
     "outlook_page": outlook_page.run,
+    "what_if": what_if.run,
     "multifractal": multifractal.run,
     "crash": crash.run,
     "kernels": kernels.run,

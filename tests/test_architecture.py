@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     *(f"core.{name}" for name in ("errors", "work", "data", "numerics", "optimise", "drawdown")),
     *(f"core.{name}" for name in ("portfolio", "leadtime", "copulas", "volatility", "risk")),
-    *(f"core.{name}" for name in ("protection", "forecast", "crash")),
+    *(f"core.{name}" for name in ("protection", "forecast", "crash", "scenario")),
     *(f"app.{name}" for name in ("settings", "workspace", "runtime", "services", "analysis")),
     *(f"app.{name}" for name in ("editing", "monitoring", "report", "web", "cli", "__main__")),
 ]

@@ -13,6 +13,7 @@ from validation import (
     protection,
     risk,
     risk_models,
+    sizing,
 )
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -24,6 +25,7 @@ PAPERS = {
     "forecast": forecast.TABLES,
     "multifractal": multifractal.TABLES,
     "crash": crash.TABLES,
+    "sizing": sizing.TABLES,
     "doubts": doubts.TABLES,
 }
 

@@ -36,7 +36,7 @@ SHORTEST_WINDOW, LONGEST_WINDOW = 100, 5000
 HORIZON = 10  # days
 MOST_HOLDINGS = 12  # with more, a model that fits each holding waits to be asked
 _FEW_DAYS = 10  # by which a run is brought up to date at once, without a job
-_NOTIONAL = 1_000_000
+NOTIONAL = 1_000_000
 _WINDOWS, _LEFT_TO_TEST = (1000, 500, 250), 250
 _DEPENDENCE_REFIT = 21
 _LOADING = threading.Lock()  # loading takes several times the memory of what is kept
@@ -136,7 +136,7 @@ def shown(table: pd.DataFrame, start: pd.Timestamp | None) -> pd.DataFrame:
 
 def own_amount(exposure: Exposure) -> float:
     """The portfolio's value in money, or a notional one."""
-    return _NOTIONAL if exposure.money is None else float(exposure.money.iloc[-1])
+    return NOTIONAL if exposure.money is None else float(exposure.money.iloc[-1])
 
 
 def outcome(case: RiskCase, models: tuple[str, ...], progress: Progress) -> Outcome:
@@ -308,9 +308,12 @@ def _score(case: RiskCase, models: tuple[str, ...], progress: Progress) -> Score
     return score(run.forecasts, case.settings.tail)
 
 
+def usual_window(returns: int) -> int:
+    return next((each for each in _WINDOWS if returns >= each + _LEFT_TO_TEST), _WINDOWS[-1])
+
+
 def _settings(options: RiskOptions, returns: int) -> Settings:
-    fitting = next((each for each in _WINDOWS if returns >= each + _LEFT_TO_TEST), _WINDOWS[-1])
-    if returns < (window := options.window or fitting):
+    if returns < (window := options.window or usual_window(returns)):
         raise (InputError if options.window else NotApplicableError)(
             f"A window of {window:,} needs at least {window:,} returns of all the holdings, and "
             f"there are {returns:,}.",

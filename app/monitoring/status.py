@@ -10,6 +10,7 @@ import pandas as pd
 from app.analysis.closing_times import closing_hours
 from app.analysis.outlook import BreachChance, limit_chance
 from app.analysis.portfolio import Basis, basis_of, inputs_of
+from app.analysis.sizing import sizing_sentence
 from app.analysis.standings import Glance
 from app.monitoring.evidence import StoredEvidence
 from app.monitoring.trust import Latest, Trust, figures, trust, unmeasured
@@ -194,11 +195,13 @@ def with_forecasts(status: Status, progress: Progress) -> Status:
 
 
 def with_chance(status: Status) -> Status:
-    """As it is if it has no drawdown or loss limit, prices too few or too coarse for an outlook,
-    or one that may be wrong."""
+    """At a warning, with its sizing too. As it is if it has no drawdown or loss limit, prices too
+    few or too coarse for an outlook, or one that may be wrong."""
     if status.today and not status.mended:
         with suppress(InputError):
-            return replace(status, chance=limit_chance(status.basis, status.limits))
+            status = replace(status, chance=limit_chance(status.basis, status.limits))
+            if "warning" in map(status.level_of, status.limits.levels):
+                status = replace(status, sizing=sizing_sentence(status.basis, status.limits))
     return status
 
 

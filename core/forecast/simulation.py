@@ -1,7 +1,7 @@
 """From prices and settings to simulated returns: the fit, the drift, and the seeded draws."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Literal
@@ -12,7 +12,7 @@ import pandas as pd
 from core.data.calendar import frequency
 from core.data.checks import Floats, check_count, observed_prices
 from core.errors import InputError, NotApplicableError
-from core.forecast.autocorrelation import Smoothed, smoothness
+from core.forecast.autocorrelation import Smoothed, Smoothness, smoothness
 from core.forecast.horizons import YEAR, fewest_returns, horizons_of
 from core.forecast.models import DEFAULT, EWMA, MODELS, WALK
 from core.forecast.processes import Process, RandomWalk
@@ -107,6 +107,7 @@ class Simulator:
     logs: Floats
     settings: Simulation
     stated_drift: float | None  # a step
+    smoothing: Callable[[Floats], Smoothness | None] = smoothness  # of a window's returns
 
     def origins(self, rows: Iterable[int]) -> Iterator[Origin]:
         """Each from the prices up to its row. A fit starts from the one before."""
@@ -114,7 +115,7 @@ class Simulator:
         for row in rows:
             logs = self.logs[: row + 1]
             returns = np.diff(logs[-settings.window - 1 :])
-            smooth = smoothness(returns) if settings.autocorrelation else None
+            smooth = self.smoothing(returns) if settings.autocorrelation else None
             sample = smooth.unsmoothed(returns) if smooth else returns
             process, fallback = None, _why_unfit(settings.model, returns)
             if not fallback:

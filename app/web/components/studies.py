@@ -4,16 +4,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import pandas as pd
 from dash import html
 
 from app.analysis.periods import days_valued
-from app.analysis.portfolio import find_saved, inputs_of
+from app.analysis.portfolio import described, find_saved, inputs_of
 from app.runtime import words
 from app.runtime.cache import fingerprint
 from app.services import services
+from app.web.chosen import members
 from app.web.components.background import NotStartedError, without_starting
 from app.web.components.blocks import link_button
 from app.web.view import View, parse_time
+from app.workspace import SeriesRef
 from core.errors import InputError
 
 REDO = "redo"  # in the URL: the date of the study that is to be replaced
@@ -50,9 +53,13 @@ def _asked(name: str, view: View) -> tuple[str, str]:
     choices = sorted((key, text) for key, text in view.parameters.items() if text and key != REDO)
     inputs = inputs_of(saved.definition, series)
     # A comparison with other series is another study once one of them comes or goes.
-    others = sorted(series) if view.text("universe") else []
+    others = [ref.name for ref in compared] if (compared := _compared(view)) else []
     key = str(workspace.path), name, saved.definition, stated, choices, others
-    return fingerprint(key), fingerprint([info.ref for info in inputs])
+    return fingerprint(key), fingerprint(compared or [info.ref for info in inputs])
+
+
+def _compared(view: View) -> list[SeriesRef]:
+    return list(members(view).series) if view.text("universe") else []
 
 
 def _kept(content: Any, key: str, prices: str, view: View) -> Any:
@@ -60,7 +67,8 @@ def _kept(content: Any, key: str, prices: str, view: View) -> Any:
     parts = content if isinstance(content, list | tuple) else [content]
     if not any("problem" in (getattr(each, "className", "") or "") for each in parts):
         with suppress(InputError):  # without a date it could not be shown again
-            days = days_valued(view.portfolio)
+            lasts = sorted(info.last[:10] for info in described(_compared(view)))
+            days = pd.DatetimeIndex(lasts) if lasts else days_valued(view.portfolio)
             days = days[days <= parse_time(end)] if (end := view.text("to")) else days
             if len(days):
                 services().cache.keep_hint((key, prices), [content])

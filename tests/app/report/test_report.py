@@ -5,8 +5,13 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from app import settings
+from app.services import without_dashboard
+from app.web.pages.overview import listing
+from app.web.view import View
 from core.forecast import outlook
 from core.portfolio.limits import Limit
+from tests.app.steps import finished
 
 NAMES = ["=1+1", "<b>x</b>", "../../a:b*[c]?'", "{{ 7 * 7 }}", "<r><t>x</t></r>"]
 
@@ -103,3 +108,13 @@ def test_the_first_page_has_the_decision_the_change_and_the_last_year_with_its_l
     breach = float(re.findall(r'class="level".*? y1="(.*?)"', first)[1])
     assert len(points) in (368, 369)  # a year of days, and two corners
     assert (deepest - top) / (breach - top) == approx(59 / 499 / 0.1, abs=0.005)
+
+
+def test_at_a_warning_the_report_and_the_overview_give_one_sizing(desk, sp500):
+    desk.start(*sp500.iloc[-900:], drawdown=Limit(0.17, 0.1))
+    desk.run("report", "--output", book := desk.folder / "report.xlsx")
+    said = re.search(
+        r"Cutting every position by \d+%.*a calculation", sheet_rows(book, "Decisions")[1][1]
+    )
+    with without_dashboard(settings.home()):
+        assert said[0] in finished(listing.portfolios, View({}))

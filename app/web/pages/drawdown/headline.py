@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from dash import html
+
 from app.analysis.findings import floors_reached, money_figures, standing_sentence
 from app.analysis.limits import all_time_level, find_limits, limit_floors
 from app.analysis.outlook import step_name
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
-from app.web.components.blocks import caution, finding, tiles
+from app.web.components.blocks import caution, finding, remark, tiles
 from app.web.components.headline import data_warnings
 from app.web.pages.drawdown.common import page
 from app.web.view import View
@@ -20,7 +22,7 @@ def layout() -> Any:
 @page.section("headline", COMPARED)
 def headline(view: View) -> Any:
     chosen = compared(view)
-    today, limits = chosen.standing(), find_limits(view.portfolio)[1]
+    today, (saved, limits) = chosen.standing(), find_limits(view.portfolio)
     sentence = standing_sentence(chosen.whole.ledger, today, all_time_level(limits))
     reached = floors_reached(chosen.value, limit_floors(limits, chosen.whole))
     notes = [chosen.valuation.view, *chosen.valuation.notes]
@@ -32,6 +34,7 @@ def headline(view: View) -> Any:
     return [
         finding(sentence, words.provenance(chosen.trading_value.index, chosen.inputs, *notes)),
         caution(reached) if reached else None,
+        None if limits.levels or saved.demo else _next_step(),
         data_warnings(chosen.valuation.warnings),
         tiles(
             ("Drawdown", words.percent(-today.drawdown), f"peak on {words.day(today.peak)}"),
@@ -46,3 +49,10 @@ def headline(view: View) -> Any:
         ),
         tiles(*money) if money else None,
     ]
+
+
+def _next_step() -> Any:
+    link = html.A("See a suggested limit", href="limits", className="go")
+    return html.Div(
+        remark(["It has no limit yet, so no fall will send an alert. ", link]), className="changes"
+    )

@@ -6,7 +6,7 @@ from dash import html
 
 from app.web.components import controls
 from app.web.components.page import Tab
-from app.web.pages.what_if import headline, sizing, sources, trade
+from app.web.pages.what_if import headline, sizing, sources, stress, trade
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.reading import GOAL, HORIZONS, USUAL_HORIZON
 
@@ -17,6 +17,7 @@ page.add_tabs(
         "trade": Tab("Try a trade", trade.layout),
         "size": Tab("Size it for me", sizing.layout),
         "sources": Tab("Where it would come from", sources.layout),
+        **stress.TABS,
     }
 )
 

@@ -29,6 +29,7 @@ HEADLINES = {
     "/lead-times": RECORD,
     "/bull-and-bear": RECORD,
     "/outlook": TODAY,
+    "/what-if": TODAY,
     "/risk-models": TODAY,
     "/protection": TODAY,
     "/allocation": TODAY,
