@@ -7,6 +7,7 @@
     python3 run.py benchmark [NAMES]      speed and memory, beside other libraries
     python3 run.py validate [NAMES]       our values beside the papers', into docs/validation.md
     python3 run.py reference              docs/reference.md and docs/commands.md, from the code
+    python3 run.py pictures               the manual's pictures, in Chromium
 
 This runs before anything is installed, so it uses the standard library only. An old Python must
 be able to read it, so that it can say what is wrong.
@@ -32,6 +33,7 @@ TASKS = {
     "benchmark": [["benchmarks"]],
     "validate": [["validation"]],
     "reference": [["docs.generate"]],
+    "pictures": [["docs.pictures"]],
 }
 # The last Python 3 for which every package has a wheel. The first is 3.11 everywhere.
 NEWEST = {

@@ -45,14 +45,16 @@ def prepared() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
         with running(home, prepare=True) as server:
-            start, peak = time.perf_counter(), 0
+            start, peak, cpu = time.perf_counter(), 0, 0.0
             while not (helpers := psutil.Process(server.process_id).children()):
                 time.sleep(0.1)
             with suppress(psutil.NoSuchProcess):
                 while helpers[-1].status() != psutil.STATUS_ZOMBIE:
                     peak = max(peak, helpers[-1].memory_info().rss)
+                    cpu = sum(helpers[-1].cpu_times()[:2])
                     time.sleep(0.5)
             yield Result("Prepare the demo, first start", duration(time.perf_counter() - start))
+            yield Result("Its CPU time, with compiling", duration(cpu))
             yield Result("Memory of the process that does it", f"{peak / 1e6:,.0f} MB")
         with running(home, prepare=True) as server:
             seconds = {}
