@@ -94,7 +94,7 @@ class Holdings:
     def _bases(self) -> Rows:
         """For each row, the last earlier one at which the weights were set."""
         latest = np.maximum.accumulate(np.where(self.resets, np.arange(len(self.resets)), 0))
-        return np.append(0, latest[:-1])
+        return np.asarray(np.append(0, latest[:-1]))
 
     @cached_property
     def _relative(self) -> Floats:

@@ -139,4 +139,4 @@ def _unit_prices(prices: pd.DataFrame, portfolio: Portfolio, sources: Sources) -
             return np.nan
         return float(traded_over_adjusted(history, day)[0] * detail.multiplier)
 
-    return prices.iloc[-1] * np.array([factor(name) for name in prices.columns])
+    return prices.iloc[-1].mul([factor(name) for name in prices.columns])

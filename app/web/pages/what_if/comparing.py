@@ -109,7 +109,7 @@ def _figures(view: View, start: Start, now: Side) -> list[Figure]:
     if len(start.open_barriers) > 1:
         figures.insert(0, _chance(ANY, start.target, False))
     figures += [
-        Figure("dar", f"{span} drawdown at risk (DaR), 95%", lambda s: -s.prospect.dar, _LOSS),
+        Figure("dar", f"{span} drawdown at risk (DaR)", lambda s: -s.prospect.dar, _LOSS),
         Figure("ced", "Mean drawdown beyond that (CED)", lambda s: -s.prospect.ced, _LOSS),
     ]
     if now.losses is not None:

@@ -10,7 +10,7 @@ from app.analysis.sizing import (
     goal_words,
     room_words,
 )
-from app.analysis.what_if import Case, Start, WhatIf
+from app.analysis.what_if import Case, WhatIf
 from app.monitoring.status import statuses
 from app.runtime import words
 from app.web.components.blocks import caution, finding
@@ -55,7 +55,7 @@ def headline(view: View) -> Any:
     simpler = f"{fallback} A simpler model stands in: a random walk of constant volatility."
     return [
         finding(sentence, words.provenance(start.days, found.inputs, *notes)),
-        caution(*doubts) if (doubts := _doubts(found, start)) else None,
+        caution(*doubts) if (doubts := _doubts(found)) else None,
         caution(simpler) if fallback else None,
         data_warnings(start.warnings),
     ]
@@ -71,10 +71,11 @@ def _sizing(case: Case, view: View) -> str:
     return f", and {room_words(sizing)}"
 
 
-def _doubts(found: WhatIf, start: Start) -> list[str]:
+def _doubts(found: WhatIf) -> list[str]:
     (status,) = statuses([found.saved])
-    lines = [f"Its status is in doubt, and so is all below. {status.error}"] * bool(status.error)
+    lines = [f"Its status is in doubt, and so are the figures below. {status.error}"] * bool(
+        status.error
+    )
     if status.stale and found.case.end is None:
-        day = words.day(start.days[-1])
-        lines.append(f"Its status is stale, so all below is as of {day}. {status.stale}")
+        lines.append(f"Its status is stale, so the figures below are out of date. {status.stale}")
     return lines

@@ -36,10 +36,10 @@ def layout() -> Any:
 @page.section("ced-holdings", _SOURCES)
 def by_holding(view: View) -> Any:
     shares, within, shortened = _shares(view)
-    top, total = shares.loc[shares["share"].idxmax()].to_dict(), shares["part"].sum()
+    top, total = shares.iloc[int(shares["share"].argmax())], shares["part"].sum()
     sentence = (
         f"In the worst 5% of past runs of {within}, today's weights fell "
-        f"{words.percent(-total)} on average (CED). {shares['share'].idxmax()} had the largest "
+        f"{words.percent(-total)} on average (CED). {top.name} had the largest "
         f"share: {words.percent(top['share'])}, on a weight of {words.percent(top['weight'])}."
     )
     return [

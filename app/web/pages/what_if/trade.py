@@ -91,7 +91,7 @@ def stress(view: View) -> Any:
     if now.empty:
         return remark("The holdings' common prices reach none of the named stress periods.")
     both = now[[]].assign(
-        period=[name + " (in part)" * (not whole) for name, whole in now["complete"].items()],
+        period=[str(name) + " (in part)" * (not whole) for name, whole in now["complete"].items()],
         now=now["total_return"],
         then=then["total_return"],
         change=then["total_return"] - now["total_return"],
