@@ -1,5 +1,6 @@
 """One protection strategy on one portfolio: the market that it runs in, and how it did."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from app.services import services
 from core.data.align import daily_closes
 from core.drawdown import underwater
 from core.drawdown.measures import max_drawdown
-from core.errors import InputError
+from core.errors import NotApplicableError
 from core.protection.evaluation import (
     ending_below,
     from_one,
@@ -28,6 +29,7 @@ from core.protection.least_cost import LeastCost, least_cost
 from core.protection.plan import Plan, Trading
 from core.protection.strategy import Instruction, Market, Strategy
 from core.risk.engine import FIGURES
+from core.risk.registry import MODELS
 from core.risk.rolling import RiskRun
 
 FLOOR = 0.95
@@ -95,7 +97,7 @@ class Backtest:
     def effect(self) -> Effect:
         own, plain = path_figures(self.plan), path_calmar(unprotected(self.plan))
         if own["annual_return"] is None or plain["annual_return"] is None:
-            raise InputError("These prices are too few to give an annual return.")
+            raise NotApplicableError("These prices are too few to give an annual return.")
         return Effect(
             own["annual_return"],
             plain["annual_return"],
@@ -106,7 +108,7 @@ class Backtest:
         )
 
     def rival(self) -> FixedShare:
-        return fixed_share(self.plan, from_one(self.plan, self.ledger["value"]))
+        return fixed_share(self.plan, self.plan.value)
 
     def fall_with_warm_up(self) -> float | None:
         """The unprotected worst fall over all the chosen dates, if the model's first window takes
@@ -150,7 +152,9 @@ def market_of(
     """
     chosen = subject(portfolio, dates, benchmark="", is_today=True)
     if len(shown := daily_closes(chosen.value)) < 3:
-        raise InputError(f"A strategy needs at least 3 days of prices, and there are {len(shown)}.")
+        raise NotApplicableError(
+            f"A strategy needs at least 3 days of prices, and there are {len(shown)}."
+        )
     closes = shown
     if chosen.is_cut and not afresh:
         closes = daily_closes(subject(portfolio, (None, dates[1]), "", is_today=True).value)
@@ -175,14 +179,25 @@ def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:
     model lacks, so the date that a forecast is for would not say when it could first be used."""
     window = setup.settings.window
     if len(run.forecasts) < 2:
-        raise InputError(
+        raise NotApplicableError(
             f"The first {window:,} returns go into the first forecast, which leaves none to "
             "protect.",
             remedy="window or cppi",
         )
     forecasts = pd.concat([run.forecasts[FIGURES], run.tomorrow[FIGURES].to_frame().T])
-    return replace(market, forecasts=forecasts.set_axis(setup.exposure.returns.index[window - 1 :]))
+    return replace(market, forecasts=forecasts.set_axis(setup.dates[window - 1 :]))
 
 
 def models_behind(name: str) -> tuple[str, ...]:
     return tuple(AVERAGED) if name == AVERAGE else (name,)
+
+
+def costs(names: Iterable[str], setup: RiskSetup) -> dict[str, float]:
+    """Of those that fit each holding: roughly the CPU seconds that all their forecasts take."""
+    daily = {
+        name: sum(
+            cost(len(setup.hours)) for each in models_behind(name) if (cost := MODELS[each].cost)
+        )
+        for name in names
+    }
+    return {name: setup.seconds(each) for name, each in daily.items() if each}

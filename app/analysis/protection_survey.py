@@ -46,10 +46,10 @@ def scales(strategy: Strategy, markets: Markets) -> Cases:
 
 def across_cases(cases: Cases, figure: str, in_years: bool) -> tuple[pd.DataFrame, dict[str, str]]:
     """One figure of `calmar_survey`, a row a case; and why any case is impossible."""
-    rows, reasons = {}, {}
+    rows, reasons, call, edges = {}, {}, services().cache.call, figure == "edge"
     for name, (strategy, markets) in cases.items():
         try:
-            rows[name] = services().cache.call(calmar_survey, strategy, markets, in_years)[figure]
+            rows[name] = call(calmar_survey, strategy, markets, in_years, edges)[figure]
         except InputError as error:
             reasons[name] = str(error)
     return pd.DataFrame(rows).T, reasons
@@ -71,7 +71,7 @@ def forecastable(
         try:
             market_of(each.id, dates, None)  # which needs prices within the dates
             setup = risk_setup(each.id, dates, options)
-            if len(setup.exposure.returns) < setup.settings.window + 2:
+            if len(setup.dates) < setup.settings.window + 2:
                 raise InputError("Its history only just fills one window.")
             ids[each.definition.name] = each.id
         except InputError as error:

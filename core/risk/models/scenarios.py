@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numba import njit
 
 from core.data.checks import Floats, kernel_array
+from core.data.compiling import njit
 from core.numerics import FAST, add_multiple, dot, tolerant_cholesky
 
 PAIRS = 4096
@@ -28,6 +28,11 @@ class Draws:
     strata: Floats  # rows of the part along the portfolio, the scale of the rest, and the mass
     reach: float  # the last node, on the scale of `_squeeze`
     probabilities: Floats  # below each node
+
+
+def copula_cost(holdings: int) -> float:
+    """Roughly the CPU seconds a day of a copula model: its margins, and correlating the draws."""
+    return 4e-4 * holdings + 8e-7 * holdings**2
 
 
 @lru_cache(maxsize=8)

@@ -25,6 +25,7 @@ from app.web.components import controls
 from app.web.components.blocks import card, remark
 from app.web.components.live_chart import LiveChart
 from app.web.components.risk_progress import as_they_finish
+from app.web.components.studies import REDO
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.protection import trade_off_chart
 from app.web.figures.theme import palette
@@ -34,16 +35,18 @@ from app.web.pages.protection.common import (
     chosen_model,
     chosen_strategy,
     page,
+    unasked,
 )
 from app.web.view import View
 from core.protection.strategy import Market
 from core.protection.survey import CPPI, UNPROTECTED
 
 ByPortfolio = dict[str, dict[str, Market]]
+_STUDY = [*STRATEGY, REDO]
 _BASES = {"path": "Historical path", "years": "Rolling years"}
 _ACROSS = {
     "levels": "Floors or targets",
-    "scales": "Scales of the risk",
+    "scales": "Multiples of the risk forecast",
     "portfolios": "Portfolios",
 }
 _SHOWN = {
@@ -54,7 +57,7 @@ _SHOWN = {
 }
 _COLUMNS = {
     "annual_return": ("Return, a year", "percent"),
-    "edge": ("Over fixed share", "signed"),
+    "edge": ("Return over fixed share", "signed"),
     "volatility": ("Volatility", "percent"),
     "sharpe": ("Sharpe", "ratio"),
     "max_drawdown": ("Max. drawdown", "percent"),
@@ -66,12 +69,12 @@ _COLUMNS = {
     "value_at_risk": ("VaR 1%", "percent"),
     "expected_shortfall": ("ES 1%", "percent"),
 }
-_WIDE = {"volatility": 74, "max_drawdown": 84, "participation": 78, "annual_return": 68, "edge": 76}
+_WIDE = {"volatility": 74, "max_drawdown": 84, "participation": 78, "annual_return": 68, "edge": 88}
 _MODELS_HOW = (
     "The same rule, driven by each risk model, on the dates that have forecasts. On the path, VaR "
     "and ES are of daily returns. For rolling years, all figures are of the yearly returns, and "
-    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash. Over fixed "
-    "share is the annual return, less that of the fixed share in cash with the same drawdown."
+    "drawdown and Calmar are the years' means. Sharpe, Sortino and Omega are over cash. The fixed "
+    "share is the constant holding of cash that had the same maximum drawdown."
 )
 _GRID_HOW = (
     "Blue is better than the unprotected portfolio in the same column, and orange worse. If a "
@@ -85,30 +88,58 @@ _TRADE_OFF_HOW = (
 )
 
 
-def layout() -> list[Any]:
+def models_layout() -> Any:
     tools = [controls.segments("basis", _BASES), download_button("models")]
-    grid_tools = [
+    return card(
+        "The same rule on every risk model",
+        page.slot("waiting", "aside"),
+        page.slot("models"),
+        tools=tools,
+        how=_MODELS_HOW,
+    )
+
+
+def grid_layout() -> Any:
+    tools = [
+        controls.segments("basis", _BASES),
         controls.select("across", "Across", _ACROSS),
         controls.select("shown", "Figure", _SHOWN),
         download_button("grid"),
     ]
-    return [
-        card("Every risk model", page.slot("models", "own-bar"), tools=tools, how=_MODELS_HOW),
-        card(
-            "How robust that is",
-            page.slot("grid", "short own-bar"),
-            tools=grid_tools,
-            how=_GRID_HOW,
-        ),
-        card("Return given up against drawdown avoided", _TRADE_OFF.render(), how=_TRADE_OFF_HOW),
-    ]
+    return card(
+        "How much the settings matter",
+        page.slot("grid-waiting", "aside"),
+        page.slot("grid"),
+        tools=tools,
+        how=_GRID_HOW,
+    )
 
 
-@page.section("models", [*STRATEGY, "basis"], slow=True)
+def trade_off_layout() -> Any:
+    return card(
+        "Return given up against drawdown avoided",
+        page.slot("waiting", "aside"),
+        _TRADE_OFF.render(),
+        how=_TRADE_OFF_HOW,
+    )
+
+
+@page.section("waiting", STRATEGY)
+def waiting(view: View) -> Any:
+    return unasked(view, _models(view), [risk_setup(view)])[1]
+
+
+@page.section("grid-waiting", [*STRATEGY, "across"])
+def grid_waiting(view: View) -> Any:
+    views = _portfolios(view)[0].values() if view.text("across") == "portfolios" else [view]
+    return unasked(view, _models(view), [risk_setup(each) for each in views])[1]
+
+
+@page.section("models", [*_STUDY, "basis"], slow=True)
 def by_model(view: View) -> Any:
     def draw(markets: ByPortfolio) -> Any:
         found = across_models(chosen_strategy(view), markets[""], _in_years(view))
-        columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
         columns += [
             column(key, name, style, _WIDE.get(key, 62)) for key, (name, style) in _COLUMNS.items()
         ]
@@ -121,7 +152,7 @@ def by_model(view: View) -> Any:
     return _with_markets({"": view}, draw)
 
 
-@page.section("grid", [*STRATEGY, "basis", "across", "shown"], slow=True)
+@page.section("grid", [*_STUDY, "basis", "across", "shown"], slow=True)
 def grid(view: View) -> Any:
     strategy, shown = chosen_strategy(view), view.choice("shown", _SHOWN, "calmar")
     in_years, across = _in_years(view), view.choice("across", _ACROSS)
@@ -142,7 +173,7 @@ def grid(view: View) -> Any:
         found *= -1 if shown == "max_drawdown" else 1
         # A row for each model, since there are more of those than columns would fit.
         by_model = found.T.set_axis([f"case{n}" for n in range(len(found))], axis=1)
-        columns = [column("key", "Driven by", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
         columns += [
             column(field, name, _COLUMNS[shown][1], 68, headerTooltip=name, cellStyle=heat)
             for field, name, heat in zip(by_model.columns, found.index, _heats(found), strict=True)
@@ -181,8 +212,12 @@ def _heats(found: pd.DataFrame) -> list[dict[str, str]]:
 
 def _with_markets(views: dict[str, View], draw: Callable[[ByPortfolio], Any]) -> Any:
     """`draw` of each view's market under each model's forecasts, as far as they have finished."""
-    models = dict.fromkeys([*CHOSEN, chosen_model(next(iter(views.values())))])
-    setups = {name: risk_setup(view) for name, view in views.items()}
+    first, setups = (
+        next(iter(views.values())),
+        {name: risk_setup(view) for name, view in views.items()},
+    )
+    left_out = unasked(first, _models(first), setups.values())[0]
+    models = [name for name in _models(first) if name not in left_out]
     plain = {name: chosen_market(view)[1] for name, view in views.items()}
     wanted = {
         (name, model): (f"{title(model)}{name and ' on ' + name}", setup, models_behind(model))
@@ -200,6 +235,10 @@ def _with_markets(views: dict[str, View], draw: Callable[[ByPortfolio], Any]) ->
     return as_they_finish(wanted, arrange)
 
 
+def _models(view: View) -> list[str]:
+    return list(dict.fromkeys([*CHOSEN, chosen_model(view)]))
+
+
 def _portfolios(view: View) -> tuple[dict[str, View], dict[str, str]]:
     ids, reasons = forecastable(view.portfolio, view.dates, risk_options(view))
     return {name: view.changed(portfolio=id) for name, id in ids.items()}, reasons
@@ -209,4 +248,4 @@ def _in_years(view: View) -> bool:
     return view.choice("basis", _BASES) == "years"
 
 
-_TRADE_OFF = LiveChart(page, "trade-off", STRATEGY, trade_off, 340, slow=True)
+_TRADE_OFF = LiveChart(page, "trade-off", _STUDY, trade_off, 420, slow=True)

@@ -1,9 +1,11 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from app.web.pages.drawdown import headline as drawdown_page
-from app.web.pages.protection import across, headline, instruction, page, path, search
+from app.web.pages.protection import across, common, headline, instruction, page, path, search
 from app.web.pages.protection.common import STRATEGY
 from app.web.view import View
 from core.errors import InputError
@@ -148,3 +150,60 @@ def test_the_scale_is_varied_for_a_floor_only(services):
         "1234568"
     )
     assert "Only DPPI" in finished(across.grid, view.changed(strategy="target"))
+
+
+@pytest.mark.parametrize(
+    ("asked", "opened"),
+    [
+        ({"strategy": "cppi", "floor": "90", "model": "normal"}, "path"),
+        ({"zoom": "1y"}, "path"),
+        ({"floor": "90", "held": "60"}, "instruction"),
+        ({"limit": "8"}, "search"),
+        ({"basis": "years"}, "models"),
+        ({"basis": "years", "across": "scales"}, "grid"),
+    ],
+)
+def test_an_old_link_opens_the_tab_that_it_is_about(asked, opened):
+    ids = set(map(str, page.render(asked)))
+    names = "path", "instruction", "search", "models", "grid"
+    assert [name for name in names if page.id(name) in ids] == [opened]
+
+
+def test_after_restated_prices_the_models_tab_keeps_its_study(services, monkeypatch):
+    monkeypatch.setattr(across, "CHOSEN", ["normal"])
+    table = walks("B", 300)
+    view = view_of(services, table, model="normal")
+    before, asked = finished(across.by_model, view), {**view.parameters, "redo": ""}
+    page.attempt("models", across.by_model, asked)
+    stored(services, table**2)
+    note, kept = page.attempt("models", across.by_model, asked)
+    assert "Redo it" in str(note)
+    assert finished(lambda _: kept, view) == before
+
+
+def test_the_first_view_runs_one_model_and_no_search(services, monkeypatch):
+    run, models = rolling.run_model, []
+    monkeypatch.setattr(rolling, "run_model", lambda *a: models.append(a[0].title) or run(*a))
+    view = view_of(services, walks("B", 300))
+    assert len([finished(part, view) for part in page.parts_of()]) == 2
+    assert models == ["GJR-FHS"]
+
+
+def test_models_that_fit_each_holding_state_their_cost_and_wait(services, monkeypatch):
+    monkeypatch.setattr(common, "MOST_HOLDINGS", 3)
+    view = view_of(services, walks("B", 260))
+    assert "CCC-GARCH" not in finished(across.by_model, view)
+    for part in (across.waiting, across.grid_waiting):
+        assert "Not run yet: CCC-GARCH" in finished(part, view)
+        assert drawn(part, view.changed(upto="4")) is None
+    chosen = view.changed(model="ccc_garch")
+    for part in (headline.headline, search.summary):
+        assert "?upto=4" in finished(part, chosen)
+    assert "worst fall" in finished(headline.headline, chosen.changed(upto="4"))
+
+
+def test_forecasts_that_have_left_the_cache_are_made_again(services):
+    view = view_of(services, walks("B", 300))
+    before = finished(headline.headline, view)
+    shutil.rmtree(services.workspace.path.parent / "cache")
+    assert finished(headline.headline, view) == before
