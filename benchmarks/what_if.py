@@ -10,7 +10,7 @@ from pathlib import Path
 
 from app.services import without_dashboard
 from benchmarks.dashboard import running
-from benchmarks.measure import Result, at_most, reference_prices
+from benchmarks.measure import Result, at_most, duration, reference_prices
 from core.data.history import History
 from core.drawdown import underwater
 from core.portfolio import value
@@ -56,6 +56,9 @@ def run() -> Iterator[Result]:
     for what, title, most in (
         ("weight", "A changed weight, 50 holdings over 20 years, against a Drawdown page", 1),
         ("sizing", "A sizing in both ways, against the same", 3),
-        ("first", "The first view of What if, uncached, against the same", 2),
     ):
         yield at_most(title, taken[what], taken["drawdown"], most)
+    # The target for a first view is set on the time in a browser: see `benchmarks.browser`.
+    first, ratio = duration(taken["first"]), taken["first"] / taken["drawdown"]
+    title = "Serving the first view of What if, uncached, against the same"
+    yield Result(title, first, duration(taken["drawdown"]), f"{ratio:.1f}x the time")

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data.align import as_of, combine, daily_closes, staleness_notes
+from core.data.align import as_of, daily_closes, staleness_notes
 from core.data.calendar import between, days_of, frequency, label, period_ends, trading_calendar
 from core.data.history import History
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.prices import Flags, Sources, gapless_prices, growth
+from core.portfolio.prices import Flags, Sources, gapless_prices
 from core.portfolio.today import VIEW, todays_holdings
 from core.portfolio.traded import traded_over_adjusted
 from core.scenario.holdings import Holdings
@@ -38,16 +38,16 @@ def stored_holdings(portfolio: Portfolio, sources: Sources, end: Any = None) -> 
     plain, extended = today.portfolio, replace(sources, histories=today.histories)
     held = [today.histories[name] for name in plain.held]
     if plain.kind.parts:
-        prices, notes, warnings = gapless_prices(held, extended, plain.start or None)
+        prices, is_quoted, notes, warnings = extended.aligned(held, plain.start or None)
         targets = pd.Series(plain.holdings, dtype=float)[prices.columns]
     else:  # an account, whose flows have their own timing
         books = plain.kind.books(plain, extended)
-        prices, notes = books.ledger.value.to_frame(held[0].name), books.notes
-        targets, warnings = pd.Series(1.0, prices.columns), [*books.cautions, *books.warnings]
+        prices, notes = books.ledger.value.to_frame(held[0].name), tuple(books.notes)
+        targets, warnings = pd.Series(1.0, prices.columns), (*books.cautions, *books.warnings)
+        is_quoted = np.ones(len(prices), bool)
     rule = "monthly" if plain.rebalance == "never" else plain.rebalance  # alike for one holding
     whole = Holdings.of(prices, targets, rule, sources.cash_rate(plain.cash_rate))
-    quoted = combine({each.name: growth(each) for each in held})[0].reindex(prices.index)
-    whole = replace(whole, is_traded=quoted.notna().all(axis=1).to_numpy())
+    whole = replace(whole, is_traded=is_quoted)
     if (inside := between(prices.index, None, end)).sum() < 2:
         raise InputError(f"The holdings' prices start on {label(prices.index[0])}.")
     holdings = _closes(whole.rows(inside), held)
