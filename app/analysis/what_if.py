@@ -96,6 +96,7 @@ class Case:
     def of(cls, basis: Basis, limits: Limits) -> "Case":
         return cls(basis, Limits(limits.those("is_own")))
 
+    @cached_property
     def stored(self) -> Stored:
         call, bare = services().cache.call, self.basis.holdings_only()
         if self.added:
@@ -114,7 +115,7 @@ class Case:
             if start.shortened:
                 raise InputError(f"{start.shortened}: too little common history. A trial {count}.")
             raise NotApplicableError(f"Trying a trade {count}.")
-        holdings = self.stored().holdings
+        holdings = self.stored.holdings
         return Trial(holdings, start.drawdown, start.barriers, len(start.ahead), start.settings)
 
     def prospect(self, proposal: Proposal = NO_TRADE) -> Prospect:
@@ -122,7 +123,7 @@ class Case:
 
     def losses(self, proposal: Proposal = NO_TRADE) -> tuple[float | None, pd.DataFrame]:
         """The next step's ES, or None for too short a history; and the `stress_table`."""
-        return services().cache.call(_losses, self._timeless(), self._weights(proposal))
+        return services().cache.call(_losses, self, self._weights(proposal))
 
     def ced_parts(self, proposal: Proposal = NO_TRADE) -> pd.Series:
         """By holding, of the CED over past runs as long as the horizon."""
@@ -136,9 +137,6 @@ class Case:
         """Results are kept by these, so a proposal that changes nothing gets today's very own."""
         start = self.start()
         return start.trades(proposal)["then"].reindex(start.weights.index)
-
-    def _timeless(self) -> "Case":
-        return replace(self, limits=Limits(), level=None, span="1m")
 
 
 @dataclass(frozen=True)
@@ -222,7 +220,7 @@ def _widened(
 
 
 def _start_of(case: Case) -> Start:
-    stored = case.stored()
+    stored = case.stored
     holdings = stored.holdings
     if len(days := days_of(holdings.prices.index[holdings.is_step])) < 3:
         fault = f"{stored.shortened}: too little common history." if stored.shortened else ""
@@ -260,7 +258,7 @@ def _prospect(case: Case, weights: pd.Series) -> Prospect:
 
 
 def _losses(case: Case, weights: pd.Series) -> tuple[float | None, pd.DataFrame]:
-    holdings, held = case.stored().holdings, weights.to_numpy()
+    holdings, held = case.stored.holdings, weights.to_numpy()
     count, shortfall = int(holdings.is_traded.sum()) - 1, None
     if count >= SHORTEST_WINDOW:
         shortfall = next_shortfall(
@@ -270,7 +268,7 @@ def _losses(case: Case, weights: pd.Series) -> tuple[float | None, pd.DataFrame]
 
 
 def _ced_parts(case: Case, weights: pd.Series) -> pd.Series:
-    holdings, window = case.stored().holdings, len(case.start().ahead)
+    holdings, window = case.stored.holdings, len(case.start().ahead)
     prices = holdings.prices[holdings.is_step]
     if len(prices) <= 2 * window:
         raise NotApplicableError(

@@ -94,7 +94,7 @@ class Holdings:
     def _bases(self) -> Rows:
         """For each row, the last earlier one at which the weights were set."""
         latest = np.maximum.accumulate(np.where(self.resets, np.arange(len(self.resets)), 0))
-        return np.asarray(np.append(0, latest[:-1]))
+        return np.append(0, latest[:-1])
 
     @cached_property
     def _relative(self) -> Floats:
@@ -105,7 +105,9 @@ class Holdings:
     def _target_ratio(self) -> Floats:
         """A trade changes a holding's target in the same proportion as its weight."""
         now = self.weights.to_numpy()
-        return np.divide(self.targets.to_numpy(), now, out=np.ones(len(now)), where=now != 0)
+        return np.asarray(
+            np.divide(self.targets.to_numpy(), now, np.ones(len(now)), where=now != 0)
+        )
 
     @cached_property
     def _steps(self) -> pd.Index:

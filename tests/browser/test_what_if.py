@@ -18,6 +18,7 @@ def test_size_it_try_it_and_book_it(page):
     )
     page.get_by_role("link", name="Clear").click()
     expect(page.get_by_text("No trade yet")).to_be_visible()
+    expect(page.get_by_text("Book it")).to_be_hidden()
     expect(cell(page, "proposal", "AMD (demo)", "trade")).to_have_text("0")
 
     (typed := cell(page, "proposal", "AMD (demo)", "then")).click()

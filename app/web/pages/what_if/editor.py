@@ -27,10 +27,11 @@ from app.web.view import View
 from core.errors import InputError
 from core.scenario.trial import Proposal
 
-_PART, _GRID, _TYPED = "trade-holdings", table_id("proposal"), [*CASE, *PROPOSAL, "amount"]
+_PART, _GRID, TYPED = "trade-holdings", table_id("proposal"), [*CASE, *PROPOSAL, "amount"]
 _SERIES, _WEIGHT, _ADD, _MESSAGE = (
     page.id(f"trade-{name}") for name in ("series", "weight", "add", "message")
 )
+STATE = page.state(_PART, TYPED)
 _HOW = (
     "Click a shaded cell and type a new weight, a new amount, or an amount to buy or sell (below "
     "zero). A weight below zero is short. What a trade frees or needs is cash, borrowed at the "
@@ -106,18 +107,16 @@ def _follow(name: str, draw: Any, parameters: list[str], output: Output) -> None
     page.add_callback(fill, output, *page.inputs(name, parameters), prevent_initial_call=False)
 
 
-_follow(_PART, holdings, _TYPED, Output(_GRID, "rowData"))
+_follow(_PART, holdings, TYPED, Output(_GRID, "rowData"))
 _follow("trade-offered", offered, CASE, Output(_SERIES, "options"))
 
 
-@page.callback(
-    Output(_MESSAGE, "children"), Input(_GRID, "cellValueChanged"), page.state(_PART, _TYPED)
-)
+@page.callback(Output(_MESSAGE, "children"), Input(_GRID, "cellValueChanged"), STATE)
 @guarded
 def edit(changes: list[Row] | None, parameters: dict[str, str]) -> Any:
     if not changes:
         raise PreventUpdate
-    view, message = View(parameters).only(_TYPED), None
+    view, message = View(parameters).only(TYPED), None
     start = found_in(view).case.start()
     proposal = before = proposal_of(view, start)
     try:
@@ -137,7 +136,7 @@ def edit(changes: list[Row] | None, parameters: dict[str, str]) -> Any:
     Input(_WEIGHT, "n_submit"),
     State(_SERIES, "value"),
     State(_WEIGHT, "value"),
-    page.state(_PART, _TYPED),
+    STATE,
 )
 def add(clicks: int | None, submits: int | None, *entries: Any) -> None:
     if not (clicks or submits):
@@ -148,7 +147,7 @@ def add(clicks: int | None, submits: int | None, *entries: Any) -> None:
 def _add(name: str | None, percent: float | None, parameters: dict[str, str]) -> None:
     if not name or not percent:
         raise InputError("Choose a stored series and type its weight: below zero for a short.")
-    view = View(parameters).only(_TYPED)
+    view = View(parameters).only(TYPED)
     start = found_in(view).case.start()
     proposal = edited(proposal_of(view, start), start, 1.0, name, "then", percent)
     go_to("", **parameters_of(proposal, start))

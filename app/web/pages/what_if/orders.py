@@ -14,13 +14,14 @@ from app.services import services
 from app.web.components.blocks import icon
 from app.web.components.controls import button
 from app.web.components.page import go_to, guarded
+from app.web.pages.what_if import editor
 from app.web.pages.what_if.common import page
-from app.web.pages.what_if.reading import CASE, PROPOSAL, found_in, proposal_of, value_of
+from app.web.pages.what_if.reading import CASE, found_in, proposal_of, value_of
 from app.web.view import View
 from core.errors import InputError
 from core.work import unwatched
 
-_PART, _ORDERS = "trade-orders", [*CASE, *PROPOSAL, "amount"]
+_PART, _ORDERS = "trade-orders", editor.TYPED
 _SAVE, _FILE, _BOOK, _SEEN, _MESSAGE = (
     page.id(f"orders-{name}") for name in ("save", "file", "book", "seen", "message")
 )
@@ -31,13 +32,11 @@ def layout() -> list[Any]:
     return [page.slot(_PART, "short"), dcc.Download(_FILE)]
 
 
-@page.section(_PART, _ORDERS)
+@page.section(_PART, CASE)
 def actions(view: View) -> Any:
     try:
         found = found_in(view)
-        proposal = proposal_of(view, found.case.start())
-        if not found.under(proposal).start().trades(proposal)["trade"].any():
-            return None
+        found.case.start()
     except InputError:  # the comparison says why
         return None
     is_read_only = services().workspace.is_read_only
@@ -86,7 +85,7 @@ def book(view: View, seen: str) -> int:
         return save_portfolio(draft, found.saved.id, unwatched, found.saved.version)
 
 
-@page.callback(Input(_SAVE, "n_clicks"), page.state(_PART, _ORDERS))
+@page.callback(Input(_SAVE, "n_clicks"), editor.STATE)
 def on_save(clicks: int | None, parameters: dict[str, str]) -> None:
     if not clicks:
         raise PreventUpdate
@@ -100,7 +99,7 @@ def on_save(clicks: int | None, parameters: dict[str, str]) -> None:
     Output(_MESSAGE, "children"),
     Input(_BOOK, "n_clicks"),
     State(_SEEN, "data"),
-    page.state(_PART, _ORDERS),
+    editor.STATE,
 )
 @guarded
 def on_book(clicks: int | None, seen: str, parameters: dict[str, str]) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from dash import html
 
 from app.analysis.outlook import chance_text
@@ -48,21 +49,9 @@ _CHART_HOW = (
 
 
 def layout() -> Any:
-    sides = card(
-        "Now and after the trade",
-        page.slot("trade-sides"),
-        tools=[download_button("comparison")],
-        how=_SIDES_HOW,
-    )
-    stress = card(
-        "Stress losses",
-        page.slot("trade-stress", "short"),
-        tools=[download_button("trade-stress")],
-        how=_STRESS_HOW,
-    )
     chart = card("The chance of a breach, by date", _CHART.render(), how=_CHART_HOW)
-    holdings = editor.layout(money_controls(), *orders.layout())
-    return html.Div([holdings, sides, chart, stress], className="columns trade-columns")
+    left = html.Div([editor.layout(money_controls(), *orders.layout()), chart])
+    return html.Div([left, page.slot("trade-sides")], className="columns trade-columns")
 
 
 @page.section("trade-sides", [*TRADE, *MONEY])
@@ -72,39 +61,36 @@ def sides(view: View) -> Any:
     now, then = (Side.of(case, start, each, has_losses=True) for each in (NO_TRADE, proposal))
     columns = {"now": ("Now", now), "then": ("After", then)}
     known = found.case.start().warnings
-    return [
-        html.P(_sentence(start, now, then), className="order"),
+    figures = card(
+        "Now and after the trade",
+        # The style sheet shows the buttons for orders beside `is-traded` only.
+        html.P(_sentence(start, now, then), className="order" + " is-traded" * bool(then.count)),
         caution(*lines) if (lines := _cautions(view, start, now, then)) else None,
         data_warnings([each for each in start.warnings if each not in known]),
         comparison("comparison", view, start, columns, has_change=True),
         money_note(view, start),
-    ]
+        tools=[download_button("comparison")],
+        how=_SIDES_HOW,
+    )
+    stress = _stress(*(each.losses[1] for each in (now, then) if each.losses))
+    tools = [download_button("trade-stress")]
+    return [figures, card("Stress losses", stress, tools=tools, how=_STRESS_HOW)]
 
 
-@page.section("trade-stress", TRADE)
-def stress(view: View) -> Any:
-    try:
-        _, case, proposal = _proposed(view)
-        now, then = (case.losses(each)[1] for each in (NO_TRADE, proposal))
-    except InputError:  # the comparison says why
-        return None
+def _stress(now: pd.DataFrame, then: pd.DataFrame) -> Any:
     if now.empty:
         return remark("The holdings' common prices reach none of the named stress periods.")
-    both = now[[]].assign(
-        period=[str(name) + " (in part)" * (not whole) for name, whole in now["complete"].items()],
-        now=now["total_return"],
-        then=then["total_return"],
-        change=then["total_return"] - now["total_return"],
-    )
+    before, after = now["total_return"], then["total_return"]
+    names = [str(name) + " (in part)" * (not whole) for name, whole in now["complete"].items()]
+    both = pd.DataFrame({"period": names, "now": before, "then": after, "change": after - before})
     columns = [
         column("period", "Period", width=200, tooltipField="period"),
         column("now", "Now", "signed", 76),
         column("then", "After", "signed", 76),
         column("change", "Change", "points", 90),
     ]
-    return table(
-        "trade-stress", columns, rows_of(both.sort_values("now")), height=260, row_height=28
-    )
+    rows = rows_of(both.sort_values("now"))
+    return table("trade-stress", columns, rows, height=232, row_height=28)
 
 
 def chances(view: View) -> Drawing | html.Div:

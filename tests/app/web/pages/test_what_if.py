@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pandas as pd
 import pytest
+from dash import html
 from pytest import approx
 
 from app.analysis.limits import find_limits
@@ -34,7 +35,8 @@ TABS = "trade", "size", "sources"
 
 
 def figures(part, view):
-    table = next(each for each in drawn(part, view) if hasattr(each, "rowData"))
+    inside = html.Div(drawn(part, view))._traverse()
+    table = next(each for each in inside if hasattr(each, "rowData"))
     return {row["key"]: row for row in table.rowData}
 
 
