@@ -122,7 +122,7 @@ class Case:
         return services().cache.call(_prospect, self, self._weights(proposal))
 
     def losses(self, proposal: Proposal = NO_TRADE) -> tuple[float | None, pd.DataFrame]:
-        """The next step's ES, or None for too short a history; and the `stress_table`."""
+        """The next step's ES, or None for too short a history; and each stress period's return."""
         return services().cache.call(_losses, self, self._weights(proposal))
 
     def ced_parts(self, proposal: Proposal = NO_TRADE) -> pd.Series:
@@ -264,7 +264,15 @@ def _losses(case: Case, weights: pd.Series) -> tuple[float | None, pd.DataFrame]
         shortfall = next_shortfall(
             holdings, held, min(usual_window(count), count), RiskOptions.tail
         )
-    return shortfall, stress_table(holdings.value(held))
+    value = holdings.value(held).set_axis(case.start().days)
+    periods = services().cache.call(_stress_periods, value.index)
+    last, first = (value.reindex(periods[each]).to_numpy() for each in ("end", "start"))
+    return shortfall, periods.assign(total_return=last / first - 1)
+
+
+def _stress_periods(days: pd.Index) -> pd.DataFrame:
+    """The dates that stand for each, which are the same for any weights."""
+    return stress_table(pd.Series(1.0, days))[["start", "end", "complete"]]
 
 
 def _ced_parts(case: Case, weights: pd.Series) -> pd.Series:

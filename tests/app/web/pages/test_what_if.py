@@ -19,6 +19,7 @@ from app.web.pages.what_if import editor, headline, orders, page, sizing, source
 from app.web.pages.what_if.reading import found_in, parameters_of, proposal_of
 from app.web.view import View
 from core.data.history import History
+from core.drawdown.stress import stress_table
 from core.errors import InputError, NotApplicableError
 from core.portfolio.definition import Portfolio
 from core.portfolio.kinds import KINDS
@@ -115,6 +116,9 @@ def test_now_is_the_outlook_and_the_risk_models_figure(services, id, to):
     assert rows["recovery"]["now"] == ahead.median_recovery
     shortfall = shortfalls(risk_setup(id, view.dates, RiskOptions()), "gjr_fhs", unwatched)
     assert -rows["shortfall"]["now"] == approx(shortfall.iloc[-1], rel=0.005)
+    case = found_in(view).case
+    stress = stress_table(case.basis.today().valuation(view.dates).ledger.value)["total_return"]
+    assert case.losses()[1]["total_return"].to_dict() == approx(stress.to_dict())
     assert all(row["now"] == row["then"] and not row["change"] for row in rows.values())
 
 
