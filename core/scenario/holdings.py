@@ -105,7 +105,9 @@ class Holdings:
     def _target_ratio(self) -> Floats:
         """A trade changes a holding's target in the same proportion as its weight."""
         now = self.weights.to_numpy()
-        return np.divide(self.targets.to_numpy(), now, out=np.ones(len(now)), where=now != 0)
+        return np.asarray(
+            np.divide(self.targets.to_numpy(), now, np.ones(len(now)), where=now != 0)
+        )
 
     @cached_property
     def _steps(self) -> pd.Index:
