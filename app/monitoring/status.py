@@ -200,7 +200,8 @@ def with_chance(status: Status) -> Status:
     if status.today and not status.mended:
         with suppress(InputError):
             status = replace(status, chance=limit_chance(status.basis, status.limits))
-            if "warning" in map(status.level_of, status.limits.levels):
+            # A sizing says nothing of the others, so it must not seem to answer their warnings.
+            if "warning" in map(status.level_of, [*status.limits.those("is_own"), "chance"]):
                 status = replace(status, sizing=sizing_sentence(status.basis, status.limits))
     return status
 

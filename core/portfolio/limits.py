@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.portfolio.measures import DAYS, scope_of
+from core.portfolio.measures import DAYS, MEASURES, scope_of
 
 LEVELS = ("ok", "warning", "breach")
 BREACH = LEVELS.index("breach")  # each rank above it is a further step
@@ -63,7 +63,9 @@ class Limit:
 
 @dataclass(frozen=True)
 class Limits:
-    levels: dict[str, Limit] = field(default_factory=dict)  # by `Scope.key`
+    levels: dict[str, Limit] = field(
+        default_factory=dict
+    )  # by `Scope.key`, in the order of `MEASURES`
     model: str = "garch_evt"  # of the ES
     tail: float = 0.01
     stale_days: int | None = None  # None goes by the prices' frequency
@@ -86,6 +88,8 @@ class Limits:
             raise InputError(f"A portfolio has {_MOST_LIMITS} limits at most.")
         for key, limit in self.levels.items():
             _check(key, limit)
+        order = sorted(self.levels, key=lambda key: list(MEASURES).index(scope_of(key).measure))
+        object.__setattr__(self, "levels", {key: self.levels[key] for key in order})
         if not 0 < (1 if self.stale_days is None else self.stale_days) <= DAYS.most:
             raise InputError(f"Prices can go stale after 1 to {DAYS.most:,} days.")
 

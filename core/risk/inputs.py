@@ -138,7 +138,7 @@ def _complete_rows(table: pd.DataFrame) -> pd.DataFrame:
     if is_complete.all():
         return table
     if not is_complete.any():
-        return table[is_complete]
+        return table.iloc[:0]
     values = np.nan_to_num(table.to_numpy())
     for row in np.flatnonzero(~is_complete[:-1]):
         if row > is_complete.argmax():

@@ -131,10 +131,10 @@ def test_a_phone_has_a_menu_and_does_not_scroll_sideways(page):
     press(page, "Menu")
     link.click()
     expect(link).to_be_hidden()
-    expect(page.locator(".table-contributions")).to_contain_text("AAPL")
+    expect(page.locator("#drawdown-culprits")).to_contain_text("AAPL")
     expect(page.locator(".js-plotly-plot .trace").first).to_be_visible()
     assert accessibility.width_beyond(page) == 0
     # The demo is named once, where the portfolio is chosen.
     expect(page.locator("option:checked").first).to_have_text("Technology and retail (demo)")
-    for part in (".headline", ".table-contributions", ".legend >> nth=0"):
+    for part in (".headline", "#drawdown-culprits", ".legend >> nth=0"):
         expect(page.locator(part)).not_to_contain_text("(demo)")

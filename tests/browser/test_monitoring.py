@@ -20,19 +20,23 @@ from tests.browser.steps import (
 )
 
 
-def test_overview_lists_the_worst_first_and_labels_the_demo(page, sp500):
+def test_overview_lists_the_most_urgent_first_and_labels_the_demo(page, sp500):
     page.goto("/")
-    expect(page.locator(".finding")).to_contain_text("Technology and retail is furthest down")
-    expect(page.get_by_role("note")).to_contain_text("4 Jan 1999 to 31 Dec 2018")
+    expect(page.locator(".finding")).to_have_text("In the demo: 2 at a warning.")
+    expect(page.locator(".detail")).to_contain_text("Technology and retail is furthest down")
+    expect(page.get_by_role("note").first).to_contain_text("Cutting every position by")
+    expect(page.get_by_role("note").last).to_contain_text("4 Jan 1999 to 31 Dec 2018")
     expect(page.locator(".sparkline")).to_have_count(8)
     table = pd.read_csv(io.StringIO(downloaded(page, "overview")), index_col=0)
-    assert table["Drawdown"].is_monotonic_increasing
+    assert table["Status"].tolist() == ["Warning"] * 2 + ["Within limits"] * 2 + ["No limits"] * 4
+    assert table["Drawdown"].iloc[4:].is_monotonic_increasing
     row, peak = table.loc["S&P 500"], sp500.max()
     assert row["Drawdown"] == pytest.approx(sp500.iloc[-1] / peak - 1)
     assert row["Change"] == pytest.approx(sp500.diff().iloc[-1] / peak)
     assert row["Gain to recover"] == pytest.approx(peak / sp500.iloc[-1] - 1)
     assert (row["Under water"], row["As of"]) == (102, "2018-12-31")
 
+    page.get_by_text("History", exact=True).click()
     page.get_by_role("columnheader", name="Maximum drawdown").click()
     expect(cell_at(page, "overview", 0, "name")).to_contain_text("NASDAQ")
 
@@ -140,7 +144,7 @@ def test_dates_and_the_portfolio_carry_across_pages(page):
 
 def test_a_row_opens_from_the_keyboard(page):
     page.goto("/")
-    expect(name := cell_at(page, "overview", 1, "name")).to_be_visible()
+    expect(name := cell_at(page, "overview", 4, "name")).to_be_visible()
     name.focus()
     page.keyboard.press("Enter")
     expect(page.locator(".finding")).to_contain_text("29 Aug 2018 peak")

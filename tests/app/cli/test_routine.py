@@ -21,13 +21,13 @@ def test_limits_are_set_listed_and_removed(desk):
     ("arguments", "message"),
     [
         (["Other"], "no portfolio named 'Other'"),
-        (["Fund", "beta", "--breach", 1], "one of drawdown, days, shortfall"),
+        (["Fund", "beta", "--breach", 1], "one of drawdown, loss, relative"),
         (["Fund", "--breach", 1], "Name the measure"),
         (["Fund", "drawdown"], "Pass --breach"),
         (["Fund", "days", "--remove"], "no limit on days"),
         (["Fund", "drawdown", "--breach", 5, "--warning", 6], "below the breach level"),
         (["Fund", "drawdown", "--breach", "ten"], "must be a plain number"),
-        (["Fund", "shortfall", "--breach", 2], "cannot have an ES limit"),
+        (["Fund", "shortfall", "--breach", 2], "cannot have a limit on One-day ES"),
     ],
 )
 def test_a_bad_limit_names_its_fault_and_changes_nothing(desk, arguments, message):

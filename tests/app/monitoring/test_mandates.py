@@ -190,7 +190,7 @@ def test_one_set_goes_on_many_portfolios_or_on_none(desk):
     status, text = desk.run("limit", "Fund", "--copy-to", "Second", "Third")
     assert (status, "Nothing was changed. Second:" in text) == (2, True)
     limit(desk, "holding", "--remove", "--copy-to", "Second", "Third")
-    assert limit(desk, name="Second") == "days: breach at 90 days\ndrawdown: breach at 10%\n"
+    assert limit(desk, name="Second") == "drawdown: breach at 10%\ndays: breach at 90 days\n"
     assert limit(desk, name="Third") == limit(desk)
 
 

@@ -39,7 +39,7 @@ def test_once_prepared_no_page_has_anything_left_to_compute(using, tmp_path):
     assert set((tmp_path / "cache").iterdir()) == prepared
 
 
-def test_it_ends_with_the_server_and_begins_again_at_the_next_start(tmp_path):
+def test_it_ends_with_the_server_and_begins_again_at_the_next_start(using, tmp_path):
     add(using, demo=True)
     for _ in range(2):
         with preparing.start(tmp_path) as helper:

@@ -19,7 +19,7 @@ page.add_tabs(
         parts.TAB: Tab("Contributions", parts.layout),
         "holdings": Tab("Each holding", own.layout),
         "episodes": Tab("Earlier falls", episodes.layout),
-        "compare": Tab("Other portfolios", compare.layout),
+        "compare": Tab("Compare", compare.layout),
         "risk": Tab("Risk and return", risk.layout),
         "periods": Tab("Crises and months", periods.layout),
     }

@@ -89,7 +89,7 @@ class Item:
         return self.summary.state if self.summary else "pending"
 
     def urgency(self, is_judged: bool) -> tuple[float, ...]:
-        depth = self.glance.today.drawdown if self.glance else 1.0
+        depth = self.glance.today.drawdown if self.glance else -1.0
         return not self.saved.demo, *(self.entry.urgency if is_judged else [depth])
 
 
@@ -98,7 +98,7 @@ _GROUPS: dict[str, tuple[str, Callable[[Item], str]]] = {
     "status": ("Status", lambda each: STATE_NAMES[each.state]),
     "kind": ("Kind", lambda each: each.saved.definition.kind.title),
     "benchmark": ("Benchmark", lambda each: each.saved.definition.benchmark or "No benchmark"),
-    "word": ("First word of the name", lambda each: each.name.split()[0].rstrip(":,/")),
+    "word": ("First word", lambda each: each.name.split()[0].rstrip(":,/")),
 }
 
 

@@ -265,7 +265,7 @@ def test_after_restated_prices_the_record_and_the_study_keep_their_date(services
     prices.iloc[9] *= 1.01
     stored(services, prices)
     for name, text in before.items():
-        assert text in shown(name)
+        assert json.loads(shown(name))[1] == json.loads(text)
         assert f"up to {words.day(prices.index[-2])}" in shown(name)
     assert words.day(prices.index[-1]) in finished(headline.headline, view)
     redone = shown("record", redo=f"{prices.index[-2]:%Y-%m-%d}")

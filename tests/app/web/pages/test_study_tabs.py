@@ -45,7 +45,7 @@ CRASH, LEAD, PHASES, CROSS = PAGES = [
     ],
 )
 def test_a_link_without_a_tab_shows_the_part_that_it_sets(page, names, shown):
-    assert page.id(shown) in list(page._tab(page._tab_for(names.split())))
+    assert page.id(shown) in list(page._tab(page._open(dict.fromkeys(names.split(), "1"))))
 
 
 def test_every_part_is_in_some_tab():
