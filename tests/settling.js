@@ -1,7 +1,8 @@
 // Runs in every page before its own scripts. `await settled()` gives the time of the page's last
 // change, on the page's clock, once nothing more is on its way.
 (function () {
-  const BUSY = '.job, [data-dash-is-loading="true"], .dash-graph--pending';
+  const BUSY = '.job:not([hidden]), [data-dash-is-loading="true"], .dash-graph--pending';
+  const PATIENCE_MILLISECONDS = 300000; // enough to compile kernels on a busy machine
   let awaited = 0;
   let changedAt = 0;
   const note = () => (changedAt = performance.now());
@@ -23,7 +24,9 @@
   }).observe(document, { childList: true, subtree: true });
 
   window.settled = async function (quietMilliseconds) {
+    const deadline = performance.now() + PATIENCE_MILLISECONDS;
     for (let calm = 0, seen; calm < quietMilliseconds; seen = changedAt) {
+      if (performance.now() > deadline) throw new Error("The page never settled.");
       await new Promise((resume) => setTimeout(resume, 50));
       const isBusy = awaited || document.querySelector(BUSY) || !document.querySelector(".page");
       // Counted in turns, since time also passes while a long task holds the page.
