@@ -36,6 +36,7 @@ BENCHMARKS = {
     "risk_holdings": risk.holdings,
     "protection": protection.run,
     "wide": wide.ratios,
+    "wide_pages": browser.many_holdings,
     "widest": wide.pages,
     "forecast": forecast.run,
     "outlook_page": outlook_page.run,

@@ -20,6 +20,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from app.runtime import words
 from app.web.pages import PAGES
+from benchmarks import wide
 from benchmarks.dashboard import Dashboard, running
 from benchmarks.measure import Result, at_most, duration, reference_prices
 from benchmarks.release import _release
@@ -53,13 +54,14 @@ class Side:
     home: Path
     server: Dashboard
     tab: Page
+    portfolio: int = 1
 
     def open(self, path: str, *, is_cached: bool = True) -> float:
         """Seconds until it has settled."""
         if not is_cached:
             shutil.rmtree(self.home / "cache", ignore_errors=True)
         self.tab.goto("about:blank")
-        self.tab.goto(f"{self.server.address}{path[1:]}?portfolio=1")
+        self.tab.goto(f"{self.server.address}{path[1:]}?portfolio={self.portfolio}")
         seconds = self.tab.evaluate("settled(400)") / 1000
         if failed := self.tab.locator(".problem:not(.calm)").all_inner_texts():
             raise RuntimeError(f"{path}: {failed[0]}")
@@ -120,6 +122,20 @@ def run() -> Iterator[Result]:
             yield Result(f"{page.title}, height", f"{height:,} px", **goal)
 
 
+def many_holdings() -> Iterator[Result]:
+    """As `wide.ratios`, but the whole first view, until Chromium has drawn it."""
+    with tempfile.TemporaryDirectory() as folder, _chromium() as browser:
+        wide.store(Path(folder), wide.stocks(), 250, 8)
+        tab = browser.new_page(viewport=_SCREEN)
+        tab.add_init_script(path=chromium.SETTLING)
+        with running(Path(folder), tree=_ROOT) as server:
+            sides = [Side(Path(folder), server, tab, id) for id in (1, 2)]
+            for path, name in wide.HEADLINES.items():
+                sides[1].open(path)  # which loads its kernels
+                seconds = _in_turns(path, *sides, is_cached=False)
+                yield at_most(f"The page of the {name} on 250 stocks, against 8", *seconds, 3)
+
+
 def every_tab() -> Iterator[Result]:
     """axe's serious and critical findings in both themes, and sideways scrolling on a phone."""
     with tempfile.TemporaryDirectory() as folder, _chromium() as browser:
@@ -128,18 +144,18 @@ def every_tab() -> Iterator[Result]:
             tab = browser.new_page(viewport=_SCREEN)
             accessibility.start(tab, f"{server.address}?portfolio=2")
             for page in PAGES:
-                found, wide = [], []
+                found, too_wide = [], []
                 for key in page.tabs or [""]:
                     accessibility.visit(tab, page, key)
                     found += [f"{key}: {each}" for each in accessibility.findings(tab)]
                     tab.set_viewport_size(_PHONE)
                     tab.evaluate("settled(250)")
-                    wide += [key or page.title] * (accessibility.width_beyond(tab) > 0)
+                    too_wide += [key or page.title] * (accessibility.width_beyond(tab) > 0)
                     tab.set_viewport_size(_SCREEN)
                 print(*found, sep="\n", end="\n" * bool(found), file=sys.stderr)
-                shown = f"{len(found)} findings; too wide: {', '.join(wide) or 'none'}"
+                shown = f"{len(found)} findings; too wide: {', '.join(too_wide) or 'none'}"
                 name = f"{page.title}, {words.count(len(page.tabs) or 1, 'view')}"
-                yield Result(name, shown, target="none of either", met=not (found or wide))
+                yield Result(name, shown, target="none of either", met=not (found or too_wide))
 
 
 @contextmanager

@@ -30,7 +30,7 @@ from core.errors import NotApplicableError
 from core.portfolio.definition import Portfolio
 
 DAYS, WIDEST = 5040, 2000
-_HEADLINES = {"/risk-models": "VaR", "/outlook": "outlook", "/protection": "default protection"}
+HEADLINES = {"/risk-models": "VaR", "/outlook": "outlook", "/protection": "default protection"}
 _MOST_MEGABYTES = 2000
 _REQUESTS_AT_ONCE = 6  # as in a browser
 
@@ -81,15 +81,18 @@ def uncached(home: Path, parts: Sequence[Callable[[View], Any]], view: View) -> 
         list(requests.map(with_services(partial(served, view=view)), parts))
 
 
+def stocks() -> pd.DataFrame:
+    return reference_prices("constituents_daily")[-DAYS:].dropna(axis=1).iloc[:, :250]
+
+
 def ratios() -> Iterator[Result]:
-    prices = reference_prices("constituents_daily")[-DAYS:].dropna(axis=1).iloc[:, :250]
     with tempfile.TemporaryDirectory() as folder, without_dashboard(home := Path(folder)):
-        views = store(home, prices, 250, 8)
-        for page in (each for each in PAGES if each.path in _HEADLINES):
+        views = store(home, stocks(), 250, 8)
+        for page in (each for each in PAGES if each.path in HEADLINES):
             headline = [part for part in page.parts_of() if part.__name__ == "headline"]
             assert headline, f"{page.title} has no headline"
             calls = (partial(uncached, home, headline, view) for view in views)
-            name = f"The headline {_HEADLINES[page.path]} on 250 stocks, against 8"
+            name = f"The headline {HEADLINES[page.path]} on 250 stocks, against 8"
             yield at_most(name, *median_seconds(*calls, rounds=3), 3)
 
 

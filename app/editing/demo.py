@@ -20,10 +20,7 @@ _OFFERED, _BARS_OFFERED, _TRADES_OFFERED = (
 )
 STORY = "Example fund"
 _STORY_WATCHED = "2022-08-16"
-_STORY_LIMITS = {
-    "drawdown": Limit(0.2, 0.14, None, "Review the largest risks", "Cut technology"),
-    "loss:quarter::": Limit(0.1, step=0.1, at_breach="Inform the client"),
-}
+_STORY_LIMIT = Limit(0.2, 0.14, None, "Review the largest risks", "Cut technology")
 _LIMITS = {
     "Twenty US stocks": {"drawdown": Limit(0.12, 0.08), "days": Limit(365, 180)},
     "Technology and retail": {"drawdown": Limit(0.35, 0.25), "shortfall": Limit(0.08, 0.06)},
@@ -132,9 +129,9 @@ def _add_trades(workspace: Workspace) -> None:
         portfolio = with_transactions(None, STORY, table, "").portfolio
         changes.records.put_table(table)
         id = changes.put_portfolio(replace(portfolio, details=details), demo=True)
-        changes.monitoring.put_limits(id, Limits(_STORY_LIMITS))
-        for key in _STORY_LIMITS:  # so that its log has a past
-            changes.monitoring.put_watch(id, key, Watch(Judgement(_STORY_WATCHED)))
+        changes.monitoring.put_limits(id, Limits({"drawdown": _STORY_LIMIT}))
+        # From an earlier date than a new limit is, so that its log has a past.
+        changes.monitoring.put_watch(id, "drawdown", Watch(Judgement(_STORY_WATCHED)))
 
 
 def _simulated() -> tuple[list[History], list[Portfolio]]:
