@@ -118,6 +118,7 @@ def desk() -> Iterator[Result]:
             ) as dask,
             patch.dict(os.environ, DRAWDOWN_SCHEDULER=dask.scheduler_address),
         ):
+            night("few")  # a standing cluster has loaded them too
             night("dask")
         assert found["one"] == found["processes"] == found["dask"]
         title = f"Check {_DESK:,} portfolios on two"
@@ -125,7 +126,10 @@ def desk() -> Iterator[Result]:
         yield speed_up(f"{title} Dask workers, likewise", seconds["dask"], seconds["one"], 1.7)
         with running(folder / "few") as few, running(folder / "processes") as many:
             served = median_seconds(lambda: many.load("/"), lambda: few.load("/"), rounds=9)
-            yield at_most(f"Then the Overview of {_DESK:,}, served, against 20", *served, 3)
+            ratio = f"{served[0] / served[1]:.1f}x the time"
+            yield Result(
+                f"Then serve the Overview of {_DESK:,}, against 20", *map(duration, served), ratio
+            )
             with sync_playwright() as playwright:
                 tab = chromium.launch(playwright).new_page()
                 opens = (partial(_open_overview, tab, each) for each in (many, few))

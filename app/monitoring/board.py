@@ -53,6 +53,8 @@ def board(portfolios: Sequence[Saved] | None = None) -> list[Entry]:
 
 def keep(made: Mapping[int, tuple[str, Summary]]) -> None:
     """By portfolio: the stamp from before its status was made, and that, once the log has it."""
+    if services().workspace.is_read_only:  # so the log has not, and the next look must see to it
+        return
     with services().workspace.reading() as contents:
         logs, ids = _logs(contents), {each.id for each in contents.portfolios()}
     new = {id: (stamp, logs.get(id, ""), summary) for id, (stamp, summary) in made.items()}

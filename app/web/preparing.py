@@ -75,6 +75,8 @@ def prepare() -> None:
     """Every page's first view of each portfolio; then, of the demo's first, every tab."""
     from app.web.pages import PAGES
 
+    # It must not be the first to log a crossing, which `drawdown check` would then not call new.
+    services().workspace.is_read_only = True
     cache, due = services().cache, _due()
     with services().workspace.reading() as contents:
         shown = next((each.id for each in contents.portfolios() if each.demo), None)

@@ -116,8 +116,8 @@ def headline(view: View) -> Any:
         return [inapplicable(waits), link_button("Optimise", f"?{UP_TO}={held.count}", True)]
     least, now = _allocations(view).figures["cdar"][[LEAST_CDAR, CURRENT]]
     sentence = (
-        "With hindsight, long-only weights could have held the mean drawdown of the deepest 5% of "
-        f"days (CDaR) to {words.percent(least)}"
+        "With hindsight, fully invested long-only weights could have held the mean drawdown of the "
+        f"deepest 5% of days (CDaR) to {words.percent(least)}"
     )
     sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
     if not isinstance(walked := _walked(view), str):

@@ -10,6 +10,7 @@ from app.web.pages import PAGES
 from app.web.view import View
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
+from core.portfolio.limits import Limit, Limits
 from tests.app.steps import drawn, stored, walks
 
 
@@ -30,6 +31,7 @@ def test_once_prepared_no_page_has_anything_left_to_compute(using, tmp_path):
     with preparing.start(tmp_path) as helper:
         assert helper.wait(600) == 0
     assert preparing.start(tmp_path) is None
+    using.workspace.is_read_only = True  # or the Overview would keep its statuses
     prepared, count = set((tmp_path / "cache").iterdir()), 0
     for draw in (draw for page in PAGES for draw in page.parts):
         for view in views:
@@ -50,8 +52,12 @@ def test_it_ends_with_the_server_and_begins_again_at_the_next_start(using, tmp_p
 def test_the_users_own_are_prepared_again_after_new_prices(using, tmp_path):
     assert preparing.start(tmp_path) is None
     view = View({"portfolio": add(using, demo=False)})
+    with using.workspace.changing() as changes:
+        changes.monitoring.put_limits(view.portfolio, Limits({"drawdown": Limit(0.001)}))
     preparing.prepare()
-    assert preparing._due() == []
+    with using.workspace.reading() as contents:
+        assert (preparing._due(), contents.monitoring.crossings()) == ([], [])
+    using.workspace.is_read_only = False
     stored(using, walks("B", 401)[["A", "B"]])
     assert len(preparing._due()) == 1
     preparing.prepare()

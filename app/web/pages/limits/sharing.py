@@ -20,6 +20,7 @@ from core.risk.registry import MODELS
 
 KEEP, KEPT, OPENED = (page.id(name) for name in ("keep", "kept", "settings-opened"))
 COPY, TARGETS, SOURCE, COPIED = (page.id(name) for name in ("copy", "targets", "source", "copied"))
+TICK, OWN = page.id("tick"), page.id("own")
 _SETTINGS = "model", "tail", "stale"
 _COPY_HOW = (
     "Each chosen portfolio gets all of this one's limits. It keeps its own resets, and its limits "
@@ -44,9 +45,18 @@ def copying(view: View) -> Any:
     names = options({str(each.id): each.definition.name for each in others})
     return [
         dcc.Store(SOURCE, data=id),
-        field("Portfolios", dcc.Dropdown(names, [], multi=True, id=TARGETS)),
-        html.Div(button("Put them on these", COPY), className="actions changes"),
+        dcc.Store(OWN, data=[str(each.id) for each in others if not each.demo]),
+        dbc.Checklist(names, [], id=TARGETS, className="targets"),
+        html.Div(
+            [button("Put them on these", COPY), button("Tick all of my own", TICK)],
+            className="actions changes",
+        ),
     ]
+
+
+@page.callback(Output(TARGETS, "value"), Input(TICK, "n_clicks"), State(OWN, "data"))
+def tick(_: int, own: list[str]) -> list[str]:
+    return own
 
 
 @page.callback(

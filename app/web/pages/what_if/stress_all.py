@@ -41,7 +41,7 @@ _HOW = (
     "Each scenario starts from each portfolio's own last close, with its holdings, drawdown and "
     "limits of that date. The outcome is the worst that any limit reaches on the way. Not certain "
     "means that none is reached, but that a limit was not tested, or prices were estimated or are "
-    "in doubt. Not run says nothing about the risk. Pick a row to open it."
+    "in doubt. Not run says nothing about the risk. The worst come first; pick a row to open it."
 )
 
 
@@ -64,6 +64,7 @@ def everywhere(view: View) -> Any:
         for chosen, own, doubt in zip(portfolios, results, reasons, strict=True):
             summary = next(own) if saved.scenario else said.Summary.not_run(saved.fault)
             rows.append(_row(place, saved, chosen, summary.doubted(doubt)))
+    rows.sort(key=_urgency)
     tally = said.tally([row["verdict"] for row in rows])
     runs = f"{words.count(len(wanted), 'scenario')} on {words.count(len(portfolios), 'portfolio')}"
     height = 50 + _ROW_HEIGHT * _ROWS_IN_SIGHT if len(rows) > _ROWS_IN_SIGHT else None
@@ -136,11 +137,17 @@ def _labels(_: View) -> dict[str, str]:
     return {key: _SETS.get(key) or each[0].name for key, each in _offered().items()}
 
 
+def _urgency(row: Row) -> tuple[bool, bool, bool, float]:
+    """What ran comes first, and of that the user's own, the breaches, and the largest losses."""
+    return row["lowest"] is None, row["demo"], row["state"] != "breach", row["lowest"] or 0.0
+
+
 def _row(place: int, saved: SavedScenario, chosen: scenarios.Chosen, found: said.Summary) -> Row:
     day = f"As of {words.day(found.as_of)} · " if found.as_of else ""
     row = vars(found) | {
         "key": f"{place}-{chosen.saved.id}",
         "scenario": saved.name,
+        "demo": chosen.saved.demo,
         "about": said.described(saved.scenario) if saved.scenario else "",
         "portfolio": chosen.saved.definition.name + " (demo)" * chosen.saved.demo,
         "source": day + words.sources(chosen.inputs),

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, dcc, html
+from dash import Input, Output, State, html
 from dash.exceptions import PreventUpdate
 
 from app.analysis import scenario_words as said
@@ -48,7 +48,7 @@ def layout() -> list[Any]:
     size = dbc.Input(id=SIZE, type="number", value=-20, step="any", size="sm")
     adding = [
         html.Label(
-            [html.Span("Price or currency"), dcc.Dropdown(id=WHAT)], className="control what"
+            [html.Span("Price or currency"), controls.dropdown(WHAT, {})], className="control what"
         ),
         html.Label([html.Span("Move, %"), size], className="control number"),
         controls.button("Add the move", ADD, "primary"),
