@@ -101,15 +101,15 @@ def test_the_table_says_why_one_cannot_be_run_and_calls_only_a_full_test_safe(us
     save_scenario("Fall", Shock({"A": -0.1}, follows=False))
     save_scenario("Long ago", Period("1999-01-04", "1999-06-01"))
     found = rows(drawn(stress_all.everywhere, View({"scenarios_run": "saved", **TO})), "scenarios")
-    verdicts = ["Within limits", "Breach", "Not certain", "No limits set", "Not run"]
-    assert [each["verdict"] for each in found] == ["Not run"] * 5 + verdicts + ["Not run"] * 5
+    verdicts = ["Breach", "Within limits", "Not certain", "No limits set"]
+    assert [each["verdict"] for each in found] == verdicts + ["Not run"] * 11
     assert all(each["remark"] for each in found if each["verdict"].startswith("Not"))
-    assert found[6]["total"] == approx(-0.06)
-    assert found[6]["remark"] == "Loss on the day: breach."
-    opened = finished(stress_shock.shock, View(found[6]["go"]["set"]))
+    assert found[0]["total"] == approx(-0.06)
+    assert found[0]["remark"] == "Loss on the day: breach."
+    opened = finished(stress_shock.shock, View(found[0]["go"]["set"]))
     assert "It would lose 6.0%" in opened
     stale = rows(drawn(stress_all.everywhere, View({"scenarios_run": "one:Fall"})), "scenarios")
-    assert [each["verdict"] for each in stale[:2]] == ["Not certain", "Breach"]
+    assert [each["verdict"] for each in stale[:2]] == ["Breach", "Not certain"]
 
 
 def test_todays_breach_is_said_even_if_the_scenario_ends_it(using):
