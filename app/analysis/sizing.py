@@ -55,7 +55,8 @@ def sizing_sentence(basis: Basis, limits: Limits) -> str:
     if sizing.is_cut:
         said = f"{cut_words(sizing)} would bring {what} from {chance} to {goal_words(sizing)}"
     else:
-        said = f"No cut is needed: {what} is {chance}, and {room_words(sizing)}"
+        said = f"No cut is needed for a goal of {100 * GOAL:g}%: {what} is {chance}"
+        said += f", and {room_words(sizing)}"
     return (
         f"{said}; this is a calculation, which assumes trades at the last close without costs, and "
         f"that today's holdings move as their model says ({MODELS[now.model].title})."

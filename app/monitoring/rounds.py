@@ -1,9 +1,10 @@
 """Check portfolios: here if they are few, and else whole on other processes or a Dask cluster."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,7 +71,11 @@ def _spread(bare: list[Status], progress: Progress, with_chances: bool) -> Check
         with tempfile.TemporaryDirectory(prefix="round-", dir=workspace.path.parent) as token:
             starts = range(0, len(bare), size)
             pieces = [_Piece(Path(token), bare[n : n + size], with_chances) for n in starts]
-            answers = run_pieces(_elsewhere, pieces, _DOING, executor, progress)
+            try:
+                answers = run_pieces(_elsewhere, pieces, _DOING, executor, progress)
+            except BrokenExecutor:  # as when the system ends a process for its memory
+                logging.warning("A process of the check ended early, so it goes on without them.")
+                answers = [None] * len(pieces)
     done = [
         answer or _checked(piece.bare, progress, with_chances)
         for piece, answer in zip(pieces, answers, strict=True)

@@ -2,7 +2,9 @@
 
 from playwright.sync_api import expect
 
+from tests.app.steps import stored
 from tests.browser.steps import cell, cell_at, open_tab, press
+from tests.helpers import random_prices
 
 
 def test_from_a_preset_and_a_chosen_level_to_a_reset_and_other_portfolios(page):
@@ -49,3 +51,23 @@ def test_the_overview_is_searched_and_grouped_and_fits_a_phone(page):
 
     page.set_viewport_size({"width": 390, "height": 800})
     expect(cell_at(page, "overview", 1, "brief")).to_contain_text("Warning")
+
+
+def test_a_newcomer_is_led_from_tickers_to_a_limit_and_a_schedule(page, services):
+    stored(services, random_prices(1)[["A"]])  # a volatility of 19% a year
+    page.goto("/")
+    page.get_by_role("link", name="Type tickers").click()
+    page.get_by_label("Name").fill("Mine")
+    page.get_by_label("Tickers").fill("A 100")
+    page.get_by_label("Tickers").press("Enter")
+    expect(page.get_by_role("textbox", name="A", exact=True)).to_have_value("100")
+    press(page, "Save portfolio")
+    page.get_by_role("link", name="See a suggested limit").click()
+    page.get_by_role("link", name="Set a limit of 40%").click()
+    expect(page.get_by_label("Breach, %")).to_have_value("40")
+    press(page, "Add the limit")
+    page.get_by_role("link", name="Next: check it every morning").click()
+    expect(page.locator("pre.entry")).to_contain_text("morning")
+    page.get_by_role("link", name="Overview").click()
+    expect(cell_at(page, "overview", 0, "name")).to_contain_text("Mine")
+    expect(page.locator(".way")).to_have_count(0)

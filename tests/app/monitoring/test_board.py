@@ -1,5 +1,6 @@
 """A kept status is what a fresh look would give, and so is one that another process made."""
 
+import os
 import shutil
 from dataclasses import replace
 
@@ -86,6 +87,13 @@ def test_processes_give_what_one_does(twins, monkeypatch):
     monkeypatch.setattr(rounds, "MANY", 2)
     monkeypatch.setattr(rounds, "_cores", lambda: 2)
     monkeypatch.setattr(rounds, "judged", None)  # so that none is checked here
+    assert twins[1]() == twins[0]
+
+
+def test_if_a_process_dies_the_check_is_still_made(twins, monkeypatch):
+    monkeypatch.setattr(rounds, "MANY", 2)
+    monkeypatch.setattr(rounds, "_cores", lambda: 2)
+    monkeypatch.setattr(rounds, "_elsewhere", lambda _: os._exit(1))
     assert twins[1]() == twins[0]
 
 
