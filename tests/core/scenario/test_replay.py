@@ -52,7 +52,7 @@ def test_it_is_what_the_record_would_read_if_those_prices_came(portfolio):
     gains = real.ledger.contributions(*value.index[[0, -1]])
     assert found.holdings["part"].to_dict() == approx(gains.to_dict())
     known = SimpleNamespace(valuation=lambda: real, parts=lambda: parts)
-    assert [each.key for each in found.outcomes] == keys
+    assert sorted(each.key for each in found.outcomes) == sorted(keys)
     assert not found.gaps
     for each in found.outcomes:
         expected = scope_of(each.key).read(known, each.limit.resets).values["2023-12-14":]
@@ -68,8 +68,8 @@ def test_the_days_step_by_step_across_a_months_end():
     prices["2024-01-05":"2024-01-26"] = 100
     limits = {
         "drawdown": Limit(0.2, 0.13),  # from 105
-        "loss:month::": Limit(0.1, 0.05),  # from 97, and in February from 90.25
         "drawdown:month::": Limit(0.14, step=0.05),
+        "loss:month::": Limit(0.1, 0.05),  # from 97, and in February from 90.25
         "days": Limit(28),  # since 4 January
         "shortfall": Limit(0.01),
     }
@@ -78,12 +78,12 @@ def test_the_days_step_by_step_across_a_months_end():
     days = [[day and f"{day:%m-%d}" for day in each] for each in days]
     assert days == [
         ["01-31", "02-02"],
-        ["01-30", "02-02"],
         ["01-31"] * 2,
+        ["01-30", "02-02"],
         ["02-01"] * 2,
         [None] * 2,
     ]
-    assert found.outcomes[1].values.tolist() == approx(
+    assert found.outcomes[2].values.tolist() == approx(
         [0.05, 1 - 90.25 / 97, 1 - 85.5 / 90.25, 1 - 80.75 / 90.25, 0]
     )
     assert (95 * found.floors["loss:month::"]["2024-01-31":"2024-02-01"]).tolist() == approx(
