@@ -13,6 +13,7 @@
 
     fitOverview({ api, clientWidth }) {
       const isNarrow = clientWidth < NARROW;
+      if (api.isDestroyed()) return; // the event can come after its page has been left
       if (!clientWidth || isNarrow === api.getColumn("brief").isVisible()) return;
       if (isNarrow) {
         const shown = api.getAllDisplayedColumns();
