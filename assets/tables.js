@@ -29,7 +29,7 @@
   const FORMATS = {
     percent: (value) => fixed(100 * value, value < 10 ? 2 : 0) + "%",
     signed: (value) => fixed(100 * value, 2, "+") + "%",
-    month: (value) => fixed(100 * value, 1) + "%",
+    tenths: (value) => fixed(100 * value, 1) + "%",
     whole: (value) => fixed(100 * value, 0) + "%",
     points: (value) => fixed(100 * value, 2, "+") + " pts",
     share: (value, row) => `${Math.floor(100 * value + 1e-9)}% of ${row.periods}`,
@@ -39,8 +39,8 @@
     fine: (value) => fixed(value, 3),
     chance: (value) => (value < 0.001 ? "<0.001" : fixed(value, 3)),
     short: (value) => fixed(value, Number.isInteger(value) || value >= 10 ? 0 : 1),
-    price: (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 9 }),
-    amount: (value) => value.toLocaleString("en-US", { maximumFractionDigits: 4 }),
+    price: (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 9 }).replace("-", "−"),
+    amount: (value) => value.toLocaleString("en-US", { maximumFractionDigits: 4 }).replace("-", "−"),
     figure: (value, row) => FORMATS[row.style](value),
     date,
     recovery: (value) => (value === "open" ? "Still open" : date(value)),
@@ -48,7 +48,7 @@
 
   window.dashAgGridFunctions = {
     formatCell(style, { value, data }) {
-      if (value === null || value === undefined) return style === "month" ? "" : "–";
+      if (value === null || value === undefined) return "–";
       return FORMATS[style](value, data);
     },
 

@@ -1,6 +1,5 @@
 """One protection strategy on one portfolio: the market that it runs in, and how it did."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +28,6 @@ from core.protection.least_cost import LeastCost, least_cost
 from core.protection.plan import Plan, Trading
 from core.protection.strategy import Instruction, Market, Strategy
 from core.risk.engine import FIGURES
-from core.risk.registry import MODELS
 from core.risk.rolling import RiskRun
 
 FLOOR = 0.95
@@ -190,14 +188,3 @@ def with_forecasts(market: Market, setup: RiskSetup, run: RiskRun) -> Market:
 
 def models_behind(name: str) -> tuple[str, ...]:
     return tuple(AVERAGED) if name == AVERAGE else (name,)
-
-
-def costs(names: Iterable[str], setup: RiskSetup) -> dict[str, float]:
-    """Of those that fit each holding: roughly the CPU seconds that all their forecasts take."""
-    daily = {
-        name: sum(
-            cost(len(setup.hours)) for each in models_behind(name) if (cost := MODELS[each].cost)
-        )
-        for name in names
-    }
-    return {name: setup.seconds(each) for name, each in daily.items() if each}

@@ -5,7 +5,7 @@ first chosen date changes no forecast and no verdict: it only says what is `show
 """
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -103,6 +103,11 @@ class RiskSetup:
     def seconds(self, daily: float) -> float:
         """The cost of all its forecasts, from that of one day on 1,000 returns."""
         return daily * (len(self.dates) - self.settings.window + 1) * self.settings.window / 1000
+
+    def costs(self, models: Iterable[str]) -> dict[str, float]:
+        """Of those that fit each holding: roughly the CPU seconds that all their forecasts take."""
+        daily = {name: MODELS[name].cost for name in models}
+        return {name: self.seconds(cost(len(self.hours))) for name, cost in daily.items() if cost}
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from core.data.checks import Table
+
 BUCKETS = 700  # about one for each pixel or two of a chart's width
 
 
-def thin(table: pd.DataFrame, keep: pd.Index | None = None) -> pd.DataFrame:
+def thin(table: Table, keep: pd.Index | None = None) -> Table:
     """The rows at which some column is highest or lowest within one of `BUCKETS` equal runs,
     the first and the last, and those in `keep`."""
     length = len(table)
@@ -15,7 +17,7 @@ def thin(table: pd.DataFrame, keep: pd.Index | None = None) -> pd.DataFrame:
     size = -(-length // BUCKETS)
     chosen = table.index.isin(keep) if keep is not None else np.zeros(length, dtype=bool)
     chosen[[0, -1]] = True
-    for values in table.to_numpy().T:
+    for values in np.atleast_2d(table.to_numpy().T):
         runs = np.pad(values, (0, -length % size), mode="edge").reshape(-1, size)
         starts = np.arange(len(runs)) * size
         chosen[starts + runs.argmin(axis=1)] = True

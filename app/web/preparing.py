@@ -93,21 +93,18 @@ def prepare() -> None:
 
 
 def _draw(parts: list[Callable[[View], Any]], view: View) -> None:
-    for part in parts:
-        _finish(part, view)
-
-
-def _finish(draw: Callable[[View], Any], view: View) -> None:
+    """Each until its jobs have finished."""
     from app.web.components.background import PendingError
 
-    with suppress(InputError):  # a page that does not apply has nothing to prepare
-        while True:
-            try:
-                draw(view)
-                return
-            except PendingError as pending:
-                while (job := services().jobs.find(pending.key)) and not job.future.done():
-                    time.sleep(0.2)
+    for draw in parts:
+        with suppress(InputError):  # a page that does not apply has nothing to prepare
+            while True:
+                try:
+                    draw(view)
+                    break
+                except PendingError as pending:
+                    while (job := services().jobs.find(pending.key)) and not job.future.done():
+                        time.sleep(0.2)
 
 
 if __name__ == "__main__":

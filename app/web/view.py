@@ -12,7 +12,7 @@ from core.data.calendar import timestamp
 from core.errors import InputError
 
 LONGEST_SPAN = 1_000_000  # of observations, in any control
-_LONGEST_TEXT = 1000
+LONGEST_TEXT = 1000
 _ZOOM_YEARS = {"5y": 5, "1y": 1}
 
 
@@ -33,8 +33,8 @@ class View:
         if self.declared is not None and name not in self.declared:
             raise LookupError(f"This part reads '{name}' from the URL without declaring it.")
         text = str(self.parameters.get(name) or "")
-        if len(text) > _LONGEST_TEXT:
-            raise InputError(f"The link's {name} is longer than {_LONGEST_TEXT:,} characters.")
+        if len(text) > LONGEST_TEXT:
+            raise InputError(f"The link's {name} is longer than {LONGEST_TEXT:,} characters.")
         return text
 
     def choice(self, name: str, allowed: Collection[str], default: str = "") -> str:
@@ -65,6 +65,14 @@ class View:
             raise InputError(f"The {name} must be a number {bounds}, not '{text[:40]}'.")
         return number
 
+    def fraction(self, name: str, lowest: float, highest: float) -> float | None:
+        """Of a percentage, whose bounds are in percent too."""
+        number = self.number(name, lowest, highest)
+        return None if number is None else number / 100
+
+    def time(self, name: str) -> pd.Timestamp | None:
+        return parse_time(text) if (text := self.text(name)) else None
+
     def whole(self, name: str, default: int, lowest: int, highest: float) -> int:
         number = self.number(name, lowest, highest)
         if number is not None and not number.is_integer():
@@ -93,7 +101,7 @@ class View:
     @property
     def dates(self) -> Dates:
         """From may be a date, or one of `PERIODS`."""
-        first, end = self.text("from"), parse_time(text) if (text := self.text("to")) else None
+        first, end = self.text("from"), self.time("to")
         if first in PERIODS:
             is_of_one = self.declared is None or "portfolio" in self.declared
             days = days_valued(self.portfolio) if is_of_one else days_stored()

@@ -84,6 +84,12 @@ def date(parameter: str, label: str) -> Any:
     return html.Label([html.Span(label), box], className="control date")
 
 
+def drawer(rare: list[Any]) -> Any:
+    """Rarely used controls, folded away at the end of a toolbar."""
+    body = html.Div(html.Div(rare, className="tools"))
+    return html.Details([html.Summary("More"), body], className="drawer")
+
+
 def field(label: str, box: Any, hint: str = "", **props: Any) -> Any:
     """One input of a form, under its label."""
     return html.Div(

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from dash import html
 
+from app.analysis.risk_words import rough_time
 from app.analysis.universes import Members
-from app.runtime import words
 from app.services import services
 from app.web.components.background import in_background
 from app.web.components.blocks import link_button, remark
@@ -25,19 +25,14 @@ def unasked(view: View, among: Members, parameter: str) -> html.Div | None:
     count = len(among.series)
     if count <= max(MOST_UNASKED, view.whole(parameter, 0, 0, 10**6)):
         return None
-    seconds = among.seconds(in_pairs=parameter == PAIRED)
-    time = (
-        words.count(round(seconds / 60), "minute")
-        if seconds > 55
-        else f"{5 * max(round(seconds / 5), 1)} seconds"
-    )
+    time = rough_time(among.seconds(in_pairs=parameter == PAIRED))
     work = (
         f"Comparing the {count * (count - 1) // 2:,} pairs of {count:,} series"
         if parameter == PAIRED
         else f"Studying each of {count:,} series"
     )
     start = link_button(f"Compute all {count:,}", f"?{parameter}={count}", primary=True)
-    return remark([f"{work} takes about {time} on one processor. ", start])
+    return remark([f"{work} takes {time} on one processor. ", start])
 
 
 def computed(function: Callable[..., Result], among: Members, *arguments: Any) -> Result:

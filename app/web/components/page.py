@@ -185,6 +185,19 @@ class Page:
 
         return add
 
+    def follow(
+        self, name: str, parameters: Sequence[str], items: Callable[[View], Any], output: Output
+    ) -> None:
+        """Keep a list, such as the rows of a table that stays mounted, in step with the view. On a
+        fault it is emptied, and another part says why."""
+        draw = self.part(name, items, parameters)
+
+        def fill(values: dict[str, str] | None) -> Any:
+            found = self.attempt(name, draw, values)
+            return found if isinstance(found, list) else []
+
+        self.add_callback(fill, output, *self.inputs(name, parameters), prevent_initial_call=False)
+
     def varying_select(
         self,
         parameter: str,

@@ -17,7 +17,10 @@ _MOST_LISTED = 6
 
 class RefreshButton:
     def __init__(self, page: Page) -> None:
-        self._id, self._job = page.id("refresh"), JobPanel(page, "refreshing", on_done=_outcome)
+        self._id, self._job = (
+            page.id("refresh"),
+            JobPanel(page, "refreshing", on_done=show_refreshed),
+        )
         page.add_callback(guarded(self._start), self._job.output, Input(self._id, "n_clicks"))
 
     def button(self) -> Any:
@@ -31,7 +34,7 @@ class RefreshButton:
         return self._job.start(refresh_and_check)
 
 
-def _outcome(result: Refreshed) -> list[Any]:
+def show_refreshed(result: Refreshed) -> list[Any]:
     announce_change()
     stored = [f"{name} to {words.day(last)}" for name, last in result.last_dates.items()]
     if len(stored) > _MOST_LISTED:

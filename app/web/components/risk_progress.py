@@ -1,13 +1,15 @@
 """The risk models that have finished for a page, the job that runs the rest, and what waits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import wait
+from itertools import chain
 from typing import Any
 
 from dash import html
 
-from app.analysis.risk import Outcome, RiskSetup, finished_outcome, run_all
-from app.analysis.risk_words import rough_time
+from app.analysis.risk import AVERAGE, MOST_HOLDINGS, Outcome, RiskSetup, finished_outcome, run_all
+from app.analysis.risk_words import rough_time, title
+from app.runtime import words
 from app.runtime.cache import call_key
 from app.runtime.jobs import QUICK_SECONDS
 from app.services import services
@@ -15,9 +17,11 @@ from app.web.components.background import PendingError, keep_running
 from app.web.components.blocks import link_button, remark
 from app.web.view import LONGEST_SPAN, View
 from core.errors import InputError
+from core.risk.registry import MODELS
 
 # By any name: what to say while it runs, its portfolio, and its models (several for an average).
 Wanted = Mapping[Any, tuple[str, RiskSetup, tuple[str, ...]]]
+Rows = dict[str, tuple[str, ...]]  # the models behind each name: several for the average
 UP_TO = "upto"  # in the URL: the most holdings for which costly work starts by itself
 
 
@@ -30,6 +34,26 @@ def is_asked_for(view: View, holdings: int, usual: int) -> bool:
 def ask_first(what: str, holdings: int, seconds: float, action: str) -> html.Div:
     text = f"{what} For {holdings:,} holdings that takes {rough_time(seconds)} of processor time. "
     return remark([text, link_button(action, f"?{UP_TO}={holdings}")])
+
+
+def waiting_rows(view: View, rows: Rows, setups: Collection[RiskSetup]) -> Rows:
+    """Those that fit each holding, if there are too many holdings to start them unasked."""
+    if is_asked_for(view, max(len(each.hours) for each in setups), MOST_HOLDINGS):
+        return {}
+    return {key: row for key, row in rows.items() if any(MODELS[n].per_holding for n in row)}
+
+
+def ask_to_run(waiting: Rows, setups: Collection[RiskSetup]) -> html.Div | None:
+    """What waits, what it would cost, and a button; None if nothing does."""
+    if not waiting:
+        return None
+    costs = [each.costs(chain(*waiting.values())) for each in setups]
+    verb, them = ("fit", "them") if len(costs[0]) > 1 else ("fits", "it")
+    listed = words.listed([title(name) for name in costs[0]])
+    what = f"Not run yet: {listed}, which {verb} every holding on every date."
+    what += " The average waits too." if AVERAGE in waiting else ""
+    holdings = max(len(each.hours) for each in setups)
+    return ask_first(what, holdings, sum(sum(each.values()) for each in costs), f"Run {them}")
 
 
 def as_they_finish(wanted: Wanted, draw: Callable[[dict[Any, Outcome]], Any]) -> Any:

@@ -15,7 +15,7 @@ from app.services import services
 from app.web.chosen import members
 from app.web.components.background import NotStartedError, without_starting
 from app.web.components.blocks import link_button
-from app.web.view import View, parse_time
+from app.web.view import View
 from app.workspace import SeriesRef
 from core.errors import InputError
 
@@ -69,7 +69,7 @@ def _kept(content: Any, key: str, prices: str, view: View) -> Any:
         with suppress(InputError):  # without a date it could not be shown again
             lasts = sorted(info.last[:10] for info in described(_compared(view)))
             days = pd.DatetimeIndex(lasts) if lasts else days_valued(view.portfolio)
-            days = days[days <= parse_time(end)] if (end := view.text("to")) else days
+            days = days[days <= end] if (end := view.time("to")) else days
             if len(days):
                 services().cache.keep_hint((key, prices), [content])
                 services().cache.keep_hint(key, (prices, f"{days[-1]:%Y-%m-%d}"))

@@ -13,6 +13,7 @@ from app.web.components.blocks import icon
 Row = dict[str, Any]
 # For a column of p-values: marks those below 5%.
 LOW_P_VALUE: Row = {"cellClassRules": {"rejected": "params.value !== null && params.value < 0.05"}}
+_HEADER_HEIGHT, _INDENT = 46, 12  # pixels; assets/theme.css has the indent too
 _NUMERIC = {
     "percent",
     "signed",
@@ -24,7 +25,7 @@ _NUMERIC = {
     "figure",
     "price",
     "amount",
-    "month",
+    "tenths",
     "ratio",
     "fine",
     "chance",
@@ -32,7 +33,9 @@ _NUMERIC = {
 }
 
 
-def column(field: str, title: str, style: str = "text", width: int = 90, **extra: Any) -> Row:
+def column(
+    field: str, title: str, style: str = "text", width: int = 90, strong: bool = False, **extra: Any
+) -> Row:
     """`style` names a format. `width` is the least, in pixels, and sets the share of the rest."""
     definition = {"field": field, "headerName": title, "minWidth": width, "flex": width}
     if extra.get("pinned"):  # which takes no share
@@ -43,6 +46,8 @@ def column(field: str, title: str, style: str = "text", width: int = 90, **extra
         definition["cellRenderer"] = "When"
     if style in _NUMERIC:
         definition["type"] = "rightAligned"
+    if strong:  # a class of its own replaces the type's
+        definition["cellClass"] = "strong" + " ag-right-aligned-cell" * (style in _NUMERIC)
     return definition | extra
 
 
@@ -59,23 +64,27 @@ def table(
     rows: list[Row],
     *,
     picks: str | None = None,
-    height: int | None = None,
+    most_rows: int | None = None,
     row_height: int = 32,
     is_edited: bool = False,
     **grid_options: Any,
 ) -> dag.AgGrid:
     """Rows need a unique `key`. A row with `go` opens that view on a click or on Enter.
 
-    With `picks`, the row whose key is that URL parameter is highlighted. Without `height`, the
-    table is as tall as its rows.
+    With `picks`, the row whose key is that URL parameter is highlighted. The table is as tall as
+    its rows, and scrolls if there are more than `most_rows`.
     """
+    height = None
+    if most_rows and (len(rows) > most_rows or is_edited):  # an editor's rows come and go
+        shown = min(len(rows) + 1, most_rows) + len(grid_options.get("pinnedBottomRowData", ()))
+        height = _HEADER_HEIGHT + row_height * shown
     if is_edited:
         grid_options |= {"singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
     if picks:
         grid_options["rowSelection"] = {"mode": "singleRow", "checkboxes": False}
     return dag.AgGrid(
         id=table_id(name, picks),
-        columnDefs=columns,
+        columnDefs=_spaced(columns),
         rowData=rows,
         getRowId="params.data.key",
         defaultColDef={
@@ -106,6 +115,19 @@ def table(
         style={"height": height},
         className=f"table-{name}",
     )
+
+
+def _spaced(columns: list[Row]) -> list[Row]:
+    """Text that follows a column of figures is indented, or the two would read as one."""
+    spaced, after_figures = [], False
+    for each in columns:
+        is_figures = each.get("type") == "rightAligned"
+        if after_figures and not is_figures and each["headerName"]:
+            classes = {n: f"{each.get(n, '')} indented" for n in ("cellClass", "headerClass")}
+            each = each | classes | {"minWidth": each["minWidth"] + _INDENT}
+        spaced.append(each)
+        after_figures = after_figures if each.get("hide") else is_figures
+    return spaced
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:

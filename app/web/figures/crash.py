@@ -88,7 +88,7 @@ def survival_chart(
 ) -> go.Figure:
     others, traces = [name for name in curves if name != chosen], []
     for name, shares in curves.items():
-        shown = thin(shares.to_frame()).iloc[:, 0]
+        shown = thin(shares)
         place = 0 if name == chosen else 1 + others.index(name)
         steps = np.append(0, shown.index), np.append(1, shown)
         traces.append(curve(*steps, name, place, colours, shape="hv"))

@@ -19,9 +19,8 @@ from core.drawdown.profile import WindowRisk
 
 _PURPLE = "#c06a9b"  # of the same colour-blind-safe set, for both themes
 _FLOOR_DASHES = ("dash", "dashdot", "longdash", "longdashdot")
-_NEAR = (
-    0.4  # of the value: a floor that stays below this would squash the chart, so it starts hidden
-)
+# Of the value: a floor that stays below this would squash the chart, so it starts hidden.
+_NEAR = 0.4
 _MOST_MARKS = 200  # of changes of holdings; a zoom shows those of a portfolio with more
 
 
@@ -122,7 +121,7 @@ def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette)
     """Drawdowns by the number of periods since their peaks. The first stands out."""
     traces: list[Trace] = []
     for (name, fall), (colour, dash, width) in zip(falls.items(), _looks(colours), strict=False):
-        kept = thin(fall.to_frame()).iloc[:, 0]
+        kept = thin(fall)
         traces.append(
             {"type": "scatter", "mode": "lines", "x": kept.index, "y": 0 - kept, "name": name}
             | {"line": {"color": colour, "dash": dash, "width": width}, "zorder": int(not traces)}

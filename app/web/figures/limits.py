@@ -16,7 +16,7 @@ def limit_chart(
     scope: Scope, values: pd.Series, limit: Limit | None, colours: Palette
 ) -> go.Figure:
     sign, colour = (-1, colours.loss) if scope.record.is_fall else (1, colours.value)
-    shown = thin(values.to_frame("value"))["value"]
+    shown = thin(values)
     axis = percent_axis(scope.record.name, (0, 1))
     if scope.unit is not PERCENT:
         axis = percent_axis(scope.unit.name, (0, 1)) | {"tickformat": ",d", "hoverformat": ",d"}

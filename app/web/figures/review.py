@@ -20,7 +20,7 @@ def doubt_chart(prices: pd.Series, date: str, colours: Palette) -> go.Figure:
 
 
 def revision_chart(prices: pd.DataFrame, colours: Palette) -> go.Figure:
-    before, after = (thin(prices[[name]].dropna())[name] for name in ("before", "after"))
+    before, after = (thin(prices[name].dropna()) for name in ("before", "after"))
     traces = [
         _trace(before, "Before", colours.value),
         _trace(after, "From the source", colours.loss, dash="dash", symbol="x"),

@@ -43,7 +43,7 @@ def parameter_chart(parameters: pd.DataFrame, zoom: Span | None, colours: Palett
     traces, panels, names = [], {}, []
     for at, (name, values) in enumerate(shown.items()):
         suffix, top = str(at + 1) if at else "", 1 - at / count
-        curve = thin(values.dropna().to_frame()).iloc[:, 0]
+        curve = thin(values.dropna())
         traces.append(line(curve, str(name), colours.value, f"y{suffix}", width=1.1))
         domain = max(top - 0.97 / count, 0), top - 0.27 / count
         panels[f"yaxis{suffix}"] = titled("", domain=domain, nticks=3, hoverformat=".4~g")

@@ -14,11 +14,11 @@ _DASHES = "dash", "dot", "dashdot", "longdash", "longdashdot"
 
 def replay_chart(found: Aftermath, colours: Palette) -> go.Figure:
     value, today = 100 * found.value, found.value.index[0]
-    path = line(shown := _thinned(value), "Replay", colours.value, "y", width=2.2)
+    path = line(shown := thin(value), "Replay", colours.value, "y", width=2.2)
     if found.then is not None:
         path["text"] = found.then[value.index.get_indexer(shown.index)].strftime("%d %b %Y")
         path["hovertemplate"] = "%{y:.1f}, as on %{text}"
-    traces = [line(_thinned(100 * found.past), "Record", colours.muted, "y"), path]
+    traces = [line(thin(100 * found.past), "Record", colours.muted, "y"), path]
     tested = [(each, each.values) for each in found.outcomes if each.values is not None]
     tones = colours.loss, colours.benchmark, colours.text
     breaches = []
@@ -30,9 +30,9 @@ def replay_chart(found: Aftermath, colours: Palette) -> go.Figure:
             {"legendgroup": str(n)},
         )
         used = pd.concat([pd.Series(each.now, [today]), values]) / each.limit.breach
-        traces.append(line(_thinned(used), name, colour, "y2", dash, 1.4) | group)
+        traces.append(line(thin(used), name, colour, "y2", dash, 1.4) | group)
         if (floor := found.floors.get(each.key)) is not None:
-            floor_line = line(_thinned(100 * floor), f"{name}, floor", colour, "y", dash, 1.4)
+            floor_line = line(thin(100 * floor), f"{name}, floor", colour, "y", dash, 1.4)
             traces.append(floor_line | group | {"showlegend": False})
         if (date := each.reaches(BREACH)) is not None:
             breaches.append(date)
@@ -46,10 +46,6 @@ def replay_chart(found: Aftermath, colours: Palette) -> go.Figure:
         shapes.append(edge | {"x0": 0, "x1": 1, "xref": "paper", "y0": 1, "y1": 1, "yref": "y2"})
     dates = found.past.index.append(value.index[1:])
     return stacked(traces, panels, dates, None, colours, shapes=shapes)
-
-
-def _thinned(values: pd.Series) -> pd.Series:
-    return thin(values.to_frame("value"))["value"]
 
 
 def _marks(values: pd.Series, colours: Palette) -> Trace:

@@ -184,11 +184,11 @@ def weights(view: View) -> Any:
     )
     columns = [
         column("key", "Holding", width=140, tooltipField="key"),
-        column("picked", picked, "percent", 100, cellClass="strong ag-right-aligned-cell"),
+        column("picked", picked, "percent", 100, strong=True),
         column("now", "Current", "percent"),
     ]
     rows = rows_of(shares[["picked", "now"]].sort_values("picked", ascending=False))
-    return table("weights", columns, rows, height=350, row_height=28)
+    return table("weights", columns, rows, most_rows=11, row_height=28)
 
 
 @page.section("points", OPTIMISED, slow=True)

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
-import pandas as pd
 from dash import Input, Output, State, html
 
 from app.analysis.holdings import held_on, past_of, reconcile
@@ -20,7 +19,7 @@ from app.web.components import controls
 from app.web.components.blocks import card, finding, link_button, remark, success
 from app.web.components.page import Page, Tab, announce_change, guarded
 from app.web.components.tables import Row, column, download_button, rows_of, table, table_id
-from app.web.view import View, parse_time
+from app.web.view import View
 from core.data.options import Options
 from core.data.reader import read
 from core.errors import InputError
@@ -96,13 +95,9 @@ page.add_tabs(
 )
 
 
-def _on(view: View) -> pd.Timestamp | None:
-    return parse_time(view.text("on")) if view.text("on") else None
-
-
 @page.section("headline", ON, live=True)
 def headline(view: View) -> Any:
-    held = held_on(view.portfolio, _on(view))
+    held = held_on(view.portfolio, view.time("on"))
     weights, day = held.positions.table["weight"], words.day(held.positions.date)
     sentence = f"On {day} it held only cash."
     if len(weights):
@@ -121,7 +116,7 @@ def headline(view: View) -> Any:
 @page.section("positions", ON, live=True)
 def positions(view: View) -> Any:
     try:
-        held = held_on(view.portfolio, _on(view))
+        held = held_on(view.portfolio, view.time("on"))
     except InputError:  # the headline says why
         return None
     found, portfolio = held.positions, held.saved.definition
@@ -140,9 +135,8 @@ def positions(view: View) -> Any:
         {"key": "Portfolio", "weight": 1, "value": found.value},
     ]
     columns.append(column("weight", "Weight", "percent"))
-    height = 540 if len(rows) > 16 else None
     return table(
-        "positions", columns, rows, height=height, row_height=28, pinnedBottomRowData=footer
+        "positions", columns, rows, most_rows=16, row_height=28, pinnedBottomRowData=footer
     )
 
 
@@ -160,7 +154,7 @@ def history(view: View) -> Any:
         f"The latest {len(shown):,} of {len(record):,} rows." if len(record) > len(shown) else ""
     )
     columns = _HISTORY["method" if "method" in shown else "type"]
-    grid = table("record", columns, rows, height=min(28 * len(rows) + 50, 540), row_height=28)
+    grid = table("record", columns, rows, most_rows=16, row_height=28)
     return [html.P(caption, className="detail"), grid]
 
 
@@ -178,8 +172,7 @@ def edits(view: View) -> Any:
         {"key": str(e.id), "portfolio": saved.id, "at": e.at[:10], "what": e.what, "who": e.who}
         for e in found
     ]
-    height = min(32 * len(rows) + 50, 540)
-    return table("edits", columns, rows, height=height, rowSelection={"mode": "singleRow"})
+    return table("edits", columns, rows, most_rows=16, rowSelection={"mode": "singleRow"})
 
 
 @page.callback(
@@ -196,7 +189,7 @@ def compare(_: int, text: str | None, values: dict[str, str]) -> Any:
         raise InputError("That lists neither positions nor transactions.")
     with services().workspace.reading() as contents:
         series = matched(symbols_of(statement), contents.series(), remembered(contents))
-    held = held_on(view.portfolio, _on(view))
+    held = held_on(view.portfolio, view.time("on"))
     if (found := reconcile(held, statement, series)).empty:
         return success(f"It agrees with the record of {words.day(held.positions.date)}.")
     columns = [column("key", "Holding or cash", width=120)]

@@ -54,8 +54,8 @@ def phases(view: View) -> Any:
         column("end", "To", "date", 104),
         column("days", "Calendar days", "count", 76),
         column("observations", "Prices", "count", 64),
-        column("move", "Move", "signed", 88, cellClass="strong ag-right-aligned-cell"),
-        column("known", "Known on", "date", 110, cellClass="indented", headerClass="indented"),
+        column("move", "Move", "signed", 88, strong=True),
+        column("known", "Known on", "date", 110),
         column("move_when_known", "Move by then", "signed", 104),
     ]
     remarks = {0: ", from the start", found.index[-1]: ", provisional"}
@@ -64,8 +64,7 @@ def phases(view: View) -> Any:
         for each in found[::-1].head(_MOST_ROWS).itertuples()
     ]
     note = f"The latest {_MOST_ROWS:,} of {len(found):,}." if len(found) > _MOST_ROWS else None
-    height = 262 if len(rows) > 7 else None
-    return [html.P(note, className="detail"), table("phases", columns, rows, height=height)]
+    return [html.P(note, className="detail"), table("phases", columns, rows, most_rows=7)]
 
 
 @page.section("rules", DATING)

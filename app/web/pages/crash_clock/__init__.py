@@ -59,8 +59,6 @@ def layout() -> list[Any]:
         ),
         number("level", "Crash level, %"),
         number("recovery", "Recovery level, %", "half"),
-        html.Details(
-            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
-        ),
+        controls.drawer(rare),
     ]
     return [html.Div(toolbar, className="toolbar"), headline.layout()]

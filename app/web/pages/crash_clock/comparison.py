@@ -143,14 +143,14 @@ def fit_table(view: View) -> Any:
     found["parameters"] = found["parameters"].map(parameters_text)
     found["chosen"] = found["chosen"].map(DISTRIBUTIONS)
     columns = [
-        column("key", "Model", width=84, pinned="left", cellClass="strong"),
+        column("key", "Model", width=84, pinned="left", strong=True),
         column("spells", "Cases", "count", 64),
         *(
             column(name, f"{title} AIC", "count", 92)
             | {"cellClassRules": {"strong": f"params.data.chosen === '{title}'"}}
             for name, title in DISTRIBUTIONS.items()
         ),
-        column("chosen", "Chosen", width=120, cellClass="indented", headerClass="indented"),
+        column("chosen", "Chosen", width=120),
         column("parameters", "Parameters", width=190),
         column("divergence", "Distance (KL)", "fine", 76),
     ]
@@ -167,7 +167,7 @@ def moments(view: View) -> Any:
         "correlation": "Correlation, over the real",
         "widest_miss": "Worst pair's error",
     }
-    columns = [column("key", "Model", width=80, cellClass="strong")]
+    columns = [column("key", "Model", width=80, strong=True)]
     columns += [column(name, titles[name], "ratio", 96) for name in found.columns]
     return table("moments", columns, rows_of(found))
 

@@ -103,7 +103,7 @@ def summary_table(view: View) -> Any:
             name = row["key"]
             rows.append(row | {"key": f"{name} {level}", "name": NAMES[name], "level": level})
     columns = [
-        column("name", "Measure", width=154, pinned="left", cellClass="strong"),
+        column("name", "Measure", width=154, pinned="left", strong=True),
         column("level", "Level", "percent", 62),
         column("spells", "Cases", "count", 56),
         column("censoring", "Cut short", "whole", 60, **SHADED),
@@ -145,7 +145,7 @@ def fit_table(view: View) -> Any:
     fits["parameters"] = fits["parameters"].map(parameters_text)
     style = "ratio" if measure in SPEEDS else "short"
     columns = [
-        column("key", "Distribution", width=124, pinned="left", cellClass="strong"),
+        column("key", "Distribution", width=124, pinned="left", strong=True),
         column("parameters", "Parameters", width=184),
         *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
         *(column(name, _STATISTICS[name], style, 76) for name in list(_STATISTICS)[1:]),

@@ -104,13 +104,13 @@ def calibration(view: View) -> Any:
     found = calibration_trials(_margins(view))
     rows = rows_of(found.assign(chosen=found["chosen"].map({True: "chosen", False: ""})))
     columns = [
-        column("chosen", "Choice", width=70, cellClass="strong"),
+        column("chosen", "Choice", width=70, strong=True),
         column("states", "States", "count", 60),
         column("memory", "Memory", "price", 70),
         column("error", "Error in clustering", "whole", 80),
         column("variance", "Variance over the real", "ratio", 90),
     ]
-    return table("calibration", columns, rows, height=282, row_height=26)
+    return table("calibration", columns, rows, most_rows=9, row_height=26)
 
 
 @page.section("orders", _INSIDE, slow=True)
@@ -120,7 +120,7 @@ def orders(view: View) -> Any:
         rough = "" if row.pop("converged") else " (rough)"
         row["chosen"] = ("chosen" if row["chosen"] else "") + rough
     columns = [
-        column("chosen", "Choice", width=70, cellClass="strong"),
+        column("chosen", "Choice", width=70, strong=True),
         column("key", "Model", width=110),
         column("loglik", "Log-likelihood", "ratio", 104),
         column("aic", "AIC", "ratio", 104),

@@ -14,7 +14,7 @@ from app.web.components.tables import column, download_button, rows_of, table
 from app.web.figures.crash import period_chart
 from app.web.figures.theme import palette
 from app.web.pages.crash_clock.common import LEVELS, clock_of, page
-from app.web.view import View, parse_time
+from app.web.view import View
 
 _MOST_ROWS = 5000
 _CHART_HOW = (
@@ -46,8 +46,8 @@ def table_layout() -> Any:
 
 
 def one_period(view: View) -> Drawing:
-    found, day = clock_of(view), view.text("day")
-    wanted = parse_time(day).normalize() if day else None
+    found, day = clock_of(view), view.time("day")
+    wanted = day.normalize() if day else None
     place, label = found.place(wanted), found.scale.label
     shown = label(found.times.index[place])
     note = f"There are no prices for {label(wanted)}. " if wanted and label(wanted) != shown else ""
@@ -83,7 +83,7 @@ def periods(view: View) -> Any:
     note = f"The latest {_MOST_ROWS:,} of {len(times):,}. Set the To date to reach earlier ones."
     return [
         html.P(note, className="detail") if len(times) > _MOST_ROWS else None,
-        table("periods", columns, rows, picks="day", height=300, row_height=28),
+        table("periods", columns, rows, picks="day", most_rows=9, row_height=28),
     ]
 
 

@@ -66,7 +66,7 @@ def statistics(view: View) -> Any:
     found = _assets(view)
     figures = found.statistics.assign(**{name: 1e4 * found.statistics[name] for name in _SIZES})
     columns = [
-        column("key", "Series", width=190, pinned="left", cellClass="strong", tooltipField="key"),
+        column("key", "Series", width=190, pinned="left", strong=True, tooltipField="key"),
         *(column(name, f"{title}, bp", "fine") for name, title in _SIZES.items()),
         *(column(name, name.capitalize(), "ratio") for name in ("skewness", "kurtosis")),
         column("zeros", "Unchanged prices", "percent"),

@@ -86,8 +86,8 @@ def tails(view: View) -> Any:
     heat = {"function": "heat(params.value / params.data.real - 1, 1)"}
     columns = [
         column("horizon", f"{period.capitalize()}s in a row", "count", 70),
-        column("confidence", "Confidence", width=110, cellClass="indented", headerClass="indented"),
-        column("real", "Real", "percent", 78, cellClass=["strong", "ag-right-aligned-cell"]),
+        column("confidence", "Confidence", width=110),
+        column("real", "Real", "percent", 78, strong=True),
         *(
             column(name, TITLES[name], "percent", 78, cellStyle=heat)
             for name in comparison.candidates
@@ -108,7 +108,7 @@ def exceptions(view: View) -> Any:
     scale, found = sessions_of(view).timescale(), backtest(view)
     figures, period = found.exceptions(), scale.period
     rows = {name: {"key": TITLES[name]} for name in figures.index.unique("model")}
-    columns = [column("key", "Model", width=90, pinned="left", cellClass="strong")]
+    columns = [column("key", "Model", width=90, pinned="left", strong=True)]
     for place, confidence in enumerate(CONFIDENCES):
         for name, row in rows.items():
             own = figures.loc[name, confidence]
@@ -119,7 +119,7 @@ def exceptions(view: View) -> Any:
             column(
                 f"count_{place}", f"Exceptions at {percent(confidence)} ({expected})", "count", 104
             ),
-            column(f"rate_{place}", "Rate", "month", 58),
+            column(f"rate_{place}", "Rate", "tenths", 58),
             column(f"p_value_{place}", "p-value", "chance", 66, **LOW_P_VALUE),
             column(f"next_{place}", f"Next {period}'s DaR", "percent", 70),
         ]

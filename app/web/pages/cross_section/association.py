@@ -132,8 +132,7 @@ def pair_table(view: View) -> Any:
         *(column(key, name, "ratio", 120) for key, name in _NAMES.items()),
     ]
     rows = rows_of(pairs.ranked[view.choice("measure", _NAMES, MEASURE)])
-    height = 370 if len(rows) > 10 else None
-    return [html.P(note, className="detail"), table("pairs", columns, rows, height=height)]
+    return [html.P(note, className="detail"), table("pairs", columns, rows, most_rows=10)]
 
 
 def _measure() -> Any:

@@ -86,7 +86,7 @@ def feature_table(view: View) -> Any:
         row | {"go": {"set": {"tab": "tails", "member": row["key"]}}}
         for row in rows_of(values.assign(first=spans["first"].map(label)))
     ]
-    grid = table("features", columns, rows, picks="member", height=390 if len(rows) > 10 else None)
+    grid = table("features", columns, rows, picks="member", most_rows=10)
     return [grid, left_out_note(found.left_out)]
 
 

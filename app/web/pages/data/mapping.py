@@ -96,8 +96,7 @@ def _words(words: Mapping[str, str]) -> Any:
         column("word", "The file says", width=320, tooltipField="word"),
         editable("kind", "It means", 260, list(KINDS.values())),
     ]
-    height = min(32 * len(rows), 260) + 42
-    return table("words", columns, rows, height=height, is_edited=True)
+    return table("words", columns, rows, most_rows=8, is_edited=True)
 
 
 @page.callback(

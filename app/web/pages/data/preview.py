@@ -64,7 +64,7 @@ def layout(file_name: str, reading: Reading) -> list[Any]:
         "preview",
         _COLUMNS,
         rows,
-        height=min(32 * len(rows), 200) + 42,
+        most_rows=6,
         rowSelection=TICK_BOXES,
         is_edited=True,
     )
@@ -86,7 +86,7 @@ def _holdings(holdings: Holdings) -> Any:
     )
     rows = [{"key": name, "amount": amount} for name, amount in holdings.amounts.items()]
     columns = [column("key", "Ticker"), column("amount", title, style)]
-    return table("listed", columns, rows, height=min(32 * len(rows), 200) + 42)
+    return table("listed", columns, rows, most_rows=6)
 
 
 def _warnings(histories: list[History], stored: Mapping[str, SeriesInfo]) -> list[str]:

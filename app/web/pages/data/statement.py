@@ -86,7 +86,6 @@ def preview(file_name: str, statement: Statement) -> list[Any]:
     columns += [column("units", "Units, or cash", "amount")] * bool(end.units or end.cash)
     columns += [column("weight", "Weight", "percent")] * bool(end.weights)
     cash = [{"key": f"Cash {code}", "units": amount} for code, amount in end.cash.items()]
-    height = min(28 * len(rows), 280) + 28 * len(cash) + 44
     unsettled = statement.unsettled
     count = (
         f"{words.count(len(unsettled), 'row is', 'rows are')} not understood: settle them below."
@@ -95,7 +94,7 @@ def preview(file_name: str, statement: Statement) -> list[Any]:
     return [
         html.P(" ".join([f"{file_name}.", *statement.notes]), className="detail"),
         problem("\n".join([count, *unsettled[:_MOST_LISTED]])) if unsettled else None,
-        table("ending", columns, rows, height=height, row_height=28, pinnedBottomRowData=cash),
+        table("ending", columns, rows, most_rows=10, row_height=28, pinnedBottomRowData=cash),
         html.Details([html.Summary("What is left out"), left_out]) if statement.left_out else None,
     ]
 
@@ -116,9 +115,8 @@ def offer(file_name: str, statement: Statement) -> None:
         editable("series", "Priced by", 124),
         column("found", "As first matched", width=120),
     ]
-    height = min(30 * len(rows), 300) + 44
     options: Row = {"row_height": 30, "is_edited": True, "rowSelection": TICK_BOXES}
-    grid = table("securities", columns, rows, height=height, **options)
+    grid = table("securities", columns, rows, most_rows=10, **options)
     set_props(SECURITIES, {"children": grid})
     set_props(NAMES, {"children": [html.Option(value=name) for name in names]})
     for id, value in zip(_SAID, (file_title(file_name), "", "", False), strict=True):

@@ -82,13 +82,12 @@ def series_table(_: View) -> Any:
     with services().workspace.reading() as contents:
         series = sorted(contents.series().values(), key=lambda info: info.origin == "demo")
         links = contents.links()
-    height = min(32 * len(series) + 50, 420)
     rows = [_row(info, info.name in links) for info in series]
     grid = table(
         "series",
         _COLUMNS,
         rows,
-        height=max(height, 120),
+        most_rows=12,
         rowSelection=TICK_BOXES,
         stopEditingWhenCellsLoseFocus=True,
     )

@@ -6,14 +6,15 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, State, html, set_props
 
-from app.editing.fetching import Refreshed, download
+from app.editing.fetching import download
 from app.editing.matches import near_matches
 from app.runtime import words
 from app.services import services
-from app.web.components.blocks import card, problem, remark, success
+from app.web.components.blocks import card, remark
 from app.web.components.controls import button, dropdown, field
 from app.web.components.job_panel import JobPanel
-from app.web.components.page import announce_change, guarded
+from app.web.components.page import guarded
+from app.web.components.refresh_button import show_refreshed
 from app.web.components.sending import SendingQuestion
 from app.web.pages.data.common import page
 from core.data.yahoo import check_symbol
@@ -30,15 +31,7 @@ _BARS = {
 }
 
 
-def _report(result: Refreshed) -> list[Any]:
-    announce_change()
-    stored = [f"{name} to {words.day(last)}" for name, last in result.last_dates.items()]
-    failures = [problem(f"{name}: {message}") for name, message in result.failures.items()]
-    said = " ".join([f"Stored {words.listed(stored)}.", *result.notes])
-    return [success(said) if stored else None, *failures]
-
-
-downloading = JobPanel(page, "downloading", on_done=_report)
+downloading = JobPanel(page, "downloading", on_done=show_refreshed)
 question = SendingQuestion(page)
 
 

@@ -45,8 +45,6 @@ def layout() -> list[Any]:
             [html.Span("Volatility model"), controls.segments("margin", MARGINS)],
             className="control",
         ),
-        html.Details(
-            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
-        ),
+        controls.drawer(rare),
     ]
     return [html.Div(toolbar, className="toolbar"), page.slot("headline", "headline")]

@@ -41,7 +41,7 @@ def ranking(view: View) -> Any:
             for name, value in fit.params.items()
         )
     columns = [
-        column("title", "Copula", width=134, cellClass="strong"),
+        column("title", "Copula", width=134, strong=True),
         column("params", "Parameters", width=112, tooltipField="params"),
         column("loglik", "Log-likelihood", "count", 100),
         column("aic", "AIC", "count", 68),

@@ -65,7 +65,7 @@ def facts(view: View) -> Any:
         figures = tested[name]["statistic"][list(_FIGURES)]
         estimates = [garch.params * _UNITS, (garch.std_errors * _UNITS).add_suffix("_error")]
         found[name] = pd.concat([figures, *estimates])
-    columns = [column("key", "Series", width=130, tooltipField="key", cellClass="strong")]
+    columns = [column("key", "Series", width=130, tooltipField="key", strong=True)]
     columns += [column(key, *look) for key, look in _FIGURES.items()]
     for key, title in (("omega", "Omega, in %²"), ("alpha", "Alpha"), ("beta", "Beta")):
         columns += [column(key, title, "fine", 64), column(f"{key}_error", f"± {key}", "fine", 60)]
@@ -82,7 +82,7 @@ def tests(view: View) -> Any:
             for row in rows_of(found)
         ]
     columns = [
-        column("name", "Series", width=150, tooltipField="name", cellClass="strong"),
+        column("name", "Series", width=150, tooltipField="name", strong=True),
         column("test", "Claim, and its test", width=230),
         column("statistic", "Statistic", "ratio", 84),
         column("p_value", "p-value, returns", "chance", 84, **LOW_P_VALUE),

@@ -57,8 +57,9 @@ def pairs(view: View) -> Any:
         column("correlation", "Correlation", "ratio", 88),
     ]
     if proxied:
-        indented = {"cellClass": "indented", "headerClass": "indented", "tooltipField": "proxy"}
-        columns.append(column("proxy", "Returns that are a proxy's", "text", 150, **indented))
+        columns.append(
+            column("proxy", "Returns that are a proxy's", width=150, tooltipField="proxy")
+        )
     cut = f"the first {len(rows):,} of " if found.count > len(rows) else ""
     caption = (
         f"{len(found.dates):,} {words.periods(frequency(found.dates).name)} to "
@@ -67,7 +68,7 @@ def pairs(view: View) -> Any:
     return [
         html.P(caption, className="detail"),
         _proxy_caution(list(proxied)) if proxied else None,
-        table("pairs", columns, rows, height=430 if len(rows) > 14 else None, row_height=28),
+        table("pairs", columns, rows, most_rows=14, row_height=28),
     ]
 
 

@@ -48,7 +48,7 @@ _DURATIONS_HOW = (
     "is a simulated p-value, marked below 0.05. A dash needs more exceedances."
 )
 _FORECASTS_HOW = "A dot is a loss beyond the VaR that the model gave the evening before."
-_MODEL = column("title", "Model", width=262, pinned="left", cellClass="strong")
+_MODEL = column("title", "Model", width=262, pinned="left", strong=True)
 
 
 def layout() -> list[Any]:
@@ -83,7 +83,7 @@ def models(view: View) -> Any:
         column("value_at_risk", "Last VaR", "percent", 62),
         column("expected_shortfall", "Last ES", "percent", 62),
         column("exceedances", "Times exceeded", "count", 78),
-        column("share", "Share of dates", "month", 58),
+        column("share", "Share of dates", "tenths", 58),
         *(column(key, name, "chance", 68, **LOW_P_VALUE) for key, name in _TESTS.items()),
         column("quantile", "Quantile loss", "fine", 74),
         column("spa_quantile", "None is better (SPA)", "chance", 70, **LOW_P_VALUE),
@@ -108,7 +108,7 @@ def durations(view: View) -> Any:
         _MODEL,
         *(column(key, name, "chance", 92, **LOW_P_VALUE) for key, name in tests.items()),
     ]
-    return table("durations", columns, rows_of(_study(view).table), height=300, row_height=26)
+    return table("durations", columns, rows_of(_study(view).table), most_rows=10, row_height=26)
 
 
 def forecasts(view: View) -> Drawing:
@@ -119,11 +119,11 @@ def forecasts(view: View) -> Drawing:
 
 
 def _case(view: View) -> tuple[Pair, StudyCase]:
-    pair, weight = chosen_pair(view), view.number("weight", -500, 500)
+    pair, weight = chosen_pair(view), view.fraction("weight", -500, 500)
     options = StudyOptions(
         float(view.choice("tail", _TAILS, "0.05")),
         chosen_k(view),
-        0.5 if weight is None else weight / 100,
+        0.5 if weight is None else weight,
         view.whole("tested", 0, FEWEST_DAYS, 5000) or None,
         view.whole("dependence", DEPENDENCE_REFIT, 1, 10_000),
     )

@@ -85,7 +85,7 @@ def outlook(view: View) -> Any:
         for margin, each in found.items():
             model = MARGINS[str(margin)]
             rows.append({"key": f"{name} {model}", "name": name, "model": model, **each.to_dict()})
-    columns = [column("name", "Series", width=220, cellClass="strong"), column("model", "Model")]
+    columns = [column("name", "Series", width=220, strong=True), column("model", "Model")]
     columns += [
         column(
             step,
@@ -115,7 +115,7 @@ def estimates(view: View) -> Any:
     found = pd.concat(tables, names=["name", "k"]).reset_index()
     rows = [row | {"go": {"set": {"k": str(row["k"])}}} for row in rows_of(found)]
     columns = [
-        column("name", "Series", width=130, cellClass="strong", tooltipField="name"),
+        column("name", "Series", width=116, strong=True, tooltipField="name"),
         column("k", "Components", "count", 96),
     ]
     for key, title, style in (
@@ -125,8 +125,11 @@ def estimates(view: View) -> Any:
         ("gamma_k", "Gamma", "fine"),
     ):
         columns += [column(key, title, style, 68), column(f"{key}_error", f"± {title}", style, 74)]
-    columns += [column("loglik", "Log-likelihood", "ratio", 100), column("bic", "BIC", "ratio", 90)]
-    return table("estimates", columns, rows, height=330, row_height=28)
+    columns += [
+        column("loglik", "Log-likelihood", "ratio", 100),
+        column("bic", "BIC", "ratio", 100),
+    ]
+    return table("estimates", columns, rows, most_rows=10, row_height=28)
 
 
 def _by_k(view: View) -> dict[str, pd.DataFrame]:

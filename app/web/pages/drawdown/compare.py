@@ -21,7 +21,7 @@ from core.data.calendar import label
 _PARAMETERS = [*SUBJECT, "with"]
 _COLUMNS = [
     column("key", "Portfolio", width=180, tooltipField="key"),
-    column("drawdown", "Drawdown", "percent", cellClass="strong ag-right-aligned-cell"),
+    column("drawdown", "Drawdown", "percent", strong=True),
     column("worst", "Maximum drawdown", "percent"),
     column("total", "Return", "signed"),
     column("first", "From", "date", 104),

@@ -83,7 +83,7 @@ def episode_table(view: View) -> Any:
     if found.empty:
         return remark("The portfolio has never been below its peak in these dates.")
     columns = [
-        column("depth", "Depth", "percent", 86, cellClass="strong ag-right-aligned-cell"),
+        column("depth", "Depth", "percent", 86, strong=True),
         column("peak", "Peak", "date", 106),
         column("trough", "Trough", "date", 106),
         column("recovery", "Recovery", "recovery", 106),
@@ -97,7 +97,7 @@ def episode_table(view: View) -> Any:
             f"{words.count(len(found), 'episode')}{shown}. Pick one to see it on the chart.",
             className="detail",
         ),
-        table("episodes", columns, rows, picks="episode", height=min(32 * len(rows) + 38, 358)),
+        table("episodes", columns, rows, picks="episode", most_rows=10),
     ]
 
 

@@ -23,7 +23,7 @@ _LARGEST, _MOST_ROWS = 4, 12
 _COLUMNS = [
     column("key", "Holding", width=140, tooltipField="key"),
     column("weight", "Weight", "percent", 76),
-    column("drawdown", "Drawdown", "percent", 90, cellClass="strong ag-right-aligned-cell"),
+    column("drawdown", "Drawdown", "percent", 90, strong=True),
     column("spark", "Past year", width=110, cellRenderer="Sparkline", sortable=False),
     column("peak", "Peak", "date", 104),
     column("days", "Under water", "days", 96),
@@ -70,8 +70,7 @@ def own_table(view: View) -> Any:
     rows = [row | {"go": go | {"set": {"member": row["key"]}}} for row in rows_of(figures)]
     lacking = [str(name) for name in weights.index.difference(found.index)]
     said = f"Left out for lack of stored prices: {words.listed(lacking)}." if lacking else None
-    height = 38 + 32 * _MOST_ROWS if len(rows) > _MOST_ROWS else None
-    grid = table("own", _COLUMNS, rows, picks="member", height=height)
+    grid = table("own", _COLUMNS, rows, picks="member", most_rows=_MOST_ROWS)
     return [grid, html.P(said, className="detail")]
 
 

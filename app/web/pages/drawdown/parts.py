@@ -168,7 +168,11 @@ def _table(
         *([last] if beside else []),
     ]
     footer = [{"key": "", "holding": "Portfolio", "part": parts.sum(), field: overall}]
-    height = 36 + _ROW_HEIGHT * (_MOST_ROWS + 1) if len(rows) > _MOST_ROWS else None
     return table(
-        name, columns, rows, height=height, row_height=_ROW_HEIGHT, pinnedBottomRowData=footer
+        name,
+        columns,
+        rows,
+        most_rows=_MOST_ROWS,
+        row_height=_ROW_HEIGHT,
+        pinnedBottomRowData=footer,
     )

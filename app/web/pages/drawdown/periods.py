@@ -59,7 +59,7 @@ def stress(view: View) -> Any:
         column("period", "Period", width=230),
         column("start", "From", "date", 104),
         column("end", "To", "date", 104),
-        column("total", "Return", "signed", cellClass="strong ag-right-aligned-cell"),
+        column("total", "Return", "signed", strong=True),
         column("worst", "Worst fall inside", "percent", 120),
     ]
     if benchmark is not None:
@@ -84,7 +84,7 @@ def months(view: View) -> Any:
         full_colour = 0.4 if field == "Total" else 0.12
         heat = {"function": f"heat(params.value, {full_colour})"}
         columns.append(
-            column(field, field, "month", 76 if field == "Total" else 66, cellStyle=heat)
+            column(field, field, "tenths", 76 if field == "Total" else 66, cellStyle=heat)
         )
     rows = [
         {"key": str(year), **dict(zip(fields, row, strict=True))}

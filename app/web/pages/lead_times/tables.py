@@ -59,7 +59,7 @@ def states(view: View) -> Any:
         *(column(name, title, "percent", 100) for name, title in titles.items()),
     ]
     rows = rows_of(figures.assign(state=figures.index))
-    return table("states", columns, rows, height=358, row_height=28)
+    return table("states", columns, rows, most_rows=11, row_height=28)
 
 
 @page.section("walk", CHAIN)

@@ -31,9 +31,9 @@ _COLUMNS = [
     column("level", "Level", width=110, type="rightAligned", sortable=False),
     column("occasions", "Times reached", "count"),
     column("every", "Years between", "short"),
-    column("share", "Dates at or beyond it", "month"),
+    column("share", "Dates at or beyond it", "tenths"),
     column("last", "Last reached", "date", 110),
-    column("luck", "Chance in a year by bad luck", "month", 120),
+    column("luck", "Chance in a year by bad luck", "tenths", 120),
 ]
 
 
@@ -58,8 +58,7 @@ def levels(view: View) -> Any:
     unit, limit = scope.unit, status.limits.levels.get(scope.key)
     typed = view.number("level", 0.01, unit.most * unit.scale)
     own = [each for each in (limit and limit.breach, typed and typed / unit.scale) if each]
-    growth, volatility = view.number("return", -99, 1000), view.number("volatility", 0.01, 1000)
-    stated = None if growth is None else growth / 100, volatility and volatility / 100
+    stated = view.fraction("return", -99, 1000), view.fraction("volatility", 0.01, 1000)
     found = in_background(
         level_choices, status.basis, status.hours, status.limits, scope, own, stated
     )

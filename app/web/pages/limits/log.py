@@ -61,9 +61,9 @@ def crossings(view: View) -> Any:
         log = contents.monitoring.crossings(None if view.choice("log", _WHOSE) == "all" else id)
     if not log:
         return remark("No level has been crossed yet.")
-    rows, height = [_row(each) for each in log], min(46 * len(log) + 52, 400)
+    rows = [_row(each) for each in log]
     return table(
-        "crossings", _COLUMNS, rows, height=height, row_height=46, rowSelection={"mode": "multiRow"}
+        "crossings", _COLUMNS, rows, most_rows=8, row_height=46, rowSelection={"mode": "multiRow"}
     )
 
 

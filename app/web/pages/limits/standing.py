@@ -36,7 +36,7 @@ _COLUMNS = [
     column("title", "Limit", width=220, tooltipField="title", cellClass="wrapped"),
     column("status", "Status", width=120, cellRenderer="Status"),
     column("used", "Used", width=210, cellRenderer="Used"),
-    column("levels", "Levels", width=380, tooltipField="levels", cellClass="wrapped"),
+    column("levels", "Levels", width=320, tooltipField="levels", cellClass="wrapped"),
     column("as_of", "As of", "date", 104),
 ]
 

@@ -43,9 +43,7 @@ def layout() -> list[Any]:
         controls.number("drift", "Drift, % a year", placeholder="auto", step="any"),
         controls.select("model", "Model", titles, DEFAULT),
         controls.date("origin", "Seen\N{NO-BREAK SPACE}from"),
-        html.Details(
-            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
-        ),
+        controls.drawer(rare),
     ]
     return [
         html.Div(toolbar, className="toolbar"),

@@ -9,7 +9,7 @@ from app.web.chosen import FOCUS, holding
 from app.web.components.background import in_background
 from app.web.components.page import Page
 from app.web.components.tables import Row, column
-from app.web.view import View, parse_time
+from app.web.view import View
 from core.data.calendar import SPANS
 from core.forecast.horizons import FEWEST_RETURNS
 from core.forecast.models import DEFAULT, MODELS
@@ -32,10 +32,10 @@ OUTLOOK = [*MODELLED, "level", "origin", "paths", "reach"]
 
 def simulation(view: View) -> Simulation:
     """From `MODELLED` alone, so with the usual number of paths."""
-    drift = view.number("drift", -90, 500)
+    drift = view.fraction("drift", -90, 500)
     return Simulation(
         view.choice("model", MODELS, DEFAULT),
-        "shrunk" if drift is None else drift / 100,
+        "shrunk" if drift is None else drift,
         view.whole("window", WINDOW, FEWEST_RETURNS, 10_000),
         seed=view.whole("seed", 0, 0, 10**9),
         autocorrelation=view.choice("autocorrelation", AUTOCORRELATION) != "off",
@@ -44,11 +44,10 @@ def simulation(view: View) -> Simulation:
 
 
 def case_of(view: View) -> OutlookCase:
-    level, origin = view.number("level", 0.01, 99.9), view.text("origin")
     options = OutlookOptions(
         replace(simulation(view), paths=view.whole("paths", PATHS, 1000, 100_000)),
-        None if level is None else level / 100,
-        parse_time(origin) if origin else None,
+        view.fraction("level", 0.01, 99.9),
+        view.time("origin"),
         YEARS[view.choice("reach", REACHES, "250")],
     )
     return outlook_case(view.portfolio, view.dates, holding(view), options)

@@ -107,7 +107,7 @@ def experiment_table(view: View) -> Any:
             column(name, f"{short} ratio", "fine", 72),
             column(f"{name}_p", f"{short} p-value", "chance", 74, **LOW_P_VALUE),
         ]
-    return table("experiment", columns, rows_of(figures), height=270, row_height=26)
+    return table("experiment", columns, rows_of(figures), most_rows=9, row_height=26)
 
 
 @page.section("coverage", _PARAMETERS, slow=True)
@@ -124,9 +124,9 @@ def coverage_table(view: View) -> Any:
         "within_50": "Inside the 50% band",
         "paper": "Particle MC: inside the 95% band",
     }
-    columns = [_STEP, *(column(name, title, "month", 110) for name, title in titles.items())]
+    columns = [_STEP, *(column(name, title, "tenths", 110) for name, title in titles.items())]
     rows = rows_of(figures.assign(step=figures.index))
-    return table("coverage", columns, rows, height=190, row_height=26)
+    return table("coverage", columns, rows, most_rows=6, row_height=26)
 
 
 _CHART = LiveChart(page, "ratios", _PARAMETERS, chart, 250, slow=True)

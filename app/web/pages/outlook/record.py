@@ -94,11 +94,11 @@ def _scores(past: PastForecasts) -> Any:
     columns = [horizon_column(past.case)]
     for event, noun in (("breach", "breaches"), ("recovery", "recoveries")):
         columns += [
-            column(f"{event}_skill", f"Skill on {noun}", "month"),
-            column(f"{event}_error", "± error", "month", 62),
+            column(f"{event}_skill", f"Skill on {noun}", "tenths"),
+            column(f"{event}_error", "± error", "tenths", 62),
             column(f"{event}_cases", f"Separate {noun}", "count"),
         ]
-    columns.append(column("exceeded", "Fell beyond its DaR", "month"))
+    columns.append(column("exceeded", "Fell beyond its DaR", "tenths"))
     rows: list[Row] = []
     for days in past.case.horizons:
         row: Row = {"key": str(days), "days": days, "exceeded": past.share_beyond_dar(days)}

@@ -69,7 +69,7 @@ def day_table(view: View) -> Any:
         *(column(name, title, "percent", 80) for name, title in depths.items()),
     ]
     shown = figures[[each["field"] for each in columns]]
-    return table("days", columns, rows_of(shown), height=360, row_height=28)
+    return table("days", columns, rows_of(shown), most_rows=11, row_height=28)
 
 
 def _error(name: str) -> Row:

@@ -41,7 +41,7 @@ _COLUMNS = [
     column("brief", "Portfolio", width=200, cellRenderer="Brief", sortable=False),
     column("name", "Portfolio", width=170, cellRenderer="PortfolioName", tooltipField="warnings"),
     column("status", "Status", width=120, cellRenderer="Status", tooltipField="doubt"),
-    column("drawdown", "Drawdown", "percent", 92, cellClass="strong ag-right-aligned-cell"),
+    column("drawdown", "Drawdown", "percent", 92, strong=True),
     column("change", "Change", "points", 86, tooltipField="since"),
     column("title", "Limit", width=220, tooltipField="title", cellClass="wrapped"),
     column("used", "Limit used", width=156, cellRenderer="Used", tooltipField="sentence"),
@@ -130,13 +130,12 @@ def card_of(view: View, items: list[Item], is_judged: bool) -> Any:
         return card(title, remark("No limit is set." if found else "None matches the search."))
     rows = _grouped(rows)
     columns = [each | {"hide": each["field"] not in _SHOWN[show][1].split()} for each in _COLUMNS]
-    height = _ROW_HEIGHT * _MOST_ROWS + 40 if len(rows) > _MOST_ROWS else None
     options: Row = {
         "isFullWidthRow": {"function": "params.rowNode.data.heading"},
         "fullWidthCellRenderer": "Heading",
         "postSortRows": {"function": "keepGroups(params)"},
     }
-    grid = table("overview", columns, rows, row_height=_ROW_HEIGHT, height=height, **options)
+    grid = table("overview", columns, rows, row_height=_ROW_HEIGHT, most_rows=_MOST_ROWS, **options)
     grid.eventListeners |= {"gridSizeChanged": ["fitOverview(params)"]}
     return card(title, grid, tools=[*_tools(items), download_button("overview")], how=_HOW)
 

@@ -88,12 +88,11 @@ def _blank() -> list[Row]:
 
 
 def _editable(name: str, columns: list[Row], rows: list[Row]) -> Any:
-    height = min(30 * (len(rows) + 1) + 46, 340)
     return table(
         name,
         columns,
         rows,
-        height=height,
+        most_rows=10,
         row_height=30,
         rowSelection={"mode": "multiRow"},
         is_edited=True,

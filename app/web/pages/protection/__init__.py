@@ -70,8 +70,6 @@ def layout() -> list[Any]:
         ),
         only("cppi", number("multiplier", "Multiplier", "auto")),
         only("dppi target", controls.select("model", "Model", models, DEFAULT_MODEL)),
-        html.Details(
-            [html.Summary("More"), html.Div(html.Div(rare, className="tools"))], className="drawer"
-        ),
+        controls.drawer(rare),
     ]
     return [html.Div(toolbar, className="toolbar strategies"), headline.layout()]

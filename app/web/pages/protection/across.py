@@ -139,7 +139,7 @@ def grid_waiting(view: View) -> Any:
 def by_model(view: View) -> Any:
     def draw(markets: ByPortfolio) -> Any:
         found = across_models(chosen_strategy(view), markets[""], _in_years(view))
-        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", strong=True)]
         columns += [
             column(key, name, style, _WIDE.get(key, 62)) for key, (name, style) in _COLUMNS.items()
         ]
@@ -173,7 +173,7 @@ def grid(view: View) -> Any:
         found *= -1 if shown == "max_drawdown" else 1
         # A row for each model, since there are more of those than columns would fit.
         by_model = found.T.set_axis([f"case{n}" for n in range(len(found))], axis=1)
-        columns = [column("key", "Risk model", width=174, pinned="left", cellClass="strong")]
+        columns = [column("key", "Risk model", width=174, pinned="left", strong=True)]
         columns += [
             column(field, name, _COLUMNS[shown][1], 68, headerTooltip=name, cellStyle=heat)
             for field, name, heat in zip(by_model.columns, found.index, _heats(found), strict=True)

@@ -11,18 +11,21 @@ from app.analysis.protection import (
     FLOOR,
     TARGETS,
     Backtest,
-    costs,
     market_of,
     models_behind,
     with_forecasts,
 )
 from app.analysis.protection_words import MEASURES, RESETS
-from app.analysis.risk import AVERAGE, MOST_HOLDINGS, RiskSetup
+from app.analysis.risk import AVERAGE, RiskSetup
 from app.analysis.risk_words import title
-from app.runtime import words
 from app.web.chosen import RISK, risk_setup
 from app.web.components.page import Page
-from app.web.components.risk_progress import UP_TO, as_they_finish, ask_first, is_asked_for
+from app.web.components.risk_progress import (
+    UP_TO,
+    as_they_finish,
+    ask_to_run,
+    waiting_rows,
+)
 from app.web.view import View
 from core.errors import NotApplicableError
 from core.protection.plan import Trading
@@ -61,9 +64,9 @@ def chosen_strategy(view: View) -> Strategy:
     kind, trading = view.choice("strategy", KINDS, "dppi"), chosen_trading(view)
     measure = view.choice("measure", MEASURES, "expected_shortfall")
     if kind == "target":
-        target = percentage(view, "target", 0.01, 99) or TARGETS[measure]
+        target = view.fraction("target", 0.01, 99) or TARGETS[measure]
         return Strategy("target", target, measure, trading=trading)
-    floor = percentage(view, "floor", 1, 150) or FLOOR
+    floor = view.fraction("floor", 1, 150) or FLOOR
     reset, scale = view.choice("reset", RESETS, "yearly"), _typed(view, "scale", SCALE, 0.01, 100)
     if kind == "cppi":  # whose scale is for the DPPI that the tables set beside it
         multiplier = view.number("multiplier", 0.1, 1000)
@@ -74,17 +77,11 @@ def chosen_strategy(view: View) -> Strategy:
 def chosen_market(view: View, *, whole: bool = False) -> tuple[Subject, Market]:
     """If `whole`, it starts at the first price whatever the view says."""
     afresh = not whole and view.choice("begin", BEGINNINGS) == "from"
-    return market_of(view.portfolio, view.dates, percentage(view, "rate", -20, 150), afresh)
+    return market_of(view.portfolio, view.dates, view.fraction("rate", -20, 150), afresh)
 
 
 def chosen_model(view: View) -> str:
     return view.choice("model", [*MODELS, AVERAGE], DEFAULT_MODEL)
-
-
-def percentage(view: View, name: str, lowest: float, highest: float) -> float | None:
-    """As a fraction."""
-    number = view.number(name, lowest, highest)
-    return None if number is None else number / 100
 
 
 def to_path(**parameters: str) -> dict[str, Any]:
@@ -120,18 +117,8 @@ def unasked(
     view: View, names: Collection[str], setups: Collection[RiskSetup]
 ) -> tuple[list[str], html.Div | None]:
     """Those of the models that wait to be asked; and their cost, with a button."""
-    holdings, seconds = (
-        max(len(each.hours) for each in setups),
-        [costs(names, each) for each in setups],
-    )
-    if is_asked_for(view, holdings, MOST_HOLDINGS) or not (slow := list(seconds[0])):
-        return [], None
-    verb, them = ("fit", "them") if len(slow) > 1 else ("fits", "it")
-    listed = words.listed([title(name) for name in slow])
-    what = f"Not run yet: {listed}, which {verb} every holding on every date."
-    return slow, ask_first(
-        what, holdings, sum(sum(each.values()) for each in seconds), f"Run {them}"
-    )
+    waiting = waiting_rows(view, {name: models_behind(name) for name in names}, setups)
+    return list(waiting), ask_to_run(waiting, setups)
 
 
 def asking(part: Callable[[View], Any]) -> Callable[[View], Any]:

@@ -10,7 +10,7 @@ from app.runtime import words
 from app.web.chosen import amount_of
 from app.web.components import controls
 from app.web.components.blocks import card, tiles
-from app.web.pages.protection.common import STRATEGY, backtested, page, percentage
+from app.web.pages.protection.common import STRATEGY, backtested, page
 from app.web.view import View
 
 _HOW = (
@@ -36,7 +36,7 @@ def layout() -> Any:
 def instruction(view: View, backtest: Backtest) -> Any:
     exposure = exposure_of(*find_portfolio(view.portfolio), (None, view.dates[1]))
     amount, floor = amount_of(view, exposure), view.number("floor_amount", 0, 10**15)
-    found = backtest.instruction(amount, floor, percentage(view, "held", 0, 1000))
+    found = backtest.instruction(amount, floor, view.fraction("held", 0, 1000))
 
     def money(share: float) -> str:
         return words.money(share * amount, exposure.currency)

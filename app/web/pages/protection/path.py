@@ -106,7 +106,7 @@ def incident_table(_: View, backtest: Backtest) -> Any:
         | {"go": to_path(zoom=zoom_around(start - margin, end + margin, dates))}
         for at, kind, start, end, count, size in found.itertuples(name=None)
     ]
-    return table("incidents", columns, rows, height=330, row_height=28)
+    return table("incidents", columns, rows, most_rows=10, row_height=28)
 
 
 @backtested

@@ -25,7 +25,6 @@ from app.web.pages.protection.common import (
     chosen_trading,
     forecast,
     page,
-    percentage,
     to_path,
 )
 from app.web.view import View
@@ -105,7 +104,7 @@ def summary(view: View, found: LeastCost) -> Any:
         f"Forecasts by {title(chosen_model(view))}. {_WHOSE[_limit(view)[1]]}"
     )
     columns = [
-        column("key", "Out of sample", width=270, cellClass="strong"),
+        column("key", "Out of sample", width=270, strong=True),
         column("annual_return", "Return, a year", "percent", 110),
         column("max_drawdown", "Max. drawdown", "percent", 110),
         column("breaches", "Breaches", "count"),
@@ -162,7 +161,7 @@ def _link(rule: Strategy) -> dict[str, Any]:
 
 
 def _limit(view: View) -> tuple[float, str]:
-    return limit_of(view.portfolio, percentage(view, "limit", 0.1, 99))
+    return limit_of(view.portfolio, view.fraction("limit", 0.1, 99))
 
 
 _CHART = LiveChart(page, "searched", SEARCH, chart, 380, slow=True)

@@ -117,8 +117,8 @@ def _row(entry: Any) -> Row:
 def _table(name: str, columns: list[Row], rows: list[Row], when_empty: str) -> Any:
     if not rows:
         return html.P(when_empty, className="detail")
-    height, ticking = min(32 * len(rows) + 50, 260), {"mode": "singleRow"}
-    return table(name, columns + _WHEN, rows[:_MOST_ROWS], height=height, rowSelection=ticking)
+    ticking = {"mode": "singleRow"}
+    return table(name, columns + _WHEN, rows[:_MOST_ROWS], most_rows=7, rowSelection=ticking)
 
 
 def _acting(name: str) -> Callable[[str, list[Row] | None], str]:

@@ -11,7 +11,6 @@ from app.analysis.risk import (
     AVERAGE,
     AVERAGED,
     CHOSEN,
-    MOST_HOLDINGS,
     Outcome,
     RiskSetup,
     shown,
@@ -22,7 +21,13 @@ from app.runtime import words
 from app.web.chosen import RISK, amount_of, risk_setup
 from app.web.components.background import in_background
 from app.web.components.page import Page
-from app.web.components.risk_progress import UP_TO, as_they_finish, ask_first, is_asked_for
+from app.web.components.risk_progress import (
+    UP_TO,
+    Rows,
+    as_they_finish,
+    ask_to_run,
+    waiting_rows,
+)
 from app.web.components.tables import Row, column
 from app.web.view import View
 from core.data.calendar import frequency
@@ -34,7 +39,6 @@ page = Page("/risk-models", "Risk models", "speedometer", "Protect", bar=["portf
 
 COMPARED = [*RISK, "models", "average", UP_TO]
 PICKED = [*COMPARED, "model"]
-Rows = dict[str, tuple[str, ...]]  # the models behind each name: several for the average
 
 
 @dataclass(frozen=True)
@@ -86,22 +90,8 @@ class Study:
     def money(self, fraction: float) -> str:
         return words.money(fraction * self.amount, self.setup.today.currency)
 
-    @property
-    def waiting_seconds(self) -> float:
-        return self.setup.seconds(sum(cost(self.holdings) for cost in self._costs().values()))
-
-    def _costs(self) -> dict[str, Callable[[int], float]]:
-        names = (name for models in self.waiting.values() for name in models)
-        return {title(name): cost for name in names if (cost := MODELS[name].cost)}
-
     def request(self) -> Any:
-        """What waits, what it would cost, and a button; None if nothing does."""
-        if not (names := list(self._costs())):
-            return None
-        verb, them = ("fit", "them") if len(names) > 1 else ("fits", "it")
-        what = f"{words.listed(names)} {verb} every holding on every date, and will run if you ask."
-        what += " The average waits too." if AVERAGE in self.waiting else ""
-        return ask_first(what, self.holdings, self.waiting_seconds, f"Run {them}")
+        return ask_to_run(self.waiting, [self.setup])
 
 
 def compared(view: View) -> Study:
@@ -155,9 +145,7 @@ def waiting(view: View) -> Any:
 
 def _study(view: View, rows: Rows) -> Study:
     setup = risk_setup(view)
-    if is_asked_for(view, len(setup.hours), MOST_HOLDINGS):
-        return Study(view, setup, rows)
-    slow = {key: row for key, row in rows.items() if any(MODELS[each].per_holding for each in row)}
+    slow = waiting_rows(view, rows, [setup])
     return Study(view, setup, {key: row for key, row in rows.items() if key not in slow}, slow)
 
 

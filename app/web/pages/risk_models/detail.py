@@ -111,10 +111,9 @@ def margins(found: Study) -> Any:
         for name in holdings.columns
     ]
     head = [html.H2("Today's fit, by holding"), download_button("margins")]
-    height = 260 if len(holdings) > 7 else None
     return [
         html.Div(head, className="card-head"),
-        table("margins", columns, rows_of(holdings), height=height, row_height=28),
+        table("margins", columns, rows_of(holdings), most_rows=8, row_height=28),
     ]
 
 

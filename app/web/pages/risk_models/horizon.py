@@ -48,6 +48,6 @@ def horizon(found: Study) -> Any:
         | {"at_risk_money": at_risk * found.amount, "shortfall_money": shortfall * found.amount}
         for name, (at_risk, shortfall) in figures.items()
     ]
-    columns = [column("key", "Horizon", width=170, cellClass="strong"), *found.risk_columns()]
+    columns = [column("key", "Horizon", width=170, strong=True), *found.risk_columns()]
     caption = f"By {title(HORIZON_MODEL)}. {horizon_record(longer, found.setup)}"
     return [html.P(caption, className="detail"), table("horizon", columns, rows, row_height=28)]

@@ -53,14 +53,13 @@ def moments(view: View) -> Any:
         for kind, figures in found.items()
     ]
     columns = [
-        column("name", "Holding", width=180, cellClass="strong", tooltipField="name"),
+        column("name", "Holding", width=180, strong=True, tooltipField="name"),
         *[column("kind", "Returns", width=104)] * (len(found) > 1),
         *(column(key, *look) for key, look in _FIGURES.items()),
     ]
     caption = f"{len(dates):,} returns, {words.day(dates[0])} to {words.day(dates[-1])}."
     caption += " The portfolio is at today's weights." if PORTFOLIO in found["traded"].index else ""
-    height = 330 if len(rows) > 10 else None
     return [
         html.P(caption, className="detail"),
-        table("moments", columns, rows, height=height, row_height=28),
+        table("moments", columns, rows, most_rows=10, row_height=28),
     ]

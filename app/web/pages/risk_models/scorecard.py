@@ -46,7 +46,7 @@ _COMPARISON_HOW = (
     "A good model can fall outside it if a very similar one is steadily a little better, and a "
     "poor one stay inside if its losses are erratic."
 )
-_MODEL = column("model", "Model", width=190, pinned="left", cellClass="strong")
+_MODEL = column("model", "Model", width=190, pinned="left", strong=True)
 
 
 def layout() -> list[Any]:
@@ -69,7 +69,7 @@ def tests(found: Study) -> Any:
     columns = [
         _MODEL,
         *(column(test, name, "chance", 82, **LOW_P_VALUE) for test, name in _TESTS.items()),
-        column("light", "Basel light", width=96, cellClass="indented", headerClass="indented"),
+        column("light", "Basel light", width=96),
         column("failed", "Failed fits", "count", 62),
     ]
     rows: list[Row] = []
@@ -131,7 +131,7 @@ def comparison(found: Study) -> Any:
         *(column(key, f"{name} loss", "fine", 110) for key, name in _LOSSES.items()),
         column("spa", "None is better (SPA p-value)", "chance", 110, **LOW_P_VALUE),
         column("mcs", "Among the best (MCS p-value)", "chance", 120),
-        column("inside", "Confidence set", width=130, cellClass="indented", headerClass="indented"),
+        column("inside", "Confidence set", width=130),
     ]
     return table("comparison", columns, rows_of(result), row_height=28)
 

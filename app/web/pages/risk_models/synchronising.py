@@ -1,6 +1,7 @@
 """Closing times, and what synchronising the returns does to correlations and risk."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -58,9 +59,8 @@ def closes(view: View) -> Any:
     rows = [
         {"key": name, "close": clock(hours[name])} for name in sorted(hours, key=hours.__getitem__)
     ]
-    height = 330 if len(rows) > 10 else None
     return table(
-        "closes", columns, rows, height=height, row_height=28, stopEditingWhenCellsLoseFocus=True
+        "closes", columns, rows, most_rows=10, row_height=28, stopEditingWhenCellsLoseFocus=True
     )
 
 
@@ -95,7 +95,8 @@ def beside(view: View) -> Any:
         slow = [key for key, row in found.wanted.items() if any(MODELS[n].revise for n in row)]
         if left := [title(name) for name in (*slow, *found.waiting)]:
             daily = synchronising_cost(pd.Series(found.setup.hours)) if slow else 0
-            seconds = found.setup.seconds(daily) + found.waiting_seconds
+            costs = found.setup.costs(chain(*found.waiting.values()))
+            seconds = found.setup.seconds(daily) + sum(costs.values())
             what = f"Not run yet on every date: {words.listed(left)}."
             request = ask_first(what, found.holdings, seconds, "Run all")
         found = replace(found, wanted={k: row for k, row in found.wanted.items() if k not in slow})
@@ -104,7 +105,7 @@ def beside(view: View) -> Any:
     booked = pd.DataFrame({name: run.tomorrow for name, run in found.tomorrows().items()}).T
     figures = in_background(synchronised_table, found.setup.case, found.setup.hours, found.wanted)
     both = figures.add_prefix("synchronised_").join(booked[figures.columns])
-    columns = [column("model", "Model", width=170, cellClass="strong")] + [
+    columns = [column("model", "Model", width=170, strong=True)] + [
         column(prefix + key, f"{name}, {kind}", "percent", 110)
         for key, name in (("value_at_risk", "VaR"), ("expected_shortfall", "ES"))
         for prefix, kind in (("", "as booked"), ("synchronised_", "synchronised"))

@@ -43,8 +43,8 @@ _SHARES_HOW = (
 )
 
 
-_MODEL = column("model", "Model", width=170, cellClass="strong")
-_TEXT = {"wrapText": True, "autoHeight": True, "cellClass": "indented", "headerClass": "indented"}
+_MODEL = column("model", "Model", width=170, strong=True)
+_TEXT = {"wrapText": True, "autoHeight": True}
 
 
 def layout() -> list[Any]:
@@ -117,24 +117,23 @@ def shares(view: View) -> Any:
     heat = {"function": f"heat(-params.value, {min(4 / len(weights), 1)})"}
     columns = [
         column("key", "Holding", width=112, pinned="left", tooltipField="key"),
-        column("weight", "Weight", "month", 62),
+        column("weight", "Weight", "tenths", 62),
         column(
             "money",
             "Part of the ES, in money",
             "count",
             80,
-            cellClass="strong ag-right-aligned-cell",
+            strong=True,
         ),
-        *(column(name, title(name), "month", 82, cellStyle=heat) for name in parts),
+        *(column(name, title(name), "tenths", 82, cellStyle=heat) for name in parts),
     ]
     split = pd.DataFrame({name: each / (each.sum() or np.nan) for name, each in parts.items()})
     split = split.assign(weight=weights, money=parts[picked] * found.amount)
     rows = rows_of(split.sort_values("money", ascending=False))
     caption = f"{title(picked)}: {found.money(parts[picked].sum())} in all, on today's weights."
-    height = 330 if len(rows) > 9 else None
     return [
         html.P(caption, className="detail"),
-        table("shares", columns, rows, height=height, row_height=28),
+        table("shares", columns, rows, most_rows=10, row_height=28),
     ]
 
 

@@ -55,7 +55,7 @@ def layout(*below: Any) -> Any:
         column("amount", "After, amount", "count", 96, **typed),
         column("trade", "Buy or sell", "count", 88, **typed),
     ]
-    grid = table("proposal", columns, [], height=364, row_height=28, is_edited=True)
+    grid = table("proposal", columns, [], most_rows=12, row_height=28, is_edited=True)
     weight = dbc.Input(id=_WEIGHT, type="number", step="any", size="sm", placeholder="-10")
     adder = [
         controls.field("Add a holding or a hedge", controls.dropdown(_SERIES, {})),
@@ -96,19 +96,13 @@ def offered(view: View) -> list[dict[str, str]]:
     return controls.options({name: name for name in names if name not in held})
 
 
-def _follow(name: str, draw: Any, parameters: list[str], output: Output) -> None:
-    """On a fault it is emptied, and the comparison beside it says why."""
-    part = page.part(name, draw, parameters)
-
-    def fill(values: dict[str, str] | None) -> Any:
-        found = page.attempt(name, part, values)
-        return found if isinstance(found, list) else []
-
-    page.add_callback(fill, output, *page.inputs(name, parameters), prevent_initial_call=False)
-
-
-_follow(_PART, holdings, TYPED, Output(_GRID, "rowData"))
-_follow("trade-offered", offered, CASE, Output(_SERIES, "options"))
+page.follow(_PART, TYPED, holdings, Output(_GRID, "rowData"))
+page.follow("trade-offered", CASE, offered, Output(_SERIES, "options"))
+page.add_callback(
+    "rows => ({height: 46 + 28 * Math.min(rows.length, 12)})",
+    Output(_GRID, "style"),
+    Input(_GRID, "rowData"),
+)
 
 
 @page.callback(Output(_MESSAGE, "children"), Input(_GRID, "cellValueChanged"), STATE)

@@ -15,7 +15,7 @@ import numpy as np
 from app.analysis import sizing
 from app.analysis.risk import NOTIONAL
 from app.analysis.what_if import Start, WhatIf, what_if
-from app.web.view import View
+from app.web.view import LONGEST_TEXT, View
 from core.data.calendar import SPANS
 from core.errors import InputError
 from core.scenario.trial import Proposal
@@ -26,18 +26,16 @@ CASE = ["portfolio", "to", "level", "within"]
 PROPOSAL = ["trade", "closed", "scale"]
 MONEY = ["amount", "cost"]
 _MOST_WEIGHT = 1000  # percent, long or short
-_LONGEST = 1000  # as `View` has it
 
 
 def found_in(view: View) -> WhatIf:
-    level, span = view.number("level", 0.01, 99.9), view.choice("within", HORIZONS, USUAL_HORIZON)
-    dates = View({"to": view.text("to")}).dates  # the From date has no say in what lies ahead
-    return what_if(view.portfolio, dates, None if level is None else level / 100, span)
+    level, span = view.fraction("level", 0.01, 99.9), view.choice("within", HORIZONS, USUAL_HORIZON)
+    return what_if(view.portfolio, (None, view.time("to")), level, span)  # From has no say here
 
 
 def goal_of(view: View) -> float:
-    goal = view.number("goal", 0, 100)
-    return (GOAL if goal is None else goal) / 100
+    goal = view.fraction("goal", 0, 100)
+    return sizing.GOAL if goal is None else goal
 
 
 def cost_of(view: View) -> float:
@@ -57,8 +55,8 @@ def proposal_of(view: View, start: Start) -> Proposal:
         if not name:
             raise InputError(f"The link's trade must read like AAPL:2.5, not '{entry[:40]}'.")
         weights[unquote(name)] = weight_of(text, unquote(name))
-    scale = view.number("scale", 0, _MOST_WEIGHT)
-    return Proposal(weights, 1.0 if scale is None else scale / 100)
+    scale = view.fraction("scale", 0, _MOST_WEIGHT)
+    return Proposal(weights, 1.0 if scale is None else scale)
 
 
 def weight_of(percent: object, name: str) -> float:
@@ -77,12 +75,12 @@ def weight_of(percent: object, name: str) -> float:
 def parameters_of(proposal: Proposal, start: Start) -> dict[str, str]:
     """A blank one leaves the URL."""
     trade, closed = _listed(proposal.weights), ""
-    if len(trade) > _LONGEST:
+    if len(trade) > LONGEST_TEXT:
         names = sorted(start.weights.index)
         bits = np.packbits([proposal.weights.get(name) == 0 for name in names]).tobytes()
         closed = base64.urlsafe_b64encode(_checksum(names) + bits).decode()
         trade = _listed({name: each for name, each in proposal.weights.items() if each})
-    if max(len(trade), len(closed)) > _LONGEST:
+    if max(len(trade), len(closed)) > LONGEST_TEXT:
         raise InputError(
             "That sets more weights than a link can hold. Scale all the holdings at once, or book "
             "the trade in parts."

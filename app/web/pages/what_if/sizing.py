@@ -108,7 +108,7 @@ def fewest(view: View) -> Any:
     ]
     ranked = trades.loc[sorted(trades.index, key=lambda name: -abs(trades["trade"][name]))]
     rows = rows_of(ranked.assign(trade=ranked["trade"] * value))
-    return table("fewest", columns, rows, height=400 if len(rows) > 12 else None, row_height=28)
+    return table("fewest", columns, rows, most_rows=13, row_height=28)
 
 
 def _try(label: str, proposal: Proposal, start: Start) -> Any:

@@ -82,7 +82,7 @@ def _table(name: str, title: str, shares: pd.DataFrame) -> Any:
     columns = [
         column("key", title, width=160, tooltipField="key"),
         column("weight", "Weight", "percent", 80),
-        column("share", "Share of CED", "percent", 90, cellClass="strong ag-right-aligned-cell"),
+        column("share", "Share of CED", "percent", 90, strong=True),
         column("bar", "", width=140, cellRenderer="Bar", sortable=False),
         column("part", "Part of CED", "signed", 90),
     ]
@@ -92,4 +92,4 @@ def _table(name: str, title: str, shares: pd.DataFrame) -> Any:
             column("share_after", "Share after the trade", "percent", 100),
         ]
     rows = rows_of(shares.sort_values("share", ascending=False))
-    return table(name, columns, rows, height=400 if len(rows) > 13 else None, row_height=28)
+    return table(name, columns, rows, most_rows=13, row_height=28)

@@ -17,7 +17,7 @@ from app.web.components.blocks import card, link_button, success
 from app.web.components.page import announce_change, guarded
 from app.web.components.tables import Row, column, download_button, table
 from app.web.pages.what_if.common import page
-from app.web.pages.what_if.stress_common import WRAPPED, as_of, doubts, parameters_of
+from app.web.pages.what_if.stress_common import WRAPPED, doubts, parameters_of
 from app.web.view import View
 from core.data.calendar import label
 from core.errors import NotApplicableError
@@ -57,7 +57,7 @@ def layout() -> list[Any]:
 def everywhere(view: View) -> Any:
     wanted = _wanted(view.text("scenarios_run") or "all")
     runnable = [each.scenario for each in wanted if each.scenario]
-    portfolios = scenarios.everyone(as_of(view), runnable)
+    portfolios = scenarios.everyone(view.time("to"), runnable)
     found = in_background(scenarios.run_everywhere, [e.case for e in portfolios], runnable)
     results, reasons, rows = [iter(each) for each in found], doubts(portfolios), []
     for place, saved in enumerate(wanted):
@@ -67,12 +67,11 @@ def everywhere(view: View) -> Any:
     rows.sort(key=_urgency)
     tally = said.tally([row["verdict"] for row in rows])
     runs = f"{words.count(len(wanted), 'scenario')} on {words.count(len(portfolios), 'portfolio')}"
-    height = 50 + _ROW_HEIGHT * _ROWS_IN_SIGHT if len(rows) > _ROWS_IN_SIGHT else None
     sources = words.sources([info for each in portfolios for info in each.inputs])
     return [
         html.P(f"{runs}: {tally}.", className="order scenario-finding"),
         html.P(f"Today's holdings, from each record's last close · {sources}.", className="detail"),
-        table("scenarios", _COLUMNS, rows, height=height, row_height=_ROW_HEIGHT),
+        table("scenarios", _COLUMNS, rows, most_rows=_ROWS_IN_SIGHT, row_height=_ROW_HEIGHT),
     ]
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
-import pandas as pd
 from dash import Input, Output, State, html
 from dash.exceptions import PreventUpdate
 
@@ -21,7 +20,7 @@ from app.web.components.headline import data_warnings
 from app.web.components.page import guarded
 from app.web.components.tables import Row, column, download_button, table
 from app.web.pages.what_if.common import page
-from app.web.view import View, parse_time
+from app.web.view import View
 from core.portfolio.limits import BREACH
 from core.scenario.aftermath import Aftermath, Outcome
 from core.scenario.replay import NAMED, Period
@@ -42,10 +41,6 @@ _HOLDINGS_HOW = (
     "Moves are in the base currency. The parts sum to the portfolio's return, and the largest loss "
     "comes first. A short position gains when its price falls."
 )
-
-
-def as_of(view: View) -> pd.Timestamp | None:
-    return parse_time(text) if (text := view.text("to")) else None
 
 
 def doubts(portfolios: Sequence[Chosen]) -> list[str]:
@@ -140,8 +135,7 @@ def holdings_card(name: str, found: Aftermath) -> Any:
         holdings["amount"] = holdings["part"] * found.size
         columns.insert(4, column("amount", f"In {found.currency or 'money'}", "count", 100))
     rows: Any = holdings.reset_index(names="key").to_dict("records")
-    height = 36 + 28 * _ROWS_IN_SIGHT if len(rows) > _ROWS_IN_SIGHT else None
-    grid = table(f"{name}-holdings", columns, rows, height=height, row_height=28)
+    grid = table(f"{name}-holdings", columns, rows, most_rows=_ROWS_IN_SIGHT, row_height=28)
     return card("By holding", grid, tools=[download_button(f"{name}-holdings")], how=_HOLDINGS_HOW)
 
 

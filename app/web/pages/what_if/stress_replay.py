@@ -17,7 +17,6 @@ from app.web.pages.what_if.common import page
 from app.web.pages.what_if.stress_common import (
     AS_OF,
     CHOSEN_DATES,
-    as_of,
     doubts,
     holdings_card,
     lead,
@@ -62,7 +61,7 @@ def layout() -> list[Any]:
 
 @page.section("replay", _READS, slow=True)
 def replay(view: View) -> Any:
-    chosen = scenarios.chosen(view.portfolio, as_of(view))
+    chosen = scenarios.chosen(view.portfolio, view.time("to"))
     period, found = in_background(scenarios.replayed, chosen.case, _period(view))
     (doubt,) = doubts([chosen])
     name = _NAMES.get(period, said.described(period))
@@ -91,7 +90,7 @@ def _period(view: View) -> Period | None:
 
 
 def _shown(view: View) -> Period:
-    case = scenarios.chosen(view.portfolio, as_of(view)).case
+    case = scenarios.chosen(view.portfolio, view.time("to")).case
     return _period(view) or services().cache.call(scenarios.replayed, case, None)[0]
 
 

@@ -13,7 +13,6 @@ from app.web.components.blocks import remark
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.stress_common import (
     AS_OF,
-    as_of,
     doubts,
     holdings_card,
     lead,
@@ -45,15 +44,11 @@ def layout() -> list[Any]:
 
 @page.section("reverse", [*AS_OF, "reverse_limit", "reverse_level", "reverse_horizon"], slow=True)
 def reverse(view: View) -> Any:
-    chosen, level = (
-        scenarios.chosen(view.portfolio, as_of(view)),
-        view.number("reverse_level", 0.01, 99.99),
-    )
+    chosen = scenarios.chosen(view.portfolio, view.time("to"))
+    level = view.fraction("reverse_level", 0.01, 99.99)
     key = "" if view.text("reverse_limit") == _NEAREST else view.text("reverse_limit")
     horizon = view.choice("reverse_horizon", HORIZONS, "1m")
-    found, why = in_background(
-        scenarios.reversed_case, chosen.case, key, level and level / 100, horizon
-    )
+    found, why = in_background(scenarios.reversed_case, chosen.case, key, level, horizon)
     (doubt,) = doubts([chosen])
     details = ["The limit starts afresh after that horizon."] * found.is_shortened
     passed = [f"{scope_of(each).title}: {reason}" for each, reason in found.passed_over.items()]

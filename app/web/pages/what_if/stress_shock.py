@@ -18,7 +18,6 @@ from app.web.components.page import go_to, guarded
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.stress_common import (
     AS_OF,
-    as_of,
     doubts,
     holdings_card,
     lead,
@@ -82,18 +81,13 @@ def listed_moves(view: View) -> Any:
     return html.Div(links, className="actions scenario-moves")
 
 
-@page.callback(
-    Output(WHAT, "options"), *page.inputs("shock-what", ["portfolio"]), prevent_initial_call=False
-)
-def offer(values: dict[str, str] | None) -> Any:
-    if values is None:
-        raise PreventUpdate
-    try:
-        names, codes, _ = scenarios.movable(View(values).portfolio)
-    except InputError:  # the result says why
-        return []
+def offered(view: View) -> Any:
+    names, codes, _ = scenarios.movable(view.portfolio)
     currencies = {f"currency:{code}": f"{code} (currency)" for code in codes}
     return controls.options({f"price:{name}": name for name in names} | currencies)
+
+
+page.follow("shock-what", ["portfolio"], offered, Output(WHAT, "options"))
 
 
 @page.callback(
@@ -118,7 +112,7 @@ def add(clicks: int | None, what: str | None, size: Any, values: dict[str, str] 
 @page.section("shock", _READS, slow=True)
 def shock(view: View) -> Any:
     scenario = _shock(view)
-    chosen = scenarios.chosen(view.portfolio, as_of(view), scenario)
+    chosen = scenarios.chosen(view.portfolio, view.time("to"), scenario)
     found = in_background(scenarios.shocked, chosen.case, scenario)
     (doubt,) = doubts([chosen])
     return [

@@ -90,7 +90,7 @@ def _stress(now: pd.DataFrame, then: pd.DataFrame) -> Any:
         column("change", "Change", "points", 90),
     ]
     rows = rows_of(both.sort_values("now"))
-    return table("trade-stress", columns, rows, height=232, row_height=28)
+    return table("trade-stress", columns, rows, most_rows=7, row_height=28)
 
 
 def chances(view: View) -> Drawing | html.Div:
