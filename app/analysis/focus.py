@@ -66,6 +66,10 @@ class Focus:
     def axis_unit(self) -> str:
         return self.periods(2).partition(" ")[2]
 
+    def usual_steps(self, days: int) -> int:
+        """A default that was meant for days, cut to a year: 65 months would leave nothing."""
+        return min(days, max(round(frequency(self.prices.index).per_year), 2))
+
     def periods(self, number: int) -> str:
         """Days are trading days here, unlike the calendar days of an episode."""
         period = self.curve.period

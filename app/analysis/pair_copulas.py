@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from app.analysis.pair import Pair, shared_extremes
-from app.runtime import words
 from core.copulas.copula import FAMILIES
 from core.copulas.fit import CopulaFit
 from core.risk.dependence import Dependence, chances_together, enclosed_shares
@@ -56,11 +55,7 @@ class Copulas:
 def copula_verdict(best: CopulaFit) -> str:
     if best.bic > 0:  # independence has a BIC of 0
         return "With volatility taken out, no copula fits clearly better than independence."
-    shared = words.chance(chances_together(best, 0.01)[0])
-    return (
-        f"With volatility taken out, the {FAMILIES[best.family].title} copula fits best: by it, "
-        f"a 1-in-100 fall in one is shared {shared} of the time."
-    )
+    return f"With volatility taken out, the {FAMILIES[best.family].title} copula fits best."
 
 
 def cautions(pair: Pair, fits: Dependence) -> list[str]:

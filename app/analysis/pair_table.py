@@ -12,7 +12,7 @@ from core.data.calendar import wall_clock
 from core.errors import NotApplicableError
 from core.portfolio.definition import Portfolio
 
-MOST_HOLDINGS = 100  # with more, the table waits to be asked for
+MOST_HOLDINGS = 500  # with more, the table waits to be asked for
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from app.analysis.focus import CurveRef
 from app.analysis.universes import Members
+from app.runtime import words
 from app.services import services
 from core.leadtime.dating import Dating, lead_time_dating
 from core.leadtime.phases import Diffusion, bear_diffusion
@@ -13,6 +14,7 @@ from core.work import Progress, unwatched
 HORIZON = 65
 LEAD_TIME = "lead"
 RULES = {LEAD_TIME: "Lead times", "twenty": "20% rule", "monthly": "Pagan-Sossounov"}
+_FAR = 0.05  # of the price at the start of a phase
 _FIXED_RULES = {"twenty": twenty_percent_rule, "monthly": pagan_sossounov}
 
 
@@ -42,3 +44,25 @@ def latest_count(diffusion: Diffusion) -> tuple[int, int]:
     """On the last date: the series in a bear phase, and all that are counted."""
     last = diffusion.index.iloc[-1]
     return round(last["share"] * last["counted"]), int(last["counted"])
+
+
+def missed_turn(prices: pd.Series, phases: pd.DataFrame) -> str:
+    """Of the completed phase whose price went furthest beyond its end; blank if none went far.
+
+    The lead-time rule takes no turn that comes within the isolation of the one before, so after a
+    quick crash it dates the trough at a later and higher low.
+    """
+    furthest, said = _FAR, ""
+    for _, phase in phases.iloc[1:-1].iterrows():
+        inside = prices[phase["start"] : phase["end"]]
+        date = inside.idxmin() if phase["is_bear"] else inside.idxmax()
+        move = inside[date] / inside.iloc[0] - 1
+        if abs(move - phase["move"]) > furthest:
+            furthest = abs(move - phase["move"])
+            kind, extreme = ("bear", "lowest") if phase["is_bear"] else ("bull", "highest")
+            said = (
+                f"This rule can miss a quick turn. Its {kind} phase from "
+                f"{words.day(phase['start'])} ends at {words.percent(phase['move'], signed=True)}, "
+                f"but was {extreme} on {words.day(date)}, at {words.percent(move, signed=True)}."
+            )
+    return said

@@ -318,11 +318,17 @@ def usual_window(returns: int) -> int:
 
 
 def _settings(options: RiskOptions, returns: int) -> Settings:
+    if returns < SHORTEST_WINDOW:
+        raise NotApplicableError(
+            f"A risk model needs at least {SHORTEST_WINDOW} returns of all the holdings, and has "
+            f"{returns}. It takes a longer history, or more frequent prices.",
+            remedy="history",
+        )
     if returns < (window := options.window or usual_window(returns)):
         raise (InputError if options.window else NotApplicableError)(
             f"A window of {window:,} needs at least {window:,} returns of all the holdings, and "
             f"there are {returns:,}.",
-            remedy="window" if returns >= SHORTEST_WINDOW else "history",
+            remedy="window",
         )
     dependence = options.dependence_refit or max(_DEPENDENCE_REFIT, options.refit)
     return check_settings(options.tail, window, options.refit, dependence, 0)

@@ -70,7 +70,8 @@ class Start:
         found = list(self.open_barriers.values())
         if len(found) == 1:
             return found[0].name
-        return f"any of its {len(found)} {'other ' * (len(found) < len(self.barriers))}limits"
+        which = "either of its" if len(found) == 2 else f"any of its {len(found)}"
+        return f"{which} {'other ' * (len(found) < len(self.barriers))}limits"
 
     def trades(self, proposal: Proposal) -> pd.DataFrame:
         """By holding, its weight `now` and `then`, and the `trade` between them."""

@@ -60,6 +60,11 @@ def link_button(label: Any, href: str, primary: bool = False) -> html.A:
     return html.A(label, href=href, className=f"btn btn-sm {style} go")
 
 
+def nothing() -> html.Div:
+    """It hides the card that it is in, where another part says why that has nothing to show."""
+    return html.Div(className="nothing")
+
+
 def problem(text: str) -> html.Div:
     return _message(text, "problem", "exclamation-octagon", "alert")
 

@@ -5,10 +5,30 @@ from typing import Any
 
 from dash import html
 
+from app.analysis.limits import find_limits
+from app.monitoring.status import statuses
 from app.runtime import words
 from app.web.components.blocks import caution
+from app.web.view import View
 
 _WARNINGS_SHOWN = 2
+
+
+def trust_caution(view: View) -> Any:
+    """For a page that sets figures against a limit. Old prices matter only without a To date."""
+    (status,) = statuses([find_limits(view.portfolio)[0]])
+    lines = []
+    if status.error:
+        lines.append(f"Its status is in doubt, and so are the figures below. {status.error}")
+    if status.stale and not view.text("to"):
+        lines.append(f"Its status is stale, so the figures below are out of date. {status.stale}")
+    return caution(*lines) if lines else None
+
+
+def stand_in_caution(fallback: str) -> Any:
+    """`fallback` says why an outlook's own model could not be used, if it could not."""
+    simpler = "A simpler model stands in: a random walk of constant volatility."
+    return caution(f"{fallback} {simpler}") if fallback else None
 
 
 def data_warnings(warnings: Sequence[str]) -> Any:

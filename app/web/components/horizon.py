@@ -19,9 +19,11 @@ PRESETS = (5, 10, 15, 22, 65)
 LONGEST_HORIZON = 5000
 
 
-def horizon_control(default: int) -> Any:
-    presets = controls.segments("horizon", {str(each): str(each) for each in PRESETS}, str(default))
-    return html.Div([controls.number("horizon", "Horizon", default), presets], className="joined")
+def horizon_control(default: int | str = "") -> Any:
+    """Without a default, the page chooses one that suits the prices."""
+    labels = ({} if default else {"": "Auto"}) | {str(each): str(each) for each in PRESETS}
+    box = controls.number("horizon", "Horizon", default, placeholder="auto")
+    return html.Div([box, controls.segments("horizon", labels, str(default))], className="joined")
 
 
 def holding_control(page: Page) -> Callable[[], Any]:

@@ -30,7 +30,7 @@ _ADVICE = {
     "window": f"Set a shorter one, of {SHORTEST_WINDOW} or more.",
     "window or cppi": "Set a shorter window under More, or use CPPI.",
     "as of": "Give the date from which these count, or tick to restate the past.",
-    "history": f"The shortest is {SHORTEST_WINDOW}.",
+    "history": "On the Protection page, CPPI needs no model.",
 }
 
 

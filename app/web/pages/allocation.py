@@ -119,28 +119,27 @@ def headline(view: View) -> Any:
         "With hindsight, fully invested long-only weights could have held the mean drawdown of the "
         f"deepest 5% of days (CDaR) to {words.percent(least)}"
     )
-    sentence += f", against {words.percent(now)} for the current ones." if now >= 0 else "."
-    if not isinstance(walked := _walked(view), str):
-        sentence += f" {_forward_sentence(*walked)}"
     exposure = held.exposure()
-    notes, invested = exposure.notes, exposure.weights.iloc[-1].sum()
-    if abs(invested - 1) > 0.01:
-        notes += (f"Current weights are {words.percent(invested)} invested; the others, 100%.",)
+    invested = exposure.weights.iloc[-1].sum()
+    is_alike = abs(invested - 1) <= 0.01  # or cash, and not the choice of weights, may decide it
+    if now >= 0:
+        sentence += f", against {words.percent(now)} for the current ones"
+        sentence += "" if is_alike else f", which are {words.percent(invested)} invested"
+    sentence += "."
+    if not isinstance(walked := _walked(view), str):
+        sentence += f" {_forward_sentence(*walked, is_alike)}"
     return [
-        finding(
-            sentence,
-            words.provenance(exposure.returns.index, held.inputs, *notes),
-        ),
+        finding(sentence, words.provenance(exposure.returns.index, held.inputs, *exposure.notes)),
         caution(_WARNING),
         data_warnings(exposure.warnings),
     ]
 
 
-def _forward_sentence(values: pd.DataFrame, figures: pd.DataFrame) -> str:
+def _forward_sentence(values: pd.DataFrame, figures: pd.DataFrame, is_alike: bool) -> str:
     own, now, known = figures["cdar"][[LEAST_CDAR, CURRENT, HINDSIGHT]]
     start = f"Chosen each year on earlier data, they had {words.percent(own)}"
     since = f"since {words.day(values.index[0])}"
-    if not now >= 0:  # the current weights lost everything
+    if not (is_alike and now >= 0):  # NaN if the current weights lost everything
         return f"{start} {since}, against {words.percent(known)} with hindsight."
     outcome = "better than" if own < now else "no better than"
     return f"{start} {since}: {outcome} the current weights' {words.percent(now)}."

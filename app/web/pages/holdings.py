@@ -72,7 +72,11 @@ def _reconcile_layout() -> Any:
 def _edits_layout() -> Any:
     back = controls.button("Undo the ticked change and all later ones", BACK, changes=True)
     body = page.slot("edits", "short"), html.Div(id=WENT_BACK)
-    return card("Edits to this portfolio, latest first", *body, tools=[back])
+    return card(
+        "Edits to this portfolio, latest first",
+        *body,
+        tools=[html.Div(back, className="needs-table")],
+    )
 
 
 def _table_layout(title: str, name: str, download: str) -> Any:
@@ -102,11 +106,9 @@ def headline(view: View) -> Any:
     sentence = f"On {day} it held only cash."
     if len(weights):
         largest = str(weights.abs().idxmax())
-        sentence = (
-            f"On {day} it was {words.percent(weights.sum())} invested, in "
-            f"{words.count(len(weights), 'holding')}. The largest was {largest}, at "
-            f"{words.percent(weights[largest])}."
-        )
+        held_in = f"{len(weights):,} holdings. The largest was {largest}, at "
+        held_in = held_in + words.percent(weights[largest]) if len(weights) > 1 else largest
+        sentence = f"On {day} it was {words.percent(weights.sum())} invested, in {held_in}."
     edit = link_button("Change its holdings", f"/portfolios?edit={held.saved.id}")
     return finding(
         sentence, [f"{held.positions.view} Prices: {words.sources(held.inputs)}. ", edit]
@@ -120,18 +122,19 @@ def positions(view: View) -> Any:
     except InputError:  # the headline says why
         return None
     found, portfolio = held.positions, held.saved.definition
-    columns = [column("key", "Holding", width=140), column("group", "Group", width=100)]
+    has_groups = any(each.group for each in portfolio.details.values())
+    columns = [column("key", "Holding", width=140), *[column("group", "Group")] * has_groups]
     if found.value is not None:
         columns += [column("units", "Units", "amount"), column("value", "Value", "count", 100)]
     ordered = found.table.sort_values("weight", ascending=False, key=abs)
     rows = [row | {"group": portfolio.detail(row["key"]).group} for row in rows_of(ordered)]
     rest = 1 - found.table["weight"].sum()
-    footer = [{"key": f"Cash {code}", "units": amount} for code, amount in found.cash.items()]
+    footer = [{"key": f"Cash in {code}", "units": amount} for code, amount in found.cash.items()]
     footer = footer if len(footer) > 1 else []
     footer += [{"key": "Dividends owed", "value": found.owed}] * bool(abs(found.owed) > 0.005)
     cash = {"value": None if found.value is None else rest * found.value - found.owed}
     footer += [
-        {"key": "Cash", "weight": rest, **cash},
+        {"key": "All cash" if len(found.cash) > 1 else "Cash", "weight": rest, **cash},
         {"key": "Portfolio", "weight": 1, "value": found.value},
     ]
     columns.append(column("weight", "Weight", "percent"))

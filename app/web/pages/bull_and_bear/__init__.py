@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.phases import HORIZON, RULES
+from app.analysis.phases import RULES
 from app.web.components import controls
 from app.web.components.horizon import holding_control, horizon_control
 from app.web.components.page import Tab
@@ -29,7 +29,7 @@ def layout() -> list[Any]:
     toolbar = [
         _holding(),
         controls.select("rule", "Rule", RULES),
-        horizon_control(HORIZON),
+        horizon_control(),
         controls.number("isolation", "Wait for a turn (isolation)", placeholder="a third"),
     ]
     return [html.Div(toolbar, className="toolbar"), headline.layout()]

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count
+from app.analysis.phases import LEAD_TIME, RULES, diffusion_among, latest_count, missed_turn
 from app.analysis.portfolio import find_portfolio
 from app.analysis.universes import HOLDINGS, universe_options
 from app.runtime import words
@@ -70,11 +70,10 @@ def diffusion_layout() -> Any:
 
 
 def phases(view: View) -> Drawing:
-    chosen, (found, _) = series_of(view)[0], by_each_rule(view)
-    zoom, colours = view.zoom(chosen.prices.index), palette(view.is_dark)
-    return phase_chart(
-        chosen.prices, found, RULES[chosen_rule(view)], chosen.curve.unit, zoom, colours
-    )
+    (chosen, whole), (found, _) = series_of(view), by_each_rule(view)
+    zoom, name = view.zoom(chosen.prices.index), RULES[chosen_rule(view)]
+    chart = phase_chart(chosen.prices, found, name, chosen.curve.unit, zoom, palette(view.is_dark))
+    return chart, missed_turn(whole.prices, found[name]) if name in found else ""
 
 
 def diffusion(view: View) -> Drawing | html.Div:

@@ -29,7 +29,7 @@ def chosen_rule(view: View) -> str:
 
 def lengths(view: View) -> tuple[int, int]:
     """The horizon and the isolation."""
-    horizon = view.whole("horizon", HORIZON, 1, LONGEST_SPAN)
+    horizon = view.whole("horizon", series_of(view)[1].usual_steps(HORIZON), 1, LONGEST_SPAN)
     return horizon, view.whole("isolation", usual_isolation(horizon), 1, LONGEST_SPAN)
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from app.analysis.findings import phase_sentence
 from app.analysis.focus import Focus
-from app.analysis.phases import LEAD_TIME
 from app.runtime import words
 from app.web.components.blocks import finding, tiles
 from app.web.components.headline import data_warnings
@@ -18,8 +17,6 @@ from app.web.pages.bull_and_bear.common import (
     shown_phases,
 )
 from app.web.view import View
-from core.data.calendar import frequency
-from core.errors import NotApplicableError
 from core.leadtime.dating import Dating
 from core.leadtime.phases import phase_summary, phase_table
 
@@ -36,16 +33,9 @@ def layout() -> Any:
 @page.section("headline", [*DATING, "rule"])
 def headline(view: View) -> Any:
     chosen, rule = series_of(view)[0], chosen_rule(view)
-    try:
-        found = dating(rule, view)
-        phases = phase_table(found)
-    except NotApplicableError as error:
-        advice = _horizon_note(chosen, view) if rule == LEAD_TIME else ""
-        raise NotApplicableError(f"{error}{advice}") from None
-    current, summary = (
-        phases.iloc[-1],
-        phase_summary(shown_phases(found, view), len(chosen.prices) - 1),
-    )
+    phases = phase_table(found := dating(rule, view))
+    current = phases.iloc[-1]
+    summary = phase_summary(shown_phases(found, view), len(chosen.prices) - 1)
     kind = "bear" if current["is_bear"] else "bull"
     notes = [*chosen.curve.notes, _LAGS.get(rule) or _lead_time_lag(chosen, found, view)]
     known = words.day(current["known"]) if len(phases) > 1 else ""
@@ -67,7 +57,7 @@ def headline(view: View) -> Any:
                 (
                     f"Median {name} phase",
                     words.percent(typical.move, signed=True) if typical else "–",
-                    f"{typical.days:,.0f} days; {typical.count:,} completed"
+                    f"{int(typical.days + 0.5):,} days; {typical.count:,} completed"
                     if typical
                     else "none completed",
                 )
@@ -78,19 +68,11 @@ def headline(view: View) -> Any:
 
 
 def _lead_time_lag(chosen: Focus, found: Dating, view: View) -> str:
-    text = f"A turn shows only {chosen.periods(lengths(view)[1])} later, and can still be replaced."
-    text += _horizon_note(chosen, view)
+    horizon, isolation = map(chosen.periods, lengths(view))
+    text = f"The horizon is {horizon}. A turn shows only {isolation} later, and may be replaced."
     if turn := found.withdrawn:
         text += (
             f" The {'peak' if turn.is_peak else 'trough'} of "
             f"{words.day(found.prices.index[turn.row])} met the rule, but prices have passed it."
         )
     return text
-
-
-def _horizon_note(chosen: Focus, view: View) -> str:
-    """The default horizon suits daily prices."""
-    if round(frequency(chosen.prices.index).per_year) == 252:
-        return ""
-    horizon = chosen.periods(lengths(view)[0])
-    return f" The horizon is {horizon}; the paper's is a quarter of a year."

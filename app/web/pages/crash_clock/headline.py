@@ -25,15 +25,18 @@ def headline(view: View) -> Any:
     scale, times = found.scale, found.times
     figures, crashes, recoveries = summary(times), times["crashed"].sum(), times["recovered"].sum()
     medians, period = figures["median"], scale.period
-    back = words.count(int(recoveries), "was", "were") if recoveries else "none were"
+    fall, back = f"A fall of {percent(found.level)}", f"back within {percent(found.recovery)}"
+    among = f"{crashes:,} of {len(times):,} {period}s" if len(times) > 1 else f"the one {period}"
+    typically = "typically " * bool(crashes > 1)
+    recovered = words.count(int(recoveries), "was", "were") if recoveries else "none was"
+    recovered = f"Of those, {recovered}" if crashes > 1 else "It was" + " not" * (not recoveries)
     sentence = (
-        f"A fall of {percent(found.level)} came {'on' if period == 'day' else 'in'} {crashes:,} of "
-        f"{words.count(len(times), period)}, typically {scale.lasting(medians['time_to_crash'])} "
-        f"from the peak. Of those, {back} back within {percent(found.recovery)} of the peak that "
-        f"{period}"
+        f"{fall} came {'on' if period == 'day' else 'in'} {among}, {typically}"
+        f"{scale.lasting(medians['time_to_crash'])} from the peak. {recovered} {back} of the peak "
+        f"that {period}"
     )
     if recoveries:
-        sentence += f", typically in {scale.lasting(medians['recovery_time'])}"
+        sentence += f", {typically}in {scale.lasting(medians['recovery_time'])}"
 
     def time(name: str, remark: str) -> tuple[str, str, str]:
         if not figures.loc[name, "ended"]:

@@ -8,7 +8,7 @@ from dash import html
 from app.analysis.crash_choice import TITLES, backtest_verdict, thin_confidences
 from app.runtime import words
 from app.web.components import controls
-from app.web.components.blocks import card, finding
+from app.web.components.blocks import card, finding, nothing
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import LOW_P_VALUE, column, download_button, rows_of, table
 from app.web.figures.crash_models import backtest_chart
@@ -144,7 +144,7 @@ def forecasts(view: View) -> Drawing | html.Div:
     try:
         found = backtest(view)
     except InputError:  # the table above says why
-        return html.Div(className="nothing")
+        return nothing()
     chosen = CONFIDENCES[list(_CONFIDENCES).index(confidence)]
     at_risk = pd.DataFrame(found.forecasts.xs(chosen, axis=1, level="confidence"))
     return backtest_chart(found.realised, at_risk.rename(columns=TITLES), palette(view.is_dark))

@@ -104,9 +104,8 @@ def outlook(view: View) -> Any:
 def likelihood(view: View) -> Drawing:
     tables = _by_k(view)
     enough = [f"{each['chosen'].idxmax()} for {name}" for name, each in tables.items()]
-    return likelihood_chart(
-        tables, palette(view.is_dark)
-    ), f"Components that are enough: {words.listed(enough)}."
+    caption = f"Components that are enough: {words.listed(enough)}."
+    return likelihood_chart(tables, palette(view.is_dark)), caption
 
 
 @page.section("estimates", [*PAIR, REDO], slow=True)

@@ -10,7 +10,7 @@ from app.analysis.outlook import step_name
 from app.runtime import words
 from app.web.chosen import COMPARED, compared
 from app.web.components.blocks import caution, finding, remark, tiles
-from app.web.components.headline import data_warnings
+from app.web.components.headline import data_warnings, trust_caution
 from app.web.pages.drawdown.common import page
 from app.web.view import View
 
@@ -34,6 +34,7 @@ def headline(view: View) -> Any:
     return [
         finding(sentence, words.provenance(chosen.trading_value.index, chosen.inputs, *notes)),
         caution(reached) if reached else None,
+        trust_caution(view) if limits.levels else None,
         None if limits.levels or saved.demo else _next_step(),
         data_warnings(chosen.valuation.warnings),
         tiles(

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from app.analysis.lead_times import HORIZON, SIDES
+from app.analysis.lead_times import SIDES
 from app.web.components import controls
 from app.web.components.horizon import holding_control, horizon_control
 from app.web.components.page import Tab
@@ -29,7 +29,7 @@ page.add_tabs(
 def layout() -> list[Any]:
     toolbar = [
         _holding(),
-        horizon_control(HORIZON),
+        horizon_control(),
         controls.segments("chain", {key: f"Since the {key}" for key in SIDES}),
         controls.number("drift", "Random walk's drift", placeholder="own", step="any"),
     ]

@@ -14,7 +14,6 @@ from app.web.figures.theme import Palette, palette
 from app.web.pages.lead_times.common import (
     CHAIN,
     WINDOWS,
-    WITHIN,
     chosen_benchmark,
     chosen_side,
     chosen_steps,
@@ -58,7 +57,7 @@ _RESET_HOW = (
 
 
 def chance_layout() -> Any:
-    within = controls.number("within", "Within", WITHIN)
+    within = controls.number("within", "Within", placeholder="auto")
     return card("Chance of a new high or low", _RESET.render(), tools=[within], how=_RESET_HOW)
 
 
@@ -126,7 +125,7 @@ def durations(view: View) -> Drawing | html.Div:
 
 
 def resets(view: View) -> Drawing | html.Div:
-    found, within = study(view), chosen_steps(view)
+    within = chosen_steps(view, found := study(view))
     chain, benchmark = found.chain(chosen_side(view), within), chosen_benchmark(view, found)
     since = f"A {chosen_side(view).extreme} that is {found.focus.periods(chain.today)} old"
     if chain.reset_within is None:

@@ -14,7 +14,7 @@ from core.data.calendar import wall_clock
 
 page = Page("/lead-times", "Lead times", "hourglass-split", "Analyse", bar=["portfolio", "dates"])
 
-WITHIN = 22
+_WITHIN = 22
 WINDOWS = [*FOCUS, "horizon"]
 CHAIN = [*WINDOWS, "chain", "drift"]
 _MOST_STEPS = 500
@@ -22,7 +22,7 @@ _MOST_STEPS = 500
 
 def study(view: View) -> LeadTimes:
     shown, whole = warmed_focus(view.portfolio, view.dates, holding(view))
-    horizon = chosen_horizon(view, whole.prices, HORIZON, windows=2)
+    horizon = chosen_horizon(view, whole.prices, whole.usual_steps(HORIZON), windows=2)
     return lead_times_of(whole, horizon, None if shown is whole else shown.prices.index[0])
 
 
@@ -30,8 +30,8 @@ def chosen_side(view: View) -> Side:
     return SIDES[view.choice("chain", SIDES, "high")]
 
 
-def chosen_steps(view: View) -> int:
-    return view.whole("within", WITHIN, 1, _MOST_STEPS)
+def chosen_steps(view: View, found: LeadTimes) -> int:
+    return view.whole("within", found.focus.usual_steps(_WITHIN), 1, _MOST_STEPS)
 
 
 def chosen_benchmark(view: View, found: LeadTimes) -> Benchmark | None:

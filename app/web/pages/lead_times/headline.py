@@ -24,7 +24,8 @@ def layout() -> Any:
 
 @page.section("headline", [*CHAIN, "within"])
 def headline(view: View) -> Any:
-    found, side, within = study(view), chosen_side(view), chosen_steps(view)
+    found, side = study(view), chosen_side(view)
+    within = chosen_steps(view, found)
     chosen, own, window = found.focus, found.extreme(side), window_name(found)
     if own.age:
         sentence = f"The {window} {side.extreme} was {chosen.periods(own.age)} ago."
@@ -36,7 +37,7 @@ def headline(view: View) -> Any:
         f"The chance rests on the time since the {side.extreme}, not on the distance from it.",
     ]
     high, low = found.extreme(SIDES["high"]), found.extreme(SIDES["low"])
-    unit = f"{chosen.curve.period}s"
+    unit = chosen.curve.period
     return [
         finding(
             f"{sentence} {outlook}", words.provenance(chosen.prices.index, chosen.inputs, *notes)
@@ -44,9 +45,9 @@ def headline(view: View) -> Any:
         data_warnings(chosen.curve.warnings),
         tiles(
             ("Drawdown", words.percent(high.simple_return), f"from the {window} high"),
-            ("Since the high", f"{high.age:,}", f"{unit}, from {words.day(high.date)}"),
+            ("Since the high", words.count(high.age, unit), f"on {words.day(high.date)}"),
             ("Drawup", words.percent(low.simple_return, signed=True), f"from the {window} low"),
-            ("Since the low", f"{low.age:,}", f"{unit}, from {words.day(low.date)}"),
+            ("Since the low", words.count(low.age, unit), f"on {words.day(low.date)}"),
             (f"New {side.extreme} in {words.count(within, chosen.curve.period)}", *chance),
         ),
     ]
@@ -58,7 +59,7 @@ def _outlook(view: View, found: LeadTimes, within: int) -> tuple[str, tuple[str,
     if chain.reset_within is None:
         return "That has not happened before, so the history cannot say what follows.", ("–", "")
     row = chain.reset_within.iloc[within - 1]
-    chance = words.chance(row["estimate"])
+    chance = words.chance(min(max(row["estimate"], 0.001), 0.999))  # never seen is not impossible
     sentence = f"The chance of a new one within {found.focus.periods(within)} is {chance}"
     if benchmark:
         by_walk = benchmark.walk.moves.chance_of_reset(chain.today, within)[-1]

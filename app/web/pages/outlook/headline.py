@@ -7,8 +7,8 @@ from dash import html
 from app.analysis.outlook import chance_text, model_label
 from app.analysis.outlook_case import OutlookCase
 from app.runtime import words
-from app.web.components.blocks import caution, finding, tiles
-from app.web.components.headline import data_warnings
+from app.web.components.blocks import finding, tiles
+from app.web.components.headline import data_warnings, stand_in_caution, trust_caution
 from app.web.pages.outlook.common import OUTLOOK, case_of, page
 from app.web.view import View
 
@@ -37,14 +37,14 @@ def headline(view: View) -> Any:
     past = f"past growth {words.percent(found.past_growth, signed=True)}"
     drift = words.percent(found.drift, signed=True)
     volatility = "Unsmoothed volatility" if found.autocorrelation else "Volatility now, a year"
-    simpler = f"{found.fallback} A simpler model stands in: a random walk of constant volatility."
     return [
         finding(
             sentence[0].upper() + sentence[1:] + _recovery_sentence(case) + _smooth_sentence(case),
             words.provenance(case.known.index, case.focus.inputs, *_notes(case)),
         ),
         html.Details([html.Summary("What it assumes"), html.P(_method(case))], className="method"),
-        caution(simpler) if found.fallback else None,
+        trust_caution(view) if case.barrier and not is_past else None,
+        stand_in_caution(found.fallback),
         data_warnings(case.focus.curve.warnings),
         tiles(
             (f"Breach within {words.count(steps, case.unit)}", breach, remark),

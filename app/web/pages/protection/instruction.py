@@ -9,7 +9,7 @@ from app.analysis.protection import Backtest
 from app.runtime import words
 from app.web.chosen import amount_of
 from app.web.components import controls
-from app.web.components.blocks import card, tiles
+from app.web.components.blocks import card, link_button, remark, tiles
 from app.web.pages.protection.common import STRATEGY, backtested, page
 from app.web.view import View
 
@@ -25,7 +25,7 @@ def layout() -> Any:
         for name, label, hint in (
             ("amount", "Value", "own"),
             ("floor_amount", "Floor today", "backtest's"),
-            ("held", "Exposure now, %", "own"),
+            ("held", "Exposure now, %", "backtest's"),
         )
     ]
     return card("Today's trade", page.slot("instruction", "short"), tools=tools, how=_HOW)
@@ -36,7 +36,7 @@ def layout() -> Any:
 def instruction(view: View, backtest: Backtest) -> Any:
     exposure = exposure_of(*find_portfolio(view.portfolio), (None, view.dates[1]))
     amount, floor = amount_of(view, exposure), view.number("floor_amount", 0, 10**15)
-    found = backtest.instruction(amount, floor, view.fraction("held", 0, 1000))
+    found = backtest.instruction(amount, floor, held := view.fraction("held", 0, 1000))
 
     def money(share: float) -> str:
         return words.money(share * amount, exposure.currency)
@@ -68,4 +68,14 @@ def instruction(view: View, backtest: Backtest) -> Any:
                 f"covers a loss of {words.percent(found.covered_loss)}",
             ),
         ]
-    return [html.P(order, className="order"), tiles(*figures)]
+    assumed = _assumption(backtest, found.held) if held is None else None
+    return [html.P(order, className="order"), assumed, tiles(*figures)]
+
+
+def _assumption(backtest: Backtest, held: float) -> html.Div:
+    text = (
+        "This is for an account that has followed the rule since "
+        f"{words.day(backtest.plan.returns.index[0])}, and so has {words.percent(held)} of its "
+        "value in the portfolio. "
+    )
+    return remark([text, link_button("I hold the whole portfolio", "?held=100")])

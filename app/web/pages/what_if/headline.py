@@ -10,11 +10,10 @@ from app.analysis.sizing import (
     goal_words,
     room_words,
 )
-from app.analysis.what_if import Case, WhatIf
-from app.monitoring.status import statuses
+from app.analysis.what_if import Case
 from app.runtime import words
-from app.web.components.blocks import caution, finding
-from app.web.components.headline import data_warnings
+from app.web.components.blocks import finding
+from app.web.components.headline import data_warnings, stand_in_caution, trust_caution
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.reading import CASE, found_in, goal_of
 from app.web.view import View
@@ -50,13 +49,12 @@ def headline(view: View) -> Any:
             f"A calculation on {start.settings.paths:,} simulated paths "
             f"({MODELS[now.model].title}), from the record's drawdown.",
         )
-    if not start.has_limits and found.case.level is None:
-        notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
-    simpler = f"{fallback} A simpler model stands in: a random walk of constant volatility."
+        if not start.has_limits and found.case.level is None:
+            notes.append("No limit applies, so the level is a round one at least 3 points deeper.")
     return [
         finding(sentence, words.provenance(start.days, found.inputs, *notes)),
-        caution(*doubts) if (doubts := _doubts(found)) else None,
-        caution(simpler) if fallback else None,
+        trust_caution(view),
+        stand_in_caution(fallback),
         data_warnings(start.warnings),
     ]
 
@@ -69,13 +67,3 @@ def _sizing(case: Case, view: View) -> str:
     if sizing.is_cut:
         return f". {cut_words(sizing)} would bring it to {goal_words(sizing)}"
     return f", and {room_words(sizing)}"
-
-
-def _doubts(found: WhatIf) -> list[str]:
-    (status,) = statuses([found.saved])
-    lines = [f"Its status is in doubt, and so are the figures below. {status.error}"] * bool(
-        status.error
-    )
-    if status.stale and found.case.end is None:
-        lines.append(f"Its status is stale, so the figures below are out of date. {status.stale}")
-    return lines

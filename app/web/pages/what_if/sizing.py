@@ -16,7 +16,7 @@ from app.analysis.sizing import (
 )
 from app.analysis.what_if import NO_TRADE, Start
 from app.runtime import words
-from app.web.components.blocks import card, caution, link_button, remark
+from app.web.components.blocks import card, caution, link_button, nothing, remark
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.comparing import (
@@ -97,7 +97,7 @@ def fewest(view: View) -> Any:
         start, proposal = case.start(), by_fewest_trades(case, goal_of(view))
         value = value_of(view, start)
     except InputError:  # the card beside it says why
-        return None
+        return nothing()
     if (trades := start.trades(proposal).query("trade != 0")).empty:
         return remark("The goal is met without any trade.")
     columns = [

@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 
 from app.runtime import words
-from app.web.components.blocks import card, remark
+from app.web.components.blocks import card, nothing, remark
 from app.web.components.tables import column, download_button, rows_of, table
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.reading import CASE, PROPOSAL, found_in, proposal_of
@@ -20,8 +20,7 @@ _HOW = (
     "horizon. Conditional expected drawdown (CED) is the mean of the worst 5% of their falls, "
     "each from its own peak. A holding's share is what it lost in those same falls, so the shares "
     "sum to 100%. A share far above its weight marks a risky holding, and one below zero a hedge. "
-    "This "
-    "CED is of the past, and so is not the simulated one under Try a trade."
+    "This CED is of the past, and so is not the simulated one under Try a trade."
 )
 
 
@@ -54,7 +53,7 @@ def by_group(view: View) -> Any:
     try:
         shares = _shares(view)[0]
     except InputError:  # the card above says why
-        return None
+        return nothing()
     if (shares["group"] == UNGROUPED).all():
         return remark("No holding has a group. Give them groups in the portfolio's editor.")
     return _table("ced-groups", "Group", shares.groupby("group").sum())

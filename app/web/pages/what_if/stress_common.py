@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -11,6 +12,7 @@ from dash.exceptions import PreventUpdate
 from app.analysis import scenario_words as said
 from app.analysis.saved_scenarios import Scenario
 from app.analysis.scenarios import Chosen
+from app.analysis.what_if import what_if
 from app.editing.scenarios import save_scenario
 from app.monitoring.status import statuses
 from app.runtime import words
@@ -21,6 +23,7 @@ from app.web.components.page import guarded
 from app.web.components.tables import Row, column, download_button, table
 from app.web.pages.what_if.common import page
 from app.web.view import View
+from core.errors import InputError
 from core.portfolio.limits import BREACH
 from core.scenario.aftermath import Aftermath, Outcome
 from core.scenario.replay import NAMED, Period
@@ -77,16 +80,18 @@ def move_parameters(prices: dict[str, float], currencies: dict[str, float]) -> d
     return {"shock_prices": text(prices), "shock_currencies": text(currencies) * bool(currencies)}
 
 
-def lead(sentence: str, found: Aftermath, chosen: Chosen, doubt: str, *details: str) -> list[Any]:
-    """The finding, where its figures come from, and all that weakens it."""
+def lead(sentence: str, found: Aftermath, chosen: Chosen, *details: str) -> list[Any]:
+    """The finding, where its figures come from, and what weakens it beyond the headline's notes."""
     source = f"As of {words.day(found.value.index[0])} · {words.sources(chosen.inputs)}."
     view = "Today's holdings, from the record's drawdown."
-    gaps = [*filter(None, [doubt]), *found.gaps]
+    known: tuple[str, ...] = ()
+    with suppress(InputError):
+        known = what_if(chosen.saved.id, (None, chosen.case.to), None, "1m").case.start().warnings
     return [
         html.P(sentence, className="order scenario-finding"),
         html.P(" ".join([*details, view, *found.notes[:8], source]), className="detail"),
-        caution(*gaps) if gaps else None,
-        data_warnings(found.warnings),
+        caution(*found.gaps) if found.gaps else None,
+        data_warnings([each for each in found.warnings if each not in known]),
     ]
 
 

@@ -74,7 +74,7 @@ def replay(view: View) -> Any:
     height = 380 + 14 * min(len(found.outcomes), 20)  # for the legend
     chart = graph(replay_chart(found, palette(view.is_dark)), height, page.id("replay-chart"))
     return [
-        *lead(sentence, found, chosen, doubt, *details),
+        *lead(sentence, found, chosen, *details),
         card("The path against the limits", chart, how=_HOW),
         limits_card("replay", found, bool(doubt)),
         holdings_card("replay", found),

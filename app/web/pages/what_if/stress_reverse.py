@@ -54,7 +54,7 @@ def reverse(view: View) -> Any:
     passed = [f"{scope_of(each).title}: {reason}" for each, reason in found.passed_over.items()]
     aside = f"{why} So this is for the next round drawdown." if why else ""
     aside = aside or " ".join(["Not considered."] * bool(passed) + passed)
-    sentence, *notes = lead(said.reverse_finding(found), found.aftermath, chosen, doubt, *details)
+    sentence, *notes = lead(said.reverse_finding(found), found.aftermath, chosen, *details)
     return [
         sentence,
         html.P(said.precedent(found), className="scenario-finding"),

@@ -116,9 +116,7 @@ def shock(view: View) -> Any:
     found = in_background(scenarios.shocked, chosen.case, scenario)
     (doubt,) = doubts([chosen])
     return [
-        *lead(
-            said.finding(found, bool(doubt)), found, chosen, doubt, f"{said.described(scenario)}."
-        ),
+        *lead(said.finding(found, bool(doubt)), found, chosen, f"{said.described(scenario)}."),
         limits_card("shock", found, bool(doubt)),
         holdings_card("shock", found),
     ]

@@ -8,7 +8,7 @@ from dash import html
 from app.analysis.outlook import chance_text
 from app.analysis.what_if import NO_TRADE, Case, Start, WhatIf
 from app.runtime import words
-from app.web.components.blocks import card, caution, remark
+from app.web.components.blocks import card, caution, nothing, remark
 from app.web.components.headline import data_warnings
 from app.web.components.live_chart import Drawing, LiveChart
 from app.web.components.tables import column, download_button, rows_of, table
@@ -99,7 +99,7 @@ def chances(view: View) -> Drawing | html.Div:
         start = case.start()
         now, then = (case.prospect(each).chances[ANY] for each in (NO_TRADE, proposal))
     except InputError:  # the comparison says why
-        return html.Div()
+        return nothing()
     if not start.open_barriers:
         return remark("It is already there. Type a deeper level to see the chance of that.")
     after = then.set_axis(start.ahead) if start.trades(proposal)["trade"].any() else None

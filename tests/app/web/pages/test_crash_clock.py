@@ -79,7 +79,12 @@ def test_times_and_speeds_are_shown_in_minutes_whatever_the_bar(services):
     prices = pd.DataFrame({"A": [100, 101, 100, 98, 99, 101.0]}, stamps)
     view = view_of(services, prices, level="2", recovery="1", day="2024-03-09")
     said = finished(headline.headline, view)
-    for part in ("typically 10 minutes from the peak", '"15 mins"', '"20 bp"', "only 1 day"):
+    for part in (
+        "the one day, 10 minutes from the peak. It was",
+        '"15 mins"',
+        '"20 bp"',
+        "only 1 day",
+    ):
         assert part in said
     chart, caption = periods.one_period(view)
     marks = {each.text: each.x[11:16] for each in chart.layout.annotations}

@@ -77,7 +77,7 @@ AWKWARD = {
         NEVER_LAST,
     ),
     "months": (walks("ME", 260), [], set(), set(), set()),
-    "quarters": (walks("QE", 90), ["bull and bear"], NO_RULE, set(), set()),
+    "quarters": (walks("QE", 90), [], set(), set(), set()),
     "weeks": (walks("W", 400)[["A", "B"]], [], set(), set(), set()),
     "hours": (walks("h", 4000, tz="Europe/London"), [], set(), set(), set()),
     "twins": (

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from app.web.components import risk_progress
 from app.web.pages.drawdown import headline as drawdown_page
-from app.web.pages.protection import across, common, headline, instruction, page, path, search
+from app.web.pages.protection import across, headline, instruction, page, path, search
 from app.web.pages.protection.common import STRATEGY
 from app.web.view import View
 from core.errors import InputError
@@ -56,7 +57,9 @@ def test_cppi_needs_no_forecasts_and_the_others_say_what_they_need(services):
     assert "worst fall" in finished(
         headline.headline, View({**view.parameters, "strategy": "cppi"})
     )
-    with pytest.raises(InputError, match="needs at least 250 returns"):
+    with pytest.raises(
+        InputError, match="needs at least 100 returns of all the holdings, and has 59"
+    ):
         finished(headline.headline, view)
 
 
@@ -190,7 +193,7 @@ def test_the_first_view_runs_one_model_and_no_search(services, monkeypatch):
 
 
 def test_models_that_fit_each_holding_state_their_cost_and_wait(services, monkeypatch):
-    monkeypatch.setattr(common, "MOST_HOLDINGS", 3)
+    monkeypatch.setattr(risk_progress, "MOST_HOLDINGS", 3)
     view = view_of(services, walks("B", 260))
     assert "CCC-GARCH" not in finished(across.by_model, view)
     for part in (across.waiting, across.grid_waiting):

@@ -220,7 +220,7 @@ def test_models_that_fit_each_holding_wait_to_be_asked_for(services, monkeypatch
         finished(waiting, view),
         finished(headline.headline, view.changed(model="average")),
     ):
-        assert "CCC-GARCH fits every holding on every date, and will run if you ask." in said
+        assert "Not run yet: CCC-GARCH, which fits every holding on every date." in said
         assert "The average waits too." in said
         assert "For 13 holdings that takes under a second" in said
         assert "?upto=13" in said

@@ -105,9 +105,9 @@ def test_many_series_state_their_cost_and_wait_to_be_asked(services, monkeypatch
         for part, name in waiting.items():
             said = finished(part, view.changed(**{name: "3"}))
             assert f"?{name}=4" in said
-            assert "takes about 5 seconds" in said
+            assert "takes under a second" in said
     for part, name in waiting.items():
-        assert "takes about" not in finished(part, view.changed(**{name: "4"}))
+        assert "on one processor" not in finished(part, view.changed(**{name: "4"}))
 
 
 def test_a_study_of_other_series_is_dated_by_their_prices(services, monkeypatch):

@@ -142,7 +142,7 @@ def test_the_sizing_is_the_same_in_the_sentence_the_tab_and_the_trade(services):
     cut = f"by {100 - int(dict(parse_qsl(links[0].href[1:]))['scale'])}%"
     assert cut in sentence
     assert cut in finished(headline.headline, view)
-    assert "any of its 2 limits" in sentence
+    assert "either of its limits" in sentence
     assert "a calculation" in sentence
     assert "No cut is needed" in sizing_sentence(case.basis, Limits({"drawdown": Limit(0.9)}))
     breached = Limits({"drawdown": Limit(1e-4)})
