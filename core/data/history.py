@@ -104,7 +104,11 @@ def major_unit(code: str) -> tuple[str, float]:
 def quoted_in(history: History, code: str) -> History:
     """Declare the currency of a history's figures, turning pence and their kin into whole units."""
     currency, unit = major_unit(code)
-    return replace(history, frame=history.frame * unit, currency=currency)
+    events = tuple(
+        each._replace(value=each.value * unit) if each.kind == "dividend" else each
+        for each in history.events
+    )
+    return replace(history, frame=history.frame * unit, currency=currency, events=events)
 
 
 def currency_pair(name: str) -> tuple[str, str]:

@@ -147,11 +147,28 @@ def closing(table: pd.DataFrame) -> tuple[dict[str, float], dict[str, float]]:
 
 def lacking(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """The rows of `new` that `old` lacks. Two like trades on one day are two, in either."""
+    _check_same_splits(old, new)
     known, is_new = Counter(_identities(old)), []
     for identity in _identities(new):
         is_new.append(known[identity] <= 0)
         known[identity] -= 1
     return new[is_new]
+
+
+def _check_same_splits(old: pd.DataFrame, new: pd.DataFrame) -> None:
+    """A split without a ratio has the units that one account gained. Another account's trades
+    would join the holding without theirs."""
+    stored, given = (each[each["type"] == "split"] for each in (old, new))
+    added = stored[stored["ratio"].isna()].groupby(["date", "symbol"])["units"].sum()
+    given = given[given["units"] != 0]
+    totals = given.groupby(["date", "symbol"])["units"].transform("sum")
+    expected = added.reindex(pd.MultiIndex.from_frame(given[["date", "symbol"]])).to_numpy()
+    refuse(
+        given,
+        np.abs(totals.to_numpy() - expected) > 1e-3,
+        "the portfolio has this split with another number of units, as for another account. Make "
+        "the portfolio again from one file that has all its accounts",
+    )
 
 
 def _identities(table: pd.DataFrame) -> list[tuple[Any, ...]]:

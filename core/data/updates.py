@@ -1,6 +1,6 @@
 """Join what a source gives now to what was stored from it. No stored date is lost by that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -50,7 +50,7 @@ def updated(stored: History, fresh: History, today: date, *, are_returns: bool =
     if typos.empty:
         return update
     typo = f"The price dated {label(typos.min())}, in the future, is withdrawn."
-    return Update(update.frame, update.kind or "correction", f"{update.note} {typo}".strip())
+    return replace(update, kind=update.kind or "correction", note=f"{update.note} {typo}".strip())
 
 
 def differing(one: pd.DataFrame, other: pd.DataFrame) -> pd.Index:

@@ -15,14 +15,18 @@ from core.errors import UndecidedError
 
 def net_flow(
     layout: Layout, figures: dict[str, Floats], dates: pd.DatetimeIndex, options: Options
-) -> tuple[Floats, list[str]]:
-    """Deposits positive, and blank where there is none; and notes."""
+) -> tuple[Floats, bool, list[str]]:
+    """Deposits positive, and blank where there is none; whether the first row's is known, which
+    it is not under a running total that has begun by then; and notes."""
     order, values, notes = in_time_order(dates), figures["close"], []
     signed = {role: _signed(role, layout, figures) for role in figures if role != "close"}
+    begun = set()
     for role, amounts in signed.items():
         column = layout.columns[role]
         if _is_running(column, amounts[order], values[order], options):
             signed[role] = _steps(amounts, order)
+            if abs(amounts[order[0]]) > 0:
+                begun.add(role)
             notes.append(f"'{column.name}' is a running total: its changes are the flows.")
     nets = [role for role in signed if role.startswith("net")]
     parts = [role for role in signed if role.startswith(("deposit", "withdrawal"))]
@@ -38,7 +42,7 @@ def net_flow(
         notes.append(f"'{layout.columns[role].name}' agrees with the other flows.")
         del signed[role]
     flow = total(list(signed))
-    return np.where(flow == 0, np.nan, flow), notes
+    return np.where(flow == 0, np.nan, flow), begun.isdisjoint(signed), notes
 
 
 def _signed(role: str, layout: Layout, figures: dict[str, Floats]) -> Floats:

@@ -148,7 +148,10 @@ def _content(
 ) -> str:
     """Percent or fractions: as the cells' signs say, or as the yearly totals bear out."""
     numbers = parse_numbers(column, mark)
-    has_signs, step = numbers.percent.any(), rounding(column, mark)
+    has_signs, step = (
+        numbers.percent.any() and not numbers.lacks_percent.any(),
+        rounding(column, mark),
+    )
     rows = pd.DataFrame(entries).groupby(["owner", "year"]).indices.values()
     years = [each for each in rows if entries[each[-1]].month == _TOTAL]
 

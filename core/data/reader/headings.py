@@ -31,6 +31,8 @@ _FLOW_LIKE = re.compile(
     r"deposit|withdr|contribut|transfer|flow|redempt|subscri|distribut|invested|paid|zahlung"
     r"|einlage|entnahme|versement|retrait|aporta|storting|wplat|wyplat|topup|costbasis|bookcost"
 )
+_PENCE = re.compile(r"\((?:in )?p\)|\b(?:[Pp]ence|GB[pX])\b")
+_CENTS = re.compile(r"\(c\)|\b(?:[Cc]ents?|cpu|CPU|ZA[cC]|USX|ILA)\b")
 _QUALIFIERS = re.compile(
     r"\b(?:total|net|nett?[aeio]?s?|gross|cash|external|capital|client|employee|employer|amount|of"
     r"|daily|monthly|period|ending|end|closing|market|account|in$)\b"
@@ -74,6 +76,14 @@ def is_derived(name: str) -> bool:
 
 def is_balance(name: str) -> bool:
     return header_key(name) in words.VALUE or _spaced(name).rpartition(" ")[2] in words.VALUE
+
+
+def is_in_pence(name: str) -> bool:
+    return bool(_PENCE.search(name))
+
+
+def is_in_hundredths(name: str) -> bool:
+    return is_in_pence(name) or bool(_CENTS.search(name))
 
 
 def owner(name: str) -> str:

@@ -159,7 +159,8 @@ def _each_column(
         others = figures
     returns = [each for each in others if companions.holds_returns(each, title, options)]
     balances = {each: own for each in returns if (own := companions.balance_of(each, others))}
-    spare = companions.lesser_columns(others, returns, options) | set(balances.values())
+    spare = companions.lesser_columns(others, returns, options)
+    spare |= {balance for each, balance in balances.items() if each not in spare}
     for each in others:
         columns, stated = {"close": each}, {"balance": balances[each]} if each in balances else {}
         if each is price:

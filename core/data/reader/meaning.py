@@ -1,10 +1,13 @@
 """Whether figures can be prices, and in which currency."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from core.data.checks import Floats
-from core.data.history import major_unit
+from core.data.history import PRICE_COLUMNS, major_unit
 from core.data.options import Options
 from core.data.reader import headings, vocabulary
 from core.data.reader.column import Column
@@ -80,6 +83,42 @@ def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
     return ""
 
 
+def check_amounts(layout: Layout, parsed: dict[str, Numbers], currency: str) -> None:
+    """Refuse flows or distributions in another unit than the value or price beside them."""
+    roles = [role for role in parsed if role not in (*PRICE_COLUMNS, "unadjusted")]
+    if not roles:
+        return
+    close = layout.columns["close"]
+    codes = layout.currency.texts(20) if layout.currency else []
+    close_is_minor = headings.is_in_hundredths(
+        _units_named(close, [*parsed["close"].units, *codes])
+    )
+    for role in roles:
+        column, numbers = layout.columns[role], parsed[role]
+        column.refuse_any(numbers.percent, "is a percentage, not an amount paid")
+        own = {major_unit(code)[0] for code in map(_code, numbers.units) if code}
+        text = _units_named(column, numbers.units)
+        is_minor = headings.is_in_hundredths(text)
+        is_stated = is_minor or bool(own or re.search("[£$]|GBP", text))
+        if (is_stated and is_minor != close_is_minor) or (currency and own - {currency}):
+            column.refuse_any(
+                np.abs(numbers.values) > 0,
+                f"does not seem to be in the unit of '{close.name}'. Give both in one currency, "
+                "and both in whole units or both in hundredths",
+            )
+
+
+def _units_named(column: Column, units: Iterable[str]) -> str:
+    """Its header, with each unit of its cells in brackets."""
+    return column.name + "".join(f" ({unit})" for unit in units)
+
+
+def _code(unit: str) -> str:
+    """The three-letter code for a sign or a code; blank if it names no one currency."""
+    code = _SIGNS.get(unit, unit)
+    return code if re.fullmatch("[A-Za-z]{3}", code) and not is_missing(code) else ""
+
+
 def stated_currency(layout: Layout, close: Numbers) -> tuple[str, Floats | None]:
     """The currency that the cells state, and each row's factor if some are in pence or the like."""
     column, stated = layout.currency or layout.columns["close"], close.units
@@ -88,8 +127,7 @@ def stated_currency(layout: Layout, close: Numbers) -> tuple[str, Floats | None]
         stated = {text: codes == code for code, text in enumerate(texts[:20])}
     currency, scale = "", np.full(len(close.values), np.nan) if stated else None
     for text, rows in stated.items():
-        code = _SIGNS.get(text, text)
-        if len(code) == 3 and code.isascii() and code.isalpha() and not is_missing(code):
+        if code := _code(text):
             major, scale[rows] = major_unit(code)  # type: ignore[index]
             if currency and major != currency:
                 column.refuse_any(rows, f"is not in {currency}, as the rows before it are")

@@ -49,6 +49,11 @@ class Numbers:
     def percent(self) -> Mask:
         return self.units.get("%", np.zeros(len(self.values), dtype=bool))
 
+    @property
+    def lacks_percent(self) -> Mask:
+        """The figures other than zero that have no percent sign, where others have one."""
+        return ~self.percent & (np.abs(self.values) > 0) & self.percent.any()
+
 
 def is_number(cell: str) -> bool:
     return _parts(cell) is not None

@@ -75,7 +75,11 @@ def are_running(
 
 
 def from_opening(
-    layout: Layout, frame: pd.DataFrame, dates: pd.DatetimeIndex, mark: str
+    layout: Layout,
+    frame: pd.DataFrame,
+    dates: pd.DatetimeIndex,
+    mark: str,
+    is_first_flow_known: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
     """An account from its first opening value, so that a first loss counts."""
     column = layout.stated.get("opening")
@@ -86,7 +90,7 @@ def from_opening(
     if differs.any():
         where = _first(differs, dates)
         return frame, [f"'{column.name}' is not the value before it on {where}: is a row missing?"]
-    if not openings[0] > 0:
+    if not (openings[0] > 0 and is_first_flow_known):
         return frame, []
     start = pd.DataFrame({"close": openings[:1]}, [date_before(pd.DatetimeIndex(frame.index))])
     return pd.concat([start, frame]), [f"The account starts from the first '{column.name}'."]

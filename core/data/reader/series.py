@@ -16,11 +16,10 @@ from core.data.reader.dates import in_time_order
 from core.data.reader.distributions import reinvested
 from core.data.reader.flows import net_flow
 from core.data.reader.layout import Layout
-from core.data.reader.meaning import check_levels, final_zeros, stated_currency
+from core.data.reader.meaning import check_amounts, check_levels, final_zeros, stated_currency
 from core.data.reader.notes import LeftOut
 from core.data.reader.numbers import Numbers, parse_numbers
 from core.data.reader.returns import are_cumulative, compounded
-from core.data.reader.sheet import matching
 from core.data.reader.vocabulary import EQUITY
 from core.errors import InputError, UndecidedError
 
@@ -59,6 +58,9 @@ def _from_returns(
 ) -> tuple[History, list[str]]:
     column = layout.columns["close"]
     numbers = parse_numbers(column, mark)
+    if not options.content and (bare := numbers.lacks_percent).any():
+        reason = "has no percent sign, as the others have, so it may be a fraction"
+        raise UndecidedError(column.about(int(bare.argmax()), reason), "returns")
     returns = _fractions(numbers, options.content)
     is_running, notes = own_figures.are_running(
         layout, returns, dates, mark, is_stated=bool(options.content)
@@ -87,14 +89,16 @@ def _from_levels(
     parsed = {role: parse_numbers(each, mark) for role, each in layout.columns.items()}
     close, figures = parsed["close"], {role: each.values for role, each in parsed.items()}
     currency, scale = stated_currency(layout, close)
+    check_amounts(layout, parsed, currency)
     notes: list[str] = []
     missing: tuple[str, ...] = ()
+    is_first_flow_known = True
     if kind == "rate":
         figures, scale = {"close": _fractions(close, kind)}, None
     else:
         check_levels(column, close, dates, options, is_account=kind == "account")
     if kind == "account":
-        flow, notes = net_flow(layout, figures, dates, options)
+        flow, is_first_flow_known, notes = net_flow(layout, figures, dates, options)
         figures = {"close": close.values, "flow": flow}
     elif kind != "rate":
         if (wrong := close.values <= 0).any():
@@ -111,7 +115,7 @@ def _from_levels(
         dates, moved = _spread(close.values, dates)
         notes += ["Rows that share a time are all kept, in the file's order."] * moved
     frame, repeats = _one_row_a_date(figures, dates, column, options.duplicates)
-    frame, opened = own_figures.from_opening(layout, frame, dates, mark)
+    frame, opened = own_figures.from_opening(layout, frame, dates, mark, is_first_flow_known)
     events: tuple[Event, ...] = ()
     if "payout" in figures:
         frame, events = reinvested(frame)
@@ -125,9 +129,7 @@ def _from_levels(
 def _payout(layout: Layout, figures: Figures) -> Figures:
     roles = [role for role in figures if role.startswith("payout")]
     for role in roles:
-        column = layout.columns[role]
-        column.refuse_any(figures[role] < 0, "is a distribution below zero")
-        column.refuse_any(matching(column.cells, ".*%"), "is a percentage, not an amount paid")
+        layout.columns[role].refuse_any(figures[role] < 0, "is a distribution below zero")
     if not roles:
         return {}
     paid = np.nansum([figures[role] for role in roles], axis=0)

@@ -70,7 +70,8 @@ def _trade(entry: Entry, multiplier: float) -> list[Booked]:
         raise InputError("it is a purchase with the signs of a sale, as if it were cancelled")
     units = sign * abs(units)
     worth = None if price is None else -units * price * multiplier
-    if entry.amount is None:
+    # A spreadsheet may have 0 for an amount that was left out, and the units were not free.
+    if entry.amount is None or (entry.amount == 0 and worth and profile.is_loose):
         if worth is None:
             raise InputError("it has neither an amount nor a price in the currency of its cash")
         if multiplier == 1 and not entry.multiplier and _may_be_scaled(entry):

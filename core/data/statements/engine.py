@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from core.data.options import Options
+from core.data.reader.headings import is_in_pence
 from core.data.reader.sheet import Row
 from core.data.reader.vocabulary import folded
 from core.data.statements.cells import UNREADABLE, currency_in, days, figures, mark_of
@@ -164,7 +165,8 @@ def _fields(
         ("price_currency", "price"),
         ("fee_currency", "fee"),
     ):
-        headed = currency_in(table.headers[columns[figure][0]]) if figure in columns else ""
+        header = table.headers[columns[figure][0]] if figure in columns else ""
+        headed = "GBX" if is_in_pence(header) else currency_in(header)
         fields[name] = [
             own or headed or _currency_of(text, own_dollars)
             for own, text, own_dollars in zip(
@@ -177,6 +179,8 @@ def _fields(
 def _currency_of(figure: str, dollars: str) -> str:
     """Many countries write a bare dollar sign, so a currency that is stated comes before it."""
     unit = figure.strip("0123456789.,+-() ")
+    if unit in ("p", "GBp", "GBX"):
+        return "GBX"
     return dollars if unit == "$" and dollars else unit and currency_in(unit)
 
 

@@ -57,6 +57,7 @@ def ledger_of(entries: list[Entry], held: dict[str, Security]) -> Ledger:
         entry.change = sum(row["amount"] for row in rows if row["currency"] == entry.currency)
         if not rows:
             ignored[entry.action[:60]] += 1
+    _drop_repeated_splits(ledger)
     _join_legs(ledger)
     ledger.securities = {
         symbol: described[symbol]
@@ -107,7 +108,8 @@ def _take_funds_as_cash(entries: list[Entry], ledger: Ledger) -> None:
     is_named = cache(securities.is_named_as_cash)
     funds = {e.symbol for e in entries if e.symbol and is_named(e.symbol, e.name)}
     for entry in entries:
-        if entry.kind in _TRADES and entry.symbol in funds and entry.units:
+        moves_units = entry.kind in _TRADES or entry.kind.startswith("transfer")
+        if moves_units and entry.symbol in funds and entry.units:
             price = entry.price or abs((entry.amount or entry.units) / entry.units)
             if abs(price - 1) > 0.001:
                 funds.remove(entry.symbol)
@@ -179,6 +181,18 @@ def _security(symbol: str, entries: list[Entry], held: Security | None) -> Secur
     return securities.security_of(symbol, name, isin, cusip, group, multiplier, is_contract)
 
 
+def _drop_repeated_splits(ledger: Ledger) -> None:
+    """Each account has its own row for a split, but the ratio applies once to their sum."""
+    seen, rows = set(), []
+    for row in ledger.rows:
+        if "ratio" in row:
+            if (split := (row["date"], row["symbol"], round(row["ratio"], 4))) in seen:
+                continue
+            seen.add(split)
+        rows.append(row)
+    ledger.rows = rows
+
+
 def _join_legs(ledger: Ledger) -> None:
     """Units that leave and come back on one day are a split. Others are a reorganisation."""
     by_day = defaultdict(list)
@@ -235,11 +249,11 @@ def _compare_prices(ledger: Ledger) -> None:
     odd, on_top = [], []
     for row in ledger.rows:
         entry = row["entry"]
-        if row["type"] in TRADES and row["price"] and entry.amount:
+        if row["type"] in TRADES and row["price"] and entry.amount is not None:
             worth = -row["units"] * row["price"] * ledger.securities[row["symbol"]].multiplier
             if abs(row["amount"] + row["fee"] - worth) > 0.03 * abs(worth) + 2:
                 odd.append(row["place"])
-            is_net = entry.profile.is_loose and not entry.profile.is_gross
+            is_net = entry.amount and entry.profile.is_loose and not entry.profile.is_gross
             if is_net and row["fee"] and abs(abs(row["amount"]) - abs(entry.amount)) > 0.001:
                 on_top.append(row["place"])
     if odd:

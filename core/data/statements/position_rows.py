@@ -55,11 +55,14 @@ COLUMNS = {
     "currency": (*words.CURRENCY, *_names("currency_primary local_currency")),
     "kind": _names("asset_class security_type asset_type asset_category anlageklasse"),
     "sector": _names("sector group gics_sector industry sektor branche secteur sleeve"),
+    "side": _names("side long/short l/s direction"),
     "multiplier": _names("multiplier mult"),
     "account": _names("account_number account account_name account_id client_account_id portfolio"),
     "date": (*words.DATE, *_names("report_date position_date holdings_date")),
 }
+_TEXT_FIELDS = {"date", "symbol", "isin", "cusip", "name", "kind", "sector", "account", "currency"}
 _TOTAL = re.compile(r"(?i)(sub-?)?totals?\b|.*\b(sub-?)?totals?:?$")
+SUM_TICKER = "SUM"  # Summit Materials, and also a word for a total
 _CASH_KIND = re.compile(r"(?i)cash(?!.*deriv)|money market|geldmarkt|liquidit|currenc")
 _CAPTION = re.compile(r"(?i)(equit(y|ies)|stocks|bonds|fixed income|funds|etfs|options)\b")
 # Other codes are tickers too: COP is ConocoPhillips, and NOK is Nokia.
@@ -143,20 +146,12 @@ def lots_of(table: Table, columns: dict[str, int], options: Options) -> Lots:
     lots: list[Lot] = []
     for n, row in enumerate(table.rows):
         lot = Lot(n, float(numbers.values[n]))
-        for name in {
-            "date",
-            "symbol",
-            "isin",
-            "cusip",
-            "name",
-            "kind",
-            "sector",
-            "account",
-            "currency",
-        } & set(texts):
+        for name in texts.keys() & _TEXT_FIELDS:
             setattr(lot, name, symbol_text(texts[name][n]))
         for name in numeric:
             setattr(lot, name, None if cells[name][n] == UNREADABLE else cells[name][n])
+        if "side" in texts and texts["side"][n].lower() in ("short", "s"):
+            _make_short(lot)
         lot.role = _role(lot, row, lots, is_last=n == len(table.rows) - 1)
         lots.append(lot)
     content = _content(amounts, numbers, lots, columns, options)
@@ -187,6 +182,12 @@ def lots_of(table: Table, columns: dict[str, int], options: Options) -> Lots:
     ]:
         left_out.append(f"Columns: {', '.join(unused)}.")
     return Lots(table, names, content, source, value_currency, kept, left_out + footers)
+
+
+def _make_short(lot: Lot) -> None:
+    """Beside a column of sides, a file may leave the signs out."""
+    lot.amount = -abs(lot.amount)
+    lot.value, lot.local = (each and -abs(each) for each in (lot.value, lot.local))
 
 
 def _shown(table: Table, row: Row) -> str:
@@ -239,15 +240,22 @@ def _value_currency(table: Table, columns: dict[str, int], texts: dict[str, list
     return currency_in(table.headers[columns["value"]]) or (shown.pop() if len(shown) == 1 else "")
 
 
-def _role(lot: Lot, row: Row, above: list[Lot], *, is_last: bool) -> str:
+def _is_total(lot: Lot, row: Row, above: list[Lot], *, is_last: bool) -> bool:
     label = lot.symbol or lot.isin or lot.cusip or lot.name
+    is_blank = bool(np.isnan(lot.amount))
+    if label == SUM_TICKER and not is_blank:
+        return is_last and len(above) > 1 and _adds_up(lot, above)
+    if header_key(label) in words.TOTAL:
+        return True
+    # Total Produce is a company: a total has no units, or no name, or adds up the rows above.
     is_worded = _TOTAL.match((label or row.cell(0))[:80]) and not (lot.price or lot.isin)
-    # Total Produce is a company: a total has no units, or no ticker, or adds up the rows above.
-    if header_key(label) in words.TOTAL or (is_worded and (np.isnan(lot.amount) or not lot.symbol)):
-        is_named = lot.name and np.isfinite(lot.amount) and not _adds_up(lot, above)
-        if not is_named or header_key(label) in words.TOTAL:
-            return "total"
-    if (is_worded or (is_last and not label)) and (_adds_up(lot, above) or np.isnan(lot.amount)):
+    if is_worded and not (lot.symbol or lot.name):
+        return True
+    return bool(is_worded or (is_last and not label)) and (is_blank or _adds_up(lot, above))
+
+
+def _role(lot: Lot, row: Row, above: list[Lot], *, is_last: bool) -> str:
+    if _is_total(lot, row, above, is_last=is_last):
         return "total"
     has_price = lot.price not in (None, 0, 1) and not (lot.price == 100 and is_currency(lot.symbol))
     if has_price or (is_derivative(lot.symbol, lot.kind) and np.isfinite(lot.amount)):

@@ -13,7 +13,14 @@ from core.data.reader.vocabulary import TOTAL, header_key
 from core.data.statement import Holdings, Statement
 from core.data.statements import securities
 from core.data.statements.cells import is_date
-from core.data.statements.position_rows import COLUMNS, Lot, Lots, lots_of, position_columns
+from core.data.statements.position_rows import (
+    COLUMNS,
+    SUM_TICKER,
+    Lot,
+    Lots,
+    lots_of,
+    position_columns,
+)
 from core.data.statements.securities import listed
 from core.data.statements.tables import Table, text_of
 from core.errors import InputError, UndecidedError
@@ -54,12 +61,16 @@ def as_long(table: Table, options: Options) -> Found | None:
     at = next(iter(table.find(COLUMNS["date"])), 0)
     if not is_date(table.rows[0].cell(at)):
         return None
-    names = {n: name for n, name in enumerate(table.headers) if n != at}
+    names = {
+        n: name
+        for n, name in enumerate(table.headers)
+        if n != at and (name == SUM_TICKER or header_key(name) not in TOTAL)
+    }
     rows = [
         Row(row.line, [row.cell(at), name, row.cell(n), *row.cells[len(table.headers) :]])
         for row in table.rows
         for n, name in names.items()
-        if not is_missing(row.cell(n)) and header_key(name) not in TOTAL
+        if not is_missing(row.cell(n))
     ]
     long = replace(
         table,

@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 import pytest
 from pytest import approx
 
-from core.data.history import Event
+from core.data.history import Event, quoted_in
 from core.data.reader import limits
 from core.drawdown import underwater
 from core.errors import InputError, UndecidedError
@@ -199,3 +199,51 @@ def test_xml_takes_no_entities_and_keeps_the_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 5)
     with pytest.raises(InputError, match="more than 5 cells"):
         reading(sound)
+
+
+def test_returns_that_are_all_zero_leave_the_value_as_the_series():
+    (found,) = reading("Date,Value,Return\n2024-01-02,100,0%\n2024-01-03,90,0%\n").chosen(None)
+    assert found.close.tolist() == [100, 90]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Date,Return\n2024-01-31,-10%\n2024-02-29,-0.5\n2024-03-31,0\n", GRID + "2024,-10%,-0.5,0"],
+)
+def test_a_return_that_lacks_the_percent_sign_of_the_others_is_asked_about(text):
+    with pytest.raises(UndecidedError):
+        reading(text).chosen(None)
+    (found,) = reading(text, content="fraction").chosen(None)
+    assert found.close.tolist() == approx([100, 90, 45, 45])
+
+
+@pytest.mark.parametrize(
+    ("headers", "before", "after"),
+    [
+        ("NAV,Distribution", "£10.00,", "£9.95,5p"),
+        ("NAV,Distribution", "1000p,", "995p,£0.05"),
+        ("NAV (£),Distribution (p)", "10.00,", "9.95,5"),
+        ("Unit price,Distribution (cents per unit)", "10.00,", "9.95,5"),
+        ("Value,Flow", "£100,", "£190,€100"),
+        ("Value,Flow", "100,", "190,5%"),
+    ],
+)
+def test_amounts_in_another_unit_than_their_series_are_refused(headers, before, after):
+    with pytest.raises(InputError, match=r"Line 3.*(in the unit of|is a percentage)"):
+        reading(f"Date,{headers}\n2024-01-02,{before}\n2024-01-03,{after}\n").chosen(None)
+
+
+def test_dividends_turn_from_pence_to_pounds_with_their_prices():
+    text = "Date,NAV (p),Distribution (p)\n2024-01-02,1000,\n2024-01-03,995,5\n"
+    found = quoted_in(reading(text).chosen(None)[0], "GBp")
+    assert found.close.tolist() == approx([9.95, 9.95])
+    assert found.events == (Event("2024-01-03", "dividend", approx(0.05)),)
+
+
+@pytest.mark.parametrize(("first", "values"), [(50, [150, 140, 160]), (0, [100, 150, 140, 160])])
+def test_an_opening_value_counts_only_if_the_first_flow_is_known(first, values):
+    (found,) = reading(
+        "Date,Beginning value,Cumulative deposits,Ending value\n"
+        f"2024-01-31,100,{first},150\n2024-02-29,150,{first},140\n2024-03-31,140,70,160\n"
+    ).chosen(None)
+    assert found.close.tolist() == values

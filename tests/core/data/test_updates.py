@@ -65,3 +65,10 @@ def test_returns_that_the_source_lacks_are_kept_and_one_corrected_is_one_correct
     update = updated(STORED, history("A", fresh), TODAY, are_returns=True)
     assert update.kind == "correction"
     assert update.frame["close"].pct_change().iloc[1:].to_numpy() == approx(returns.to_numpy())
+
+
+def test_a_split_is_reported_though_a_date_in_the_future_is_withdrawn_too():
+    typo = pd.Series([50.0], pd.DatetimeIndex(["2042-01-02"]))
+    stored = history("A", pd.concat([TRUE.iloc[:-1], typo]))
+    update = updated(stored, history("A", scaled(0.25, slice(-1))), TODAY)
+    assert update.splits == ((label(TRUE.index[-1]), 4),)

@@ -163,3 +163,22 @@ def test_real_positions(reference):
     vanguard = read((reference / "brokers" / "pos_tx_vanguard.csv").read_bytes(), "file")
     assert list(vanguard.statement.holdings.amounts.values()) == [10, 20, 100.1, 50.5, 5000]
     assert vanguard.statement.holdings.balances == {"USD": 543.21}
+
+
+def test_sum_is_a_ticker_unless_it_ends_the_table_and_adds_it_up():
+    held = reading("Ticker,Units\nA,10\nSUM,10\nB,5\n").holdings
+    assert held.amounts == {"A": 10, "SUM": 10, "B": 5}
+    assert reading("Ticker,Units\nA,10\nB,5\nSUM,15\n").holdings.amounts == {"A": 10, "B": 5}
+    wide = reading("Date,A,SUM,Total\n2024-01-02,0.6,0.4,1\n", content="weights-fraction")
+    assert wide.holdings.amounts == {"A": 0.6, "SUM": 0.4}
+
+
+@pytest.mark.parametrize(
+    ("text", "amounts"),
+    [
+        ("Ticker,Units,Side\nA,10,Long\nB,5,Short\nC,-2,Short\n", {"A": 10, "B": -5, "C": -2}),
+        ("Ticker,Weight,Long/Short\nA,60%,L\nB,30%,S\n", {"A": 0.6, "B": -0.3}),
+    ],
+)
+def test_a_column_of_sides_gives_the_sign(text, amounts):
+    assert reading(text).holdings.amounts == approx(amounts)

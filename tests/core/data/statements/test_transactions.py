@@ -9,7 +9,7 @@ from pytest import approx
 
 from core.data.reader import Options, limits, read
 from core.data.statements import Profile, ends_with, read_statement
-from core.data.transactions import closing, with_split_ratios
+from core.data.transactions import closing, lacking, with_split_ratios
 from core.errors import InputError
 
 SAMPLES = Path(__file__).parents[3] / "samples" / "transactions"
@@ -243,3 +243,46 @@ def test_markup_meets_the_limits_and_is_never_read_in_part(monkeypatch, name):
 
 def test_other_json_is_no_statement():
     assert statement(json.dumps({"points": [{"x": 1, "y": 2}]})) is None
+
+
+def test_a_split_that_each_account_lists_counts_once():
+    found = statement(
+        "Date,Type,Symbol,Units,Price,Ratio,Account\n"
+        "2024-01-02,buy,A,10,100,,ISA\n2024-01-02,buy,A,5,100,,SIPP\n"
+        "2024-02-02,split,A,,,4,ISA\n2024-02-02,split,A,,,4:1,SIPP\n"
+    )
+    assert closing(found.transactions)[0] == {"A": 60}
+
+
+def test_another_accounts_split_is_not_taken_for_the_stored_one():
+    def account(units):
+        rows = f"2024-01-02,buy,A,{units},100\n2024-02-02,split,A,{3 * units}\n"
+        return statement(PLAIN + rows).transactions
+
+    assert lacking(account(100), account(100)).empty
+    with pytest.raises(InputError, match="another number of units"):
+        lacking(account(100), account(50))
+
+
+def test_a_transferred_fund_is_cash_only_at_a_price_of_one():
+    def ends(price):
+        head = "Date,Type,Symbol,Name,Units,Price\n2024-01-02,transfer in,F,A Money Market Fund"
+        return closing(statement(f"{head},10,{price}\n").transactions)
+
+    assert (ends(100), ends(1)) == (({"F": 10}, {}), ({}, {"": 10}))
+
+
+def test_an_amount_of_zero_does_not_make_a_purchase_free():
+    found = statement(PLAIN + "2024-01-03,buy,A,2,100,0,1\n")
+    assert closing(found.transactions) == ({"A": 2}, {"": -201})
+    stated = statement(SCHWAB + "01/15/2024,Buy,A,A INC,100,$2.00,,$0.00\n")
+    assert any("not units times price" in note for note in stated.notes)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [("Price", "70p"), ("Price,Currency", "70p,GBP"), ("Price (GBX)", "70"), ("Price (p)", "70")],
+)
+def test_a_price_that_is_marked_as_pence_is_paid_in_pounds(headers, cells):
+    found = statement(f"Date,Type,Symbol,Units,{headers}\n2024-01-03,buy,VOD.L,100,{cells}\n")
+    assert closing(found.transactions) == ({"VOD.L": 100}, {"GBP": -70})
