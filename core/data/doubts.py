@@ -16,10 +16,12 @@ from core.data.checks import Floats
 _SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
 _RARE_SPLITS = np.array([5 / 4, 4 / 3, 2.5])  # real moves of these sizes are far more common
 _UNITS = np.array([100, 1000])
-# A move is a doubt beyond the second factor, and beyond the first if it dwarfs the usual ones.
+# In log returns. A move is always doubted above _SURE_JUMP. Above _LEAST_JUMP, or _LEAST_SPIKE if
+# the next move undoes it, it is doubted if it is _OUTLIER_MULTIPLE times the upper quartile of the
+# _LOOKBACK moves before it.
 _LEAST_JUMP, _SURE_JUMP, _LEAST_SPIKE = np.log(1.3), np.log(1.8), 0.08
-_DWARFS, _USUAL_MOVES = 8, 60
-_AFTERSHOCKS, _WILD = 5, 0.04  # days, and a mean move on them that is wild for any series
+_OUTLIER_MULTIPLE, _LOOKBACK = 8, 60
+_AFTERSHOCK_DAYS, _VOLATILE_MOVE = 5, 0.04  # a mean absolute move that is high for any series
 _SHORTEST_FREEZE, _SURE_FREEZE, _FREEZE_CHANCE = 5, 20, 1e-6
 
 
@@ -36,7 +38,7 @@ class Doubt:
     after: float = np.nan  # that price
     ratio: float = 1.0  # the split that could explain it, in new units for one old; 1 if none
     until: str = ""  # the date after a spike, or the last of a freeze
-    has_aftershocks: bool = False  # wild days followed, as they do a real crash and no fault
+    has_aftershocks: bool = False  # volatile days followed, as after a real crash
 
     @property
     def is_absence(self) -> bool:
@@ -106,19 +108,18 @@ def _moves(prices: pd.Series, confirmed: tuple[str, ...]) -> list[Doubt]:
     sizes = np.abs(moves)
     is_undone = np.append(np.abs(moves[:-1] + moves[1:]) < 0.2 * sizes[:-1], False)
     for row in np.flatnonzero(sizes > np.where(is_undone, _LEAST_SPIKE, _LEAST_JUMP)).tolist():
-        earlier = sizes[max(row - _USUAL_MOVES, 0) : row]
+        earlier = sizes[max(row - _LOOKBACK, 0) : row]
         usual = _upper_quartile(earlier) if len(earlier) else np.inf
         if sizes[row] > _LEAST_JUMP and len(earlier) < 3:  # too few to excuse it
             usual = 0
-        if row == way_back or sizes[row] < min(_DWARFS * usual, _SURE_JUMP):
+        if row == way_back or sizes[row] < min(_OUTLIER_MULTIPLE * usual, _SURE_JUMP):
             continue
         if (date := label(dates[row + 1])) in confirmed:
             continue
         doubt = Doubt(str(prices.name), "spike", date, float(values[row]), float(values[row + 1]))
-        following = sizes[row + 1 + is_undone[row] :][:_AFTERSHOCKS]
-        if len(following) == _AFTERSHOCKS and following.mean() > min(
-            max(1.5 * usual, _WILD / 2), _WILD
-        ):
+        following = sizes[row + 1 + is_undone[row] :][:_AFTERSHOCK_DAYS]
+        volatile = min(max(1.5 * usual, _VOLATILE_MOVE / 2), _VOLATILE_MOVE)
+        if len(following) == _AFTERSHOCK_DAYS and following.mean() > volatile:
             doubt = replace(doubt, has_aftershocks=True)
         if is_undone[row]:
             way_back = row + 1

@@ -18,6 +18,8 @@ _DELAY = pd.Timedelta(hours=3)  # from the bell until a source can be expected t
 
 @dataclass(frozen=True)
 class Rhythm:
+    """When a series last had a price, and how often it has one."""
+
     last: date
     days: int | None  # how old the last price may get; None counts weekdays instead
     recent: pd.DatetimeIndex  # its days with a price in the last two years

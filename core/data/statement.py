@@ -31,9 +31,7 @@ class Security:
 class Statement:
     format: str  # in words, such as "Schwab transactions"
     transactions: pd.DataFrame | None = None  # as in `core.data.transactions`
-    positions: dict[str, Holdings] = field(
-        default_factory=dict
-    )  # by ISO date; blank if it has none
+    positions: dict[str, Holdings] = field(default_factory=dict)  # by ISO date, or "" if undated
     securities: dict[str, Security] = field(default_factory=dict)  # by symbol
     notes: list[str] = field(default_factory=list)  # how it was read, and what was checked
     left_out: list[str] = field(default_factory=list)  # columns and rows that change no figure

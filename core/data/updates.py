@@ -16,9 +16,9 @@ from core.errors import InputError
 _SAME = 1e-6  # Yahoo's single-precision prices differ by less than this from one reply to the next
 _SAME_RATIO = 1e-3  # beside the rounding of prices that have few decimals
 _MOST_CORRECTIONS, _MOST_STEPS = 10, 4
-# The least that a dividend leaves of earlier prices: after the stored dates, where it changes no
-# stored return, and among them.
-_AFTER_A_DIVIDEND, _AMID_A_DIVIDEND = 0.8, 0.95
+# The smallest adjustment factor that passes for a dividend: for an ex-date after the stored dates,
+# which changes no stored return, and for one within them.
+_LEAST_FACTOR_AFTER, _LEAST_FACTOR_WITHIN = 0.8, 0.95
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,7 @@ def updated(stored: History, fresh: History, today: date, *, are_returns: bool =
     old = stored.frame.drop(typos)
     _check_end(old, frame, fresh.missing)
     if are_returns and len(old):
-        frame, wrong, shared = _compounded_on(old["close"], frame["close"])
-        update = _judged(frame, wrong, shared)
+        update = _compounded_on(old["close"], frame["close"])
     else:
         update = _joined(old, frame, fresh)
     if typos.empty:
@@ -95,30 +94,34 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, fresh: History) -> Update:
     new = new.copy()
     new.loc[same] = old.loc[same].reindex(columns=new.columns).fillna(new.loc[same])
     frame = with_rows(old, new)
+    unexplained = _classified(frame, len(wrong), len(shared))
     if fresh.kind != "price" or len(wrong) < 2:
-        return _judged(frame, len(wrong), len(shared))
+        return unexplained
     factors, outliers = _factors(old["close"][shared], new["close"][shared])
     if factors is None or _is_wholesale(outliers, len(shared)):
-        return _judged(frame, len(wrong), len(shared))
+        return unexplained
     if (abs(factors - 1) < _SAME_RATIO / 10).all():  # corrections, or other rounding
-        return Update(frame, "correction", _judged(frame, len(wrong), len(shared)).note)
+        return replace(unexplained, kind="correction")
     frame = with_rows(old.mul(factors.reindex(old.index).ffill().bfill(), axis=0), new)
     if not _is_explained(factors, fresh):
-        return _judged(frame, len(wrong), len(shared))
+        return replace(unexplained, frame=frame)
     note = f"Earlier prices are scaled by {factors.iloc[0]:.6g}, as after a split or a dividend."
-    steps, later = (
-        factors.shift(-1, fill_value=1.0) / factors,
-        frame.index[1:].append(frame.index[-1:]),
+    if outliers:
+        note += f" {outliers} more are corrected."
+    return Update(frame, "adjustment", note, _implied_splits(factors, frame.index))
+
+
+def _implied_splits(factors: pd.Series, dates: pd.Index) -> tuple[tuple[str, float], ...]:
+    """The steps in `factors` that are usual splits, each under the next of `dates`."""
+    steps, later = factors.shift(-1, fill_value=1.0) / factors, dates[1:].append(dates[-1:])
+    return tuple(
+        (label(later[dates.get_loc(day)])[:10], ratio)
+        for day, step in steps[abs(np.log(steps)) > 0.25].items()
+        if (ratio := usual_ratio(step, 0.02))
     )
-    ratios = {
-        day: usual_ratio(step, 0.02) for day, step in steps[abs(np.log(steps)) > 0.25].items()
-    }
-    splits = [(label(later[frame.index.get_loc(d)])[:10], r) for d, r in ratios.items() if r]
-    note += f" {outliers} more are corrected." * bool(outliers)
-    return Update(frame, "adjustment", note, tuple(splits))
 
 
-def _judged(frame: pd.DataFrame, wrong: int, shared: int) -> Update:
+def _classified(frame: pd.DataFrame, wrong: int, shared: int) -> Update:
     if not wrong:
         return Update(frame)
     kind = "restatement" if _is_wholesale(wrong, shared) else "correction"
@@ -158,18 +161,17 @@ def _is_explained(factors: pd.Series, fresh: History) -> bool:
         step, is_last = values[row] / values[row + 1], row == len(dates) - 1
         after, until = label(dates[row]), "9999" if is_last else label(dates[row + 1])
         is_stated = any(after[:10] < each.date <= until for each in fresh.events)
-        least = _AFTER_A_DIVIDEND if is_last else _AMID_A_DIVIDEND
+        least = _LEAST_FACTOR_AFTER if is_last else _LEAST_FACTOR_WITHIN
         if not (is_stated or least <= step < 1 + _SAME_RATIO or usual_ratio(step, 0.02)):
             return False
     return True
 
 
-def _compounded_on(old: pd.Series, new: pd.Series) -> tuple[pd.DataFrame, int, int]:
-    """The values, and how many of how many shared returns differ. A file of returns is read as
-    growth from 100, on a guessed date before its first."""
-    if old.index[-1] < new.index[0] and (new.index[0] - old.index[-1]) * 4 > (
-        new.index[1] - new.index[0]
-    ):
+def _compounded_on(old: pd.Series, new: pd.Series) -> Update:
+    """Join by returns, not by values: a file of returns is read as growth from 100, on a guessed
+    date before its first."""
+    gap, period = new.index[0] - old.index[-1], new.index[1] - new.index[0]
+    if 4 * gap > period:
         raise InputError(
             f"Returns may be missing between {label(old.index[-1])} and {label(new.index[1])}: "
             "the file must reach back to a stored date."
@@ -180,7 +182,7 @@ def _compounded_on(old: pd.Series, new: pd.Series) -> tuple[pd.DataFrame, int, i
     growth = now.combine_first(before)
     first = min([*wrong[:1], *now.index.difference(before.index)[:1]], default=None)
     if first is None:
-        return old.to_frame("close"), 0, len(shared)
+        return Update(old.to_frame("close"))
     kept = old[old.index < first] if old.index[0] < first else new.iloc[:1]
     values = pd.concat([kept, growth.loc[first:].cumprod() * kept.iloc[-1]])
-    return values.to_frame("close"), len(wrong), len(shared)
+    return _classified(values.to_frame("close"), len(wrong), len(shared))

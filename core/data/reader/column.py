@@ -30,6 +30,11 @@ class Column:
         filled = self.cells if self.cells[0].is_valid else self.cells.drop_null()
         return filled[0].as_py() if len(filled) else ""
 
+    @property
+    def is_percent(self) -> bool:
+        """Whether its header or its first cell has a percent sign."""
+        return "%" in self.name + self.first
+
     def texts(self, most: int = 1000) -> list[str]:
         """The first few different cells that are not blank."""
         return pc.unique(self.cells.drop_null())[:most].to_pylist()  # type: ignore[no-any-return]

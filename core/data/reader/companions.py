@@ -14,7 +14,7 @@ def holds_returns(column: Column, title: str, options: Options) -> bool:
     if headings.is_unchained(column.name):
         return False
     if headings.is_return(column.name):
-        return options.content in RETURNS or "%" in column.name + column.first
+        return options.content in RETURNS or column.is_percent
     is_titled = headings.is_return(title) and not headings.is_unchained(title)
     return is_titled and not headings.is_running(title) and "%" in column.first
 
@@ -33,22 +33,24 @@ def balance_of(returns: Column, figures: list[Column]) -> Column | None:
     return own[0] if len(own) == 1 else named(own, words.EQUITY)
 
 
-def lesser_columns(figures: list[Column], returns: list[Column], options: Options) -> set[Column]:
+def redundant_columns(
+    figures: list[Column], returns: list[Column], options: Options
+) -> set[Column]:
     """Those that only restate another column, or a part of it."""
-    value, lesser = named(figures, words.VALUE), set()
+    value, redundant = named(figures, words.VALUE), set()
     if value:
-        lesser |= {each for each in figures if _is_part_of(value, each)}
+        redundant |= {each for each in figures if _is_part_of(value, each)}
     if options.other_columns == "skip":
-        lesser |= set(filter(is_unexplained, figures))
+        redundant |= set(filter(is_unexplained, figures))
     if value or returns or named(figures, words.LEVELS):
         owners = {headings.owner(c.name) for c in returns if not headings.is_running(c.name)}
-        lesser |= {each for each in figures if headings.is_unchained(each.name)}
-        lesser |= {
+        redundant |= {each for each in figures if headings.is_unchained(each.name)}
+        redundant |= {
             each
             for each in returns
             if headings.is_running(each.name) and headings.owner(each.name) in owners
         }
-    return lesser if len(lesser) < len(figures) else set()
+    return redundant if len(redundant) < len(figures) else set()
 
 
 def own_return(figures: list[Column]) -> dict[str, Column]:
@@ -57,7 +59,7 @@ def own_return(figures: list[Column]) -> dict[str, Column]:
         each
         for each in figures
         if each.key in (*words.RETURN, "deltain")  # Portfolio Performance's "Delta in %"
-        and "%" in each.name + each.first
+        and each.is_percent
         and not (headings.is_running(each.name) or headings.is_unchained(each.name))
     ]
     return {"return": percents[0]} if percents else {}

@@ -19,7 +19,7 @@ _MARKS = {
 
 def as_utf8(data: bytes, stated: str | None) -> tuple[bytes, list[str]]:
     """The text with plain line feeds, and a note if its encoding had to be assumed."""
-    encoding, notes = stated or _marked(data), []
+    encoding, notes = stated or _unicode_encoding(data), []
     if encoding != "utf-8" or not data.isascii():
         try:
             data = data.decode(encoding).encode()
@@ -44,7 +44,13 @@ def as_utf8(data: bytes, stated: str | None) -> tuple[bytes, list[str]]:
     return data, notes
 
 
-def _marked(data: bytes) -> str:
+def file_start(data: bytes) -> bytes:
+    """Enough to tell the kind of file by, without a byte-order mark, leading blanks, or the zero
+    bytes of UTF-16."""
+    return data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+
+
+def _unicode_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

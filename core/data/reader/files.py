@@ -11,12 +11,12 @@ from pathlib import Path
 
 from core.data.options import Options
 from core.data.reader import limits
-from core.data.reader.encoding import as_utf8
+from core.data.reader.encoding import as_utf8, file_start
 from core.data.reader.sheet import Sheet
 from core.data.reader.text import text_sheet
 from core.errors import InputError
 
-QUIET_SECONDS, _LOOKS = 1.0, 3
+QUIET_SECONDS, _ATTEMPTS = 1.0, 3
 _ZIP_FAULTS = (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.error)
 _SPREADSHEET_XML = re.compile(rb"<(?:\w+:)?workbook[^<>]*office:spreadsheet")
 _SAVE_AS = "Save its table as CSV or .xlsx, and use that."
@@ -48,7 +48,7 @@ def file_bytes(path: Path) -> bytes:
 
 def settled_bytes(path: Path) -> bytes:
     """The file, once nothing has written to it for a moment."""
-    for _ in range(_LOOKS):
+    for _ in range(_ATTEMPTS):
         before = _stamp(path)
         time.sleep(min(max(QUIET_SECONDS - (time.time() - before[0]), 0), QUIET_SECONDS))
         data = file_bytes(path)
@@ -93,8 +93,7 @@ def open_sheets(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
         from core.data.reader.parquet import parquet_sheet
 
         return [parquet_sheet(data)], []
-    # Without byte-order marks, and the zero bytes of UTF-16.
-    start = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    start = file_start(data).lower()
     if start.startswith(b"<") and _SPREADSHEET_XML.search(start):
         from core.data.reader.spreadsheet_xml import spreadsheet_xml_sheets
 
@@ -139,8 +138,7 @@ def _unzipped(data: bytes, is_inner: bool = False) -> bytes:
             names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
             if len(names) != 1 or is_inner:
                 raise InputError(
-                    "This is neither an .xlsx workbook nor a zip archive of one file. Save its "
-                    "table as CSV or .xlsx, and use that."
+                    f"This is neither an .xlsx workbook nor a zip archive of one file. {_SAVE_AS}"
                 )
             inner = archive.read(names[0])
     except InputError:

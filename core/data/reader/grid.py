@@ -86,8 +86,8 @@ def _lines_of_grid(sheet: Sheet) -> _Grid | None:
             lined = [(each, [each.line] * len(each.cells)) for each in years]
             return row, lined, [sheet.row(above) for above in range(n)]
         for at, cell in enumerate(row.cells[:2]):
-            if n and _month(cell) and (turned := _turned(sheet, n, at)):
-                return turned
+            if n and _month(cell) and (transposed := _transposed(sheet, n, at)):
+                return transposed
         if looks_like_date(row.cell(0)) and is_number(row.cell(1)):  # some other table's body
             return None
     return None
@@ -99,7 +99,7 @@ def _cells_under(sheet: Sheet, header: int) -> list[str]:
     return [cell for n in below for cell in sheet.row(n).cells[:30]]
 
 
-def _turned(sheet: Sheet, first: int, at: int) -> _Grid | None:
+def _transposed(sheet: Sheet, first: int, at: int) -> _Grid | None:
     """A grid with the months down its side."""
     years = list(filter(None, sheet.row(first - 1).cells[at + 1 :]))
     if not years or not _YEAR.fullmatch(years[0]):

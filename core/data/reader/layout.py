@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from core.data.history import PRICE_COLUMNS
 from core.data.options import RATIOS, RETURNS, Options
 from core.data.reader import companions
 from core.data.reader import vocabulary as words
@@ -31,7 +32,7 @@ class Layout:
     content: str | None = None  # as in Options, where the headers settle it
     # What the file says of the same series, to check it by: return, balance or opening.
     stated: dict[str, Column] = field(default_factory=dict)
-    is_spare: bool = False  # a lesser column beside a series, for those who ask for it by name
+    is_spare: bool = False  # a redundant column beside a series, for those who ask for it by name
 
     @property
     def flows(self) -> list[Column]:
@@ -53,12 +54,12 @@ def find_layouts(
     """The series in a table, and notes. In a long table they repeat for each of `labels`."""
     columns = [each for each in table.columns if each is not labels]
     refuse_trade_list(columns)
-    currency, figures = named(columns, words.CURRENCY), _figures(columns, options)
+    currency, figures = named(columns, words.CURRENCY), _numeric_columns(columns, options)
     notes: list[str] = []
     if options.layout == "wide":
         layouts = [Layout(f"{c.symbol} {c.name}".strip(), {"close": c}) for c in figures]
     elif not table.has_header and options.content != "account" and _is_bar(figures):
-        layouts = [Layout(figures[3].name, dict(zip(_BAR, figures, strict=False)))]
+        layouts = [Layout(figures[3].name, dict(zip(PRICE_COLUMNS, figures, strict=False)))]
     elif options.content in (None, "fx") and are_euro_rates(figures):
         layouts = [
             Layout(f"EUR{each.name.upper()}", {"close": each}, content="fx") for each in figures
@@ -84,10 +85,7 @@ def find_layouts(
     return layouts, notes
 
 
-_BAR = ("open", "high", "low", "close")
-
-
-def _figures(columns: list[Column], options: Options) -> list[Column]:
+def _numeric_columns(columns: list[Column], options: Options) -> list[Column]:
     # A known column full of text is an error to report, not a label to skip.
     known = {*words.ADJUSTED, *words.CLOSE, *words.FLOWS}
     figures = [
@@ -109,7 +107,7 @@ def _figures(columns: list[Column], options: Options) -> list[Column]:
     changes = [each for each in figures if each.key in (*words.RETURN, *words.CHANGE)]
     if options.content in RETURNS and changes and named(figures, (*words.LEVELS, *words.VALUE)):
         # A change without a percent sign may be in points.
-        returns = [c for c in changes if c.key in words.RETURN or "%" in c.name + c.first]
+        returns = [c for c in changes if c.key in words.RETURN or c.is_percent]
         if returns and options.layout != "wide":
             return returns
     return figures
@@ -125,7 +123,7 @@ def _series(figures: list[Column], symbol: str, title: str, options: Options) ->
     if bar := bar_columns(figures):
         paid = reinvested_columns(bar["close"], payouts, figures, options)
         return [Layout(symbol or bar["close"].name, bar | paid)]
-    layouts = _each_column(figures, payouts, title, options)
+    layouts = _series_by_column(figures, payouts, title, options)
     is_alone = sum(not each.is_spare for each in layouts) == 1
     return [
         replace(each, name=symbol if is_alone and not each.is_spare else f"{symbol} {each.name}")
@@ -141,7 +139,7 @@ def _as_account(layout: Layout) -> Layout:
     return replace(layout, content="account") if is_value else layout
 
 
-def _each_column(
+def _series_by_column(
     figures: list[Column], payouts: list[Column], title: str, options: Options
 ) -> list[Layout]:
     others = [each for each in figures if each not in payouts]
@@ -159,7 +157,7 @@ def _each_column(
         others = figures
     returns = [each for each in others if companions.holds_returns(each, title, options)]
     balances = {each: own for each in returns if (own := companions.balance_of(each, others))}
-    spare = companions.lesser_columns(others, returns, options)
+    spare = companions.redundant_columns(others, returns, options)
     spare |= {balance for each, balance in balances.items() if each not in spare}
     for each in others:
         columns, stated = {"close": each}, {"balance": balances[each]} if each in balances else {}

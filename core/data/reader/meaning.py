@@ -26,12 +26,12 @@ def check_levels(
 ) -> None:
     """Refuse what cannot be a price or value. Where nobody said what these are, ask instead."""
     values, is_stated = close.values, options.content is not None or is_account
-    if not is_stated and (reason := _unusable(column)):
+    if not is_stated and (reason := _why_unusable(column)):
         raise InputError(f"Column '{column.name}' is headed as {reason}.")
     if close.percent.any():
         message = column.about(int(close.percent.argmax()), "is a percentage, not a price")
         raise InputError(message) if is_stated else UndecidedError(message, "returns")
-    if not is_stated and (doubt := _doubt(column, values, dates)):
+    if not is_stated and (doubt := _why_not_prices(column, values, dates)):
         raise UndecidedError(doubt, "returns")
     if is_account:  # which may stand empty
         column.refuse_any(values < 0, "is below zero, so it is not a value")
@@ -50,7 +50,7 @@ def final_zeros(values: Floats, dates: pd.DatetimeIndex) -> Mask:
     return (values <= 0) & (dates > dates[values > 0].max() if (values > 0).any() else False)
 
 
-def _unusable(column: Column) -> str:
+def _why_unusable(column: Column) -> str:
     """What is neither a price nor returns, so that no answer would make it right."""
     name = column.name
     if headings.is_unchained(name):
@@ -61,7 +61,7 @@ def _unusable(column: Column) -> str:
     return ""
 
 
-def _doubt(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
+def _why_not_prices(column: Column, values: Floats, dates: pd.DatetimeIndex) -> str:
     negatives = np.count_nonzero(values < 0)
     if negatives and negatives > 0.05 * np.count_nonzero(~np.isnan(values)):
         return column.about(int((values < 0).argmax()), _NO_PRICE)

@@ -22,10 +22,10 @@ def check_totals(layout: Layout, mark: str) -> None:
         if (cell := column.total) and is_number(cell.first):
             stated = parse_numbers(cell, mark).values
             amounts = parse_numbers(column, mark).values
-            slack, found = rounding(column, mark) * (len(amounts) + 1), np.nansum(amounts)
+            tolerance, found = rounding(column, mark) * (len(amounts) + 1), np.nansum(amounts)
             # Under a running total stands its last figure.
             fitting = [found, amounts[0], amounts[-1]]
-            if not (np.abs(np.abs(fitting) - abs(stated[0])) <= slack).any():
+            if not (np.abs(np.abs(fitting) - abs(stated[0])) <= tolerance).any():
                 cell.refuse(0, f"is not the total of the rows above it, which is {found:,.2f}")
 
 
@@ -38,15 +38,15 @@ def returns_note(
     order = in_time_order(dates)
     values, stated = figures["close"][order], own[order][1:]
     flow = np.nan_to_num(figures.get("flow", np.zeros(len(order)))[order])[1:]
-    slack = _slack(values, layout.columns["close"], column, mark)
+    tolerance = _tolerance(values, layout.columns["close"], column, mark)
     with np.errstate(all="ignore"):
         gain = np.diff(values) - flow
         # Flows count at the close in some files, and at the open in others.
         gaps = np.abs([gain / values[:-1] - stated, gain / (values[:-1] + flow) - stated])
-    if not (differs := (gaps[0] > slack) & (gaps[1] > slack)).any():
+    if not (differs := (gaps[0] > tolerance) & (gaps[1] > tolerance)).any():
         return []
     return [
-        f"'{column.name}' is not the return of '{layout.name}' on {_first(differs, dates)}: "
+        f"'{column.name}' is not the return of '{layout.name}' on {_dates_of(differs, dates)}: "
         "flows or distributions may be missing."
     ]
 
@@ -61,14 +61,14 @@ def are_running(
         return None, []
     order = in_time_order(dates)
     values, growth = own[order], 1 + returns[order]
-    slack = _slack(values, column, layout.columns["close"], mark)
+    tolerance = _tolerance(values, column, layout.columns["close"], mark)
     with np.errstate(all="ignore"):
         moves = values[1:] / values[:-1]
-        differs = np.abs(moves - growth[1:]) > slack
-        runs = np.abs(moves - growth[1:] / growth[:-1]) <= 2 * slack
+        differs = np.abs(moves - growth[1:]) > tolerance
+        runs = np.abs(moves - growth[1:] / growth[:-1]) <= 2 * tolerance
     if not differs.any() or runs.all():
         return bool(differs.any()), [f"'{layout.name}' agrees with '{column.name}'."]
-    note = f"'{column.name}' does not move as '{layout.name}' says on {_first(differs, dates)}"
+    note = f"'{column.name}' does not move as '{layout.name}' says on {_dates_of(differs, dates)}"
     if differs.mean() > 0.5 and not is_stated:
         raise UndecidedError(f"{note}, so these may not be each period's returns.", "returns")
     return False, [f"{note}, as after a deposit or a withdrawal. The returns are used."]
@@ -88,7 +88,7 @@ def from_opening(
     openings = own[in_time_order(dates)]
     differs = np.abs(openings[1:] - frame["close"].to_numpy()[:-1]) > 2 * rounding(column, mark)
     if differs.any():
-        where = _first(differs, dates)
+        where = _dates_of(differs, dates)
         return frame, [f"'{column.name}' is not the value before it on {where}: is a row missing?"]
     if not (openings[0] > 0 and is_first_flow_known):
         return frame, []
@@ -108,13 +108,12 @@ def _percent(column: Column, mark: str) -> Floats | None:
     return figures if figures is None or "%" in column.first else figures / 100
 
 
-def _slack(values: Floats, levels: Column, returns: Column, mark: str) -> Floats:
+def _tolerance(values: Floats, levels: Column, returns: Column, mark: str) -> Floats:
     """What the rounding of both columns explains of a return, and a basis point."""
     with np.errstate(all="ignore"):
         of_levels = 3 * rounding(levels, mark) / np.abs(values[:-1])
-    is_percent = "%" in returns.name + returns.first
-    return of_levels + rounding(returns, mark) / (100 if is_percent else 1) + 1e-4
+    return of_levels + rounding(returns, mark) / (100 if returns.is_percent else 1) + 1e-4
 
 
-def _first(differs: Mask, dates: pd.DatetimeIndex) -> str:
+def _dates_of(differs: Mask, dates: pd.DatetimeIndex) -> str:
     return f"{label(dates.sort_values()[1:][differs][0])} ({differs.sum()} in all)"

@@ -7,15 +7,16 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from core.data.calendar import label
 from core.data.history import History, is_usual_pair
 from core.data.options import CHOICES, HOLDINGS, Options
+from core.data.reader.account_sum import sum_of_accounts
 from core.data.reader.dates import parse_dates
 from core.data.reader.files import cut_number, file_bytes, open_sheets, settled_bytes
 from core.data.reader.grid import find_grid
-from core.data.reader.holdings import read_holdings
 from core.data.reader.layout import Layout, find_layouts
 from core.data.reader.limits import TooLargeError
 from core.data.reader.long_form import label_column, rows_by_label
@@ -25,7 +26,6 @@ from core.data.reader.own_figures import check_totals
 from core.data.reader.series import to_history
 from core.data.reader.sheet import Sheet
 from core.data.reader.table import NoTableError, Table, find_tables
-from core.data.reader.together import together
 from core.data.reader.vocabulary import is_generic
 from core.data.statement import Holdings, Statement
 from core.errors import InputError, UndecidedError
@@ -56,7 +56,7 @@ class Reading:
     left_out: list[str] = field(default_factory=list)  # columns and rows that are not used
     sheets: list[str] = field(default_factory=list)  # of a workbook
     date_orders: set[str] = field(default_factory=set)  # those that its dates showed
-    # Lesser columns, and series under their plain headers: given only to those who name them.
+    # Redundant columns, and series under their plain headers: given only to those who name them.
     spare: dict[str, History | InputError] = field(default_factory=dict)
 
     def by_name(self) -> dict[str, History | InputError]:
@@ -113,6 +113,7 @@ def read(
             raise InputError(f"The choice of {name} must be one of {', '.join(allowed)}.")
     opened = cache(lambda: open_sheets(data, options))
     statement = read_statement(data, file_name, options, profiles, opened)
+    # JSON, OFX and XML statements are read without opening any sheet.
     is_workbook = opened.cache_info().currsize and opened()[0][0].name
     if statement and (statement.is_history or not is_workbook):
         names = [each.name for each in opened()[0] if len(each)] if is_workbook else []
@@ -139,7 +140,7 @@ def read(
                 reading.problems[sheet.name] = error
     if not (found or reading.holdings or reading.problems):
         raise InputError("No sheet has a column of dates with figures beside it.")
-    _keep(found, file_name, options, reading)
+    _add_series(found, file_name, options, reading)
     if held := dict.fromkeys(_HOLDS[kind_of(each)] for each in reading.histories):
         reading.notes.insert(0, f"The file holds {' and '.join(held)}.")
     reading.notes = list(dict.fromkeys(reading.notes))
@@ -147,8 +148,8 @@ def read(
     return reading
 
 
-def _keep(found: list[_Series], file_name: str, options: Options, reading: Reading) -> None:
-    main = _by_name([each for each in found if not each.is_spare])
+def _add_series(found: list[_Series], file_name: str, options: Options, reading: Reading) -> None:
+    main = _uniquely_named([each for each in found if not each.is_spare])
     for name, outcome in main.items():
         if isinstance(outcome, History):
             history = replace(outcome, name=name, source=file_name, has_siblings=len(main) > 1)
@@ -176,11 +177,14 @@ def _of_statement(statement: Statement, sheets: list[str]) -> Reading:
 
 
 def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_Series]:
-    if listed := read_holdings(sheet, options):
+    from core.data.statements.reading import read_sheet  # which is built on this package
+
+    positions = read_sheet(sheet, options) if sheet.name else None
+    if positions and positions.holdings:
         if reading.holdings:
             raise InputError("Several sheets list holdings: choose one sheet.")
-        reading.holdings = listed[0]
-        reading.notes += listed[1]
+        reading.holdings = positions.holdings
+        reading.notes += positions.notes
         return
     if options.content in HOLDINGS:
         raise NoTableError("No column of tickers with a column of weights or units was found.")
@@ -191,11 +195,11 @@ def _read_sheet(sheet: Sheet, options: Options, reading: Reading) -> Iterator[_S
     for table in tables:
         owner = table.title if len(tables) > 1 and table.title else sheet.name
         found = list(_read_table(sheet, table, owner, options, reading))
-        yield from _among_returns([each for each in found if not each.is_spare])
+        yield from _doubt_prices_among_returns([each for each in found if not each.is_spare])
         yield from (each for each in found if each.is_spare)
 
 
-def _among_returns(found: list[_Series]) -> Iterator[_Series]:
+def _doubt_prices_among_returns(found: list[_Series]) -> Iterator[_Series]:
     """Among returns, a column that happens to stay above zero is no price either."""
     outcomes = [each.outcome for each in found]
     asked = [o for o in outcomes if isinstance(o, UndecidedError) and o.remedy == "returns"]
@@ -237,27 +241,27 @@ def _read_table(
         check_totals(layout, mark)
     is_alone = sum(not each.is_spare for each in layouts) == 1
     outcomes = []
-    groups = rows_by_label(labels) if labels else {"": None}
+    groups = rows_by_label(labels) if labels else {"": np.arange(len(stamps.clocks))}
     if labels and len(groups) > 1:
         reading.notes.append(f"Each value of '{labels.name}' is a series.")
     for symbol, rows in groups.items():
-        is_part = rows is not None and len(groups) > 1
-        dates, notes = (stamps.rows(rows) if is_part else stamps).index(sheet.zone)  # type: ignore[arg-type]
+        is_part = len(groups) > 1
+        dates, notes = (stamps.rows(rows) if is_part else stamps).index(sheet.zone)
         reading.notes += notes
         for layout in layouts:
             is_whole = symbol and is_alone and not layout.is_spare
             name = symbol if is_whole else f"{symbol} {layout.name}".strip()
-            outcomes.append(outcome(layout.rows(rows, name) if is_part else layout, dates))  # type: ignore[arg-type]
+            outcomes.append(outcome(layout.rows(rows, name) if is_part else layout, dates))
             yield _Series(name, owner, outcomes[-1], layout.is_spare)
     accounts = [each for each in outcomes if isinstance(each, History) and each.kind == "account"]
     if len(accounts) == len(outcomes) > 1:
-        whole, notes = together(accounts)
+        whole, notes = sum_of_accounts(accounts)
         reading.notes += notes
         if whole:
             yield _Series(whole.name, owner, whole)
 
 
-def _by_name(found: list[_Series]) -> dict[str, History | InputError]:
+def _uniquely_named(found: list[_Series]) -> dict[str, History | InputError]:
     """With several sheets or tables, "Close" takes its owner's name, and twins are told apart."""
     counts, owned = Counter(each.name for each in found), Counter(each.owner for each in found)
     outcomes: dict[str, History | InputError] = {}

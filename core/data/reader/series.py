@@ -42,8 +42,8 @@ def to_history(
     frame, column = history.frame, layout.columns["close"]
     closes = frame.to_numpy() if frame.shape[1] == 1 else frame["close"].to_numpy()
     if (count := np.count_nonzero(np.isfinite(closes))) < 2:
-        whose = f" for {layout.name!r} ({column.place.lower()} {column.lines[0]})"
-        whose *= layout.name != column.name
+        where = f"{column.place.lower()} {column.lines[0]}"
+        whose = "" if layout.name == column.name else f" for {layout.name!r} ({where})"
         raise InputError(f"Column '{column.name}' needs at least 2 values{whose}, and has {count}.")
     return history, notes
 
@@ -111,8 +111,8 @@ def _from_levels(
     notes += own_figures.returns_note(layout, figures, dates, mark)
     if scale is not None:
         figures = {role: values * scale for role, values in figures.items()}
-    if not (options.duplicates or layout.flows) and _is_curve(column, dates):
-        dates, moved = _spread(close.values, dates)
+    if not (options.duplicates or layout.flows) and _is_equity_curve(column, dates):
+        dates, moved = _with_distinct_times(close.values, dates)
         notes += ["Rows that share a time are all kept, in the file's order."] * moved
     frame, repeats = _one_row_a_date(figures, dates, column, options.duplicates)
     frame, opened = own_figures.from_opening(layout, frame, dates, mark, is_first_flow_known)
@@ -136,7 +136,7 @@ def _payout(layout: Layout, figures: Figures) -> Figures:
     return {"payout": np.where(paid > 0, paid, np.nan)}
 
 
-def _is_curve(column: Column, dates: pd.DatetimeIndex) -> bool:
+def _is_equity_curve(column: Column, dates: pd.DatetimeIndex) -> bool:
     """Whether a trading account's rows share their times by habit, and not by a slip."""
     if column.key not in (*EQUITY, "balance") or dates.is_unique:
         return False
@@ -144,7 +144,7 @@ def _is_curve(column: Column, dates: pd.DatetimeIndex) -> bool:
     return has_times or dates.duplicated().sum() >= max(2, len(dates) / 10)
 
 
-def _spread(values: Floats, dates: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, bool]:
+def _with_distinct_times(values: Floats, dates: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, bool]:
     """An equity curve has a row for each event, and its low may be any of them. Each new figure
     of one time is put a microsecond after the last. Also whether there was any."""
     order = in_time_order(dates)

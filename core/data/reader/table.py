@@ -45,7 +45,7 @@ def find_tables(sheet: Sheet, options: Options) -> list[Table]:
     return [_table(part, *_first_dated_row(part, options), options) for part in parts]
 
 
-def columns_of(sheet: Sheet, body: Rows, header: Header) -> list[Column]:
+def _columns_of(sheet: Sheet, body: Rows, header: Header) -> list[Column]:
     """The cells of the rows `body`, under the header's names."""
     width, lines = len(header.names) or int(sheet.widths[body[0]]), sheet.lines[body]
     is_one_run = body[-1] - body[0] + 1 == len(body)
@@ -78,10 +78,9 @@ def _table(sheet: Sheet, first: int, at: int, options: Options) -> Table:
     body = np.arange(first, last + 1)
     if name := Row(0, header.names).cell(at):  # which some exports repeat on every page
         again = body[mask(pc.equal(sheet.columns[at], name))[body]]
-        body = np.delete(
-            body, [n - first for n in again[again > first] if _repeats(sheet, n, header)]
-        )
-    columns = columns_of(sheet, body, header)
+        repeated = [n - first for n in again if n > first and sheet.row(n).cells == header.names]
+        body = np.delete(body, repeated)
+    columns = _columns_of(sheet, body, header)
     if at >= len(columns):
         raise InputError(f"The header has {len(columns)} cells, fewer than the rows under it.")
     notes = [] if header.names else ["The file has no header row."]
@@ -108,10 +107,6 @@ def _table(sheet: Sheet, first: int, at: int, options: Options) -> Table:
     title = list(filter(None, header.titles[-1].cells)) if header.titles else []
     only = title[0] if len(title) == 1 else ""
     return Table(*_join_times(*_join_months(dates, columns)), bool(header.names), only, notes)
-
-
-def _repeats(sheet: Sheet, row: int, header: Header) -> bool:
-    return sheet.row(row).cells == header.names
 
 
 def _is_date(cell: str, periods: bool = False) -> bool:
@@ -199,9 +194,8 @@ def _is_damaged(sheet: Sheet, n: int, neighbour: int, at: int) -> bool:
     if n > neighbour:
         return not date or any(map(str.isdigit, date))
     # Above the body, numbers could be a header of numeric tickers, unless there is one already.
-    has_header = sum(map(bool, sheet.row(n - 1).cells)) >= sum(map(bool, row.beside(at))) + bool(
-        sheet.cell(n - 1, at)
-    )
+    above = sheet.row(n - 1)
+    has_header = sum(map(bool, above.beside(at))) >= sum(map(bool, row.beside(at)))
     return header_key(date) not in vocabulary.DATE and has_header
 
 

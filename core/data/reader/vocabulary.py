@@ -20,81 +20,83 @@ def header_key(name: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", folded(name))
 
 
-def _keys(words: str) -> tuple[str, ...]:
+def header_keys(words: str) -> tuple[str, ...]:
     """In order of preference. An underscore stands for a space."""
     return tuple(dict.fromkeys(map(header_key, words.split())))
 
 
-DATE = _keys(
+DATE = header_keys(
     """date dates date_time timestamp as_of as_of_date trade_date trading_date nav_date price_date
     valuation_date observation_date business_date open_time time day month month_end period
     quarter year datum stichtag handelstag bewertungsdatum zeit tag monat jahr date_de_valeur
     date_vl séance jour mois année fecha día mes año data giorno mese anno dato dag maand jaar
     päivämäärä дата ημερομηνία"""
 )
-YEAR = _keys("year yr jahr année año anno jaar ano rok år год")
-MONTH = _keys("month mo monat mois mes mese maand miesiąc månad месяц")
-QUARTER = _keys("quarter quartal trimestre kwartaal")
-DAY = _keys("day tag jour día giorno dag dzień день")
-TIME = _keys("time uhrzeit zeit heure hora ora tijd tid czas время")
-ADJUSTED = _keys(
+YEAR = header_keys("year yr jahr année año anno jaar ano rok år год")
+MONTH = header_keys("month mo monat mois mes mese maand miesiąc månad месяц")
+QUARTER = header_keys("quarter quartal trimestre kwartaal")
+DAY = header_keys("day tag jour día giorno dag dzień день")
+TIME = header_keys("time uhrzeit zeit heure hora ora tijd tid czas время")
+ADJUSTED = header_keys(
     """adj_close adjusted_close close_adj adj_close_price adjusted adjusted_price adj_price
     bereinigter_schlusskurs adj_schluss clôture_ajustée cours_ajusté cierre_ajustado
     chiusura_aggiustata chiusura_rettificata fechamento_ajustado aangepaste_slotkoers"""
 )
-CLOSE = _keys(
+CLOSE = header_keys(
     """close close_last close_price closing_price last last_price px_last settle price schluss
     schlusskurs schließen zuletzt letzter letzter_kurs kurs clôture cours_de_clôture fermeture
     dernier cours prix cierre precio_de_cierre cerrar último precio chiusura prezzo_di_chiusura
     prezzo slot slotkoers laatste koers fechamento fecho preço stängningskurs stängning senaste
     slutkurs sluttkurs lukkekurs zamknięcie ostatnio päätöskurssi закрытие цена κλείσιμο"""
 )
-NAV = _keys(
+NAV = header_keys(
     """nav nav_per_share nav_per_unit net_asset_value unit_price anteilswert anteilspreis
     rücknahmepreis valeur_liquidative vl valor_liquidativo valore_quota intrinsieke_waarde"""
 )
 RANGE = {
-    "open": _keys(
+    "open": header_keys(
         """open open_price px_open eröffnung eroeffnung eröffnungskurs erster ouverture ouv apertura
         abrir opening abertura öppning åbning otwarcie открытие откр άνοιγμα"""
     ),
-    "high": _keys(
+    "high": header_keys(
         """high high_price px_high hoch tageshoch höchstkurs plus_haut haut élevé máximo massimo
         hoog hoogste máxima högsta høj najwyższy max максимум макс υψηλό"""
     ),
-    "low": _keys(
+    "low": header_keys(
         """low low_price px_low tief tagestief tiefstkurs plus_bas bas faible mínimo laag laagste
         mínima lägsta lav najniższy min минимум мин χαμηλό"""
     ),
 }
-VOLUME = _keys("volume vol volumen px_volume umsatz stücke volumi volym wolumen объём όγκος")
-RETURN = _keys(
+VOLUME = header_keys("volume vol volumen px_volume umsatz stücke volumi volym wolumen объём όγκος")
+RETURN = header_keys(
     """return returns ret daily_return monthly_return net_return performance rendite rendement
     rentabilidad rendimento rentabilidade avkastning stopa_zwrotu доходность"""
 )
-CHANGE = _keys(
+CHANGE = header_keys(
     """change daily_change pct_change chg nav_change veränderung änderung variation var variación
     variazione variação verschil zmiana изм"""
 )
 # What a trading account is worth with its open positions, which its balance leaves out.
-EQUITY = _keys("net_liquidity net_liquidation net_liquidation_value net_liq strategy_equity equity")
+EQUITY = header_keys(
+    "net_liquidity net_liquidation net_liquidation_value net_liq strategy_equity equity"
+)
 VALUE = (
-    *_keys(
+    *header_keys(
         """value market_value account_value portfolio_value total_value ending_value end_value
         ending_market_value closing_value ending_balance end_balance closing_balance
         account_balance"""
     ),
     *EQUITY,
-    *_keys(
+    *header_keys(
         """balance nav ending_nav wert depotwert marktwert endwert kontostand valeur valorisation
         solde valor saldo valore controvalore waarde värde wartość стоимость"""
     ),
 )
-OPENING = _keys(
+OPENING = header_keys(
     """beginning_value beginning_market_value beginning_balance beginning_nav opening_value
     opening_balance starting_value starting_balance start_value anfangswert anfangsbestand"""
 )
-DEPOSITS = _keys(
+DEPOSITS = header_keys(
     """deposit deposits contribution contributions inflow inflows deposited
     subscription subscriptions addition additions paid_in money_in cash_in transfer_in
     transfers_in capital_call capital_calls
@@ -104,7 +106,7 @@ DEPOSITS = _keys(
     inleg aporte aportes insättning insättningar innskudd indbetaling indbetalinger wpłata wpłaty
     пополнение пополнения"""
 )
-WITHDRAWALS = _keys(
+WITHDRAWALS = header_keys(
     """withdrawal withdrawals withdrawn redemption redemptions outflow outflows subtractions
     disbursements paid_out money_out cash_out transfer_out transfers_out auszahlung auszahlungen
     entnahme entnahmen abgang abgänge abfluss abflüsse abhebung abhebungen retrait retraits rachat
@@ -112,19 +114,19 @@ WITHDRAWALS = _keys(
     opnames onttrekking onttrekkingen resgate resgates levantamento levantamentos saque saques uttag
     uttak udbetaling udbetalinger wypłata wypłaty вывод снятие"""
 )
-NET_FLOWS = _keys(
+NET_FLOWS = header_keys(
     """flow flows cash_flow cash_flows net_flow net_flows net_cash_flow net_deposits
     deposit_withdrawal net_new_money mittelfluss nettomittelfluss zahlungsstrom nettoeinzahlungen
     ein_auszahlungen flux flux_de_trésorerie flujo flujos flujo_de_caja flusso flussi
     flusso_di_cassa kasstroom fluxo fluxo_de_caixa przepływy kassaflöde"""
 )
 # The running total of an account's flows.
-INVESTED = _keys(
+INVESTED = header_keys(
     """invested_capital capital_invested net_invested total_invested investiertes_kapital
     capital_investi capital_invertido capitale_investito"""
 )
 FLOWS = (*DEPOSITS, *WITHDRAWALS, *NET_FLOWS)
-PAYOUTS = _keys(
+PAYOUTS = header_keys(
     """distribution distributions dividend dividends income_distribution capital_gain
     capital_gains capital_gain_distribution capital_gains_distribution ausschüttung ausschüttungen
     dividende dividenden dividendes dividendo dividendos dividendi distribución distribuciones
@@ -134,47 +136,51 @@ PAYOUTS = _keys(
 # Of those, the words for what a fund or an account pays out, and never for what it receives.
 DISTRIBUTION = re.compile("distribu|ausschutt|uitkering")
 # What happens inside an account, so that its value already shows it.
-WITHIN_VALUE = _keys(
+WITHIN_VALUE = header_keys(
     """fee fees management_fee management_fees commission commissions swap tax taxes interest income
     cash cash_balance gebühren steuern zinsen erträge frais comisiones commissioni kosten"""
 )
-ACCOUNT = _keys(
+ACCOUNT = header_keys(
     """account account_name account_number account_no account_id portfolio konto depot compte cuenta
     conto rekening conta rachunek счёт"""
 )
-CURRENCY = _keys("currency ccy währung waehrung devise moneda divisa valuta moeda waluta валюта")
-SYMBOL = _keys("symbol ticker ticker_symbol symbole símbolo kürzel тикер")
+CURRENCY = header_keys(
+    "currency ccy währung waehrung devise moneda divisa valuta moeda waluta валюта"
+)
+SYMBOL = header_keys("symbol ticker ticker_symbol symbole símbolo kürzel тикер")
 # These may name the series of a long table too, but could also be remarks.
-LABEL = _keys(
+LABEL = header_keys(
     """isin ric wkn cusip sedol code id security instrument asset holding stock fund fund_name
     share_class portfolio account series name wertpapier fonds bezeichnung titre nom fondo activo
     nombre titolo nome aandeel naam"""
 )
-WEIGHT = _keys(
+WEIGHT = header_keys(
     """weight weights weighting allocation target_weight portfolio_weight of_net_assets gewicht
     gewichtung anteil poids pondération peso ponderación weging vikt waga вес"""
 )
-UNITS = _keys(
+UNITS = header_keys(
     """units quantity qty shares position units_held stück stückzahl anzahl menge bestand quantité
     cantidad títulos aantal quantità quantidade antal ilość количество"""
 )
-UNITS_IN_ISSUE = (*UNITS, *_keys("shares_outstanding units_outstanding"))
+UNITS_IN_ISSUE = (*UNITS, *header_keys("shares_outstanding units_outstanding"))
 # Figures that come with a price, and are none.
 ANCILLARY = (
     *VOLUME,
     *RETURN,
     *CHANGE,
-    *UNITS,
+    *UNITS_IN_ISSUE,
     *WEIGHT,
-    *_keys("shares_outstanding units_outstanding net_assets total_net_assets aum fondsvolumen"),
-    *_keys("dividend dividends distribution stock_splits ausschüttung"),
+    *header_keys("net_assets total_net_assets aum fondsvolumen"),
+    *header_keys("dividend dividends distribution stock_splits ausschüttung"),
 )
 LEVELS = (*ADJUSTED, *CLOSE, *NAV)
 BAR = (*ADJUSTED, *CLOSE, *VOLUME, *(key for keys in RANGE.values() for key in keys))
 KNOWN = frozenset([*DATE, *BAR, *LEVELS, *ANCILLARY, *VALUE, *FLOWS, *CURRENCY, *SYMBOL])
-CASH = _keys("cash cash_balance kasse liquidität barbestand liquidités efectivo liquidità caixa")
-TOTAL = _keys("total totals grand_total sum summe gesamt totale totaal suma итого")
-YEAR_TOTAL = (*TOTAL, *YEAR, *_keys("ytd year_to_date annual yearly full_year fy year_total"))
+CASH = header_keys(
+    "cash cash_balance kasse liquidität barbestand liquidités efectivo liquidità caixa"
+)
+TOTAL = header_keys("total totals grand_total sum summe gesamt totale totaal suma итого")
+YEAR_TOTAL = (*TOTAL, *YEAR, *header_keys("ytd year_to_date annual yearly full_year fy year_total"))
 # The usual names of interest rates, the Federal Reserve's codes among them.
 RATE = re.compile(
     r"(?:dtb|dgs|tbill|euribor|libor)\d\w*|tb\dms|fedfunds|dff|effr|sofr|sonia|estr|eonia|euribor"

@@ -18,7 +18,8 @@ def booked(entry: Entry, multiplier: float) -> list[Booked]:
     if entry.fault or entry.kind not in _BOOKERS:
         raise InputError(entry.fault or "its action is not known")
     try:
-        major_unit(entry.currency), major_unit(entry.fee_currency), major_unit(entry.to_currency)
+        for code in (entry.currency, entry.fee_currency, entry.to_currency):
+            major_unit(code)
     except InputError:
         raise InputError("its currency is not a three-letter code") from None
     apart = []
@@ -159,11 +160,8 @@ def _exchange(entry: Entry, _: float) -> list[Booked]:
 def _reinvest(entry: Entry, multiplier: float) -> list[Booked]:
     entry.units, entry.amount = abs(_units(entry)), entry.amount and -abs(entry.amount)
     (bought,) = _trade(entry, multiplier)
-    return [
-        bought
-        | {"type": "dividend", "units": 0, "fee": 0, "price": None, "amount": -bought["amount"]},
-        bought,
-    ]
+    dividend = {"type": "dividend", "units": 0, "fee": 0, "price": None}
+    return [bought | dividend | {"amount": -bought["amount"]}, bought]
 
 
 def _split(entry: Entry, _: float) -> list[Booked]:

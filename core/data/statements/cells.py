@@ -42,14 +42,14 @@ def figures(texts: list[str], mark: str) -> list[float | None]:
     """
     distinct = list(set(texts))
     with suppress(InputError):
-        return _spread(texts, dict(zip(distinct, _parsed(distinct, mark), strict=True)))
+        return _by_cell(texts, dict(zip(distinct, _parsed(distinct, mark), strict=True)))
     other = "comma" if mark == "point" else "point"
     ours, theirs = _each_parsed(distinct, mark), _each_parsed(distinct, other)
     pairs = list(zip(ours, theirs, strict=True))
     if any(one == UNREADABLE != two for one, two in pairs):
         is_mixed = any(one != UNREADABLE == two for one, two in pairs)
         ours = [_agreed(*pair) for pair in pairs] if is_mixed else theirs
-    return _spread(texts, dict(zip(distinct, ours, strict=True)))
+    return _by_cell(texts, dict(zip(distinct, ours, strict=True)))
 
 
 def days(table: Table, name: str, texts: list[str], order: str | None) -> list[str]:
@@ -114,6 +114,6 @@ def _agreed(one: float, other: float) -> float:
     return one if one == other or math.isnan(one) else UNREADABLE
 
 
-def _spread(texts: list[str], values: dict[str, float]) -> list[float | None]:
+def _by_cell(texts: list[str], values: dict[str, float]) -> list[float | None]:
     found = {text: None if math.isnan(value) else value for text, value in values.items()}
     return [found[text] for text in texts]

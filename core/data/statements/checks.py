@@ -15,7 +15,7 @@ from core.data.statements.tables import text_of
 from core.data.transactions import TRADES, closing
 from core.errors import InputError
 
-_CASH_SLACK, _UNIT_SLACK = 0.02, 0.001
+_CASH_TOLERANCE, _UNIT_TOLERANCE = 0.02, 0.001
 
 
 class Ending(NamedTuple):
@@ -35,7 +35,9 @@ def ending(statement: Statement) -> Ending:
     units, cash = ends_with(statement.transactions)
     # The sum of the amounts is no balance without deposits, or without the earlier trades.
     is_funded = not statement.transactions["type"].isin(TRADES).all()
-    is_whole = not held or all(abs(units.get(n, 0) - u) < 1e-3 for n, u in held.amounts.items())
+    is_whole = not held or all(
+        abs(units.get(n, 0) - u) < _UNIT_TOLERANCE for n, u in held.amounts.items()
+    )
     cash = (cash if is_funded and is_whole else {}) | end.cash | statement.cash
     return Ending(end.units if held else units, end.weights, cash)
 
@@ -43,11 +45,11 @@ def ending(statement: Statement) -> Ending:
 def ends_with(table: pd.DataFrame) -> tuple[dict[str, float], dict[str, float]]:
     """As `closing`, but a history that starts mid-way may split what it does not show as held."""
     table = table.copy()
-    table.loc[_unfounded_splits(table), "type"] = "transfer"
+    table.loc[_splits_without_holding(table), "type"] = "transfer"
     return closing(table)
 
 
-def _unfounded_splits(table: pd.DataFrame) -> list[int]:
+def _splits_without_holding(table: pd.DataFrame) -> list[int]:
     held: dict[str, float] = defaultdict(float)
     found = []
     split = table["symbol"].isin(table["symbol"][table["type"] == "split"])
@@ -117,14 +119,16 @@ def check(found: Entries, ledger: Ledger, table: pd.DataFrame, held: Holdings | 
         ledger.notes.append("The file has no deposits or withdrawals.")
     shorted = {*table["symbol"][table["type"] == "short"]}
     early = [name for name, each in units.items() if each < 0 and name not in shorted]
-    if early := early + table["symbol"][_unfounded_splits(table)].tolist():
+    if early := early + table["symbol"][_splits_without_holding(table)].tolist():
         ledger.notes.append(
             f"More is sold or split than the file shows as held, so it is a short sale or the "
             f"history starts mid-way: {listed(early)}."
         )
 
 
-def _differs(found: Entries, ledger: Ledger, message: str, entry: Entry | None = None) -> None:
+def _report_mismatch(
+    found: Entries, ledger: Ledger, message: str, entry: Entry | None = None
+) -> None:
     if entry and found.is_spliced:
         reason = f"{message[0].lower()}{message[1:]}, and the rows are not in order of date"
         ledger.unsettle(entry.place, text_of(entry.row), reason)
@@ -139,11 +143,11 @@ def _check_total(found: Entries, ledger: Ledger) -> None:
     if totals := [each for each in rows if each.kind == "total"]:
         stated = sum(each.amount or 0 for each in totals)
         total = sum(each.amount or 0 for each in rows) - stated
-        if abs(total - stated) <= _CASH_SLACK:
+        if abs(total - stated) <= _CASH_TOLERANCE:
             ledger.notes.append(f"The amounts add up to the file's total of {stated:,.2f}.")
         else:
             message = f"The amounts add up to {total:,.2f}, but the file's total is {stated:,.2f}"
-            _differs(found, ledger, message, totals[0])
+            _report_mismatch(found, ledger, message, totals[0])
 
 
 def _running_balances(
@@ -182,7 +186,7 @@ def _check_cash(
         if not (entry and found.is_spliced):
             ledger.cash[currency] = balance
         gap, money = balance - cash[currency], f"{currency} {balance:,.2f}".strip()
-        if abs(gap) <= _CASH_SLACK and abs(opening.get(currency, 0)) <= _CASH_SLACK:
+        if abs(gap) <= _CASH_TOLERANCE and abs(opening.get(currency, 0)) <= _CASH_TOLERANCE:
             ledger.notes.append(f"The cash agrees with the file's own balance of {money}.")
             continue
         message = (
@@ -190,8 +194,8 @@ def _check_cash(
         )
         if has_futures:
             ledger.notes.append(f"{message}. Futures are booked at their full worth.")
-        elif currency in opening and abs(gap - opening[currency]) > _CASH_SLACK:
-            _differs(found, ledger, f"{message} from {opening[currency]:,.2f}", entry)
+        elif currency in opening and abs(gap - opening[currency]) > _CASH_TOLERANCE:
+            _report_mismatch(found, ledger, f"{message} from {opening[currency]:,.2f}", entry)
         else:
             ledger.notes.append(
                 f"{message}: the history starts mid-way, with {gap:,.2f} that it does not show."
@@ -202,7 +206,7 @@ def _check_units(
     found: Entries, ledger: Ledger, units: dict[str, float], stated: dict[str, float]
 ) -> None:
     gaps = {name: stated.get(name, 0) - units.get(name, 0) for name in {**stated, **units}}
-    if not (gaps := {name: gap for name, gap in gaps.items() if abs(gap) > _UNIT_SLACK}):
+    if not (gaps := {name: gap for name, gap in gaps.items() if abs(gap) > _UNIT_TOLERANCE}):
         ledger.notes.append("The units agree with the file's own positions.")
         return
     for name, gap in gaps.items():
@@ -210,7 +214,7 @@ def _check_units(
         security = ledger.securities.get(name)
         if gap < 0 <= stated.get(name, 0) and (not security or security.is_modelled):
             message = f"The rows end with {units[name]:g} {name}, but the file's positions have"
-            _differs(found, ledger, f"{message} {stated.get(name, 0):g}")
+            _report_mismatch(found, ledger, f"{message} {stated.get(name, 0):g}")
     missing = listed([f"{gap:g} {name}" for name, gap in gaps.items()])
     ledger.notes.append(
         f"The history starts mid-way: the file's positions need these before its first row: "

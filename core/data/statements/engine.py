@@ -90,7 +90,7 @@ def add_table(found: Entries, table: Table, profile: Profile, options: Options) 
             if is_total and profile.has_total:
                 entry.kind = "total"
             elif is_total or not _has_figures(entry):
-                found.left_out.append(f"{entry.place}: {text_of(row)[:80]}")
+                found.left_out.append(table.quote(row))
                 continue
             else:
                 entry.fault = "it has no date"

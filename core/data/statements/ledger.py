@@ -1,4 +1,4 @@
-"""A file's entries as one history: what needs more than one row to tell."""
+"""Join a file's entries into one history, and settle what no single row can show."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from core.data.statements.tables import text_of
 from core.data.transactions import TRADES
 from core.errors import InputError
 
-STATED = ("total", "opening cash", "closing cash", "security")
+_STATED = ("total", "opening cash", "closing cash", "security")
 _TRADES = (*TRADES, "trade", "reinvest")
 _COSTS = ("fee", "tax", "withdrawal")
 
@@ -38,13 +38,13 @@ class Ledger:
 def ledger_of(entries: list[Entry], held: dict[str, Security]) -> Ledger:
     """`held` has the securities of the file's own positions, which may name those of its rows."""
     ledger = Ledger()
-    _name(entries, held)
+    _complete_entries(entries, held)
     _take_funds_as_cash(entries, ledger)
-    _doubt_signs(entries)
+    _flag_possible_refunds(entries)
     described = _securities(entries, held)
     ignored: Counter[str] = Counter()
     for entry in entries:
-        if entry.kind in STATED and not entry.fault:
+        if entry.kind in _STATED and not entry.fault:
             continue
         multiplier = described[entry.symbol].multiplier if entry.symbol else 1.0
         try:
@@ -78,8 +78,9 @@ def ledger_of(entries: list[Entry], held: dict[str, Security]) -> Ledger:
     return ledger
 
 
-def _name(entries: list[Entry], held: dict[str, Security]) -> None:
-    """A security goes by its ticker, from whichever row has it; else by its ISIN, CUSIP or name."""
+def _complete_entries(entries: list[Entry], held: dict[str, Security]) -> None:
+    """Fill in each entry's net amount, currency and symbol. A security goes by its ticker, from
+    whichever row has it; else by its ISIN, CUSIP or name."""
     tickers: dict[str, str] = {}
     sources: list[tuple[str, Security | Entry]] = [*held.items(), *((e.symbol, e) for e in entries)]
     for symbol, each in sources:
@@ -131,7 +132,7 @@ def _take_funds_as_cash(entries: list[Entry], ledger: Ledger) -> None:
         ledger.notes.append(f"Money-market funds are taken as cash: {listed(traded)}.")
 
 
-def _doubt_signs(entries: list[Entry]) -> None:
+def _flag_possible_refunds(entries: list[Entry]) -> None:
     """Where signs may be left out, a cost of 5 beside costs of -5 could be a refund."""
     loose = [e for e in entries if e.kind in _COSTS and e.amount and not e.profile.is_signed]
     negative = {each.kind for each in loose if (each.amount or 0) < 0}
@@ -221,7 +222,7 @@ def _join_legs(ledger: Ledger) -> None:
                     reason = "it removes a CUSIP that no other row names"
                     ledger.unsettle(leg["place"], text_of(leg["entry"].row), reason)
                 continue
-            rows = _joined(own)
+            rows = _net_legs(own)
             changed += [symbol for row in rows if row["type"] in TRADES]
             ledger.rows += rows
             known.add(symbol)
@@ -232,7 +233,7 @@ def _join_legs(ledger: Ledger) -> None:
         )
 
 
-def _joined(legs: list[Booked]) -> list[Booked]:
+def _net_legs(legs: list[Booked]) -> list[Booked]:
     added = sum(leg["units"] for leg in legs if leg["units"] > 0)
     removed = -sum(leg["units"] for leg in legs if leg["units"] < 0)
     if not (added and removed):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from core.data.reader.encoding import as_utf8
+from core.data.reader.encoding import as_utf8, file_start
 from core.data.reader.limits import check_shape
 from core.data.statements.tables import Table, table_of_records
 from core.errors import InputError
@@ -18,13 +18,12 @@ MOST_NESTING = 40
 _TOO_DEEP = f"The file is nested more than {MOST_NESTING} levels deep."
 _HAS_DTD = "The file declares a document type or entities, which are not read."
 _TAG = re.compile(r"<(/?)([\w.]{1,60}) ?(/?)>([^<]*)")
-_HEAD = 4096
 Record = tuple[int, dict[str, str]]
 
 
 def markup_tables(data: bytes, encoding: str | None) -> list[Table] | None:
     """None for any other kind of file."""
-    head = data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    head = file_start(data)
     for signature, flatten in (
         (rb"(?s)(?=<).*FlexQueryResponse", _flex),
         (rb"(?si)OFXHEADER|(?=<).*<\??OFX", _ofx),

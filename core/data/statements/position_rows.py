@@ -10,7 +10,7 @@ from core.data.reader import vocabulary as words
 from core.data.reader.column import Column
 from core.data.reader.numbers import Numbers, is_number, parse_numbers
 from core.data.reader.sheet import Row
-from core.data.reader.vocabulary import header_key
+from core.data.reader.vocabulary import header_key, header_keys
 from core.data.statements.cells import (
     UNREADABLE,
     column_of,
@@ -22,43 +22,45 @@ from core.data.statements.cells import (
     mark_of,
 )
 from core.data.statements.securities import is_derivative, is_named_as_cash, symbol_text
-from core.data.statements.tables import Table, has_figure, text_of
+from core.data.statements.tables import Table, has_figure
 from core.errors import InputError, UndecidedError
 
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(map(header_key, text.split()))
-
-
-_NAME = _names(
+_NAME = header_keys(
     "name security_name investment_name holding_name description product produkt produit"
 )
 COLUMNS = {
     "symbol": (
         *words.SYMBOL,
-        *_names("symbool/isin symbol/isin holding_ticker issuer_ticker emittententicker"),
+        *header_keys("symbool/isin symbol/isin holding_ticker issuer_ticker emittententicker"),
     ),
     "isin": ("isin",),
     "cusip": ("cusip", "identifier"),
-    "name": (*_NAME, *_names("security_description bezeichnung naam nom nombre nome holdings")),
+    "name": (
+        *_NAME,
+        *header_keys("security_description bezeichnung naam nom nombre nome holdings"),
+    ),
     "label": words.LABEL,
-    "units": (*words.UNITS, *_names("shares_held nominal par_value shares/par no_of_shares")),
+    "units": (*words.UNITS, *header_keys("shares_held nominal par_value shares/par no_of_shares")),
     "weight": words.WEIGHT,
     # Beside units, these only restate the values.
-    "share": _names("of_fund of_funds of_portfolio of_total of_assets of_market_value weightings"),
+    "share": header_keys(
+        "of_fund of_funds of_portfolio of_total of_assets of_market_value weightings"
+    ),
     "price": (
         *words.CLOSE,
-        *_names("share_price unit_price market_price mark_price current_price"),
+        *header_keys("share_price unit_price market_price mark_price current_price"),
     ),
-    "value": (*_names("market_value mkt_val current_value position_value"), *words.VALUE),
-    "local": _names("lokale_waarde local_value valor_local wert_in_lokaler_währung"),
-    "currency": (*words.CURRENCY, *_names("currency_primary local_currency")),
-    "kind": _names("asset_class security_type asset_type asset_category anlageklasse"),
-    "sector": _names("sector group gics_sector industry sektor branche secteur sleeve"),
-    "side": _names("side long/short l/s direction"),
-    "multiplier": _names("multiplier mult"),
-    "account": _names("account_number account account_name account_id client_account_id portfolio"),
-    "date": (*words.DATE, *_names("report_date position_date holdings_date")),
+    "value": (*header_keys("market_value mkt_val current_value position_value"), *words.VALUE),
+    "local": header_keys("lokale_waarde local_value valor_local wert_in_lokaler_währung"),
+    "currency": (*words.CURRENCY, *header_keys("currency_primary local_currency")),
+    "kind": header_keys("asset_class security_type asset_type asset_category anlageklasse"),
+    "sector": header_keys("sector group gics_sector industry sektor branche secteur sleeve"),
+    "side": header_keys("side long/short l/s direction"),
+    "multiplier": header_keys("multiplier mult"),
+    "account": header_keys(
+        "account_number account account_name account_id client_account_id portfolio"
+    ),
+    "date": (*words.DATE, *header_keys("report_date position_date holdings_date")),
 }
 _TEXT_FIELDS = {"date", "symbol", "isin", "cusip", "name", "kind", "sector", "account", "currency"}
 _TOTAL = re.compile(r"(?i)(sub-?)?totals?\b|.*\b(sub-?)?totals?:?$")
@@ -123,9 +125,9 @@ def position_columns(table: Table, options: Options) -> dict[str, int]:
 
 def lots_of(table: Table, columns: dict[str, int], options: Options) -> Lots:
     table, left_out = table.at_one_level()
-    table, footers = _without_text(table, columns["amount"])
+    table, footers = _without_footers(table, columns["amount"])
     texts = {name: table.texts([at]) for name, at in columns.items()}
-    _part_local_values(table, columns, texts)
+    _split_local_values(table, columns, texts)
     numeric = [name for name in ("price", "value", "local", "multiplier") if name in texts]
     mark = mark_of(table, [texts[name] for name in ["amount", *numeric]], options)
     cells = {name: figures(texts[name], mark) for name in numeric}
@@ -169,7 +171,7 @@ def lots_of(table: Table, columns: dict[str, int], options: Options) -> Lots:
         if lot.role != "total" and np.isnan(lot.amount):
             if lot.value != 0:
                 amounts.refuse(lot.row, "is not an amount")
-            left_out.append(_shown(table, table.rows[lot.row]))
+            left_out.append(table.quote(table.rows[lot.row]))
             continue
         code = "" if lot.role == "cash" and lot.name else lot.isin or lot.cusip
         lot.symbol = lot.symbol or code or lot.name
@@ -190,11 +192,7 @@ def _make_short(lot: Lot) -> None:
     lot.value, lot.local = (each and -abs(each) for each in (lot.value, lot.local))
 
 
-def _shown(table: Table, row: Row) -> str:
-    return f"{table.where(row)}: {text_of(row)[:80]}"
-
-
-def _without_text(table: Table, at: int) -> tuple[Table, list[str]]:
+def _without_footers(table: Table, at: int) -> tuple[Table, list[str]]:
     """A footer has a text, or a gap before it, and no figure. A lone ticker is no footer."""
     rows = table.rows
     end = max((n + 1 for n, row in enumerate(rows) if _has_amounts(row, at)), default=0)
@@ -206,7 +204,7 @@ def _without_text(table: Table, at: int) -> tuple[Table, list[str]]:
             has_gap = n > 0 and row.line - rows[n - 1].line > 1
             is_below = is_below or has_gap or (is_alone and " " in filled[0])
         if is_below or (is_alone and _CAPTION.match(filled[0])):
-            dropped.append(_shown(table, row))
+            dropped.append(table.quote(row))
         elif table.is_overlong(row):
             raise InputError(
                 f"{table.where(row)} has {len(row.cells)} cells where {len(table.headers)} are "
@@ -222,7 +220,7 @@ def _has_amounts(row: Row, at: int) -> bool:
     return is_number(row.cell(at)) or (is_wide and has_figure(row))
 
 
-def _part_local_values(table: Table, columns: dict[str, int], texts: dict[str, list[str]]) -> None:
+def _split_local_values(table: Table, columns: dict[str, int], texts: dict[str, list[str]]) -> None:
     """A local value has its currency with it: in the same cell, or before it under one header."""
     if "local" in columns:
         texts["currency"] = list(map(currency_in, texts["local"]))

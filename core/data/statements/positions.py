@@ -100,16 +100,17 @@ def read_positions(found: list[Found], titles: list[Row], options: Options) -> S
     by_date: dict[str, list[tuple[Lots, Lot]]] = defaultdict(list)
     for part in parts:
         if not options.duplicates and len(dates) < 2:
-            statement.notes.extend(_tell_namesakes_apart(part))
-        is_sound = _describe(part, statement)
+            statement.notes.extend(_rename_shared_tickers(part))
+        is_sound = _add_securities(part, statement)
         _check_totals(part, parts, statement.notes, is_sound=is_sound)
         if not is_units and len(dates) < 2:
-            statement.notes.extend(_doubts_of_weights(lots))
+            statement.notes.extend(_weight_notes(lots))
         for lot in part.lots:
-            if lot.role != "total" and not lot.date and len(dates) > 1:
+            if lot.role == "total":
+                continue
+            if not lot.date and len(dates) > 1:
                 part.names.refuse(lot.row, "has no date")
-            if lot.role != "total":
-                by_date[lot.date or sole_date].append((part, lot))
+            by_date[lot.date or sole_date].append((part, lot))
     for date, own in sorted(by_date.items()):
         statement.positions[date] = _holdings(own, options.duplicates, is_units=is_units)
     statement.notes[:0] = _notes(parts, lots, statement)
@@ -155,7 +156,7 @@ def _as_of(titles: list[Row], options: Options, notes: list[str]) -> str:
     return ""
 
 
-def _tell_namesakes_apart(part: Lots) -> list[str]:
+def _rename_shared_tickers(part: Lots) -> list[str]:
     """Two exchanges may use one ticker for two companies, as with SAN in Paris and in Madrid."""
     first: dict[str, Lot] = {}
     renamed = []
@@ -168,8 +169,8 @@ def _tell_namesakes_apart(part: Lots) -> list[str]:
     return [f"These share their ticker with another security: {listed(renamed)}."] * bool(renamed)
 
 
-def _describe(part: Lots, statement: Statement) -> bool:
-    """Fills in the securities. Whether every value is units times price."""
+def _add_securities(part: Lots, statement: Statement) -> bool:
+    """Returns whether every value is units times price."""
     odd, scaled, checked = [], [], False
     for lot in part.lots:
         if lot.role != "holding":
@@ -261,7 +262,7 @@ def _check_totals(part: Lots, parts: list[Lots], notes: list[str], *, is_sound: 
         since = 0.0
 
 
-def _doubts_of_weights(lots: list[Lot]) -> list[str]:
+def _weight_notes(lots: list[Lot]) -> list[str]:
     notes, weight = [], sum(lot.amount for lot in lots)
     if abs(weight - 1) > 0.01 and any(lot.role == "cash" for lot in lots):
         notes.append(f"With its cash, the file comes to {weight:.2%}: rows may be missing.")

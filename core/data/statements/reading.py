@@ -33,7 +33,7 @@ _MOVING = ("amount", "quantity", "qty", "units", "shares", "proceeds", "netamoun
 
 
 @dataclass
-class _Sorted:
+class _Classified:
     """A file's tables, by what they are."""
 
     known: list[tuple[Table, Profile]] = field(default_factory=list)
@@ -73,10 +73,12 @@ def read_statement(
     file passes `opener`, a cached call of `open_sheets`, so that a workbook is opened only once.
     """
     check_bytes(len(data))
-    found, notes, left_out = _Sorted(), list[str](), list[str]()
+    found, notes, left_out = _Classified(), list[str](), list[str]()
     if (tables := markup_tables(data, options.encoding)) is not None:
         found.add(tables, options, profiles)
-    elif (opening := opening_sheet(data, options)) and not _may_be_one(opening, options, profiles):
+    elif (opening := opening_sheet(data, options)) and not _may_be_statement(
+        opening, options, profiles
+    ):
         return None
     else:
         (sheets, notes), left_out = chosen_sheets(data, options, opener)
@@ -108,20 +110,22 @@ def read_statement(
 
 def read_sheet(sheet: Sheet, options: Options) -> Statement | None:
     """The positions on one sheet of a workbook, whose other sheets may hold prices."""
-    found = _Sorted()
+    found = _Classified()
     _add_sheet(found, sheet, options, ())
     return _positions(found, options) if found.positions else None
 
 
-def _may_be_one(sheet: Sheet, options: Options, profiles: Sequence[Profile]) -> bool:
-    found = _Sorted()
+def _may_be_statement(sheet: Sheet, options: Options, profiles: Sequence[Profile]) -> bool:
+    found = _Classified()
     found.add(tables_of(sheet, options, known_headers(profiles), SAMPLE_ROWS), options, profiles)
     return bool(found) or any(each.name for each in found.others)
 
 
-def _add_sheet(found: _Sorted, sheet: Sheet, options: Options, profiles: Sequence[Profile]) -> bool:
+def _add_sheet(
+    found: _Classified, sheet: Sheet, options: Options, profiles: Sequence[Profile]
+) -> bool:
     """Whether it had anything to add."""
-    if _may_be_one(sheet, options, profiles):
+    if _may_be_statement(sheet, options, profiles):
         if len(sheet) > 2 * MOST_TRANSACTIONS:
             raise TooLargeError(f"The file has more than {2 * MOST_TRANSACTIONS:,} rows: split it.")
         found.add(tables_of(sheet, options, known_headers(profiles)), options, profiles)
@@ -131,31 +135,30 @@ def _add_sheet(found: _Sorted, sheet: Sheet, options: Options, profiles: Sequenc
     return bool(pairs)
 
 
-def _positions(found: _Sorted, options: Options) -> Statement:
+def _positions(found: _Classified, options: Options) -> Statement:
     statement = read_positions(found.positions, found.titles, options)
     if not any(each.amounts for each in statement.positions.values()):
         raise InputError("The table has no holdings.")
     return statement
 
 
-def _statement(found: _Sorted, file_name: str, options: Options) -> Statement:
+def _statement(found: _Classified, file_name: str, options: Options) -> Statement:
     if found.known:
         return _transactions(found, options)
     if found.unknown:
         table = found.unknown[0]
-        # Without sides or fees only its pattern says so, and the user may know better.
+        # With no sides or fees, only the pattern of its rows suggests trades.
         may_be_held = not is_transactions(table, replace(options, content="units"))
+        advice = " If each row is instead all that was held on its date, say that it holds units."
         raise InputError(
             f"{file_name} looks like a history of transactions, in a format that is not known. "
-            f"Its columns are {listed(table.headers)}."
-            + " If each row is instead all that was held on its date, say that it holds units."
-            * may_be_held,
+            f"Its columns are {listed(table.headers)}.{advice if may_be_held else ''}",
             remedy="profile",
         )
     return _positions(found, options)
 
 
-def _transactions(found: _Sorted, options: Options) -> Statement:
+def _transactions(found: _Classified, options: Options) -> Statement:
     entries, profile = Entries(), found.known[0][1]
     for table, own in found.known:
         add_table(entries, table, own, options)
@@ -164,7 +167,7 @@ def _transactions(found: _Sorted, options: Options) -> Statement:
         stated = read_positions(found.positions, found.titles, options)
     ledger = ledger_of(entries.rows, stated.securities)
     ignored = {word_key(word) for word, kind in profile.words.items() if kind == "ignore"}
-    moving = [each for each in found.others if _may_move_anything(each)]
+    moving = [each for each in found.others if _may_move_cash_or_units(each)]
     found.others = [each for each in found.others if each not in moving]
     for table in found.unknown + moving:
         name = table.name or ", ".join(table.headers)
@@ -205,7 +208,7 @@ def _transactions(found: _Sorted, options: Options) -> Statement:
     )
 
 
-def _may_move_anything(table: Table) -> bool:
+def _may_move_cash_or_units(table: Table) -> bool:
     is_dated = table.find(_MOVING) and date_column(sample(table)) is not None
     return bool(is_dated) and not re.match(REPEATED_SECTIONS, table.name)
 

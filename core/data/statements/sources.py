@@ -1,4 +1,4 @@
-"""From a file's bytes to its sheets, where the usual reader needs a hand."""
+"""From a file's bytes to its sheets, allowing for the titles and notices that brokers add."""
 
 import re
 from collections.abc import Callable, Sequence

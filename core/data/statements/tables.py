@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from core.data.options import Options
 from core.data.reader.limits import check_shape
@@ -60,6 +61,9 @@ class Table:
 
     def where(self, row: Row) -> str:
         return f"{self.place} {row.line}"
+
+    def quote(self, row: Row) -> str:
+        return f"{self.where(row)}: {text_of(row)[:80]}"
 
     def is_overlong(self, row: Row) -> bool:
         return any(row.cells[len(self.headers) :])
@@ -118,9 +122,13 @@ def tables_of(
     starts += [n for n in range(first, len(rows)) if _is_header(rows[n], known)]
     starts = starts or _unknown_header(rows)
     return [
-        replace(blank, headers=_names(rows[n].cells), rows=rows[n + 1 : end], titles=titles)
-        for n, end in zip(starts, [*starts[1:], len(rows)], strict=False)
-        for titles in [rows[:n] if n == starts[0] else []]
+        replace(
+            blank,
+            headers=_names(rows[n].cells),
+            rows=rows[n + 1 : end],
+            titles=rows[:n] if n == starts[0] else [],
+        )
+        for n, end in pairwise([*starts, len(rows)])
     ]
 
 

@@ -5,7 +5,6 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,12 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.data.history import Fetched, History
+from core.data.history import Fetched
 from core.data.yahoo.reply import Reply, read
 from core.data.yahoo.symbols import INTERVALS, check_symbol, series_name
 from core.errors import InputError
-
-Progress = Callable[[float, str], None]
+from core.work import Progress
 
 _MINUTE_DAYS_A_REQUEST = 7
 _FAILURES_IN_AN_OUTAGE = 3
@@ -26,7 +24,7 @@ _AS_SENT = {"auto_adjust": False, "keepna": True}
 _LIBRARY_LOCK = threading.Lock()  # yfinance's settings are global, and the repair changes one
 
 
-class _Trouble(NamedTuple):
+class _TransientFault(NamedTuple):
     """A failure that may pass, and that may be of one symbol or of all."""
 
     what: str
@@ -34,9 +32,9 @@ class _Trouble(NamedTuple):
     waits: tuple[int, ...]  # the seconds before each further try
 
 
-_LIMITED = _Trouble("Yahoo is limiting requests", "Try again in a few minutes", (2, 8, 30))
-_UNREACHABLE = _Trouble("Yahoo could not be reached", "Check the network connection", (2, 8))
-_DOWN = _Trouble("Yahoo is down", "Try again later", (2, 8))
+_LIMITED = _TransientFault("Yahoo is limiting requests", "Try again in a few minutes", (2, 8, 30))
+_UNREACHABLE = _TransientFault("Yahoo could not be reached", "Check the network connection", (2, 8))
+_DOWN = _TransientFault("Yahoo is down", "Try again later", (2, 8))
 
 
 class Found(NamedTuple):
@@ -47,14 +45,7 @@ class Found(NamedTuple):
 
 
 class _UnavailableError(InputError):
-    """A trouble that outlasted every try."""
-
-
-@dataclass(frozen=True)
-class Download:
-    histories: list[History] = field(default_factory=list)
-    failures: dict[str, str] = field(default_factory=dict)  # a message, by series name
-    notes: list[str] = field(default_factory=list)  # each starts with its series' name
+    """A transient fault that outlasted every try."""
 
 
 def is_offline() -> bool:
@@ -82,11 +73,11 @@ class Yahoo:
         """
         requests = list(dict.fromkeys((check_symbol(symbol), size) for symbol, size in wanted))
         report = progress or (lambda share, message: None)
-        trouble, in_a_row = "", 0
+        fault, in_a_row = "", 0
         for done, (symbol, interval) in enumerate(requests):
             name = series_name(symbol, interval)
             if in_a_row >= _FAILURES_IN_AN_OUTAGE:
-                yield Fetched(name, InputError(f"Not tried. {trouble}"))
+                yield Fetched(name, InputError(f"Not tried. {fault}"))
                 continue
             try:
                 fetched = self._with_back_off(
@@ -95,22 +86,9 @@ class Yahoo:
             except InputError as error:
                 fetched = Fetched(name, error)
             latest = str(fetched.outcome) if isinstance(fetched.outcome, _UnavailableError) else ""
-            in_a_row = in_a_row + 1 if latest and latest == trouble else int(bool(latest))
-            trouble = latest
+            in_a_row = in_a_row + 1 if latest and latest == fault else int(bool(latest))
+            fault = latest
             yield fetched
-
-    def download(
-        self, wanted: Iterable[tuple[str, str]], progress: Progress | None = None
-    ) -> Download:
-        """All that `each` yields, collected."""
-        result = Download()
-        for name, outcome, notes in self.each(wanted, progress):
-            if isinstance(outcome, History):
-                result.histories.append(outcome)
-            else:
-                result.failures[name] = str(outcome)
-            result.notes.extend(f"{name}: {note}" for note in notes)
-        return result
 
     def search(self, text: str) -> list[Found]:
         """The listings that Yahoo knows by that name, ticker or ISIN."""
@@ -124,8 +102,8 @@ class Yahoo:
                 library.data.YfData.cache_get.cache_clear()
                 found = library.Search(text.strip()[:100], news_count=0, session=self._session)
         except Exception as error:
-            if trouble := _trouble(error, library.exceptions):
-                raise InputError(f"{trouble.what}. {trouble.advice}.") from error
+            if fault := _transient_fault(error, library.exceptions):
+                raise InputError(f"{fault.what}. {fault.advice}.") from error
             raise _explain(error, library.exceptions) from error
         keys = ["symbol"], ["longname", "shortname"], ["exchDisp", "exchange"], ["typeDisp"]
         return [
@@ -147,12 +125,12 @@ class Yahoo:
             except InputError:
                 raise
             except Exception as error:  # yfinance lets through whatever a strange answer causes
-                if (trouble := _trouble(error, errors)) is None:
+                if (fault := _transient_fault(error, errors)) is None:
                     raise _explain(error, errors) from error
-                if tries >= len(trouble.waits):
-                    raise _UnavailableError(f"{trouble.what}. {trouble.advice}.") from error
-            for left in range(trouble.waits[tries], 0, -1):
-                say(f"{trouble.what}: trying {symbol} again in {left} s")
+                if tries >= len(fault.waits):
+                    raise _UnavailableError(f"{fault.what}. {fault.advice}.") from error
+            for left in range(fault.waits[tries], 0, -1):
+                say(f"{fault.what}: trying {symbol} again in {left} s")
                 self._sleep(1)
             tries += 1
 
@@ -232,7 +210,7 @@ def _status(error: Exception) -> int | None:
     return getattr(getattr(error, "response", None), "status_code", None)
 
 
-def _trouble(error: Exception, errors: Any) -> _Trouble | None:
+def _transient_fault(error: Exception, errors: Any) -> _TransientFault | None:
     if isinstance(error, errors.YFRateLimitError):
         return _LIMITED
     if isinstance(error, errors.YFDataException):

@@ -31,10 +31,10 @@ def repaired(
     old, new = sent.loc[days], proposed.loc[days]
     unit = max(subunits, 100)
     scale = _scale(old["close"], new["close"], quote, unit)
-    if len(unfounded := _unfounded_jumps(sent, scale, quote, unit)):
+    if len(unsupported := _unsupported_jumps(sent, scale, quote, unit)):
         scale = pd.Series(1.0, days)  # jumps come in pairs, so to take some would make new ones
     payouts, refused = _payout_correction(old, new, scale, subunits)
-    refused = refused.union(unfounded)
+    refused = refused.union(unsupported)
 
     def spread(factor: pd.Series) -> pd.Series:
         return factor.reindex(sent.index).bfill().ffill()
@@ -67,7 +67,7 @@ def _scale(old: pd.Series, new: pd.Series, quote: float | None, unit: int) -> pd
     return scale.where(np.abs(np.log(scale)) > _JUMP, 1.0)
 
 
-def _unfounded_jumps(
+def _unsupported_jumps(
     sent: pd.DataFrame, scale: pd.Series, quote: float | None, unit: int
 ) -> pd.Index:
     """The days on which `scale` takes out a move that may be real."""
@@ -93,16 +93,16 @@ def _payout_correction(
     stated = ((old["dividend"] + old["gain"]) / old["close"].shift()).fillna(0)
     # A dividend may be moved by some days, but it excuses no more of a fall than its size.
     ceiling = np.maximum(was, stated.rolling(2 * _NEAR, center=True).max())
-    is_founded = now <= ceiling * 1.05 + _ROUNDING
+    is_supported = now <= ceiling * 1.05 + _ROUNDING
     if subunits > 1:
         # Pounds taken for pence. Either the stated dividend is too small to be true, or the price
         # opens far lower and closes lower by just that much.
         close = old["close"] * scale
         gap, fall = (1 - price / close.shift() for price in (old["open"] * scale, close))
         is_borne_out = (gap > now / 2) & ((fall - now).abs() < now / 10)
-        is_founded |= (now <= ceiling * subunits * 1.05) & ((now < _USUAL_PAYOUT) | is_borne_out)
+        is_supported |= (now <= ceiling * subunits * 1.05) & ((now < _USUAL_PAYOUT) | is_borne_out)
     is_changed = (now - was).abs() > _ROUNDING
-    is_taken = is_changed & is_founded & (now < 1)
+    is_taken = is_changed & is_supported & (now < 1)
     steps = ((1 - now) / (1 - was)).where(is_taken, 1.0)
     return steps[::-1].cumprod()[::-1].shift(-1, fill_value=1.0), old.index[is_changed & ~is_taken]
 

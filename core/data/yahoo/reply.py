@@ -34,12 +34,8 @@ class Reply:
     @property
     def is_repairable(self) -> bool:
         """Rates and futures have no splits or dividends, and the repair is made for daily bars."""
-        is_price = kind_of(self.symbol, self.interval) == "price"
-        return (
-            is_price
-            and self.interval == "1d"
-            and not (self.is_future or self.symbol.endswith("=X"))
-        )
+        is_rate = self.symbol.endswith("=X") or kind_of(self.symbol, self.interval) != "price"
+        return self.interval == "1d" and not (is_rate or self.is_future)
 
 
 def read(reply: Reply, proposed: pd.DataFrame | None) -> tuple[History, list[str]]:
@@ -50,9 +46,8 @@ def read(reply: Reply, proposed: pd.DataFrame | None) -> tuple[History, list[str
     notes: list[str] = []
     if is_daily_rate(symbol, interval):
         frame = closing_rates(bars).to_frame()
-        history = (
-            quoted_in(history, reply.metadata.get("currency") or "") if kind == "price" else history
-        )
+        if kind == "price":
+            history = quoted_in(history, reply.metadata.get("currency") or "")
     elif kind == "rate":
         frame = _finished(bars[["close"]].where(np.isfinite(bars["close"]), axis=0), reply) / 100
     else:

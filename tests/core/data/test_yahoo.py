@@ -6,22 +6,25 @@ import pytest
 import yfinance
 from pytest import approx
 
-from core.data.history import Event, currency_pair
+from core.data.history import Event, History, currency_pair
 from core.data.yahoo.rates import closing_rates
 from core.errors import InputError
 from tests.helpers import daily
 
 
+def failures_of(yahoo, *symbols):
+    fetched = yahoo.each((symbol, "1d") for symbol in symbols)
+    return {name: str(outcome) for name, outcome, _ in fetched if not isinstance(outcome, History)}
+
+
+def fetch_with_notes(yahoo, symbol, interval="1d"):
+    ((_, outcome, notes),) = yahoo.each([(symbol, interval)])
+    assert isinstance(outcome, History), outcome
+    return outcome, " ".join(notes)
+
+
 def fetch(yahoo, symbol, interval="1d"):
-    result = yahoo.download([(symbol, interval)])
-    assert result.failures == {}
-    return result.histories[0]
-
-
-def fetch_with_notes(yahoo, symbol):
-    result = yahoo.download([(symbol, "1d")])
-    assert result.failures == {}
-    return result.histories[0], " ".join(result.notes)
+    return fetch_with_notes(yahoo, symbol, interval)[0]
 
 
 def walk(days=80, end="2024-06-28"):
@@ -119,18 +122,18 @@ def test_each_failure_has_its_message_and_stops_no_other(yahoo, fake_yahoo):
     fake_yahoo.list("NEW", [1])
     fake_yahoo.list("CL=F", [18, -37, 10])
     fake_yahoo.garbled.add("ODD")
-    result = yahoo.download((symbol, "1d") for symbol in ["NOPE", "ODD", "NEW", "CL=F", "GOOD"])
-    assert [each.name for each in result.histories] == ["GOOD"]
-    assert "misspelt or delisted" in result.failures["NOPE"]
-    assert "could not be read" in result.failures["ODD"]
-    assert "fewer than two prices" in result.failures["NEW"]
-    assert "-37 for 2024-01-03" in result.failures["CL=F"]
+    failures = failures_of(yahoo, "NOPE", "ODD", "NEW", "CL=F", "GOOD")
+    assert list(failures) == ["NOPE", "ODD", "NEW", "CL=F"]
+    assert "misspelt or delisted" in failures["NOPE"]
+    assert "could not be read" in failures["ODD"]
+    assert "fewer than two prices" in failures["NEW"]
+    assert "-37 for 2024-01-03" in failures["CL=F"]
 
 
 def test_a_failed_answer_is_not_replayed(yahoo, fake_yahoo):
     fake_yahoo.list("FLAKY", [1, 2])
     fake_yahoo.garbled.add("FLAKY")
-    assert yahoo.download([("FLAKY", "1d")]).failures
+    assert failures_of(yahoo, "FLAKY")
     fake_yahoo.garbled.clear()
     assert fetch(yahoo, "FLAKY").close.tolist() == [1, 2]
 
@@ -144,7 +147,7 @@ def test_rate_limits_are_waited_out(yahoo, fake_yahoo, waits):
 
 def test_the_rest_are_given_up_after_three_in_a_row_fail_alike(yahoo, fake_yahoo, waits):
     fake_yahoo.rate_limited = 1000
-    failures = yahoo.download((symbol, "1d") for symbol in "ABCDE").failures
+    failures = failures_of(yahoo, *"ABCDE")
     assert failures["C"].startswith("Yahoo is limiting requests")
     assert failures["D"] == failures["E"] == f"Not tried. {failures['C']}"
     assert sum(waits) == 3 * (2 + 8 + 30)
@@ -163,9 +166,9 @@ def test_symbols_that_fail_for_good_cost_no_other(yahoo, fake_yahoo, fault, bad)
     for symbol in symbols:
         fake_yahoo.list(symbol, [1, 2])
     getattr(fake_yahoo, fault).update({symbols[n]: 1000 for n in bad})
-    result = yahoo.download((symbol, "1d") for symbol in symbols)
-    assert list(result.failures) == [symbols[n] for n in bad]
-    assert len(result.histories) == len(symbols) - len(bad)
+    fetched = list(yahoo.each((symbol, "1d") for symbol in symbols))
+    assert [each.name for each in fetched] == symbols
+    assert [n for n, each in enumerate(fetched) if not isinstance(each.outcome, History)] == bad
 
 
 def test_each_symbol_is_handed_over_before_the_next_is_asked_for(yahoo, fake_yahoo):
@@ -178,12 +181,12 @@ def test_each_symbol_is_handed_over_before_the_next_is_asked_for(yahoo, fake_yah
 
 def test_no_network(yahoo, fake_yahoo):
     fake_yahoo.offline = True
-    assert "could not be reached" in yahoo.download([("X", "1d")]).failures["X"]
+    assert "could not be reached" in failures_of(yahoo, "X")["X"]
 
 
 def test_a_symbol_cannot_change_the_address(yahoo):
     with pytest.raises(InputError, match="not a Yahoo symbol"):
-        yahoo.download([("../v7/x?", "1d")])
+        failures_of(yahoo, "../v7/x?")
 
 
 @pytest.mark.parametrize(
@@ -279,7 +282,7 @@ def test_a_split_that_was_not_applied_is_repaired_and_kept(yahoo, fake_yahoo):
     assert history.frame["high"].tolist() == approx((true * 1.01).tolist())
     assert history.events == (Event(iso(true.index[60]), "split", 4),)
     assert notes == (
-        "X: Repaired a misapplied split, dividend or unit in 60 of Yahoo's prices, "
+        "Repaired a misapplied split, dividend or unit in 60 of Yahoo's prices, "
         f"from {iso(true.index[0])} to {iso(true.index[59])}, by up to a factor of 0.25."
     )
 
@@ -326,7 +329,7 @@ def test_prices_come_as_sent_where_the_repair_fails(yahoo, fake_yahoo, broken_re
     history, notes = fetch_with_notes(yahoo, "X")
     assert history.close.tolist() == [100, 110, 99]
     assert "The repair failed (ZeroDivisionError)" in notes
-    assert "misspelt" in yahoo.download([("NOPE", "1d")]).failures["NOPE"]
+    assert "misspelt" in failures_of(yahoo, "NOPE")["NOPE"]
 
 
 def test_a_timeout_in_the_repair_is_tried_again(yahoo, fake_yahoo, waits, monkeypatch):

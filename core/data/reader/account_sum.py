@@ -10,7 +10,7 @@ from core.data.reader.vocabulary import TOTAL, header_key
 _NAME = "All accounts"
 
 
-def together(accounts: list[History]) -> tuple[History | None, list[str]]:
+def sum_of_accounts(accounts: list[History]) -> tuple[History | None, list[str]]:
     """Their sum, on the dates on which each open one has a value; and notes."""
     stated = next((each for each in accounts if header_key(each.name) in TOTAL), None)
     parts = [each for each in accounts if each is not stated]
