@@ -18,7 +18,8 @@ def booked(entry: Entry, multiplier: float) -> list[Booked]:
     if entry.fault or entry.kind not in _BOOKERS:
         raise InputError(entry.fault or "its action is not known")
     try:
-        major_unit(entry.currency), major_unit(entry.fee_currency), major_unit(entry.to_currency)
+        for code in (entry.currency, entry.fee_currency, entry.to_currency):
+            major_unit(code)
     except InputError:
         raise InputError("its currency is not a three-letter code") from None
     apart = []
@@ -70,7 +71,8 @@ def _trade(entry: Entry, multiplier: float) -> list[Booked]:
         raise InputError("it is a purchase with the signs of a sale, as if it were cancelled")
     units = sign * abs(units)
     worth = None if price is None else -units * price * multiplier
-    if entry.amount is None:
+    # A spreadsheet may have 0 for an amount that was left out, and the units were not free.
+    if entry.amount is None or (entry.amount == 0 and worth and profile.is_loose):
         if worth is None:
             raise InputError("it has neither an amount nor a price in the currency of its cash")
         if multiplier == 1 and not entry.multiplier and _may_be_scaled(entry):
@@ -158,11 +160,8 @@ def _exchange(entry: Entry, _: float) -> list[Booked]:
 def _reinvest(entry: Entry, multiplier: float) -> list[Booked]:
     entry.units, entry.amount = abs(_units(entry)), entry.amount and -abs(entry.amount)
     (bought,) = _trade(entry, multiplier)
-    return [
-        bought
-        | {"type": "dividend", "units": 0, "fee": 0, "price": None, "amount": -bought["amount"]},
-        bought,
-    ]
+    dividend = {"type": "dividend", "units": 0, "fee": 0, "price": None}
+    return [bought | dividend | {"amount": -bought["amount"]}, bought]
 
 
 def _split(entry: Entry, _: float) -> list[Booked]:

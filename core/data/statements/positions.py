@@ -13,7 +13,14 @@ from core.data.reader.vocabulary import TOTAL, header_key
 from core.data.statement import Holdings, Statement
 from core.data.statements import securities
 from core.data.statements.cells import is_date
-from core.data.statements.position_rows import COLUMNS, Lot, Lots, lots_of, position_columns
+from core.data.statements.position_rows import (
+    COLUMNS,
+    SUM_TICKER,
+    Lot,
+    Lots,
+    lots_of,
+    position_columns,
+)
 from core.data.statements.securities import listed
 from core.data.statements.tables import Table, text_of
 from core.errors import InputError, UndecidedError
@@ -54,12 +61,16 @@ def as_long(table: Table, options: Options) -> Found | None:
     at = next(iter(table.find(COLUMNS["date"])), 0)
     if not is_date(table.rows[0].cell(at)):
         return None
-    names = {n: name for n, name in enumerate(table.headers) if n != at}
+    names = {
+        n: name
+        for n, name in enumerate(table.headers)
+        if n != at and (name == SUM_TICKER or header_key(name) not in TOTAL)
+    }
     rows = [
         Row(row.line, [row.cell(at), name, row.cell(n), *row.cells[len(table.headers) :]])
         for row in table.rows
         for n, name in names.items()
-        if not is_missing(row.cell(n)) and header_key(name) not in TOTAL
+        if not is_missing(row.cell(n))
     ]
     long = replace(
         table,
@@ -89,16 +100,17 @@ def read_positions(found: list[Found], titles: list[Row], options: Options) -> S
     by_date: dict[str, list[tuple[Lots, Lot]]] = defaultdict(list)
     for part in parts:
         if not options.duplicates and len(dates) < 2:
-            statement.notes.extend(_tell_namesakes_apart(part))
-        is_sound = _describe(part, statement)
+            statement.notes.extend(_rename_shared_tickers(part))
+        is_sound = _add_securities(part, statement)
         _check_totals(part, parts, statement.notes, is_sound=is_sound)
         if not is_units and len(dates) < 2:
-            statement.notes.extend(_doubts_of_weights(lots))
+            statement.notes.extend(_weight_notes(lots))
         for lot in part.lots:
-            if lot.role != "total" and not lot.date and len(dates) > 1:
+            if lot.role == "total":
+                continue
+            if not lot.date and len(dates) > 1:
                 part.names.refuse(lot.row, "has no date")
-            if lot.role != "total":
-                by_date[lot.date or sole_date].append((part, lot))
+            by_date[lot.date or sole_date].append((part, lot))
     for date, own in sorted(by_date.items()):
         statement.positions[date] = _holdings(own, options.duplicates, is_units=is_units)
     statement.notes[:0] = _notes(parts, lots, statement)
@@ -144,7 +156,7 @@ def _as_of(titles: list[Row], options: Options, notes: list[str]) -> str:
     return ""
 
 
-def _tell_namesakes_apart(part: Lots) -> list[str]:
+def _rename_shared_tickers(part: Lots) -> list[str]:
     """Two exchanges may use one ticker for two companies, as with SAN in Paris and in Madrid."""
     first: dict[str, Lot] = {}
     renamed = []
@@ -157,8 +169,8 @@ def _tell_namesakes_apart(part: Lots) -> list[str]:
     return [f"These share their ticker with another security: {listed(renamed)}."] * bool(renamed)
 
 
-def _describe(part: Lots, statement: Statement) -> bool:
-    """Fills in the securities. Whether every value is units times price."""
+def _add_securities(part: Lots, statement: Statement) -> bool:
+    """Returns whether every value is units times price."""
     odd, scaled, checked = [], [], False
     for lot in part.lots:
         if lot.role != "holding":
@@ -250,7 +262,7 @@ def _check_totals(part: Lots, parts: list[Lots], notes: list[str], *, is_sound: 
         since = 0.0
 
 
-def _doubts_of_weights(lots: list[Lot]) -> list[str]:
+def _weight_notes(lots: list[Lot]) -> list[str]:
     notes, weight = [], sum(lot.amount for lot in lots)
     if abs(weight - 1) > 0.01 and any(lot.role == "cash" for lot in lots):
         notes.append(f"With its cash, the file comes to {weight:.2%}: rows may be missing.")
