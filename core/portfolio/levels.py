@@ -51,6 +51,8 @@ def bad_luck(
         raise InputError("The return must be above -100%, and the volatility above zero.")
     days = np.ceil(np.arange(1, steps + 1) * 365 / steps - 1e-9)
     dates = _YEAR_END + pd.to_timedelta(days, unit="D")
+    if 12 % steps == 0:  # months are uneven, so even steps would put two closes into one
+        dates = pd.date_range(_YEAR_END, periods=steps + 1, freq=f"{12 // steps}ME")[1:]
     rule = replace(rule, since=INCEPTION if is_date(rule.since) else rule.since, resets=())
     barrier = Barrier.ahead(pd.Series([1.0], [_YEAR_END]), dates, rule, 1.0)
     random = np.random.default_rng(seed)

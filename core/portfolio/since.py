@@ -12,7 +12,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import days_of, period_ends, position, timestamp
+from core.data.calendar import days_between, days_of, period_ends, position, timestamp
 from core.data.checks import Floats, kernel_array
 from core.data.compiling import njit
 from core.errors import InputError
@@ -23,6 +23,7 @@ PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "day": "D"}
 _WINDOW = re.compile(r"([1-9][0-9]{0,3}) ?(d|m|y)(?:ays?|onths?|ears?)?")
 _LENGTHS = {"d": ("day", 1.0), "m": ("month", 30.44), "y": ("year", 365.25)}
 _PERIOD_DAYS = {"year": 365.25, "quarter": 91.3, "month": 30.44, "day": 1.0}
+_MONTHLY_GAP_DAYS, _MONTH_END_SLACK = 20, pd.Timedelta(days=7)
 
 
 def checked_since(text: str) -> str:
@@ -69,12 +70,10 @@ def first_rows(dates: pd.Index, since: str, resets: Sequence[str] = ()) -> Rows:
     rows, days = np.arange(len(dates)), days_of(dates)
     firsts = np.zeros(len(dates), np.int64)
     if since in PERIODS:
-        firsts[1:] = np.maximum.accumulate(np.where(period_ends(dates, PERIODS[since]), rows, 0))[
-            :-1
-        ]
+        ends = np.where(period_ends(dates, PERIODS[since]), rows, 0)
+        firsts[1:] = np.maximum.accumulate(ends)[:-1]
     elif is_rolling(since):
-        length = pd.DateOffset(**{f"{_LENGTHS[since[-1]][0]}s": int(since[:-1])})  # type: ignore[arg-type]
-        firsts = np.maximum(days.searchsorted(days - length, side="right") - 1, 0)
+        firsts = _window_starts(days, since)
     elif is_date(since):
         firsts = np.minimum(rows, max(position(days, since), 0))
     for reset in resets:
@@ -86,6 +85,18 @@ def first_rows(dates: pd.Index, since: str, resets: Sequence[str] = ()) -> Rows:
 def reference_rows(curve: Floats, firsts: Rows, is_trailing: bool) -> Rows:
     """The row that each is measured from: the last highest since its first, or that first."""
     return _peak_rows(kernel_array(curve), np.array(firsts, np.int64)) if is_trailing else firsts
+
+
+def _window_starts(days: pd.DatetimeIndex, since: str) -> Rows:
+    """The last close at least that long ago. Among monthly or slower prices, a close up to a week
+    later will do: three months before 30 June is 30 March, and February's would add a month."""
+    length = pd.DateOffset(**{f"{_LENGTHS[since[-1]][0]}s": int(since[:-1])})  # type: ignore[arg-type]
+    starts, rows = days - length, np.arange(len(days))
+    before = np.maximum(days.searchsorted(starts, side="right") - 1, 0)
+    after = np.minimum(before + 1, rows)
+    is_sparse = np.append(days_between(days) > _MONTHLY_GAP_DAYS, False)
+    is_near = (after < rows) & (days[after] - starts <= _MONTH_END_SLACK)
+    return np.where(is_sparse[before] & is_sparse[after] & is_near, after, before)
 
 
 @njit(nogil=True, cache=True)

@@ -20,7 +20,7 @@ from core.forecast.horizons import steps_a_year, steps_in
 from core.portfolio.barriers import barrier_of
 from core.portfolio.limits import BREACH, Limit
 from core.portfolio.measures import scope_of
-from core.portfolio.since import PERIODS, days_in
+from core.portfolio.since import days_in, first_rows
 from core.scenario.aftermath import (
     UNPRICED,
     Aftermath,
@@ -203,11 +203,10 @@ def _edges(point: Standpoint, unmoved: Extended, key: str, limit: Limit) -> Iter
 
 def _steps(point: Standpoint, key: str, asked: int) -> int:
     """No more than are left of the limit's period, or than its window holds."""
-    since, dates = scope_of(key).since, point.ahead(asked)
-    if since in PERIODS:
-        periods = dates.to_period(PERIODS[since])
-        return int((periods == periods[0]).sum())
-    return max(int(((dates - point.today).days <= days_in(since)).sum()), 1)
+    if days_in(since := scope_of(key).since) == np.inf:
+        return asked
+    firsts = first_rows(point.ahead(asked).insert(0, point.today), since)
+    return int((firsts[1:] == 0).sum())
 
 
 def _likeliest(past: _Past, edge: Edge) -> Floats | None:

@@ -18,7 +18,7 @@ from core.portfolio.parts import Parts, parts_of
 from core.portfolio.readings import Rule, fall_of, worst_fall
 from core.portfolio.since import checked_since
 from core.portfolio.valuation import sources_of
-from tests.helpers import daily, history, random_prices
+from tests.helpers import daily, dated, history, random_prices
 
 SINCES = ["inception", "year", "quarter", "month", "day", "2020-02-15", "10d", "3m"]
 RESET = "2020-05-06"
@@ -85,6 +85,19 @@ def test_a_fall_its_floor_and_its_barrier_all_follow_the_rule(scope):
     assert barrier.fall * size == approx(expected[-61])
     assert [each[0] for each in barrier.touched(path)] == list(is_reached[-61:].cumsum()[1:] > 0)
     assert next(barrier.falls([np.array([1 - barrier.room])])) == approx(barrier.level)
+
+
+@pytest.mark.parametrize("ends", ["ME", "BME"])
+@pytest.mark.parametrize(("since", "months"), [("1m", 1), ("3m", 3), ("90d", 3), ("1y", 12)])
+def test_a_window_over_monthly_prices_holds_just_that_many_months(ends, since, months):
+    value = VALUE[:84].set_axis(pd.date_range("2018-01-01", periods=84, freq=ends))
+    found = fall_of(value, Rule(since, is_trailing=False)).values
+    assert found[months:].tolist() == approx((-value.pct_change(months))[months:].clip(0).tolist())
+
+
+def test_a_window_never_hides_a_fall_across_a_gap():
+    value = dated({"2024-01-02": 100, "2024-02-15": 80, "2024-04-02": 60})
+    assert fall_of(value, Rule("5d")).values.tolist() == approx([0, 0.2, 0.25])
 
 
 def test_a_fall_that_ends_by_the_calendar_is_no_recovery():
@@ -158,3 +171,11 @@ def test_bad_luck_agrees_with_brownian_motion():
     a_day = norm.cdf(np.log(0.97) / (volatility / np.sqrt(250)))
     (daily_loss,) = bad_luck(Rule("day", is_trailing=False), [0.03], 0.0, volatility, 250)
     assert daily_loss == approx(1 - (1 - a_day) ** 250, abs=0.01)
+
+
+@pytest.mark.parametrize(("since", "steps"), [("month", 12), ("quarter", 4)])
+def test_bad_luck_gives_each_period_one_return_of_its_length(since, steps):
+    deviation = 0.1 / np.sqrt(steps)
+    level = -np.expm1(-2.5 * deviation)
+    (found,) = bad_luck(Rule(since, is_trailing=False), [level], 0.0, 0.1, steps)
+    assert found == approx(1 - norm.cdf(2.5) ** steps, abs=0.005)

@@ -69,6 +69,12 @@ def test_the_nearest_takes_the_fewest_deviations_and_says_what_it_passed_over():
         reverse(point, "drawdown")
 
 
+def test_a_window_of_three_months_holds_three_monthly_steps():
+    prices = related(60, "2023-06-30", "ME")  # and the next three months have 92 days
+    point = point_of(DAILY, histories(prices), {"loss:3m::": Limit(0.2)})
+    assert reverse(point, horizon="1y").steps == 3
+
+
 def test_past_a_breach_it_goes_to_the_next_step():
     found = reverse(point_of(DAILY, histories(PRICES), {"drawdown": Limit(0.001, step=0.6)}))
     assert found.aftermath.drawdown.iloc[-1] == approx(0.601)
