@@ -13,7 +13,7 @@ from core.data.calendar import between
 from core.data.checks import Floats
 from core.data.transactions import TRADES, refuse, with_split_ratios
 from core.errors import InputError
-from core.portfolio.kinds.kind import RECORD, Books
+from core.portfolio.kinds.kind import RECORD, Books, listed
 from core.portfolio.ledger import INTEREST, Ledger
 from core.portfolio.money import indexed
 from core.portfolio.position import (
@@ -112,8 +112,7 @@ def accounted(portfolio: Portfolio, table: pd.DataFrame, sources: Sources) -> Bo
     notes += [] if journal.is_flow.any() else [_NO_CASH]
     for key, (text, is_caution) in _REMARKS.items():
         if whose := [name for name, each in positions.items() if key in each.remarks]:
-            listed = ", ".join(whose[:5]) + f" and {len(whose) - 5} more" * (len(whose) > 5)
-            (cautions if is_caution else notes).append(f"{text}: {listed}.")
+            (cautions if is_caution else notes).append(f"{text}: {listed(whose)}.")
     priced = [each.history for each in securities.values() if each.history]
     current = [each for each in priced if portfolio.detail(each.name).pricing != "delisted"]
     # The first row, of the day before it all began, is only there to show a loss on the first day.
@@ -136,6 +135,7 @@ def accounted(portfolio: Portfolio, table: pd.DataFrame, sources: Sources) -> Bo
         cautions,
         [doubt for each in positions.values() for doubt in each.doubts],
         [(name, date) for name, each in securities.items() for date in each.jumps],
+        {name: each.history for name, each in securities.items() if each.history and each.jumps},
     )
 
 

@@ -60,7 +60,8 @@ def parts_of(portfolio: Portfolio, sources: Sources) -> Parts:
         raise InputError("An account's value series has no holdings.")
     books, prices = portfolio.kind.books(portfolio, sources), {}
     dates, priced = books.weights.index, set(portfolio.ever_held)
-    stored = [sources.histories[name] for name in books.weights.columns if name in priced]
+    histories = {**sources.histories, **books.adjusted}
+    stored = [histories[name] for name in books.weights.columns if name in priced]
     rates = sources.rates([each.currency for each in stored], dates)[0]
     for each in stored:
         own = growth(each)

@@ -12,7 +12,7 @@ from core.data.checks import Floats
 from core.data.history import History
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.prices import Sources, growth
+from core.portfolio.prices import Sources
 
 VIEW = "Today's holdings, carried back."
 ENOUGH_PRICES = 1250  # for the longest usual window, and a year to test it on
@@ -41,8 +41,12 @@ def todays_holdings(
     if not is_steady or not portfolio.kind.has_shares:
         books = portfolio.kind.books(portfolio, sources)
         value = None if books.money is None else books.money["value"]
-    plain = portfolio
+    plain, ever_held = portfolio, set(portfolio.ever_held)
+    candidates = []
     if not is_steady:
+        histories |= books.adjusted
+        stored = (name for name, each in sources.histories.items() if each.kind == "price")
+        candidates = [histories[name] for name in stored if name in ever_held]
         row = last = len(books.weights) - 1
         if on is not None and (row := position(books.weights.index, on)) < 0:
             raise InputError(f"Its record starts on {label(books.weights.index[0])}.")
@@ -71,13 +75,9 @@ def todays_holdings(
             currency=sources.currency,
             **settings,
         )
-        for name in (each for each in held if histories[each].kind == "account"):
-            frame = growth(histories[name]).to_frame("close")
-            histories[name] = replace(histories[name], kind="price", frame=frame)
-    names, ever_held = plain.held if plain.kind.has_shares else [], set(portfolio.ever_held)
-    others = [e for e in sources.histories.values() if e.kind == "price" and e.name in ever_held]
-    unchosen = [] if is_steady else [name for name in names if not portfolio.detail(name).proxy]
-    suggested = _likest({name: histories[name] for name in unchosen}, others)
+    names = plain.held if plain.kind.has_shares else []
+    unchosen = {name: histories[name] for name in names if not portfolio.detail(name).proxy}
+    suggested = _likest(unchosen, candidates)
     for name in names:
         chosen = portfolio.detail(name).proxy
         proxy = sources.series([chosen])[0] if chosen else suggested.get(name)

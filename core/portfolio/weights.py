@@ -167,14 +167,10 @@ def _dated_ledger(
     table = quoted.ffill()[kept]
     starts = np.array([max(position(table.index, date), 0) for date in dates])
     ledger = staged_ledger(table, starts, targets, [rebalance] * len(dates), cash_rate)[0]
-    series = [
-        History(str(name), quoted[[name]].dropna().set_axis(["close"], axis=1)) for name in names
-    ]
-    notes = (
-        held_warnings(quoted[kept], held[kept], series)
-        if isinstance(quoted.index, pd.DatetimeIndex)
-        else []
-    )
+    notes = []
+    if isinstance(quoted.index, pd.DatetimeIndex):
+        series = [History(str(name), quoted[name].dropna().to_frame("close")) for name in names]
+        notes = held_warnings(quoted[kept].rename(columns=str), held[kept], series)
     return ledger, notes + cash_notes(table.index, cash_rate)
 
 

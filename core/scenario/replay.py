@@ -99,7 +99,14 @@ class Period:
             )
         is_cut = near[-1] < end and len(pd.bdate_range(near[-1] + DAY, end)) > 0
         part = f"Its prices cover only part of the period: {label(then[0])} to {label(then[-1])}."
-        return then, [part] * bool(then[0] > start or is_cut)
+        gaps = [part] * bool(then[0] > start or is_cut)
+        waits = then[1:].insert(len(then) - 1, min(end, near[-1])) - then
+        if waits.max() > slack:
+            gaps.append(
+                f"It has no prices after {label(then[waits.argmax()])} for {waits.max().days} days "
+                "of the period, so a low in them is not seen."
+            )
+        return then, gaps
 
 
 NAMED = {name: Period(start, end) for name, start, end in STRESS_PERIODS}

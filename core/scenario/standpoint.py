@@ -13,7 +13,6 @@ from core.data.history import History
 from core.errors import InputError
 from core.forecast.dates import dates_ahead
 from core.portfolio.cash import known_rates
-from core.portfolio.cashflows import time_weighted
 from core.portfolio.currency import exchange_rate, route
 from core.portfolio.definition import Portfolio
 from core.portfolio.kinds.kind import Books
@@ -87,10 +86,11 @@ def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Sta
     now = todays_holdings(portfolio, sources, "never", value.index[-1])
     weights = books.weights.iloc[row]
     weights, priced = weights[weights.abs() > _DUST], set(now.portfolio.held)
-    held = {name: now.histories[name] for name in weights.index if name in priced}
+    histories = now.histories if portfolio.kind.parts else books.adjusted
+    held = {name: histories[name] for name in weights.index if name in priced}
     if not held:
         raise InputError("It holds only cash today.", remedy="cash")
-    closes = {name: _closes(each, portfolio.flows_at_start)[:today] for name, each in held.items()}
+    closes = {name: closes_until(each, today) for name, each in held.items()}
     if not (closes := {name: each for name, each in closes.items() if len(each)}):
         raise InputError("None of its holdings has a stored price as early as this.")
 
@@ -131,7 +131,7 @@ def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Sta
 
 
 def closes_until(history: History, today: pd.Timestamp) -> pd.Series:
-    return _closes(history, False)[:today].rename(history.name)
+    return daily_closes(growth(history))[:today].rename(history.name)
 
 
 def rate_until(
@@ -155,13 +155,6 @@ def side_by_side(prices: pd.DataFrame, others: Mapping[str, pd.Series]) -> pd.Da
     both = combine({"": rows, **others})[0].dropna()
     chosen = whole.iloc[both.pop("").to_numpy(int)].set_axis(both.index)
     return pd.concat([chosen, both], axis=1)
-
-
-def _closes(history: History, flows_at_start: bool) -> pd.Series:
-    if history.kind == "account":
-        flows = history.frame["flow"]
-        return daily_closes(time_weighted(history.close, flows, at_start=flows_at_start))
-    return daily_closes(growth(history))
 
 
 def _rebalancing(

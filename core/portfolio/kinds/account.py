@@ -48,4 +48,5 @@ class Account(PortfolioKind):
             notes=notes,
             warnings=warnings,
             cautions=flow_notes(values, flows, at_start=portfolio.flows_at_start),
+            adjusted={account.name: as_price},
         )

@@ -72,6 +72,7 @@ class Book(PortfolioKind):
             cautions=[*warnings, *(note for each in parts.values() for note in each.cautions)],
             doubts=[doubt for each in parts.values() for doubt in each.doubts],
             explained=[split for each in parts.values() for split in each.explained],
+            adjusted={n: own for each in parts.values() for n, own in each.adjusted.items()},
         )
 
 
@@ -87,12 +88,12 @@ def _own_books(member: Portfolio, sources: Sources) -> Books:
         books = member.kind.books(member, replace(sources, currency=own))
     except InputError as error:
         raise InputError(f"{member.name}: {error}", remedy=error.remedy) from None
-    rate = sources.rates([own], books.weights.index)[0][own]
-    if rate.hasnans:
+    rates, stale = sources.rates([own], books.weights.index)
+    if (rate := rates[own]).hasnans:
         raise InputError(f"The {own} exchange rate starts after {member.name} does.")
     money = None if books.money is None else books.money.mul(rate, axis=0)
     ledger = replace(books.ledger, value=books.ledger.value * rate)
-    return replace(books, ledger=ledger, money=money)
+    return replace(books, ledger=ledger, money=money, warnings=books.warnings + stale)
 
 
 def _sized(name: str, books: Books, size: float, stated: str) -> pd.DataFrame:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from core.data.doubts import Doubt
+from core.data.history import History
 from core.portfolio.ledger import Ledger
 from core.portfolio.prices import Sources
 
@@ -36,6 +38,9 @@ class Books:
     cautions: list[str] = field(default_factory=list)  # warnings that go with its status too
     doubts: list[Doubt] = field(default_factory=list)  # of trades that the stored prices belie
     explained: list[tuple[str, str]] = field(default_factory=list)  # series and dates of its splits
+    # Series as these books read them, where that is not as they are stored: without the jumps of
+    # those splits, and an account as the price of its time-weighted value.
+    adjusted: dict[str, History] = field(default_factory=dict)
 
 
 class PortfolioKind(ABC):
@@ -67,6 +72,10 @@ class PortfolioKind(ABC):
 
 def counted(names: list[str], noun: str = "holding") -> str:
     return f"{len(names):,} {noun}{'' if len(names) == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def unit_of(words: str, currency: str) -> str:

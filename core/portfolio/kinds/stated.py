@@ -13,7 +13,7 @@ from core.data.calendar import between, label, position
 from core.data.checks import Floats
 from core.data.history import History
 from core.errors import InputError
-from core.portfolio.kinds.kind import RECORD, Books, PortfolioKind
+from core.portfolio.kinds.kind import RECORD, Books, PortfolioKind, listed
 from core.portfolio.ledger import Ledger
 from core.portfolio.prices import Sources, gapless_prices, growth, held_warnings, side_by_side
 from core.portfolio.stages import Stage, held_rows, staged_ledger, stages_of
@@ -22,11 +22,15 @@ from core.portfolio.traded import traded_over_adjusted
 if TYPE_CHECKING:
     from core.portfolio.definition import Portfolio
 
+_UNPRICED = "Left out, having no prices and no trades, so that their falls are unseen: {}."
+
 
 class Stated(PortfolioKind):
     def books(self, portfolio: Portfolio, sources: Sources) -> Books:
         if not portfolio.record:
-            return self.carried_back(portfolio, sources, None)
+            books = self.carried_back(portfolio, sources, None)
+            unpriced = [name for name in self.held(portfolio) if name not in books.weights]
+            return replace(books, cautions=[_UNPRICED.format(listed(unpriced))] * bool(unpriced))
         first, *later = stages = stages_of(sources.records[portfolio.record])
         if first.date:
             return _dated(portfolio, stages, sources)

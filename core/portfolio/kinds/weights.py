@@ -24,7 +24,8 @@ class Weights(Stated):
 
     def is_steady(self, portfolio: Portfolio) -> bool:
         is_alone = [each for each in portfolio.holdings.values() if each] == [1]
-        return not portfolio.record and (is_alone or portfolio.rebalance != "never")
+        has_changed = portfolio.record or portfolio.held != portfolio.ever_held  # as by a delisting
+        return not has_changed and (is_alone or portfolio.rebalance != "never")
 
     def carried_back(self, portfolio: Portfolio, sources: Sources, end: str | None) -> Books:
         prices, notes, warnings = prices_until(portfolio, sources, end)

@@ -16,9 +16,10 @@ from core.errors import InputError
 from core.portfolio import contributions, time_weighted, value
 from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.exposure import carried_back, exposure
+from core.portfolio.parts import parts_of
 from core.portfolio.performance import performance
 from core.portfolio.stages import Stage, table_of
-from core.portfolio.valuation import evaluate
+from core.portfolio.valuation import evaluate, sources_of
 from tests.helpers import daily, history, random_prices
 
 PRICES = random_prices(2, 300)
@@ -170,6 +171,39 @@ def test_an_accounts_flows_can_count_from_the_start_of_their_day():
     values, flows = daily(0, 950, 10_890.5), daily(0, 1000, 10_000)
     assert time_weighted(values, flows).tolist() == approx([1, 0.95, 0.8905])
     assert time_weighted(values, flows, at_start=True).iloc[-1] == approx(0.95 * 10_890.5 / 10_950)
+
+
+def test_a_book_reads_a_members_flows_as_the_member_does():
+    histories = {"X": account("X", (100, 9950, 9950), [0, 9900, 0])}
+    both = book(Portfolio("X", "account", account="X", flows_at_start=True), flows_at_start=True)
+    assert exposure(both, histories).returns["X"].tolist() == approx([-0.005, 0])
+    prices = parts_of(both, sources_of(both, histories)).prices
+    assert underwater(prices["X"]).tolist() == approx([0, 0.005, 0.005])
+
+
+def test_a_book_warns_of_a_stale_rate_that_converts_a_member():
+    histories = {
+        "A": history("A", [10] * 15, currency="USD"),
+        "USDEUR": history("USDEUR", (1, 0.9), kind="fx"),
+    }
+    found = evaluate(book(Portfolio("U", "units", {"A": 5}), currency="EUR"), histories)
+    assert [each[:15] for each in found.warnings] == ["USDEUR is stale"]
+
+
+@pytest.mark.parametrize("method", ["weights", "units"])
+def test_a_holding_with_neither_prices_nor_trades_is_not_left_out_in_silence(method):
+    details = {"Call": Detail(pricing="trades")}
+    found = evaluate(Portfolio("P", method, {"A": 0.5, "Call": 0.5}, details=details), HISTORIES)
+    (caution,) = found.cautions
+    assert caution.endswith("unseen: Call.")
+
+
+def test_a_delisted_holding_among_steady_weights_counts_as_cash_today():
+    details = {"B": Detail(pricing="delisted")}
+    portfolio = Portfolio("P", holdings={"A": 0.5, "B": 0.5}, details=details)
+    found = exposure(portfolio, HISTORIES | {"B": history("B", PRICES["B"][:200])})
+    assert list(found.weights) == list(found.returns) == ["A"]
+    assert "has no current prices, and counts as cash" in found.warnings[0]
 
 
 def test_the_figures_that_misled(reference_table):

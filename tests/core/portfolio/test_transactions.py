@@ -12,7 +12,9 @@ from core.data.transactions import closing, lacking, signed, table_of
 from core.drawdown import underwater
 from core.errors import InputError
 from core.portfolio.definition import Detail, Portfolio
+from core.portfolio.exposure import exposure
 from core.portfolio.money import in_money, money_weighted
+from core.portfolio.parts import parts_of
 from core.portfolio.statement import by_group, differences, positions
 from core.portfolio.valuation import evaluate, sources_of
 from tests.helpers import daily, history, random_prices
@@ -145,6 +147,18 @@ def test_a_split_counts_once(closes, events, rows):
     assert (found.money["value"].tolist(), found.doubts) == (approx([1000, 1040, 1000, 960]), ())
     assert found.explained == ((("A", DAYS[2]),) if closes is TRADED else ())
     assert positions(arguments[0], sources_of(*arguments), None).table["units"]["A"] == approx(20)
+
+
+@pytest.mark.parametrize("is_member", [False, True])
+def test_a_split_in_prices_as_traded_is_no_move_of_the_holding(is_member):
+    """Ten shares become one, which would pass for a new peak."""
+    rows = [DEPOSIT, row(0, "buy", "A", 100, 10), row(2, "split", "A", ratio=0.1)]
+    portfolio, *stored = made(rows, history("A", (10, 8, 80, 72)))
+    if is_member:
+        portfolio = Portfolio("Book", "book", {"1": 0}, members=(portfolio,))
+    prices = parts_of(portfolio, sources_of(portfolio, *stored)).prices
+    assert underwater(prices["A"]).tolist() == approx([0, 0.2, 0.2, 0.28])
+    assert exposure(portfolio, *stored).returns["A"].tolist() == approx([-0.2, 0, -0.1])
 
 
 PAID = Event(DAYS[2], "dividend", 2.0)

@@ -107,6 +107,12 @@ def test_a_shut_market_carries_its_price_and_a_long_run_is_flagged():
     assert "B is stale: its price of 2024-01-04 is carried for 13 days" in values.attrs["notes"][0]
 
 
+def test_dated_weights_flag_a_stale_column_whose_name_is_a_number():
+    prices = pd.DataFrame({0: daily(50, 45, *[None] * 10), 1: daily(*[100] * 12)})
+    (note,) = value(prices, pd.DataFrame([[0.5, 0.5]], prices.index[:1])).attrs["notes"]
+    assert note.startswith("0 is stale")
+
+
 def test_cash_earns_the_rate_that_was_known_the_day_before():
     prices = dated({"2021-01-01": 1, "2022-01-01": 1, "2023-01-01": 1}).to_frame("A")
     rates = dated({"2021-01-01": 0.10, "2022-01-01": 0.02, "2023-01-01": 0.50})

@@ -138,6 +138,12 @@ def test_a_holiday_is_no_gap_but_part_of_a_period_is():
         assert "only part of the period" in run(period, WEIGHTS, histories(PRICES)).gaps[0]
 
 
+@pytest.mark.parametrize("hole", [slice(9, 30), slice(-15, None)], ids=["inside", "at the end"])
+def test_weeks_in_which_nothing_has_a_price_are_a_gap(hole):
+    (said,) = run(PERIOD, ALONE, histories(PRICES.drop(THEN.index[hole]))).gaps
+    assert said.startswith(f"It has no prices after {THEN.index[hole.start - 1]:%Y-%m-%d}")
+
+
 def test_too_little_of_it_is_refused_and_so_is_a_benchmark_without_prices():
     with pytest.raises(InputError, match=r"Too much of it lacks prices.*: A, B \("):
         run(PERIOD, WEIGHTS, histories(PRICES.assign(A=PRICES["A"][-99:], B=PRICES["B"][-99:])))
