@@ -13,12 +13,10 @@ from core.data.calendar import between
 from core.data.checks import Floats
 from core.data.transactions import TRADES, refuse, with_split_ratios
 from core.errors import InputError
-from core.portfolio.kinds.kind import RECORD, Books, listed
+from core.portfolio.kinds.kind import RECORD, Books, index_unit, listed
 from core.portfolio.ledger import INTEREST, Ledger
 from core.portfolio.money import indexed
-from core.portfolio.position import (
-    Position,
-)
+from core.portfolio.position import Position
 from core.portfolio.prices import Sources, held_warnings
 from core.portfolio.securities import positions_of, securities_of, valuation_dates
 
@@ -92,7 +90,7 @@ def accounted(portfolio: Portfolio, table: pd.DataFrame, sources: Sources) -> Bo
     table["held"] = table["symbol"].where(
         is_own & table["symbol"].isin(table["symbol"][is_move]), ""
     )
-    securities = dict(securities_of(portfolio, table, sources))
+    securities = securities_of(portfolio, table, sources)
     quoted, is_held = valuation_dates(table, securities)
     dates, notes = quoted.index, []
     table["row"] = dates.searchsorted(pd.DatetimeIndex(table["date"]))
@@ -123,7 +121,7 @@ def accounted(portfolio: Portfolio, table: pd.DataFrame, sources: Sources) -> Bo
     value = money["value"].where(money["value"] > 0, np.inf).to_numpy()[:, None]
     return Books(
         Ledger(ledger.value[kept], ledger.gains[kept]),
-        f"Value of 100 {sources.currency}".strip(),
+        index_unit(sources.currency),
         RECORD,
         pd.DataFrame(held.worth * held.rates / value, dates, held.names)[kept],
         money[kept],

@@ -68,7 +68,7 @@ def allocations(
         )
     if (flat := returns.columns[returns.std() < 1e-12]).size:
         raise InputError(f"{flat[0]} never moves, so it would be the whole answer. Leave it out.")
-    solved = _solve(returns.to_numpy(), report)
+    solved = _frontier_and_least_cdar(returns.to_numpy(), report)
     names = [*(f"Frontier {n + 1}" for n in range(len(solved) - 1)), LEAST_CDAR]
     weights = pd.DataFrame([_in_basis_points(row) for row in solved], names, returns.columns)
     weights.loc[CURRENT] = current
@@ -77,8 +77,9 @@ def allocations(
 
 def safest(returns: Floats) -> Floats:
     """The weights of least CDaR, and under them those of least variance."""
-    calmest = least_variance(variance_root(returns))
-    return np.array([_in_basis_points(least_cdar(returns, calmest)), _in_basis_points(calmest)])
+    min_variance = least_variance(variance_root(returns))
+    min_cdar = least_cdar(returns, min_variance)
+    return np.array([_in_basis_points(min_cdar), _in_basis_points(min_variance)])
 
 
 def walk_forward(
@@ -135,10 +136,10 @@ def _returns_needed(count: int) -> int:
     return min(max(_FEWEST_RETURNS, _RETURNS_A_HOLDING * count), _ENOUGH_RETURNS)
 
 
-def _solve(returns: Floats, report: Progress) -> Floats:
+def _frontier_and_least_cdar(returns: Floats, report: Progress) -> Floats:
     means, root = returns.mean(axis=0), variance_root(returns)
-    calmest, boldest = least_variance(root), np.arange(len(means)) == means.argmax()
-    targets = np.linspace(calmest @ means, means.max(), FRONTIER_POINTS)[1:-1]
+    min_variance, max_return = least_variance(root), np.arange(len(means)) == means.argmax()
+    targets = np.linspace(min_variance @ means, means.max(), FRONTIER_POINTS)[1:-1]
     middle = run_pieces(
         lambda target: least_variance(root, means - target),
         targets.tolist(),
@@ -146,7 +147,7 @@ def _solve(returns: Floats, report: Progress) -> Floats:
         progress=stage(report, 0.1, 0.7),
     )
     report(0.7, "The least CDaR")
-    return np.vstack([calmest, *middle, boldest, least_cdar(returns, calmest)])
+    return np.vstack([min_variance, *middle, max_return, least_cdar(returns, min_variance)])
 
 
 def _in_basis_points(weights: Floats) -> Floats:

@@ -24,6 +24,11 @@ def cash_returns(dates: pd.Index, rate: CashRate) -> Floats:
     return np.expm1(np.log1p(rates) * days_between(dates) / 365) if rates.any() else rates
 
 
+def cash_growth(dates: pd.Index, rate: CashRate) -> Floats:
+    """What 1.0 in cash on the first date has grown to on each."""
+    return np.cumprod(np.append(1.0, 1 + cash_returns(dates, rate)))
+
+
 def known_rates(dates: pd.Index, rate: CashRate) -> Floats:
     """The annual rate known on each date."""
     if isinstance(rate, pd.Series):

@@ -35,6 +35,11 @@ class Detail:
         if not 0 < self.multiplier < math.inf or self.pricing not in PRICING:
             raise InputError("A multiplier must be above zero, and a pricing one of those offered.")
 
+    @property
+    def is_quoted(self) -> bool:
+        """Whether it has current prices."""
+        return self.pricing not in ("trades", "delisted")
+
 
 @dataclass(frozen=True)
 class Portfolio:
@@ -86,17 +91,13 @@ class Portfolio:
     @cached_property
     def held(self) -> list[str]:
         """The series whose prices today's value needs."""
-        names = self.kind.held(self)
-        return [name for name in names if self.detail(name).pricing not in ("trades", "delisted")]
+        return [name for name in self.kind.held(self) if self.detail(name).is_quoted]
 
     @cached_property
     def ever_held(self) -> list[str]:
         """The series that make up the value on any date."""
-        names = [
-            *self.kind.held(self),
-            *self.former,
-            *(n for m in self.members for n in m.ever_held),
-        ]
+        names = [*self.kind.held(self), *self.former]
+        names += [name for each in self.members for name in each.ever_held]
         return [name for name in dict.fromkeys(names) if self.detail(name).pricing != "trades"]
 
     @cached_property

@@ -49,17 +49,10 @@ def exposure(
     on: Any = None,
 ) -> Exposure:
     """Intraday bars give way to each day's last, since risk is forecast a day ahead."""
-    sources = sources_of(portfolio, histories, records)
-    today = todays_holdings(portfolio, sources, "daily", on)
-    portfolio, sources = today.portfolio, replace(sources, histories=today.histories)
-    books = portfolio.kind.books(portfolio, sources)
-    held = [today.histories[name] for name in portfolio.held]
-    if is_alone := len(held) == 1 and held[0].kind == "account":  # whose flows have their timing
-        prices = books.ledger.value.to_frame(held[0].name)
-        traded = np.arange(len(prices))
-    else:
-        found = sources.aligned(held, portfolio.start or None)
-        prices, traded = found.prices, np.flatnonzero(found.is_quoted)
+    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "daily", on)
+    kind = today.portfolio.kind
+    books, found = kind.books(today.portfolio, today.sources), today.aligned()
+    prices, traded = found.prices, np.flatnonzero(found.is_quoted)
     if len(traded) < 3:
         raise InputError("The holdings all have a price on fewer than three dates.")
     rows = traded[period_ends(prices.index[traded], "D")]
@@ -73,11 +66,11 @@ def exposure(
         pd.DataFrame(returns, days[1:], prices.columns, copy=False),
         weights.set_axis(days).iloc[1:],
         None if money is None else as_of(money, days).bfill().fillna(money.iloc[-1]).iloc[1:],
-        sources.currency,
+        today.sources.currency,
         days_of(prices.index).unique().difference(days),
         is_intraday(prices.index),
         tuple(dict.fromkeys([*today.warnings, *books.cautions, *books.warnings])),
-        (books.view if is_alone else VIEW, *today.notes),
+        (VIEW if kind.parts else books.view, *today.notes),
     )
 
 
@@ -89,11 +82,10 @@ def carried_back(
 ) -> Valuation:
     """The value of today's holdings through the past, their weights restored monthly.
     Models take it `on_calendar`, once its dates are chosen."""
-    sources = sources_of(portfolio, histories, records)
-    today = todays_holdings(portfolio, sources, "monthly", on)
+    today = todays_holdings(portfolio, sources_of(portfolio, histories, records), "monthly", on)
     # In the currency of what is held today, where the record states none.
-    currency = sources_of(today.portfolio, today.histories).currency
-    sources = replace(sources, histories=today.histories, currency=currency)
+    currency = sources_of(today.portfolio, today.sources.histories).currency
+    sources = replace(today.sources, currency=currency)
     found = as_carried_back(today.portfolio, valued_on(today.portfolio, sources))
     notes, warnings = (*today.notes, *found.notes), (*today.warnings, *found.warnings)
     return replace(found, notes=notes, warnings=warnings)

@@ -13,10 +13,8 @@ from core.drawdown.measures import tail_mean
 from core.errors import InputError
 
 LEVEL = 0.95
-_FIRMNESS = (
-    1e5  # the weight of the mean's equation, which is then missed by about its inverse squared
-)
-_NEWCOMERS = 25  # holdings that may enter the linear programme in one round
+_PENALTY = 1e5  # the weight of the mean's equation, which is missed by about its inverse squared
+_MOST_ENTERING = 25  # holdings that may enter the linear programme in one round
 _GAP = 1e-7  # between the bounds on the least CDaR, in daily volatilities
 _FAILED = "The optimiser found no solution. Try fewer holdings, or other dates."
 Rows = NDArray[np.intp]
@@ -39,7 +37,7 @@ def least_variance(root: Floats, excess: Floats | None = None) -> Floats:
 
     rows = [root]
     if excess is not None and excess.any():
-        rows.insert(0, _FIRMNESS * excess / np.abs(excess).max())
+        rows.insert(0, _PENALTY * excess / np.abs(excess).max())
     equations = np.vstack([*rows, np.ones(root.shape[1])])
     try:
         found = nnls(equations, np.arange(len(equations)) == len(equations) - 1)[0]
@@ -60,7 +58,7 @@ def least_cdar(returns: Floats, start: Floats) -> Floats:
     paths /= returns.std() or 1
     tail, closes = (1 - LEVEL) * len(returns), np.arange(len(paths))
     weights, falls, lowest = start, np.empty(0, np.intp), -math.inf
-    held = np.argsort(-start, kind="stable")[:_NEWCOMERS]
+    held = np.argsort(-start, kind="stable")[:_MOST_ENTERING]
     size = 0, 0
     while True:
         path = paths @ weights
@@ -74,13 +72,13 @@ def least_cdar(returns: Floats, start: Floats) -> Floats:
         size, (troughs, tops) = (len(falls), len(held)), np.divmod(falls, len(paths))
         losses = paths[tops] - paths[troughs]
         weights = np.zeros(len(start))
-        weights[held], chances = _on_falls(losses[:, held], troughs, tail)
+        weights[held], chances = _restricted_dual(losses[:, held], troughs, tail)
         expected = chances @ losses
-        lowest, best = expected.min(), np.argsort(expected, kind="stable")[:_NEWCOMERS]
+        lowest, best = expected.min(), np.argsort(expected, kind="stable")[:_MOST_ENTERING]
         held = np.union1d(held, best[expected[best] < expected[held].min()])
 
 
-def _on_falls(losses: Floats, troughs: Rows, tail: float) -> tuple[Floats, Floats]:
+def _restricted_dual(losses: Floats, troughs: Rows, tail: float) -> tuple[Floats, Floats]:
     """The best weights against these falls alone, by the dual: the chances of the falls that make
     the least of the holdings' expected losses greatest, with no date likelier than `1 / tail`."""
     from scipy import sparse

@@ -40,10 +40,8 @@ class Ledger:
 
     def then(self, later: "Ledger") -> "Ledger":
         """Followed by another, which is scaled to start where this one ends."""
-        scale, is_new = (
-            self.value.iloc[-1] / later.value.iloc[0],
-            later.value.index > self.value.index[-1],
-        )
+        scale = self.value.iloc[-1] / later.value.iloc[0]
+        is_new = later.value.index > self.value.index[-1]
         gains = pd.concat([self.gains, later.gains[is_new] * scale]).fillna(0.0)
         return Ledger(pd.concat([self.value, later.value[is_new] * scale]), gains)
 

@@ -37,9 +37,7 @@ class Limit:
         values = values + _ROUNDING
         ranks = np.searchsorted([self.warning or self.breach, self.breach], values, side="right")
         if self.step:
-            return np.asarray(
-                ranks + (np.maximum(values - self.breach, 0) // self.step).astype(int)
-            )
+            ranks = ranks + (np.maximum(values - self.breach, 0) // self.step).astype(int)
         return ranks
 
     def rank(self, value: float) -> int:
@@ -63,9 +61,8 @@ class Limit:
 
 @dataclass(frozen=True)
 class Limits:
-    levels: dict[str, Limit] = field(
-        default_factory=dict
-    )  # by `Scope.key`, in the order of `MEASURES`
+    # By `Scope.key`, in the order of `MEASURES`.
+    levels: dict[str, Limit] = field(default_factory=dict)
     model: str = "garch_evt"  # of the ES
     tail: float = 0.01
     stale_days: int | None = None  # None goes by the prices' frequency

@@ -17,6 +17,7 @@ from core.portfolio.since import INCEPTION, checked_since, days_in, since_words
 from core.portfolio.valuation import Valuation
 
 ANY_MONEY = "money"  # the currency of a portfolio that names none
+NO_BENCHMARK = "It has no benchmark with prices on its dates."
 _FEWEST_PRICES = 0.8  # in a period or a window, on average
 
 
@@ -151,7 +152,7 @@ def _own(known: Evidence, scope: Scope, rule: Rule) -> Reading:
 def _relative(known: Evidence, _: Scope, rule: Rule) -> Reading:
     valued = known.valuation()
     if valued.benchmark is None:
-        raise InputError("It has no benchmark with prices on its dates.")
+        raise InputError(NO_BENCHMARK)
     both = shared_dates(valued.ledger.value, valued.benchmark)
     return fall_of(both["own"] / both["other"], rule)
 

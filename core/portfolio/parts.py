@@ -14,7 +14,7 @@ from core.portfolio.ledger import Rows
 from core.portfolio.prices import Sources, growth
 from core.portfolio.readings import Part
 
-_DUST = 1e-9  # of the value: what rounding leaves of a position that was sold
+WEIGHT_DUST = 1e-9  # of the value: what rounding leaves of a position that was sold
 _RUIN = 1e-9  # of its value the day before: the least that a group keeps
 
 
@@ -32,7 +32,7 @@ class Parts:
             raise InputError(f"It has never held '{name}'.")
         for each in [name] if name else self.weights.columns:
             weight = self.weights[each].to_numpy()
-            side = np.where(np.abs(weight) > _DUST, np.sign(weight), 0.0)
+            side = np.where(np.abs(weight) > WEIGHT_DUST, np.sign(weight), 0.0)
             # A long position that turns short at a close has made its loss as a long one.
             for sign in (1.0, -1.0):
                 if (side == sign).any():
@@ -50,9 +50,9 @@ class Parts:
             weights, prices = self.weights[members].to_numpy(), self.prices[members].to_numpy()
             gross = np.abs(weights).sum(axis=1)
             gains = (weights[:-1] * (prices[1:] / prices[:-1] - 1)).sum(axis=1)
-            growths = 1 + gains / np.where(gross > _DUST, gross, np.inf)[:-1]
+            growths = 1 + gains / np.where(gross > WEIGHT_DUST, gross, np.inf)[:-1]
             curve = np.cumprod(np.append(1.0, np.maximum(growths, _RUIN)))
-            yield Part(group, curve, _held_from(gross > _DUST))
+            yield Part(group, curve, _held_from(gross > WEIGHT_DUST))
 
 
 def parts_of(portfolio: Portfolio, sources: Sources) -> Parts:
@@ -68,9 +68,7 @@ def parts_of(portfolio: Portfolio, sources: Sources) -> Parts:
         are_bars = is_intraday(dates) and is_intraday(own.index)
         local = own.reindex(dates, method="ffill") if are_bars else as_of(own, dates)
         prices[each.name] = local * rates[each.currency]
-    for name in (
-        each for each in books.weights.columns if each not in priced
-    ):  # but by its own trades
+    for name in books.weights.columns.difference(list(priced), sort=False):  # by their own trades
         if books.units is None or books.money is None:
             raise InputError(f"{name} has no stored prices.")
         units = books.units[name].where(books.units[name].abs() > 0)

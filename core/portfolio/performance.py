@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.data.calendar import Frequency, frequency, period_ends, wall_clock
-from core.data.checks import observed_prices
+from core.data.checks import Floats, observed_prices
 from core.drawdown.measures import max_drawdown
 from core.errors import InputError
 from core.portfolio.cash import CashRate, cash_returns
@@ -53,7 +53,6 @@ def performance(
     values, found = prices.to_numpy(), frequency(prices.index)
     returns = values[1:] / values[:-1] - 1
     excess = returns - cash_returns(prices.index, cash_rate)
-    losses = np.minimum(excess, 0)
     years, root = len(returns) / found.per_year, math.sqrt(found.per_year)
     growth = float(values[-1] / values[0])
     try:
@@ -61,18 +60,25 @@ def performance(
     except OverflowError:  # a few minutes' gain, compounded for a year
         annual = None
     deepest = max_drawdown(prices) if deepest is None else deepest
-    several = len(returns) > 1
     return Performance(
         frequency=found,
         years=years,
         total_return=growth - 1,
         annual_return=annual,
-        volatility=float(returns.std(ddof=1)) * root if several else None,
-        sharpe=_ratio(excess.mean() * root, excess.std(ddof=1)) if several else None,
-        sortino=_ratio(excess.mean() * root, math.sqrt(np.mean(losses**2))),
+        volatility=float(returns.std(ddof=1)) * root if len(returns) > 1 else None,
         calmar=None if annual is None else _ratio(annual, deepest),
-        omega=_ratio(np.maximum(excess, 0).mean(), -losses.mean()),
+        **excess_ratios(excess, root),
     )
+
+
+def excess_ratios(excess: Floats, root: float = 1.0) -> dict[str, float | None]:
+    """`sharpe`, `sortino` and `omega` as in `Performance`, where `root` is sqrt(P)."""
+    reward, losses = excess.mean() * root, np.minimum(excess, 0)
+    return {
+        "sharpe": _ratio(reward, excess.std(ddof=1)) if len(excess) > 1 else None,
+        "sortino": _ratio(reward, math.sqrt(np.mean(losses**2))),
+        "omega": _ratio(np.maximum(excess, 0).mean(), -losses.mean()),
+    }
 
 
 def monthly_returns(prices: pd.Series) -> pd.DataFrame:

@@ -105,10 +105,8 @@ def at_stored_prices(
     """`closes` are split-adjusted, on the valuation dates, and `scale` is its multiplier."""
     dates, has_events = closes.index, any(each.kind == "dividend" for each in history.events)
     prices = scale * closes.to_numpy() * dividends_after(history, dates)
-    trades, position = (
-        np.flatnonzero(entries.is_trade & (entries.cash * units < 0)),
-        _at(entries, units, prices),
-    )
+    position = _at(entries, units, prices)
+    trades = np.flatnonzero(entries.is_trade & (entries.cash * units < 0))
     rows = entries.rows[trades]
     gaps = np.log(-entries.cash[trades] / units[trades] / prices[rows])
     slack = _OFF_THE_CLOSE + 2 * np.nan_to_num(np.abs(np.log(prices[rows] / prices[rows - 1])))

@@ -57,7 +57,15 @@ class Sources:
         return cast(Aligned, self._last[2])
 
     def series(self, names: Iterable[str], kind: Kind = "price") -> list[History]:
-        return [find_history(name, kind, self.histories) for name in names]
+        found = []
+        for name in names:
+            if (history := self.histories.get(name)) is None:
+                raise InputError(f"No series named '{name}' is stored.", remedy="series")
+            if history.kind != kind:
+                own, needed = _KIND_NAMES[history.kind], _KIND_NAMES[kind]
+                raise InputError(f"'{name}' is {own}, and {needed} is needed here.")
+            found.append(history)
+        return found
 
     def cash_rate(self, rate: float | str) -> CashRate:
         return self.series([rate], "rate")[0].close if isinstance(rate, str) else rate
@@ -104,15 +112,6 @@ def _doubted(history: History, grown: pd.Series, since: Any) -> list[str]:
     return warnings
 
 
-def find_history(name: str, kind: Kind, histories: Mapping[str, History]) -> History:
-    if name not in histories:
-        raise InputError(f"No series named '{name}' is stored.", remedy="series")
-    if histories[name].kind != kind:
-        found = _KIND_NAMES[histories[name].kind]
-        raise InputError(f"'{name}' is {found}, and {_KIND_NAMES[kind]} is needed here.")
-    return histories[name]
-
-
 def gapless_prices(
     held: list[History], sources: Sources, start: str | None
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
@@ -147,10 +146,10 @@ def _aligned(held: list[History], sources: Sources, start: str | None) -> Aligne
     return Aligned(prices, is_quoted, (*notes, *start_notes), tuple(warnings))
 
 
-def side_by_side(series: Mapping[str, pd.Series], may_be_bars: bool = True) -> pd.DataFrame:
+def side_by_side(series: Mapping[str, pd.Series]) -> pd.DataFrame:
     """On the dates of any of them, blank where one has no price. Unlike `combine`, it leaves the
     calendar open, since that depends on what is held when."""
-    are_bars = may_be_bars and all(is_intraday(each.index) for each in series.values())
+    are_bars = all(is_intraday(each.index) for each in series.values())
     if are_bars and len({bar_size(each.index) for each in series.values()}) == 1:
         return combine(series)[0]
     return daily_table(series)

@@ -74,9 +74,8 @@ def worst_fall(dates: pd.Index, parts: Iterable[Part], rule: Rule) -> Reading:
         is_worse = falls[closes] > worst
         worst[is_worse], whose[is_worse] = falls[closes][is_worse], part.name
         is_sold[is_worse] = np.append(np.diff(part.held_from[closes]) > 0, False)[is_worse]
-        is_rolled[is_worse] = np.append(firsts[closes[1:]] > references[closes[:-1]], False)[
-            is_worse
-        ]
+        loses_reference = np.append(firsts[closes[1:]] > references[closes[:-1]], False)
+        is_rolled[is_worse] = loses_reference[is_worse]
         if is_worse[-1] or curve is None:
             curve = pd.Series(np.abs(part.curve), dates)[part.held_from < rows]
     opened = days[:0]

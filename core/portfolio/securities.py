@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -40,25 +39,32 @@ class Security:
     others: list[Event]  # its source's, which the history lacks
     jumps: list[str]  # the dates on which the stored prices were not adjusted for one
 
+    @property
+    def splits(self) -> list[Event]:
+        return sorted(self.own + self.others)
+
 
 def securities_of(
     portfolio: Portfolio, table: pd.DataFrame, sources: Sources
-) -> Iterator[tuple[str, Security]]:
+) -> dict[str, Security]:
+    """Those in the column `held` of the transactions, whose splits have their ratios."""
     stated: dict[str, list[Event]] = {}
-    for name, date, ratio in table.loc[
-        table["type"] == "split", ["held", "date", "ratio"]
-    ].to_numpy():
+    splits = table.loc[table["type"] == "split", ["held", "date", "ratio"]]
+    for name, date, ratio in splits.to_numpy():
         stated.setdefault(name, []).append(Event(date, "split", ratio))
+    found = {}
     for name in filter(None, table["held"].unique()):
+        own = stated.get(name, [])
         if portfolio.detail(name).pricing == "trades":
-            yield name, Security(None, stated.get(name, []), [], [])
+            found[name] = Security(None, own, [], [])
             continue
         if name not in sources.histories:
             refuse(table, table["held"] == name, f"no prices of {name} are stored", "security")
         (history,) = sources.series([name])
         known = [each for each in history.events if each.kind == "split"]
-        closes, *splits = reconciled(daily_closes(growth(history)), stated.get(name, []), known)
-        yield name, Security(replace(history, frame=closes.to_frame("close")), *splits)  # type: ignore[arg-type]
+        closes, own, others, jumps = reconciled(daily_closes(growth(history)), own, known)
+        found[name] = Security(replace(history, frame=closes.to_frame("close")), own, others, jumps)
+    return found
 
 
 def valuation_dates(
@@ -78,23 +84,20 @@ def valuation_dates(
     # Units as traded would do, were it not for splits.
     units = table["units"].where(table["type"] != "split", 0.0).to_numpy(copy=True)
     for name, each in securities.items():
-        if each.own or each.others:
+        if each.splits:
             own = (table["held"] == name).to_numpy()
-            units[own] *= splits_after(sorted(each.own + each.others), days[own])
-    rows, columns = (
-        quoted.index.searchsorted(days),
-        quoted.columns.get_indexer(pd.Index(table["held"])),
-    )
+            units[own] *= splits_after(each.splits, days[own])
+    rows = quoted.index.searchsorted(days)
+    columns = quoted.columns.get_indexer(pd.Index(table["held"]))
     moves = np.zeros((len(quoted) + 2, len(series) + 1))  # the last column takes what has no series
     np.add.at(moves, (rows + 1, columns), units)
     held = (np.abs(np.cumsum(moves, axis=0)) > DUST)[:-2, :-1]
     kept = valued_rows(quoted, held) if series else np.ones(len(quoted), bool)
     kept[[0, *rows[rows < len(quoted)]]] = True
-    # A date that is left out hands its prices on to the next.
-    carried = (
-        quoted if kept.all() else quoted.groupby(np.cumsum(kept) - kept).last().iloc[: kept.sum()]
-    )
-    return carried.set_axis(quoted.index[kept]), held[kept]
+    dates = quoted.index[kept]
+    if not kept.all():  # a date that is left out hands its prices on to the next
+        quoted = quoted.groupby(np.cumsum(kept) - kept).last().iloc[: len(dates)]
+    return quoted.set_axis(dates), held[kept]
 
 
 def positions_of(

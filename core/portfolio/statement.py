@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data.align import as_of, daily_closes
+from core.data.align import as_of
 from core.data.calendar import label, position
-from core.data.history import Event
 from core.data.transactions import with_split_ratios
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
-from core.portfolio.position import reconciled
+from core.portfolio.kinds.stated import adjusted_units
 from core.portfolio.prices import Sources
-from core.portfolio.traded import splits_after, traded_over_adjusted
+from core.portfolio.securities import securities_of
+from core.portfolio.traded import splits_after
 
 UNGROUPED = "No group"
 
@@ -47,15 +47,16 @@ def positions(portfolio: Portfolio, sources: Sources, date: pd.Timestamp | None)
         table["units"] = table["value"] / prices
         return Positions(dates[row], books.view, table, {sources.currency: rest}, value, 0.0)
     record = sources.records[portfolio.record]
-    later = [splits_after(_splits(name, record, sources), day)[0] for name in table.index]
+    own = with_split_ratios(record[record["symbol"].isin(table.index)])
+    securities = securities_of(portfolio, own.assign(held=own["symbol"]), sources)
+    later = [splits_after(securities[name].splits, day)[0] for name in table.index]
     table["units"] = books.units.iloc[row][table.index] / later
     cash = {
         str(code): float(each) for code, each in books.cash.iloc[row].items() if abs(each) > 1e-9
     }
     rates = sources.rates(cash, day)[0].iloc[0]
-    return Positions(
-        dates[row], books.view, table, cash, value, rest - sum(rates[c] * cash[c] for c in cash)
-    )
+    owed = rest - sum(rates[code] * amount for code, amount in cash.items())
+    return Positions(dates[row], books.view, table, cash, value, owed)
 
 
 def differences(
@@ -86,17 +87,5 @@ def _traded_price(portfolio: Portfolio, name: str, sources: Sources, day: pd.Ind
     if history is None or history.kind != "price":
         return np.nan
     rate = sources.rates([history.currency], day)[0][history.currency].iloc[0]
-    price = as_of(history.close, day).iloc[0] * traded_over_adjusted(history, day)[0]
-    return float(price * rate * portfolio.detail(name).multiplier)
-
-
-def _splits(name: str, record: pd.DataFrame, sources: Sources) -> list[Event]:
-    rows = with_split_ratios(record[record["symbol"] == name]).query("type == 'split'")
-    stated = [
-        Event(date, "split", ratio) for date, ratio in zip(rows["date"], rows["ratio"], strict=True)
-    ]
-    if (history := sources.histories.get(name)) is None:
-        return stated
-    known = [each for each in history.events if each.kind == "split"]
-    _, own, others, _ = reconciled(daily_closes(history.close), stated, known)
-    return sorted(own + others)
+    price = as_of(history.close, day).iloc[0] * adjusted_units(portfolio, history, day)[0]
+    return float(price * rate)

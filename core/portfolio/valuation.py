@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from core.data.calendar import days_of, frequency, label, stretch, trading_calendar
@@ -15,7 +16,7 @@ from core.portfolio.cash import CashRate, cash_notes
 from core.portfolio.currency import route
 from core.portfolio.definition import Portfolio
 from core.portfolio.ledger import Ledger
-from core.portfolio.prices import Sources, find_history, gapless_prices
+from core.portfolio.prices import Flags, Sources, gapless_prices
 
 Records = Mapping[str, pd.DataFrame]
 _MIXED_WEEKS = (
@@ -53,12 +54,11 @@ class Valuation:
 
     def on_calendar(self) -> "Valuation":
         """For all that is annualised or counted in steps: a weekend's moves and flows fall to the
-        next trading day. The first and the last date stay, and with them the whole return."""
+        next trading day."""
         if self.calendar is None:
             return self
         value = self.ledger.value
-        kept = days_of(value.index).isin(self.calendar)
-        kept[[0, -1]] = True
+        kept = calendar_rows(value.index, self.calendar)
         dates, steps = value.index[kept], kept.cumsum() - kept
         ledger = Ledger(value[kept], self.ledger.gains.groupby(steps).sum().set_axis(dates))
         money = self.money
@@ -101,21 +101,17 @@ def evaluate(
 
 
 def valued_on(portfolio: Portfolio, sources: Sources) -> Valuation:
-    books, currency = portfolio.kind.books(portfolio, sources), sources.currency
-    histories = sources.histories
+    books, histories = portfolio.kind.books(portfolio, sources), sources.histories
     cash_rate = sources.cash_rate(portfolio.cash_rate)
     warnings = [*books.cautions, *books.warnings, *(each.text for each in books.doubts[:3])]
     warnings += cash_notes(books.ledger.value.index, cash_rate)
 
-    held = [histories[name].frame.index for name in portfolio.ever_held if name in histories]
-    dates = books.ledger.value.index
-    calendar = trading_calendar(held) if len(held) > 1 else None
-    if calendar is not None and (len(dates) < 2 or frequency(dates).period):
-        calendar = None
+    held = [histories[name] for name in portfolio.ever_held if name in histories]
+    calendar = calendar_of(held, books.ledger.value.index)
 
     benchmark = None
     if portfolio.benchmark:
-        history = find_history(portfolio.benchmark, "price", histories)
+        history = sources.series([portfolio.benchmark])[0]
         try:
             table, _, doubts = gapless_prices([history], sources, portfolio.start or None)
             benchmark, warnings = table[history.name], warnings + doubts
@@ -123,7 +119,7 @@ def valued_on(portfolio: Portfolio, sources: Sources) -> Valuation:
             warnings.append(_left_out(error))
     return Valuation(
         books.ledger,
-        currency,
+        sources.currency,
         books.unit,
         cash_rate,
         benchmark,
@@ -137,6 +133,19 @@ def valued_on(portfolio: Portfolio, sources: Sources) -> Valuation:
         tuple(books.explained),
         calendar,
     )
+
+
+def calendar_of(held: list[History], dates: pd.Index) -> pd.DatetimeIndex | None:
+    """The `trading_calendar` of a portfolio valued on `dates`; None if all of them count."""
+    calendar = trading_calendar([each.frame.index for each in held]) if len(held) > 1 else None
+    return None if calendar is None or len(dates) < 2 or frequency(dates).period else calendar
+
+
+def calendar_rows(dates: pd.Index, calendar: pd.DatetimeIndex | None) -> Flags:
+    """Those on the calendar, and the first and the last, so that the whole return stays."""
+    kept = np.ones(len(dates), bool) if calendar is None else days_of(dates).isin(calendar)
+    kept[[0, -1]] = True
+    return kept
 
 
 def base_currency(portfolio: Portfolio, currencies: Mapping[str, str]) -> str:

@@ -132,17 +132,11 @@ def contributions(
 def _ledger(
     prices: pd.DataFrame, weights: Dated, rebalance: str, cash_rate: CashRate
 ) -> tuple[Ledger, list[str]]:
-    if not isinstance(prices, pd.DataFrame):
-        raise InputError("Prices must be a DataFrame with a column for each holding.")
     if isinstance(weights, pd.DataFrame):
-        return _dated_ledger(prices, weights, rebalance, cash_rate)
-    held = held_weights(weights, prices.columns)
-    if held:
-        table, notes, warnings = common_history(check_prices(prices[list(held)]))
-    else:
-        table, notes, warnings = check_numbers(prices)[[]], [], []
-    ledger = weighted_ledger(table, np.array(list(held.values())), rebalance, cash_rate)[0]
-    return ledger, notes + warnings + cash_notes(table.index, cash_rate)
+        return _dated_ledger(check_table(prices), weights, rebalance, cash_rate)
+    table, held, notes = held_prices(prices, weights)
+    ledger = weighted_ledger(table, held.to_numpy(), rebalance, cash_rate)[0]
+    return ledger, notes + cash_notes(table.index, cash_rate)
 
 
 def _dated_ledger(
@@ -151,10 +145,8 @@ def _dated_ledger(
     weights = check_numbers(weights).fillna(0.0)
     names = list(held_weights(weights.abs().max(), prices.columns))
     quoted = check_prices(prices[names]) if names else check_numbers(prices).iloc[:, :1]
-    targets, dates = (
-        weights.reindex(columns=quoted.columns, fill_value=0.0).to_numpy(),
-        list(weights.index),
-    )
+    targets = weights.reindex(columns=quoted.columns, fill_value=0.0).to_numpy()
+    dates = list(weights.index)
     # As with undated weights, it starts once its first holdings all have a price.
     while len(dates) > 1 and position(quoted.index, dates[1]) < 0:
         dates, targets = dates[1:], targets[1:]
@@ -172,6 +164,23 @@ def _dated_ledger(
         series = [History(str(name), quoted[name].dropna().to_frame("close")) for name in names]
         notes = held_warnings(quoted[kept].rename(columns=str), held[kept], series)
     return ledger, notes + cash_notes(table.index, cash_rate)
+
+
+def check_table(prices: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(prices, pd.DataFrame):
+        raise InputError("Prices must be a DataFrame with a column for each holding.")
+    return prices
+
+
+def held_prices(
+    prices: pd.DataFrame, weights: Weights
+) -> tuple[pd.DataFrame, pd.Series, list[str]]:
+    """The gapless prices of what is held, its weights, and notes on their start and staleness."""
+    held = held_weights(weights, check_table(prices).columns)
+    if not held:
+        return check_numbers(prices)[[]], pd.Series(dtype=float), []
+    table, notes, warnings = common_history(check_prices(prices[list(held)]))
+    return table, pd.Series(held), notes + warnings
 
 
 def held_weights(weights: Weights, columns: pd.Index) -> dict[Hashable, float]:

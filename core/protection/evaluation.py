@@ -1,7 +1,5 @@
 """How a strategy did: along its one path, and over a year from every start."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,7 @@ from core.data.checks import kernel_array
 from core.drawdown.kernels import TOLERANCE
 from core.drawdown.measures import max_drawdown
 from core.errors import InputError
-from core.portfolio.performance import performance
+from core.portfolio.performance import excess_ratios, performance
 from core.protection import kernels
 from core.protection.plan import Plan, Trading
 from core.risk.models.simple import historical_risk
@@ -105,18 +103,10 @@ def year_calmar(years: pd.DataFrame) -> Figures:
 def year_figures(years: pd.DataFrame, cash: pd.DataFrame) -> Figures:
     """Panel B: the same figures, of the yearly returns. Drawdown and Calmar are means."""
     returns = years["value"].to_numpy() - 1
-    excess = returns + 1 - cash["value"].to_numpy()
-    losses, several = np.minimum(excess, 0), len(returns) > 1
-
-    def over(risk: float, reward: float = excess.mean()) -> float | None:
-        return reward / risk if risk > TOLERANCE else None
-
     return {
         **year_calmar(years),
-        "volatility": returns.std(ddof=1) if several else None,
-        "sharpe": over(excess.std(ddof=1)) if several else None,
-        "sortino": over(math.sqrt(np.mean(losses**2))),
-        "omega": over(-losses.mean(), np.maximum(excess, 0).mean()),
+        "volatility": returns.std(ddof=1) if len(returns) > 1 else None,
+        **excess_ratios(returns + 1 - cash["value"].to_numpy()),
         "participation": years["participation"].mean(),
         "turnover": years["turnover"].mean(),
         **_tail_figures(returns),

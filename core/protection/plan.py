@@ -150,9 +150,8 @@ def dppi_plan(
     max_multiplier: float | None = None,
 ) -> Plan:
     returns, forecasts = _with_risk(returns, risk)
-    sizes = 1 / (
-        check_between(scale, "scale of the risk", 0.01, 100, "1 leaves it as it is") * forecasts
-    )
+    scale = check_between(scale, "scale of the risk", 0.01, 100, "1 leaves it as it is")
+    sizes = 1 / (scale * forecasts)
     if max_multiplier is not None:
         most = check_between(max_multiplier, "largest multiplier", 1e-6, math.inf, "such as 20")
         sizes = np.minimum(sizes, most)

@@ -100,19 +100,12 @@ def walk_forward(
 def _laid_out(market: Market, rules: Sequence[Strategy]) -> tuple[Plan, list[Floats], list[Floors]]:
     """Any one plan, for the dates and the cash; and each rule's sizes and floors. Rules that
     differ only in their floor share one plan, since laying it out costs more than running it."""
-    has_floor = [rule.kind in ("cppi", "dppi") for rule in rules]
-    bare = [
-        replace(rule, level=0, reset="never") if floored else rule
-        for rule, floored in zip(rules, has_floor, strict=True)
-    ]
+    bare = [replace(rule, level=0, reset="never") if rule.has_floor else rule for rule in rules]
     plans = {rule: rule.plan(market) for rule in dict.fromkeys(bare)}
     plan = plans[bare[0]]
     resets = {rule.reset for rule in rules}
     full = {reset: full_floors(plan.closes, reset, plan.discount_rates) for reset in resets}
-    floors = [
-        full[rule.reset].at(rule.level * floored)
-        for rule, floored in zip(rules, has_floor, strict=True)
-    ]
+    floors = [full[rule.reset].at(rule.level * rule.has_floor) for rule in rules]
     return plan, [plans[rule].sizes for rule in bare], floors
 
 

@@ -78,6 +78,10 @@ class Strategy:
     scale: float = 1.0
     trading: Trading = Trading()  # noqa: RUF009
 
+    @property
+    def has_floor(self) -> bool:
+        return self.kind in ("cppi", "dppi")
+
     def plan(self, market: Market) -> Plan:
         """With forecasts, CPPI covers their dates only, so that it compares with the others."""
         return replace(self._whole_plan(market), since=market.since)
@@ -108,10 +112,10 @@ class Strategy:
         ledger = plan.ledger()
         tomorrow, size = ledger.iloc[-1], float(plan.sizes[-1])
         held = float(tomorrow["exposure"] - tomorrow["trade"]) if held is None else held
-        if plan.floor and floor is None:
+        if not plan.floor:
+            floor = None
+        elif floor is None:
             floor = float(tomorrow["opening_floor"] / ledger["value"].iloc[-2])
-        wanted = kernels.wanted_exposure(
-            1.0, (floor or 0.0) if plan.floor else 0.0, held, size, plan.terms
-        )
+        wanted = kernels.wanted_exposure(1.0, floor or 0.0, held, size, plan.terms)
         exposure = kernels.after_filter(wanted, held, plan.terms)
-        return Instruction(floor if plan.floor else None, size, held, wanted, exposure)
+        return Instruction(floor, size, held, wanted, exposure)

@@ -55,11 +55,9 @@ def calmar_survey(
         year_calmar(rolling_years(plan)) if in_years else path_calmar(plan)
         for plan in plans.values()
     ]
-    return (
-        _with_edges(rows, plans, in_years)
-        if edges
-        else pd.DataFrame(rows, list(plans), dtype=float)
-    )
+    if edges:
+        return _with_edges(rows, plans, in_years)
+    return pd.DataFrame(rows, list(plans), dtype=float)
 
 
 def levels_around(strategy: Strategy) -> list[Strategy]:

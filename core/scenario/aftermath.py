@@ -14,7 +14,7 @@ from core.data.quality import LONG_GAP_DAYS
 from core.drawdown import underwater
 from core.errors import InputError
 from core.portfolio.barriers import floor_of
-from core.portfolio.cash import cash_returns
+from core.portfolio.cash import cash_growth
 from core.portfolio.ledger import INTEREST, Ledger, rebalancing_rows
 from core.portfolio.limits import BREACH, Limit
 from core.portfolio.measures import Scope, scope_of
@@ -112,7 +112,7 @@ class Extended:
         growth = np.vstack([np.ones(len(point.weights)), np.maximum(path.growth, NOTHING)])
         cash, resets = np.ones(len(dates)), np.zeros(len(dates), bool)
         if path.then is not None:
-            cash[1:] = np.cumprod(1 + cash_returns(dates, point.interest))
+            cash = cash_growth(dates, point.interest)
             resets = rebalancing_rows(dates, point.rebalance)
         values, self._shares, self.gains = _held(point, growth, cash, resets)
         self.value, self.growth = pd.Series(values, dates[: len(values)]), growth[: len(values)]
@@ -200,6 +200,21 @@ def aftermath(point: Standpoint, path: Path) -> Aftermath:
         path.notes,
         record.warnings,
     )
+
+
+def one_step(
+    point: Standpoint,
+    growth: pd.Series,
+    how: pd.Series,
+    benchmark: float | str,
+    gaps: list[str],
+    notes: list[str],
+) -> Path:
+    """A move at the next close. A holding that `growth` lacks stays as it is."""
+    names, date = point.weights.index, point.ahead(1)
+    table = pd.DataFrame([growth.reindex(names, fill_value=1.0).to_numpy()], date, names)
+    other = benchmark if isinstance(benchmark, str) else pd.Series(benchmark, date)
+    return Path(table, how.reindex(names), other, None, tuple(gaps), tuple(notes))
 
 
 def unpriced_gap(point: Standpoint, names: list[str]) -> list[str]:

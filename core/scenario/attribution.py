@@ -6,8 +6,7 @@ import pandas as pd
 from core.data.checks import Floats, check_level
 from core.drawdown.measures import quantile, window_maxima
 from core.portfolio.ledger import weighted_ledger
-from core.portfolio.weights import Weights
-from core.scenario.holdings import held_prices
+from core.portfolio.weights import Weights, held_prices
 
 
 def ced_contributions(
@@ -54,7 +53,8 @@ def ced_contributions(
     >>> ced_contributions(prices, {"A": 0.5, "B": 0.5}, window=2).round(4).to_dict()
     {'A': 0.1, 'B': -0.05}
     """
-    level, (table, held) = check_level(level), held_prices(prices, weights)
+    level = check_level(level)
+    table, held, _ = held_prices(prices, weights)
     ledger = weighted_ledger(table, held.to_numpy(), "daily", 0.0)[0]
     falls, values = window_maxima(ledger.value, window).to_numpy(), ledger.value.to_numpy()
     counted = np.zeros(len(values))  # how much of each date's gain goes into the mean

@@ -7,14 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from core.data.align import common_history
 from core.data.calendar import label
-from core.data.checks import Floats, check_numbers, check_prices
+from core.data.checks import Floats
 from core.errors import InputError
-from core.portfolio.cash import CashRate, cash_returns
+from core.portfolio.cash import CashRate, cash_growth
 from core.portfolio.ledger import Rows, rebalancing_rows
 from core.portfolio.prices import Flags
-from core.portfolio.weights import Weights, held_weights
 
 
 class RuinError(InputError):
@@ -38,8 +36,8 @@ class Holdings:
     def of(
         cls, prices: pd.DataFrame, weights: pd.Series, rebalance: str, cash_rate: CashRate = 0.0
     ) -> "Holdings":
-        cash = np.cumprod(np.append(1.0, 1 + cash_returns(prices.index, cash_rate)))
-        resets, every = rebalancing_rows(prices.index, rebalance), np.ones(len(prices), bool)
+        cash, every = cash_growth(prices.index, cash_rate), np.ones(len(prices), bool)
+        resets = rebalancing_rows(prices.index, rebalance)
         return cls(prices, weights, weights, cash, resets, every, every)
 
     def rows(self, kept: Flags) -> "Holdings":
@@ -112,13 +110,3 @@ class Holdings:
     @cached_property
     def _steps(self) -> pd.Index:
         return self.prices.index[self.is_step]
-
-
-def held_prices(prices: pd.DataFrame, weights: Weights) -> tuple[pd.DataFrame, pd.Series]:
-    """The gapless prices of what is held, and its weights, checked as `value` checks them."""
-    if not isinstance(prices, pd.DataFrame):
-        raise InputError("Prices must be a DataFrame with a column for each holding.")
-    held = pd.Series(held_weights(weights, prices.columns), dtype=float)
-    if held.empty:
-        return check_numbers(prices)[[]], held
-    return common_history(check_prices(prices[list(held.index)]))[0], held

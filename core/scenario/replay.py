@@ -16,8 +16,9 @@ from core.data.quality import LONG_GAP_DAYS
 from core.drawdown import underwater
 from core.drawdown.stress import STRESS_PERIODS
 from core.errors import InputError, NotApplicableError
+from core.portfolio.measures import NO_BENCHMARK
 from core.scenario.aftermath import UNPRICED, Path, unpriced_gap
-from core.scenario.shocks import FEWEST_RETURNS, NO_BENCHMARK
+from core.scenario.regression import FEWEST_RETURNS
 from core.scenario.standpoint import Standpoint
 
 _MOST_LACKING = 0.5  # of the gross exposure, beyond which a replay would be mostly guesswork
@@ -56,10 +57,8 @@ class Period:
         if stale := list(local.columns[local.count() < carried.count()]):
             how[stale] = "Its own prices, with a long gap"
             gaps.append(f"Carried over a long gap in its prices: {point.named(stale)}.")
-        proxied = [n for n, first in point.own_from.items() if first > then[0]]
-        if proxied := [
-            name for name in proxied if prices[name][: point.own_from[name]].count() > 1
-        ]:
+        late = {name: first for name, first in point.own_from.items() if first > then[0]}
+        if proxied := [name for name, first in late.items() if prices[name][:first].count() > 1]:
             how[proxied] = "Its proxy"
             gaps.append(f"Moved by a proxy, for lack of its own prices: {point.named(proxied)}.")
         benchmark = _benchmark(point, then, _LONG_GAP)
@@ -102,10 +101,8 @@ class Period:
         gaps = [part] * bool(then[0] > start or is_cut)
         waits = then[1:].insert(len(then) - 1, min(end, near[-1])) - then
         if waits.max() > slack:
-            gaps.append(
-                f"It has no prices after {label(then[waits.argmax()])} for {waits.max().days} days "
-                "of the period, so a low in them is not seen."
-            )
+            after, days = label(then[int(waits.argmax())]), waits.max().days
+            gaps.append(f"It has no prices after {after} for {days} days, so a low then is unseen.")
         return then, gaps
 
 
@@ -203,9 +200,8 @@ def _rate(point: Standpoint, code: str, dates: pd.Index) -> Floats:
 def _benchmark(point: Standpoint, dates: pd.Index, oldest: pd.Timedelta) -> pd.Series:
     if (local := point.benchmark) is None:
         return pd.Series(np.nan, dates)
-    return _latest(local, dates, oldest) * _rate(
-        point, point.foreign.get(str(local.name), ""), dates
-    )
+    code = point.foreign.get(str(local.name), "")
+    return _latest(local, dates, oldest) * _rate(point, code, dates)
 
 
 def _latest(prices: Table, dates: pd.Index, oldest: pd.Timedelta) -> Table:

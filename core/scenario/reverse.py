@@ -19,7 +19,7 @@ from core.errors import InputError, NotApplicableError
 from core.forecast.horizons import steps_a_year, steps_in
 from core.portfolio.barriers import barrier_of
 from core.portfolio.limits import BREACH, Limit
-from core.portfolio.measures import scope_of
+from core.portfolio.measures import NO_BENCHMARK, scope_of
 from core.portfolio.since import days_in, first_rows
 from core.scenario.aftermath import (
     UNPRICED,
@@ -27,10 +27,11 @@ from core.scenario.aftermath import (
     Extended,
     aftermath,
     check_benchmark,
+    one_step,
     unpriced_gap,
 )
-from core.scenario.shocks import NO_BENCHMARK, common_prices, history_words, one_step
-from core.scenario.standpoint import Standpoint
+from core.scenario.regression import common_prices, history_words
+from core.scenario.standpoint import Standpoint, currency_column
 
 HORIZONS = {"1d": "A day", "1w": "A week", "1m": "A month", "3m": "A quarter", "1y": "A year"}
 _BENCHMARK = " benchmark"  # its column, since it may be a holding too
@@ -71,10 +72,11 @@ class _Past:
         if has_benchmark and point.benchmark is not None:
             names[_BENCHMARK], others[_BENCHMARK] = str(point.benchmark.name), point.benchmark
         codes = [point.foreign.get(name, "") for name in names.values()]
-        others |= {f" {code}": point.rates[code] for code in dict.fromkeys(codes) if code}
+        others |= {currency_column(code): point.rates[code] for code in codes if code}
         table = common_prices(point.prices, others)
         local = table.reindex(columns=list(names), fill_value=1.0)
-        self.prices = local * table.reindex(columns=[f" {c}" for c in codes], fill_value=1.0).values
+        rates = table.reindex(columns=list(map(currency_column, codes)), fill_value=1.0)
+        self.prices = local * rates.to_numpy()
         self.returns = self.prices.pct_change().iloc[1:]
         self.centred = self.returns.to_numpy() - self.returns.to_numpy().mean(axis=0)
         self._places = {name: place for place, name in enumerate(names)}

@@ -3,26 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, NamedTuple, cast
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from core.data.calendar import frequency, label
+from core.data.calendar import label
 from core.data.checks import check_prices
 from core.data.history import History, major_unit
 from core.errors import InputError, NotApplicableError
 from core.forecast.horizons import fewest_returns, steps_a_year
-from core.portfolio.weights import Weights, held_weights
-from core.scenario.aftermath import UNPRICED, Path, unpriced_gap
-from core.scenario.standpoint import Standpoint, closes_until, rate_until, side_by_side
+from core.portfolio.measures import NO_BENCHMARK
+from core.portfolio.weights import Weights, check_table, held_weights
+from core.scenario.aftermath import UNPRICED, Path, one_step, unpriced_gap
+from core.scenario.regression import common_prices, conditional_moves, history_words
+from core.scenario.standpoint import Standpoint, closes_until, currency_column, rate_until
 
-FEWEST_RETURNS = 20
 MOST_MOVES, LARGEST_RISE = 10, 100.0  # in a `Shock`
-NO_BENCHMARK = "It has no benchmark with prices on its dates."
-_FLAT = 1e-12  # a deviation of returns that is only rounding
-_COLLINEAR = 1e-7  # the least singular value, of columns with length 1, that is not rounding
-_STRAINED = 25  # times the squared length that the moves would have if they were unrelated
+_AGAINST_HISTORY = (
+    "These moves go far against how their prices have moved together, so the moves of the rest are "
+    "extrapolated a long way."
+)
 
 
 def shock(prices: pd.DataFrame, weights: Weights, moves: Weights) -> pd.Series:
@@ -69,16 +69,15 @@ def shock(prices: pd.DataFrame, weights: Weights, moves: Weights) -> pd.Series:
     >>> shock((1 + returns).cumprod(), {"A": 0.6, "B": 0.4}, {"Index": -0.1}).round(4).to_dict()
     {'A': -0.09, 'B': 0.008}
     """
-    if not isinstance(prices, pd.DataFrame):
-        raise InputError("Prices must be a DataFrame with a column for each holding.")
-    held, given = held_weights(weights, prices.columns), checked_moves(moves)
+    held, given = held_weights(weights, check_table(prices).columns), checked_moves(moves)
     for name in (each for each in given if each not in prices.columns):
         raise InputError(f"'{name}' has a move but no column.")
     rest = [name for name in held if name not in given]
     table = check_prices(prices[[*given, *rest]]) if given else prices
     found = dict.fromkeys(rest, 0.0)
     if given and rest:
-        found = followed(common_returns(table, {}, len(given)), given).moves
+        returns = common_prices(table, {}, len(given)).pct_change().iloc[1:]
+        found = conditional_moves(returns, given).moves
     found |= given
     parts = [held[name] * found[name] + 0.0 if name in held else 0.0 for name, _ in weights.items()]
     return pd.Series(parts, [name for name, _ in weights.items()], float, "contribution")
@@ -90,76 +89,14 @@ def checked_moves(moves: Any) -> dict[Any, float]:
     if isinstance(moves, pd.Series) and moves.index.has_duplicates:
         raise InputError(f"'{moves.index[moves.index.duplicated()][0]}' has two moves.")
     for name, move in moves.items():
-        if (
-            isinstance(move, bool)
-            or not isinstance(move, Real)
-            or not -1e300 < cast(float, move) < 1e300
-        ):
+        is_number = isinstance(move, Real) and not isinstance(move, bool)
+        if not (is_number and -1e300 < move < 1e300):
             raise InputError(f"The move of '{name}' must be a finite number, not {move!r:.40}.")
         if move <= -1:
             raise InputError(
                 f"'{name}' cannot move by {100 * float(move):.6g}%: a move must be above -100%."
             )
     return {name: float(move) for name, move in moves.items()}
-
-
-def common_returns(
-    prices: pd.DataFrame, others: Mapping[str, pd.Series], drivers: int = 1
-) -> pd.DataFrame:
-    """Simple, between the dates on which all have a price."""
-    return common_prices(prices, others, drivers).pct_change().iloc[1:]
-
-
-def common_prices(
-    prices: pd.DataFrame, others: Mapping[str, pd.Series], drivers: int = 1
-) -> pd.DataFrame:
-    """Enough of them for a regression on that many `drivers`."""
-    table, fewest = side_by_side(prices, others), max(FEWEST_RETURNS, 2 * drivers)
-    if len(table) > fewest:
-        return table
-    name = prices.count().idxmin()
-    name, own = min([(name, prices[name].dropna()), *others.items()], key=lambda e: len(e[1]))
-    span = f", from {label(own.index[0])} to {label(own.index[-1])}" if len(own) else ""
-    raise NotApplicableError(
-        f"There is too little common history: {max(len(table) - 1, 0)} returns, and {fewest} are "
-        f"needed to tell how prices move together. {str(name).strip()} has the fewest prices{span}."
-    )
-
-
-class Followed(NamedTuple):
-    moves: dict[Any, float]  # of the columns that had none
-    explained: dict[Any, float]  # the share of each one's variance, or R squared
-    is_strained: bool  # the given moves go far against how their columns have moved together
-
-
-def followed(returns: pd.DataFrame, moves: Mapping[Any, float]) -> Followed:
-    """By a singular value decomposition, which finds collinear columns whatever their units."""
-    rest = returns.drop(columns=list(moves))
-    drivers, others = (each.to_numpy() for each in (returns[list(moves)], rest))
-    drivers, others = drivers - drivers.mean(axis=0), others - others.mean(axis=0)
-    is_flat = drivers.std(axis=0) < _FLAT
-    for name in (n for n, flat in zip(moves, is_flat, strict=True) if flat and moves[n]):
-        raise InputError(
-            f"The returns of {str(name).strip()} never vary, so nothing can follow it."
-        )
-    lengths = np.where(is_flat, np.inf, np.linalg.norm(drivers, axis=0))
-    left, sizes, right = np.linalg.svd(drivers / lengths, full_matrices=False)
-    kept, wanted = sizes > _COLLINEAR, np.array(list(moves.values())) / lengths
-    if np.linalg.norm(right[~kept] @ wanted) > 1e-6 * np.linalg.norm(wanted):
-        tied = np.abs(right[~kept]).max(axis=0) > 1e-6
-        names = " and ".join(str(n).strip() for n, each in zip(moves, tied, strict=True) if each)
-        raise InputError(
-            f"{names} have always moved in step, and these moves do not, so there is no telling "
-            "how the rest would follow. Leave one of them out."
-        )
-    scores, slopes = right[kept] @ wanted / sizes[kept], left[:, kept].T @ others
-    squares = np.einsum("ti,ti->i", others, others)
-    explained = (slopes**2).sum(axis=0) / np.where(squares > 0, squares, np.inf)
-    return Followed(
-        dict(zip(rest.columns, np.maximum(scores @ slopes, -1.0).tolist(), strict=True)),
-        dict(zip(rest.columns, explained.tolist(), strict=True)),
-        bool(scores @ scores > _STRAINED * (wanted @ wanted)),
-    )
 
 
 @dataclass(frozen=True)
@@ -185,7 +122,7 @@ class Shock:
     def path(self, point: Standpoint, stored: Mapping[str, History]) -> Path:
         """At the next close. `stored` has the series that it names, and the exchange rates."""
         moves, series, notes = self._drivers(point, stored)
-        held = [*point.prices, *(_column(point.foreign.get(n, "")) for n in point.weights.index)]
+        held = [*point.prices, *(point.rate_column(n) for n in point.weights.index)]
         rest = [name for name in dict.fromkeys(held) if name.strip() and name not in moves]
         drivers = {n: move for n, move in moves.items() if n in series or n in point.prices}
         how = dict.fromkeys(point.prices.columns, "Held still")
@@ -198,10 +135,10 @@ class Shock:
                     "still."
                 )
             returns = _returns(point, series, [*drivers, *rest], len(drivers))
-            found = followed(returns, drivers)
+            found = conditional_moves(returns, drivers)
             moves = moves | found.moves
             how |= {n: f"Follows, {r:.0%} explained" for n, r in found.explained.items()}
-            gaps += [_AGAINST_HISTORY] * found.is_strained
+            gaps += [_AGAINST_HISTORY] * found.is_extrapolated
             if len(returns) < fewest_returns(steps_a_year(returns.index)):
                 gaps.append(f"How the rest follows is estimated from only {len(returns)} returns.")
             notes += [f"The rest follows by its regression on {history_words(returns)}."]
@@ -218,13 +155,13 @@ class Shock:
     ) -> tuple[dict[str, float], dict[str, pd.Series], list[str]]:
         """The given moves by column; the columns that are no holdings; and notes."""
         base, moves, notes = point.record.currency, dict(self.prices), []
-        series = {_column(code): rate for code, rate in point.rates.items()}
+        series = {currency_column(code): rate for code, rate in point.rates.items()}
         if point.benchmark is not None and point.benchmark.name not in point.prices:
             series[str(point.benchmark.name)] = point.benchmark
         exposed = [*point.weights.index]
         if point.benchmark is not None and point.limits.those("needs_benchmark"):
             exposed.append(point.benchmark.name)
-        exposed += [_column(point.foreign.get(name, "")) for name in exposed]
+        exposed += [point.rate_column(name) for name in exposed]
         for name in (each for each in self.prices if each not in point.weights):
             if name not in stored or stored[name].kind not in ("price", "account"):
                 raise InputError(f"No holding or price series is named '{name}'.", remedy="series")
@@ -236,9 +173,9 @@ class Shock:
         own = 1 + self.currencies.get(base, 0.0)
         for code in sorted({*self.currencies, *(point.rates if base in self.currencies else ())}):
             if code != base:
-                moves[_column(code)] = (1 + self.currencies.get(code, 0.0)) / own - 1
+                moves[currency_column(code)] = (1 + self.currencies.get(code, 0.0)) / own - 1
             if code != base and code not in point.rates and self.follows:
-                series[_column(code)] = rate_until(code, base, stored, point.today)
+                series[currency_column(code)] = rate_until(code, base, stored, point.today)
         idle = [] if self.follows else [name.strip() for name in moves if name not in exposed]
         if len(idle) == len(moves):
             raise NotApplicableError(
@@ -248,7 +185,7 @@ class Shock:
             )
         if idle:
             notes.append(f"It has nothing in {' or '.join(idle)}, and the rest is held still.")
-        if base in self.currencies and not any(map(_is_currency, moves)):
+        if base in self.currencies and moves.keys() == self.prices.keys():
             notes.append(f"All that it holds is in {base}, so that move changes nothing.")
         return moves, series, notes
 
@@ -263,44 +200,16 @@ class Shock:
         if point.benchmark is None or not point.limits.those("needs_benchmark"):
             return NO_BENCHMARK
         name = str(point.benchmark.name)
-        columns = name, _column(point.foreign.get(name, ""))
+        columns = name, point.rate_column(name)
         if self.follows and (rest := [n for n in columns if n.strip() and n not in moves]):
             if not drivers:
                 return "Nothing that is moved has prices for the benchmark to follow."
             try:
                 returns = _returns(point, series, [*drivers, *rest], len(drivers))
-                moves = moves | followed(returns, drivers).moves
+                moves = moves | conditional_moves(returns, drivers).moves
             except InputError as error:
                 return str(error)
         return _in_base(point, moves, name)
-
-
-_AGAINST_HISTORY = (
-    "These moves go far against how their prices have moved together, so the moves of the rest are "
-    "extrapolated a long way."
-)
-
-
-def one_step(
-    point: Standpoint,
-    growth: pd.Series,
-    how: pd.Series,
-    benchmark: float | str,
-    gaps: list[str],
-    notes: list[str],
-) -> Path:
-    """A move at the next close. A holding that `growth` lacks stays as it is."""
-    names, date = point.weights.index, point.ahead(1)
-    table = pd.DataFrame([growth.reindex(names, fill_value=1.0).to_numpy()], date, names)
-    other = benchmark if isinstance(benchmark, str) else pd.Series(benchmark, date)
-    return Path(table, how.reindex(names), other, None, tuple(gaps), tuple(notes))
-
-
-def history_words(returns: pd.DataFrame) -> str:
-    dates = returns.index
-    return (
-        f"{len(dates):,} {frequency(dates).name} returns, {label(dates[0])} to {label(dates[-1])}"
-    )
 
 
 def _returns(
@@ -308,19 +217,9 @@ def _returns(
 ) -> pd.DataFrame:
     own = [name for name in names if name in point.prices]
     others = {name: series[name] for name in names if name not in point.prices}
-    if not own:
-        return common_returns(others.pop(names[0]).to_frame(names[0]), others, drivers)
-    return common_returns(point.prices[own], others, drivers)
-
-
-def _column(code: str) -> str:
-    """A currency's, beside those of prices. No stored name starts with a space."""
-    return f" {code}"
-
-
-def _is_currency(column: str) -> bool:
-    return column.startswith(" ")
+    prices = point.prices[own] if own else others.pop(names[0]).to_frame(names[0])
+    return common_prices(prices, others, drivers).pct_change().iloc[1:]
 
 
 def _in_base(point: Standpoint, moves: Mapping[str, float], name: str) -> float:
-    return (1 + moves.get(name, 0.0)) * (1 + moves.get(_column(point.foreign.get(name, "")), 0.0))
+    return (1 + moves.get(name, 0.0)) * (1 + moves.get(point.rate_column(name), 0.0))

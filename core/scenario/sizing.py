@@ -12,8 +12,8 @@ from core.errors import InputError
 from core.forecast.horizons import YEAR, steps_a_year
 from core.forecast.simulation import PATHS, Simulation, simulator
 from core.portfolio.barriers import Barrier
-from core.portfolio.weights import Weights
-from core.scenario.holdings import Holdings, held_prices
+from core.portfolio.weights import Weights, held_prices
+from core.scenario.holdings import Holdings
 from core.scenario.trial import Proposal, Trial
 
 MOST_SCALE = 2  # up to which room is sought
@@ -87,7 +87,8 @@ def safe_exposure(
         raise InputError(f"The chance must lie between 0 and 1, such as 0.05, not {chance!r}.")
     if (steps := check_count(steps, "number of steps")) > _MOST_STEPS:
         raise InputError(f"The number of steps must be {_MOST_STEPS:,} at most, not {steps:,}.")
-    (table, held), year = held_prices(prices, weights), YEAR
+    table, held, _ = held_prices(prices, weights)
+    year = YEAR
     if isinstance(table.index, pd.DatetimeIndex):
         table = table[period_ends(table.index, "D")]
         year = steps_a_year(days_of(table.index)) if len(table) > 1 else YEAR

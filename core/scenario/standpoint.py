@@ -1,10 +1,8 @@
 """Where every scenario starts: the record up to today, today's holdings, and their past prices."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from core.data.align import combine, daily_closes
@@ -15,16 +13,16 @@ from core.forecast.dates import dates_ahead
 from core.portfolio.cash import known_rates
 from core.portfolio.currency import exchange_rate, route
 from core.portfolio.definition import Portfolio
-from core.portfolio.kinds.kind import Books
+from core.portfolio.kinds.book import member_currency
+from core.portfolio.kinds.kind import Books, listed
 from core.portfolio.ledger import Ledger
 from core.portfolio.limits import Limits
-from core.portfolio.parts import Parts
+from core.portfolio.parts import WEIGHT_DUST, Parts
 from core.portfolio.prices import Sources, growth
 from core.portfolio.stages import stages_of
 from core.portfolio.today import todays_holdings
-from core.portfolio.valuation import Valuation, base_currency
+from core.portfolio.valuation import Valuation
 
-_DUST = 1e-9  # of the value: what rounding leaves of a position that was sold
 _MOST_NAMED = 6
 
 
@@ -55,6 +53,10 @@ class Standpoint:
     def unpriced(self) -> list[str]:
         return [n for n in self.weights.index if n not in self.prices and n not in self.cash]
 
+    def rate_column(self, name: str) -> str:
+        """The `currency_column` of a holding or the benchmark; a lone space for the base."""
+        return currency_column(self.foreign.get(name, ""))
+
     def ahead(self, steps: int) -> pd.DatetimeIndex:
         days = days_of(self.record.ledger.value.index).unique()
         if len(days) < 2:
@@ -75,8 +77,7 @@ class Standpoint:
     def named(self, holdings: Sequence[str]) -> str:
         """For a sentence: the largest of them, and what all make of the value."""
         sizes = self.weights[list(holdings)].abs().sort_values(ascending=False, kind="stable")
-        more = f" and {len(sizes) - _MOST_NAMED:,} more" * (len(sizes) > _MOST_NAMED)
-        return f"{', '.join(sizes.index[:_MOST_NAMED])}{more} ({sizes.sum():.1%} of the value)"
+        return f"{listed(list(sizes.index), _MOST_NAMED)} ({sizes.sum():.1%} of the value)"
 
 
 def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Standpoint:
@@ -85,8 +86,8 @@ def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Sta
     row, today = len(value) - 1, days_of(value.index[-1:])[0]
     now = todays_holdings(portfolio, sources, "never", value.index[-1])
     weights = books.weights.iloc[row]
-    weights, priced = weights[weights.abs() > _DUST], set(now.portfolio.held)
-    histories = now.histories if portfolio.kind.parts else books.adjusted
+    weights, priced = weights[weights.abs() > WEIGHT_DUST], set(now.portfolio.held)
+    histories = now.sources.histories if portfolio.kind.parts else books.adjusted
     held = {name: histories[name] for name in weights.index if name in priced}
     if not held:
         raise InputError("It holds only cash today.", remedy="cash")
@@ -102,7 +103,7 @@ def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Sta
         record = replace(record, benchmark=past)
     balances = _cash_by_currency(portfolio, sources, books, today)
     cash = {f"Cash in {code}": code for code in balances if code != sources.currency}
-    cash = {name: code for name, code in cash.items() if abs(balances[code]) > _DUST}
+    cash = {name: code for name, code in cash.items() if abs(balances[code]) > WEIGHT_DUST}
     weights = pd.Series(weights.to_dict() | {n: balances[c] for n, c in cash.items()}, dtype=float)
     foreign = {n: code for n, code in (codes | cash).items() if code not in ("", sources.currency)}
     foreign = foreign if sources.currency else {}
@@ -130,6 +131,11 @@ def standpoint(portfolio: Portfolio, sources: Sources, record: Valuation) -> Sta
     )
 
 
+def currency_column(code: str) -> str:
+    """Its name in a table beside prices. No stored name starts with a space."""
+    return f" {code}"
+
+
 def closes_until(history: History, today: pd.Timestamp) -> pd.Series:
     return daily_closes(growth(history))[:today].rename(history.name)
 
@@ -144,17 +150,6 @@ def rate_until(
     if quoted and not (dates <= today).any():
         raise InputError(f"There is no {code} to {base} rate as early as this.")
     return exchange_rate(code, base, pairs, dates[dates <= today], intraday=False)[0]
-
-
-def side_by_side(prices: pd.DataFrame, others: Mapping[str, pd.Series]) -> pd.DataFrame:
-    """With further series, on the dates on which all have a price, at the coarsest frequency."""
-    whole = prices.dropna()
-    if not others or whole.empty:
-        return whole.assign(**dict.fromkeys(others, np.nan))
-    rows = pd.Series(np.arange(len(whole), dtype=float), whole.index)
-    both = combine({"": rows, **others})[0].dropna()
-    chosen = whole.iloc[both.pop("").to_numpy(int)].set_axis(both.index)
-    return pd.concat([chosen, both], axis=1)
 
 
 def _rebalancing(
@@ -187,17 +182,13 @@ def _cash_by_currency(
 
 def _members_cash(book: Portfolio, sources: Sources, today: pd.Timestamp) -> dict[str, float]:
     """In the book's currency, of the members that may have any in another."""
-    currencies = {name: each.currency for name, each in sources.histories.items()}
     found: dict[str, float] = {}
     for member, (id, size) in zip(book.members, book.holdings.items(), strict=True):
-        own = sources
-        with suppress(InputError):
-            own = replace(sources, currency=base_currency(member, currencies) or sources.currency)
+        own = replace(sources, currency=member_currency(member, sources))
         if {own.currency, *member.cash_currencies} <= {"", sources.currency}:
             continue
-        money = book.kind.books(
-            replace(book, holdings={id: size}, members=(member,)), sources
-        ).money
+        alone = replace(book, holdings={id: size}, members=(member,))
+        money = book.kind.books(alone, sources).money
         if money is not None and (row := position(money.index, today)) >= 0:
             shares = _cash_by_currency(member, own, member.kind.books(member, own), today)
             for code, share in shares.items():

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from core.data.align import as_of, daily_closes, staleness_notes
-from core.data.calendar import between, days_of, frequency, label, period_ends, trading_calendar
+from core.data.calendar import between, days_of, frequency, label, period_ends
 from core.data.history import History
 from core.data.quality import LONG_GAP_DAYS
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
+from core.portfolio.kinds.stated import adjusted_units
 from core.portfolio.prices import Flags, Sources, gapless_prices
 from core.portfolio.today import VIEW, todays_holdings
-from core.portfolio.traded import traded_over_adjusted
+from core.portfolio.valuation import calendar_of, calendar_rows
 from core.scenario.holdings import Holdings
 
 _COARSER = 0.6  # times the portfolio's prices a year: below that, a series is of a slower kind
@@ -35,22 +36,14 @@ class Stored:
 def stored_holdings(portfolio: Portfolio, sources: Sources, end: Any = None) -> Stored:
     """As held at the close of `end`, by default the last."""
     today = todays_holdings(portfolio, sources, "monthly", end)
-    plain, extended = today.portfolio, replace(sources, histories=today.histories)
-    held = [today.histories[name] for name in plain.held]
-    if plain.kind.parts:
-        prices, is_quoted, notes, warnings = extended.aligned(held, plain.start or None)
-        targets = pd.Series(plain.holdings, dtype=float)[prices.columns]
-    else:  # an account, whose flows have their own timing
-        books = plain.kind.books(plain, extended)
-        prices, notes = books.ledger.value.to_frame(held[0].name), tuple(books.notes)
-        targets, warnings = pd.Series(1.0, prices.columns), (*books.cautions, *books.warnings)
-        is_quoted = np.ones(len(prices), bool)
+    plain, (prices, is_quoted, notes, warnings) = today.portfolio, today.aligned()
+    targets = pd.Series(plain.holdings if plain.kind.parts else 1.0, prices.columns, float)
     rule = "monthly" if plain.rebalance == "never" else plain.rebalance  # alike for one holding
     whole = Holdings.of(prices, targets, rule, sources.cash_rate(plain.cash_rate))
     whole = replace(whole, is_traded=is_quoted)
     if (inside := between(prices.index, None, end)).sum() < 2:
         raise InputError(f"The holdings' prices start on {label(prices.index[0])}.")
-    holdings = _closes(whole.rows(inside), held)
+    holdings = _closes(whole.rows(inside), today.held)
     if portfolio.kind.is_steady(portfolio):
         drifted = targets * holdings.drift(np.array([len(holdings.prices) - 1]))[0]
         holdings = replace(holdings, weights=drifted, drifts=True)
@@ -92,10 +85,7 @@ def with_series(
 def _closes(holdings: Holdings, held: list[History]) -> Holdings:
     """With the rows that each figure counts, and without the bars that none does."""
     dates = holdings.prices.index
-    calendar = trading_calendar([each.frame.index for each in held]) if len(held) > 1 else None
-    counts = np.ones(len(dates), bool)
-    if calendar is not None and not frequency(dates).period:
-        counts[1:-1] = days_of(dates).isin(calendar)[1:-1]
+    counts = calendar_rows(dates, calendar_of(held, dates))
     steps, traded = _last_of_day(dates, counts), _last_of_day(dates, holdings.is_traded)
     kept = steps | traded | holdings.resets | (np.arange(len(dates)) == 0)
     return replace(holdings, is_step=steps, is_traded=traded).rows(kept)
@@ -134,9 +124,9 @@ def _unit_prices(prices: pd.DataFrame, portfolio: Portfolio, sources: Sources) -
     day = prices.index[-1:]
 
     def factor(name: str) -> float:
-        history, detail = sources.histories.get(name), portfolio.detail(name)
-        if history is None or history.kind != "price" or detail.pricing in ("trades", "delisted"):
+        history = sources.histories.get(name)
+        if history is None or history.kind != "price" or not portfolio.detail(name).is_quoted:
             return np.nan
-        return float(traded_over_adjusted(history, day)[0] * detail.multiplier)
+        return float(adjusted_units(portfolio, history, day)[0])
 
     return prices.iloc[-1].mul([factor(name) for name in prices.columns])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.portfolio.cashflows import flow_notes, period_flows, time_weighted
-from core.portfolio.kinds.kind import Books, PortfolioKind
+from core.portfolio.kinds.kind import Books, PortfolioKind, index_unit
 from core.portfolio.ledger import weighted_ledger
 from core.portfolio.prices import Sources, gapless_prices
 
@@ -41,7 +41,7 @@ class Account(PortfolioKind):
         money = pd.DataFrame({"value": values, "flow": period_flows(values.index, flows)})
         return Books(
             ledger,
-            f"Value of 100 {sources.currency}".strip(),
+            index_unit(sources.currency),
             "The record: the account's own values, time-weighted.",
             weights,
             money.loc[prices.index].mul(rate, axis=0),

@@ -10,7 +10,7 @@ import pandas as pd
 from core.data.align import daily_closes
 from core.data.calendar import between, days_of, position
 from core.errors import InputError
-from core.portfolio.kinds.kind import BACKTEST, RECORD, Books, PortfolioKind, counted
+from core.portfolio.kinds.kind import BACKTEST, RECORD, Books, PortfolioKind, counted, index_unit
 from core.portfolio.money import indexed
 from core.portfolio.prices import Sources
 
@@ -61,7 +61,7 @@ class Book(PortfolioKind):
         backtests = [name for name, books in parts.items() if books.view == BACKTEST]
         return Books(
             ledger,
-            f"Value of 100 {sources.currency}".strip(),
+            index_unit(sources.currency),
             f"A backtest in part: {', '.join(backtests)} carried back." if backtests else RECORD,
             pd.concat(weights, axis=1).fillna(0.0).T.groupby(level=0, sort=False).sum().T,
             money,
@@ -76,14 +76,16 @@ class Book(PortfolioKind):
         )
 
 
+def member_currency(member: Portfolio, sources: Sources) -> str:
+    """Its own base currency; that of the book's `sources` if nothing in it names one."""
+    held = (sources.histories[name] for name in member.ever_held if name in sources.histories)
+    named = ({each.currency for each in held} | member.cash_currencies) - {""}
+    return member.currency or min(named, default=sources.currency)
+
+
 def _own_books(member: Portfolio, sources: Sources) -> Books:
     """In the book's currency. Cash that names none is in the member's, so it is valued there."""
-    priced_in = {
-        each.currency for name, each in sources.histories.items() if name in member.ever_held
-    }
-    own = member.currency or min(
-        (priced_in | member.cash_currencies) - {""}, default=sources.currency
-    )
+    own = member_currency(member, sources)
     try:
         books = member.kind.books(member, replace(sources, currency=own))
     except InputError as error:

@@ -78,5 +78,9 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
+def index_unit(currency: str) -> str:
+    return f"Value of 100 {currency}".strip()
+
+
 def unit_of(words: str, currency: str) -> str:
     return f"{words}, {currency}" if currency else words

@@ -13,7 +13,7 @@ from core.data.calendar import between, label, position
 from core.data.checks import Floats
 from core.data.history import History
 from core.errors import InputError
-from core.portfolio.kinds.kind import RECORD, Books, PortfolioKind, listed
+from core.portfolio.kinds.kind import RECORD, Books, PortfolioKind, index_unit, listed
 from core.portfolio.ledger import Ledger
 from core.portfolio.prices import Sources, gapless_prices, growth, held_warnings, side_by_side
 from core.portfolio.stages import Stage, held_rows, staged_ledger, stages_of
@@ -60,7 +60,7 @@ def prices_until(
     return gapless_prices(held, sources, portfolio.start or None)
 
 
-def adjusted_units(portfolio: Portfolio, history: History, dates: list[str]) -> Floats:
+def adjusted_units(portfolio: Portfolio, history: History, dates: list[str] | pd.Index) -> Floats:
     """What one unit, counted on each of `dates`, is of the stored prices. Later dividends are
     reinvested, and later splits change nothing."""
     factors = traded_over_adjusted(history, pd.DatetimeIndex(dates))
@@ -71,9 +71,8 @@ def _dated(portfolio: Portfolio, stages: list[Stage], sources: Sources) -> Books
     amounts = pd.DataFrame([each.holdings for each in stages], dtype=float).fillna(0.0)
     # With only cash from here on, the dates are those of what it once held.
     held = sources.series(amounts.columns[(amounts != 0).any()].tolist() or portfolio.ever_held)
-    table = amounts.reindex(columns=[each.name for each in held], fill_value=0.0).to_numpy(
-        copy=True
-    )
+    amounts = amounts.reindex(columns=[each.name for each in held], fill_value=0.0)
+    table = amounts.to_numpy(copy=True)
     quoted, dates = side_by_side({e.name: growth(e) for e in held}), [e.date for e in stages]
     kept, is_held = held_rows(quoted, list(map(pd.Timestamp, dates)), table)
     local = quoted.ffill()[kept]
@@ -99,7 +98,7 @@ def _dated(portfolio: Portfolio, stages: list[Stage], sources: Sources) -> Books
     ledger = Ledger(100 * ledger.value, 100 * ledger.gains)
     warnings += held_warnings(quoted[kept], is_held[kept], held) + sources.unstated(held)
     money = _money(ledger.value, starts[by_units], sizes[by_units]) if by_units.any() else None
-    unit, changes = f"Value of 100 {sources.currency}".strip(), list(prices.index[starts].unique())
+    unit, changes = index_unit(sources.currency), list(prices.index[starts].unique())
     return Books(ledger, unit, RECORD, weights, money, changes=changes, warnings=warnings)
 
 
@@ -120,12 +119,11 @@ def _joined(before: Books, after: Books) -> Books:
     money, unit = None, before.unit
     if stated:
         sizes = pd.concat(stated)
-        sizes = sizes[
-            ~sizes.index.duplicated(keep="last") & sizes.index.isin(ledger.value.index)
-        ].sort_index()
+        is_kept = ~sizes.index.duplicated(keep="last") & sizes.index.isin(ledger.value.index)
+        sizes = sizes[is_kept].sort_index()
         money = _money(ledger.value, ledger.value.index.get_indexer(sizes.index), sizes.to_numpy())
         money["flow"] = money["flow"].where(money["flow"].abs() > 1e-9 * money["value"], 0.0)
-    if not unit.startswith("Value of 100"):
+    if not unit.startswith(index_unit("")):
         unit = "Time-weighted value"
     return Books(
         ledger,

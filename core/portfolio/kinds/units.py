@@ -8,7 +8,7 @@ import numpy as np
 
 from core.data.calendar import label, position
 from core.errors import InputError
-from core.portfolio.cash import cash_returns
+from core.portfolio.cash import cash_growth
 from core.portfolio.kinds.kind import BACKTEST, Books, counted, unit_of
 from core.portfolio.kinds.stated import Stated, adjusted_units, prices_until
 from core.portfolio.ledger import Ledger, rebalancing_rows, targeted_ledger
@@ -38,7 +38,7 @@ class Units(Stated):
             for each in sources.series(prices.columns)
         ]
         worth = prices.to_numpy() * units
-        interest = np.cumprod(np.append(1.0, 1 + cash_returns(dates, cash_rate)))
+        interest = cash_growth(dates, cash_rate)
         values = worth.sum(axis=1) + portfolio.cash * interest / interest[row]
         if values[row] <= 0:
             raise InputError(
@@ -49,11 +49,8 @@ class Units(Stated):
         most = np.inf if portfolio.start else _MOST_LEVERAGE * max(leverage[row], 1)
         resets, first = np.full(len(dates), -1), 0
         if values[:row].min(initial=1) <= 0 or leverage[:row].max(initial=0) > most:
-            resets[:row], resets[row], first = (
-                np.where(rebalancing_rows(dates, "monthly")[:row], 0, -1),
-                0,
-                row,
-            )
+            resets[:row] = np.where(rebalancing_rows(dates, "monthly")[:row], 0, -1)
+            resets[row], first = 0, row
             notes.append(
                 f"Before {label(dates[row])} its weights are carried back, and not its units, "
                 "which would have been leveraged far more."
@@ -61,8 +58,6 @@ class Units(Stated):
         ledger, weights = targeted_ledger(prices, worth[[first]] / values[first], resets, cash_rate)
         scale = values[first] / ledger.value.iloc[first]
         ledger = Ledger(ledger.value * scale, ledger.gains * scale)
-        money, unit = (
-            ledger.value.to_frame("value").assign(flow=0.0),
-            unit_of("Value", sources.currency),
-        )
+        money = ledger.value.to_frame("value").assign(flow=0.0)
+        unit = unit_of("Value", sources.currency)
         return Books(ledger, unit, BACKTEST, weights, money, notes=notes, warnings=warnings)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.portfolio.kinds.kind import BACKTEST, Books, counted, unit_of
+from core.portfolio.kinds.kind import BACKTEST, Books, counted, index_unit, unit_of
 from core.portfolio.kinds.stated import Stated, prices_until
 from core.portfolio.ledger import weighted_ledger
 from core.portfolio.prices import Sources
@@ -30,13 +30,10 @@ class Weights(Stated):
     def carried_back(self, portfolio: Portfolio, sources: Sources, end: str | None) -> Books:
         prices, notes, warnings = prices_until(portfolio, sources, end)
         targets = np.array([portfolio.holdings[name] for name in prices.columns])
-        rule, opening, unit = portfolio.rebalance, 100.0, f"Value of 100 {sources.currency}".strip()
+        rule, opening, unit = portfolio.rebalance, 100.0, index_unit(sources.currency)
         if is_alone := targets.tolist() == [1.0]:  # one asset keeps its own price
-            rule, opening, unit = (
-                "never",
-                prices.iloc[:, 0].iloc[0],
-                unit_of("Price", sources.currency),
-            )
+            rule, opening = "never", prices.iloc[:, 0].iloc[0]
+            unit = unit_of("Price", sources.currency)
         cash_rate = sources.cash_rate(portfolio.cash_rate)
         ledger, weights = weighted_ledger(prices, targets, rule, cash_rate, opening)
         view = "Its one holding's own prices." if is_alone else BACKTEST

@@ -11,7 +11,7 @@ from core.portfolio import prices
 from core.portfolio.definition import Portfolio
 from core.portfolio.exposure import exposure
 from core.portfolio.prices import Sources
-from core.portfolio.today import likest
+from core.portfolio.today import best_proxy
 from tests.helpers import history, random_prices
 
 TABLE = random_prices(1, 400)
@@ -34,7 +34,7 @@ def test_coarse_dates_are_told_as_their_frequency_is(gaps):
     assert is_coarse(dates) == bool(frequency(dates).period)
 
 
-def test_the_likest_proxy_is_judged_on_the_dates_that_each_shares():
+def test_the_best_proxy_is_judged_on_the_dates_that_each_shares():
     own = (TABLE["A"] ** 2 * TABLE["B"] / TABLE["C"] ** 3)[-100:]
     others = [TABLE["A"], TABLE["B"][::2], TABLE["C"].drop(TABLE.index[-50::7]), TABLE["D"][:310]]
     candidates = [history(each.name, each) for each in [*others, (0 * TABLE["D"] + 1).rename("E")]]
@@ -46,10 +46,10 @@ def test_the_likest_proxy_is_judged_on_the_dates_that_each_shares():
             for each in candidates
             if each.name in "ABC"
         }
-        best = likest(history("new", own), candidates)
+        best = best_proxy(history("new", own), candidates)
         assert best.name == max(scores, key=scores.get) == "CAB"[dropped]
         candidates = [each for each in candidates if each is not best]
-    assert likest(history("new", own), candidates) is None  # too few shared dates, and no moves
+    assert best_proxy(history("new", own), candidates) is None  # too few shared dates, and no moves
 
 
 @pytest.mark.parametrize("method", ["weights", "units"])
