@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from core.copulas.elliptical import Gaussian, Student, matrix_of
 from core.copulas.family import Family, Rotated
 from core.copulas.pairwise import Plackett, SymmetrisedJoeClayton
 from core.copulas.uniform import Uniform
-from core.data.checks import Floats, check_count
+from core.data.checks import Floats, check_count, check_seed
 from core.errors import InputError
 
 FAMILIES: dict[str, Family] = {
@@ -108,9 +108,8 @@ class Copula:
 
     def sample(self, size: int, seed: int = 0) -> pd.DataFrame:
         """`size` rows of uniforms, with a column a series. The same `seed` gives the same rows."""
-        if not isinstance(seed, Integral) or seed < 0:
-            raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
-        return pd.DataFrame(self.draw(size, np.random.default_rng(seed)), columns=list(self.names))
+        random = np.random.default_rng(check_seed(seed))
+        return pd.DataFrame(self.draw(size, random), columns=list(self.names))
 
     def draw(self, size: int, random: np.random.Generator) -> Floats:
         """Rows of uniforms, none of them 0 or 1."""

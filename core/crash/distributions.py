@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from core.crash.survival import SPEEDS, Durations, Speeds, durations, speeds
+from core.crash.survival import MEASURES, SPEEDS, Durations, Speeds, durations, speeds
 from core.data.checks import Floats
 from core.errors import InputError, NotApplicableError
 
@@ -157,6 +157,8 @@ def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFram
     >>> fit_laws(months, "time_to_crash").index[0]
     'lognormal'
     """
+    if measure not in (known := [*MEASURES, *SPEEDS]):
+        raise InputError(f"The measure must be one of {', '.join(known)}, not {measure!r}.")
     spells = durations(times, SPEEDS.get(measure, measure))
     if measure not in SPEEDS:
         return ranked(spells).drop(columns="distribution")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from numbers import Integral
 
 import pandas as pd
 
@@ -12,7 +11,7 @@ from core.crash.market import Market, joint, single
 from core.crash.models import Settings
 from core.crash.sessions import cut
 from core.crash.times import measure, never_reached
-from core.data.checks import check_prices
+from core.data.checks import check_prices, check_seed
 from core.errors import InputError
 from core.portfolio import value
 from core.work import Progress, stage
@@ -95,8 +94,7 @@ def compare_models(
     >>> list(table.columns[:4])
     ['wismc', 'garch', 'egarch', 'gjr']
     """
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+    seed = check_seed(seed)
     market = market_of(prices, weights, period)
     if not (real := measure(market.sessions, level, recovery_level))["crashed"].any():
         raise InputError(never_reached(real, level, market.sessions.period))

@@ -75,8 +75,6 @@ def speeds(spells: Durations, distance: float) -> Speeds:
 
 def durations(table: pd.DataFrame, measure: str) -> Durations:
     """One of the `MEASURES` of a table of `crash_times`."""
-    if measure not in MEASURES:
-        raise InputError(f"The measure must be one of {', '.join(MEASURES)}, not {measure!r}.")
     if not isinstance(table, pd.DataFrame) or not {measure, MEASURES[measure]} <= set(table):
         raise InputError("Expected the table that crash_times returns.")
     known = table[measure].notna().to_numpy()

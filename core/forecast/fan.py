@@ -66,7 +66,8 @@ def forecast_drawdown(
         unit. It counts only if `horizon` is None.
     drawdown : float, optional
         Today's drawdown as a fraction, in place of that of the prices, which then give only the
-        dynamics: for a portfolio whose holdings have changed.
+        dynamics: for a portfolio whose holdings have changed. It too counts only if `horizon` is
+        None.
     autocorrelation : bool
         Whether to model smooth prices: if the returns' first autocorrelation is clearly above
         zero, they follow an autoregression. Recommended.

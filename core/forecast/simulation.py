@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from core.data.calendar import frequency
-from core.data.checks import Floats, check_count, observed_prices
+from core.data.checks import Floats, check_count, check_seed, observed_prices
 from core.errors import InputError, NotApplicableError
 from core.forecast.autocorrelation import Smoothed, Smoothness, smoothness
 from core.forecast.horizons import YEAR, fewest_returns, horizons_of
@@ -59,8 +59,7 @@ class Simulation:
             raise InputError(f"The window must hold at least {fewest} returns.")
         if check_count(self.paths, "number of paths") < FEWEST_PATHS:
             raise InputError(f"A simulation needs at least {FEWEST_PATHS} paths.")
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+        check_seed(self.seed)
 
     def rival(self, model: str = EWMA) -> "Simulation":
         """The plain walk that a model has to beat, with the same window and drift."""

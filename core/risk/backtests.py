@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from core.data.calendar import label
-from core.data.checks import Floats, check_returns, observed_returns
+from core.data.checks import Floats, check_returns, check_seed, observed_returns
 from core.errors import InputError
 from core.risk.durations import DURATION_TESTS, duration_tests
 from core.risk.inputs import check_tail
@@ -60,7 +60,7 @@ def backtest(
     ------
     InputError
         If there is no `value_at_risk` or it is always below zero, under 2 dates are shared, or the
-        tail is out of range.
+        tail or the seed is out of range.
 
     Examples
     --------
@@ -71,7 +71,7 @@ def backtest(
     >>> tests["p_value"][["kupiec", "independence"]].round(3).to_dict()
     {'kupiec': 0.009, 'independence': 0.001}
     """
-    table, tail = aligned(returns, forecasts), check_tail(tail)
+    table, tail, seed = aligned(returns, forecasts), check_tail(tail), check_seed(seed)
     exceeds = (-table["realised"] > table["value_at_risk"]).to_numpy()
     days, (coverage, order) = np.flatnonzero(exceeds), _likelihood_ratios(exceeds, tail)
     rows: dict[str, Outcome] = {

@@ -3,19 +3,27 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from core.data.calendar import label
-from core.data.checks import Floats, check_count, check_numbers, check_returns, kernel_array
+from core.data.calendar import label, wall_clock
+from core.data.checks import (
+    Floats,
+    check_count,
+    check_numbers,
+    check_returns,
+    check_seed,
+    kernel_array,
+)
 from core.errors import InputError
 from core.portfolio.weights import held_weights
 from core.risk.model import Model, Settings
 
 Weights = Mapping[Any, float] | pd.Series | pd.DataFrame | list[float] | Floats | None
+Closes = Mapping[Any, float] | pd.Series | None
 
 
 @dataclass(frozen=True)
@@ -61,12 +69,11 @@ def check_tail(tail: float) -> float:
 def check_settings(
     tail: float, window: int, refit: int, dependence_refit: int | None, seed: int
 ) -> Settings:
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
     refit = check_count(refit, "refit interval")
     dependence = max(21, refit) if dependence_refit is None else dependence_refit
     dependence = check_count(dependence, "dependence's refit interval")
-    return Settings(check_tail(tail), check_count(window, "window"), refit, dependence, int(seed))
+    tail, window = check_tail(tail), check_count(window, "window")
+    return Settings(tail, window, refit, dependence, check_seed(seed))
 
 
 def check_model(model: Model, settings: Settings) -> None:
@@ -79,7 +86,7 @@ def check_model(model: Model, settings: Settings) -> None:
 def prepare(
     returns: pd.Series | pd.DataFrame,
     weights: Weights,
-    closes: Mapping[Any, float] | pd.Series | None,
+    closes: Closes,
     settings: Settings,
     least_days: int,
 ) -> Inputs:
@@ -92,9 +99,7 @@ def prepare(
         )
     eves = table.index[window - 1 :]
     if isinstance(weights, pd.DataFrame):
-        if by_date.index.dtype.kind != eves.dtype.kind or by_date.index[0] > eves[0]:
-            raise InputError(f"The weights must be known from {label(eves[0])} on.")
-        held = kernel_array(by_date.reindex(eves, method="ffill").to_numpy())
+        held = _held_on(eves, by_date)
     else:
         held = kernel_array(np.tile(by_date.to_numpy(), (len(eves), 1)))
     values = np.ascontiguousarray(table.to_numpy())
@@ -103,6 +108,17 @@ def prepare(
         raise InputError("The portfolio's return never changes, so there is no risk to model.")
     table = pd.DataFrame(values, table.index, table.columns, copy=False)
     return Inputs(table, held, _closes(closes, table.columns), settings)
+
+
+def _held_on(dates: pd.Index, weights: pd.DataFrame) -> Floats:
+    """The latest row of `weights` on each date. If only one side has a time zone, the other is
+    read in that zone."""
+    known = weights.index
+    if (getattr(known, "tz", None) is None) != (getattr(dates, "tz", None) is None):
+        known, dates = wall_clock(known), wall_clock(dates)
+    if known.dtype.kind != dates.dtype.kind or known[0] > dates[0]:
+        raise InputError(f"The weights must be known from {label(dates[0])} on.")
+    return kernel_array(weights.set_axis(known).reindex(dates, method="ffill").to_numpy())
 
 
 def _largest(values: Floats) -> Floats:
@@ -146,11 +162,11 @@ def _complete_rows(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(values[is_complete], table.index[is_complete], table.columns)
 
 
-def _closes(closes: Mapping[Any, float] | pd.Series | None, columns: pd.Index) -> Floats | None:
+def _closes(closes: Closes, columns: pd.Index) -> Floats | None:
     if closes is None:
         return None
     for name in columns:
-        hour = closes.get(name)
+        hour = closes.get(name) if isinstance(closes, Mapping | pd.Series) else None
         if not isinstance(hour, Real) or not np.isfinite(float(hour)):
             raise InputError(f"'{name}' needs a closing time, such as 16.5 for 16:30 UTC.")
     hours = kernel_array([closes[name] for name in columns])

@@ -1,21 +1,19 @@
 """One-day VaR and ES on every date of a history, and for tomorrow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from core.errors import InputError
 from core.risk.engine import FIGURES, FLAGS, Checkpoint, realised_returns, run_model
-from core.risk.inputs import Inputs, Weights, check_model, check_settings, prepare
+from core.risk.inputs import Closes, Inputs, Weights, check_model, check_settings, prepare
 from core.risk.model import Model
 from core.risk.registry import find_model
 from core.work import Progress
 
 Models = str | Model | Sequence[str | Model]
-Closes = Mapping[Any, float] | pd.Series | None
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,11 @@ from core.risk.backtests import backtest
 from core.risk.comparison import FEWEST_DAYS, compare_models
 from core.risk.durations import GMM_MOMENTS, duration_tests
 from core.risk.engine import run_together
-from core.risk.inputs import Inputs, Weights, check_model, check_settings, prepare
+from core.risk.inputs import Closes, Inputs, Weights, check_model, check_settings, prepare
 from core.risk.model import Model
 from core.risk.models.copula_msm import COMPONENTS, MARGINS, copula_model, forecast_families
 from core.risk.registry import MODELS
-from core.risk.rolling import Closes, RiskRun, as_run, run_models
+from core.risk.rolling import RiskRun, as_run, run_models
 from core.work import Progress, stage
 
 BENCHMARKS = ["historical", "riskmetrics_normal", "normal", "ccc_garch"]

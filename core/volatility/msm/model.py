@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data.checks import Floats, check_count
+from core.data.checks import Floats, check_count, check_seed
 from core.data.compiling import njit
 from core.errors import InputError
 from core.volatility.mixture import Mixtures
@@ -116,9 +116,8 @@ class Msm:
         """Centred returns after the last date, in the unit of `sigma`: a row for each of `steps`
         dates, and a column for each of `paths`. The same `seed` gives the same table.
         """
-        if not isinstance(seed, Integral) or seed < 0:
-            raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
-        steps, random = check_count(steps, "number of steps"), np.random.default_rng(seed)
+        steps = check_count(steps, "number of steps")
+        random = np.random.default_rng(check_seed(seed))
         states = self.first_states(paths, random)
         returns = _simulate(states, steps, self.deviations, self.flips, random)
         return pd.DataFrame(returns.T, pd.RangeIndex(1, steps + 1, name="step"))

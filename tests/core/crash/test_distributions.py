@@ -139,7 +139,7 @@ def test_divergence_against_quadrature(distribution, reference):
     [
         (table_of([9] * 20, [False] * 20), "first_passage", "and has 0"),
         (table_of([1] * 20, [True] * 20), "first_passage", "all alike"),
-        (table_of([1], [True]), "speed", "must be one of"),
+        (table_of([1], [True]), "speed", "must be one of .*crash_speed"),
         (pd.DataFrame({"a": [1]}), "first_passage", "that crash_times returns"),
     ],
 )

@@ -179,6 +179,14 @@ def test_weights_by_date_apply_from_the_next_day_to_the_whole_window(returns):
     assert table.equals(pd.concat([before[:50], after[50:]]))
 
 
+@pytest.mark.parametrize("zones", [("Asia/Tokyo", None), (None, "America/New_York")])
+def test_weights_by_date_need_not_share_the_returns_time_zone(returns, zones):
+    weights = pd.DataFrame([[1, 0, 0], [0, 0.5, 0.5]], returns.index[[0, 299]], returns.columns)
+    plain = rolling_risk(returns, "normal", weights, window=250)
+    own, held = returns.tz_localize(zones[0]), weights.tz_localize(zones[1])
+    assert rolling_risk(own, "normal", held, window=250).equals(plain.tz_localize(zones[0]))
+
+
 def test_a_blank_is_no_zero_return_and_loses_no_loss():
     table = pd.DataFrame({"A": [9, 1, -4, -2, 1, 2], "B": [np.nan, 1, np.nan, np.nan, 3, 0]})
     found = rolling_risk(table.assign(unused=np.nan), "historical", {"A": 1, "B": 1}, window=1 + 1)
@@ -214,6 +222,7 @@ def test_many_holdings_run_with_the_stated_simpler_correlation():
         ({"weights": [1, 2]}, "2 weights for 3 columns"),
         ({"weights": [0, 0, 0]}, "Every weight is zero"),
         ({"closes": {"america": 21}}, "'asia' needs a closing time"),
+        ({"closes": [6, 16.5, 21]}, "'asia' needs a closing time"),
         ({"refit": 0}, "refit interval must be"),
         ({"seed": -1}, "seed must be"),
         ({"returns": pd.Series([0.01] * 300)}, "never changes"),

@@ -128,6 +128,11 @@ def test_bad_input_is_named(returns, options, message):
         fit_wismc(**{"returns": pd.Series(returns)} | options)
 
 
+def test_a_simulation_needs_a_seed_that_repeats(returns):
+    with pytest.raises(InputError, match="seed must be"):
+        fit_wismc(pd.Series(returns)).simulate(5, seed=None)
+
+
 def test_the_calibrated_chain_keeps_the_variance_despite_one_wild_week():
     real = garch_returns(np.random.default_rng(1).standard_normal(100_000), 0.01, 0.05, 0.94)[0]
     real[50_000 : 50_000 + 5 * 390] *= 6  # the closest autocorrelation alone loses a fifth of it
