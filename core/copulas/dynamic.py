@@ -26,7 +26,7 @@ ETAS = 100 / np.arange(1, 34)
 # Log odds are rounded to this grid, which moves a probability by under 0.2% of itself. The
 # generalised model has many local optima, and a change in the last digit, as another unit of
 # returns makes, could otherwise send the search to a different one.
-_GRID, _FARTHEST = 256, 24
+_GRID, _MOST_LOG_ODDS = 256, 24
 _LOWEST, _HIGHEST = np.array([0.01, 0.0, 0.01]), np.array([0.7, 0.9995, 0.7])  # of a, b and g
 
 
@@ -156,11 +156,11 @@ def _best_step(log_odds: Floats, step: int, point: Floats) -> int:
 def _shocks(log_odds: Floats, step: int) -> Floats:
     """The t quantiles of the probabilities, scaled to unit variance."""
     odds = np.nan_to_num(log_odds)
-    places = np.rint(np.minimum(np.abs(odds), _FARTHEST) * _GRID).astype(np.intp)
-    return kernel_array(np.sign(odds) * _sizes(step)[places])
+    places = np.rint(np.minimum(np.abs(odds), _MOST_LOG_ODDS) * _GRID).astype(np.intp)
+    return kernel_array(np.sign(odds) * _t_quantiles(step)[places])
 
 
 @cache
-def _sizes(step: int) -> Floats:
-    eta, beyond = ETAS[step], scipy.special.expit(-np.arange(_FARTHEST * _GRID + 1) / _GRID)
+def _t_quantiles(step: int) -> Floats:
+    eta, beyond = ETAS[step], scipy.special.expit(-np.arange(_MOST_LOG_ODDS * _GRID + 1) / _GRID)
     return np.asarray(-scipy.special.stdtrit(eta, beyond) * math.sqrt((eta - 2) / eta))

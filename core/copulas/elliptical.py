@@ -115,8 +115,6 @@ def _best_rho(scores: Floats, nu: float) -> Any:
 def _best_matrix(scores: Floats, nu: float) -> Floats:
     """Maximum likelihood over correlation matrices. Their factor is the sample correlation's times
     a free triangle, with each row scaled to length 1; that makes all directions about as steep."""
-    from scipy.optimize import minimize  # slow to import
-
     count, length = scores.shape
     first, lower = np.linalg.cholesky(np.corrcoef(np.arcsinh(scores))), np.tri(count, dtype=bool)
 
@@ -137,7 +135,7 @@ def _best_matrix(scores: Floats, nu: float) -> Floats:
         value = np.log(np.abs(np.diag(factor))).sum() + _penalty(distances, nu, count).mean()
         return float(value), (first.T @ slope)[lower]
 
-    options = {"ftol": 1e-13, "gtol": 1e-7}
-    found = minimize(objective, np.eye(count)[lower], jac=True, method="L-BFGS-B", options=options)
+    start, options = np.eye(count)[lower], {"ftol": 1e-13, "gtol": 1e-7}
+    found = scipy.optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
     factor = factor_of(found.x)[0]
     return np.where(np.eye(count, dtype=bool), 1.0, factor @ factor.T)

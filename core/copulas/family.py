@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 
 from core.copulas.quadrature import integrate
 from core.copulas.uniform import Uniform
@@ -85,7 +86,7 @@ class Rotated(Family):
 def maximise(
     function: Callable[[float], float], low: float, high: float, tolerance: float = 1e-7
 ) -> float:
-    from scipy.optimize import minimize_scalar  # slow to import
-
-    options = {"xatol": tolerance}
-    return float(minimize_scalar(lambda x: -function(x), bounds=(low, high), options=options).x)
+    found = scipy.optimize.minimize_scalar(
+        lambda x: -function(x), bounds=(low, high), options={"xatol": tolerance}
+    )
+    return float(found.x)

@@ -14,7 +14,7 @@ from core.errors import InputError
 from core.numerics import tolerant_cholesky
 
 FEWEST_ROWS = 10
-# Of a series' variance, in normal scores: with less left over by the others, it merely copies them.
+# A series merely copies the others if they leave less than this share of its variance unexplained.
 LEAST_OWN_SHARE = 1e-5
 
 

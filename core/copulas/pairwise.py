@@ -48,9 +48,8 @@ class Plackett(Family):
 
     def fit(self, columns: Columns) -> tuple[Any, ...]:
         low, high = np.log(self.bounds["theta"])
-        return (
-            math.exp(maximise(lambda x: self.log_density(columns, math.exp(x)).sum(), low, high)),
-        )
+        best = maximise(lambda x: self.log_density(columns, math.exp(x)).sum(), low, high)
+        return (math.exp(best),)
 
     @staticmethod
     def _positive(u: Uniform, theta: Any) -> tuple[Uniform, Any]:
@@ -60,9 +59,8 @@ class Plackett(Family):
     @staticmethod
     def _parts(u: Uniform, v: Uniform, theta: Any) -> tuple[Floats, Floats]:
         apart = u.below * v.above + v.below * u.above
-        return apart, np.sqrt(
-            1 + 2 * (theta - 1) * apart + ((theta - 1) * (u.below - v.below)) ** 2
-        )
+        square = 1 + 2 * (theta - 1) * apart + ((theta - 1) * (u.below - v.below)) ** 2
+        return apart, np.sqrt(square)
 
 
 class SymmetrisedJoeClayton(Family):
@@ -100,9 +98,7 @@ class SymmetrisedJoeClayton(Family):
         return params[1], params[0]
 
     def fit(self, columns: Columns) -> tuple[Any, ...]:
-        from scipy.optimize import minimize  # slow to import
-
-        found = minimize(
+        found = scipy.optimize.minimize(
             lambda odds: -self.log_density(columns, *scipy.special.expit(odds)).mean(),
             np.zeros(2),
             method="L-BFGS-B",

@@ -27,10 +27,10 @@ from core.work import Progress, run_pieces
 WINDOW, MOST_TESTS = 30, 500  # the paper's
 _SIMULATED_PERIODS = 1000
 # An automatic interval between fits keeps the work to some seconds. It is counted in simulated
-# returns: a fit costs about as much as `_FITTING` of them, and a copula multiplies both.
-_MOST_WORK, _FITTING, _COPULA = 20_000_000, 150_000, 3
+# returns: a fit costs about as much as `_FIT_COST` of them, and a copula multiplies both.
+_MOST_WORK, _FIT_COST, _COPULA = 20_000_000, 150_000, 3
 _CHOICE_LASTS = 256  # periods by which the tested ones move on before orders are chosen again
-_REJECTED = 3.841  # the 95% quantile of chi-squared with one degree of freedom
+_CRITICAL_VALUE = 3.841  # the 95% quantile of chi-squared with one degree of freedom
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Backtest:
         seen, due, logs = found["count"], found["expected"], scipy.special.xlogy
         ratios = 2 * (logs(seen, seen / due) + logs(tests - seen, (tests - seen) / (tests - due)))
         worst = ratios.groupby(level="model", sort=False).max().sort_values(kind="stable")
-        return list(worst.index[worst < _REJECTED])
+        return list(worst.index[worst < _CRITICAL_VALUE])
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class _Window:
 
     start: int
     market: Market
-    falls: Floats  # that `HISTORY` goes by, in the unit of `_forecast`
+    falls: Floats  # the sample whose quantiles are `HISTORY`, in the unit of `_forecast`
     level: VolatilityLevel | None = None  # fitted to all earlier periods
 
 
@@ -121,7 +121,7 @@ def backtest_dar(
     pieces = [_Window(at, market.part(at - window, at), falls[at - window : at]) for at in starts]
     if settings.follow_volatility:
         realised, in_logs = realised_volatility(market), log_falls(market.sessions)
-        pieces = [_following(each, realised, in_logs) for each in pieces]
+        pieces = [_with_level(each, realised, in_logs) for each in pieces]
     forecast = partial(_forecast, settings, like)
     made = run(forecast, pieces, "Backtesting drawdown at risk", executor, progress)
     rows = np.append((np.arange(first, count) - origin) // refit, len(starts) - 1)
@@ -147,7 +147,7 @@ def backtest_dar(
 def _usual_refit(window: Market, tests: int) -> int:
     """The least power of two that keeps the fits within `_MOST_WORK`."""
     draws = window.returns.size * window.repeats(_SIMULATED_PERIODS)
-    work = draws + _FITTING if len(window.names) == 1 else _COPULA * (draws + _FITTING)
+    work = draws + _FIT_COST if len(window.names) == 1 else _COPULA * (draws + _FIT_COST)
     return 1 << (math.ceil(tests / max(_MOST_WORK // work, 1)) - 1).bit_length()
 
 
@@ -155,7 +155,7 @@ def _choose(settings: Settings, window: Market) -> Ensemble:
     return fit_ensemble(window, settings)
 
 
-def _following(window: _Window, realised: Floats, falls: Floats) -> _Window:
+def _with_level(window: _Window, realised: Floats, falls: Floats) -> _Window:
     """With the level of volatility, from the `realised` ones and the `log_falls` before it."""
     realised, falls = realised[: window.start], falls[: window.start]
     level = fit_level(realised, falls)

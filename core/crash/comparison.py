@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -187,8 +187,8 @@ def _simulated(
 ) -> Behaviour:
     calendar = market.repeated(_SIMULATED_PERIODS)
     returns = ensemble.simulate(model, calendar, seed)
-    sessions = calendar.sessions_from(calendar.chained(steps := calendar.steps_from(returns)))
-    made = Market(sessions, calendar.names, calendar.returns, calendar.weights)
+    steps = calendar.steps_from(returns)
+    made = replace(calendar, sessions=calendar.sessions_from(calendar.chained(steps)))
     return _behaviour(made, returns, steps, levels, censoring)
 
 

@@ -48,10 +48,10 @@ def fit_shock_copula(uniforms: pd.DataFrame) -> ShockCopula:
 def matched(
     dependence: ShockCopula, chains: Sequence[Wismc], returns: Floats, factors: Floats
 ) -> ShockCopula:
-    """The copula with its correlations moved by what a trial run of the chains misses.
+    """The copula with its correlations corrected by the shortfall in a trial run of the chains.
 
-    Real holdings grow wild together. Chains that each follow their own index do so less, and with
-    the most likely copula their returns are up to a sixth less correlated than the real ones.
+    Real holdings' volatilities rise together. Those of chains that each follow their own index do
+    so less, and under the fitted copula their returns are up to a sixth less correlated.
     `factors` are those of the time of day, for each of the real `returns`.
     """
     if (copula := dependence.copula) is None:
@@ -61,16 +61,10 @@ def matched(
     trial *= factors[np.arange(_TRIAL) % len(factors)].T
     if not np.ptp(trial, axis=1).all():
         return dependence
-    fitted, real, made = np.arctanh(
-        np.clip(
-            [copula.correlation, np.corrcoef(returns.T), np.corrcoef(trial)], -_MOST_RHO, _MOST_RHO
-        )
-    )
+    matrices = [copula.correlation, np.corrcoef(returns.T), np.corrcoef(trial)]
+    fitted, real, made = np.arctanh(np.clip(matrices, -_MOST_RHO, _MOST_RHO))  # Fisher's z
     sizes, axes = np.linalg.eigh(np.tanh(fitted + real - made))
     definite = axes * sizes.clip(1 - _MOST_RHO) @ axes.T
     rho = definite / np.sqrt(np.outer(np.diag(definite), np.diag(definite)))
-    return ShockCopula(
-        make_copula(
-            "student", copula.names, rho=rho if len(rho) > 2 else rho[0, 1], nu=dependence.freedom
-        )
-    )
+    pairs = rho if len(rho) > 2 else rho[0, 1]
+    return ShockCopula(make_copula("student", copula.names, rho=pairs, nu=dependence.freedom))

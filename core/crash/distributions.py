@@ -46,16 +46,14 @@ class Distribution:
     @property
     def below_zero(self) -> float:
         """The share of its mass that lies on negative times."""
-        return (
-            0.0
-            if self.name in POSITIVE_DISTRIBUTIONS
-            else -math.expm1(-_exp(-self.location / self.scale))
-        )
+        return 0.0 if self._in_logs else -math.expm1(-_exp(-self.location / self.scale))
+
+    @property
+    def _in_logs(self) -> bool:
+        return self.name in POSITIVE_DISTRIBUTIONS
 
     def density(self, times: Floats) -> Floats:
-        values, slope = (
-            (np.log(times), 1 / times) if self.name in POSITIVE_DISTRIBUTIONS else (times, 1.0)
-        )
+        values, slope = (np.log(times), 1 / times) if self._in_logs else (times, 1.0)
         return np.asarray(np.exp(self._log_density(values)) * slope)
 
     def speed_density(self, speeds: Floats, distance: float) -> Floats:
@@ -63,13 +61,10 @@ class Distribution:
         return self.density(distance / speeds) * distance / speeds**2
 
     def quantile(self, share: float) -> float:
-        z = (
-            scipy.special.ndtri(share)
-            if self.name == "lognormal"
-            else math.log(-math.log1p(-share))
-        )
+        is_normal = self.name == "lognormal"
+        z = scipy.special.ndtri(share) if is_normal else math.log(-math.log1p(-share))
         value = self.location + self.scale * float(z)
-        return _exp(value) if self.name in POSITIVE_DISTRIBUTIONS else value
+        return _exp(value) if self._in_logs else value
 
     def describe(self) -> dict[str, float]:
         """The figures of the 2021 paper's Table 5."""
@@ -102,7 +97,7 @@ def divergence(distribution: Distribution, reference: Distribution) -> float:
 
     It is the same for the speeds as for the times.
     """
-    if (distribution.name in POSITIVE_DISTRIBUTIONS) != (reference.name in POSITIVE_DISTRIBUTIONS):
+    if distribution._in_logs != reference._in_logs:
         raise InputError(
             "The extreme value distribution allows negative times: compare it with its like."
         )
@@ -168,9 +163,9 @@ def fit_laws(times: pd.DataFrame, measure: str = "time_to_crash") -> pd.DataFram
     return ranked(speeds(spells, distance)).drop(columns="distribution")
 
 
-def ranked(spells: Durations | Speeds, names: Iterable[str] = DISTRIBUTIONS) -> pd.DataFrame:
+def ranked(spells: Durations | Speeds) -> pd.DataFrame:
     rows = {}
-    for name in names:
+    for name in DISTRIBUTIONS:
         distribution, loglik = fit_distribution(spells, name)
         size = len(distribution.parameters)
         rows[name] = {

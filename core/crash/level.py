@@ -15,17 +15,17 @@ from core.crash.sessions import Sessions
 from core.crash.times import deepest
 from core.data.checks import Floats
 
-_CALMEST = 0.1  # of the median: a period that stood still says little of the next
+_FLOOR = 0.1  # of the median: a period that stood still says little of the next
 
 
 @dataclass(frozen=True)
 class VolatilityLevel:
     usual: float  # the median realised volatility
-    surprises: Floats  # in the order of their periods' falls for their volatility, least first
+    surprises: Floats  # ordered by their periods' fall over volatility, least first
     last: float  # the realised volatility of the last period that was fitted
 
     def floored(self, realised: Floats) -> Floats:
-        return np.maximum(realised, _CALMEST * self.usual)
+        return np.maximum(realised, _FLOOR * self.usual)
 
     def surprises_for(self, falls: Floats) -> Floats:
         """For periods that were simulated at one volatility: each gets the surprise of the real
@@ -42,8 +42,8 @@ class VolatilityLevel:
 
 
 def realised_volatility(market: Market) -> Floats:
-    """By period, for one return. One of under half the usual length, as the latest may be, is
-    made up to that with the returns before it."""
+    """The root mean square return of each period. A period of under half the median length, as
+    the latest may be, borrows the returns before it to reach that half."""
     counts = np.bincount(market.times_and_periods()[1], minlength=len(market.sessions))
     sums = np.append(0.0, np.cumsum(market.steps_from(market.returns[market.moves]) ** 2))
     ends = counts.cumsum()
@@ -59,6 +59,6 @@ def log_falls(sessions: Sessions) -> Floats:
 def fit_level(realised: Floats, falls: Floats) -> VolatilityLevel:
     """From each period's `realised_volatility` and `log_falls`."""
     usual = float(np.median(realised[realised > 0])) if realised.any() else 1e-12
-    own = np.maximum(realised, _CALMEST * usual)
+    own = np.maximum(realised, _FLOOR * usual)
     surprises = (own[1:] / own[:-1])[np.argsort((falls / own)[1:], kind="stable")]
     return VolatilityLevel(usual, surprises if len(surprises) else np.ones(1), float(own[-1]))

@@ -12,14 +12,14 @@ CONFIDENCES = (0.95, 0.975, 0.99)
 LONGEST_HORIZON = 5
 
 
-def worst_falls(calendar: Market, logs: Floats, longest: int = LONGEST_HORIZON) -> list[Floats]:
+def worst_falls(calendar: Market, logs: Floats) -> list[Floats]:
     """For each horizon from 1: the maximum drawdown of the log values over every run of that many
     periods. It lies within one of them, or runs from an earlier one's high to a later one's low."""
     starts = calendar.sessions.starts[:-1]
     highs, lows = np.maximum.reduceat(logs, starts), np.minimum.reduceat(logs, starts)
     within = deepest(calendar.sessions_from(logs))
     falls, peaks = [within], highs
-    for ahead in range(1, min(longest, len(starts))):
+    for ahead in range(1, min(LONGEST_HORIZON, len(starts))):
         across = -np.expm1(np.minimum(lows[ahead:] - peaks[:-1], 0))
         falls.append(np.maximum.reduce([falls[-1][:-1], within[ahead:], across]))
         peaks = np.maximum(peaks[:-1], highs[ahead:])

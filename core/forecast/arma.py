@@ -21,7 +21,6 @@ MOST = 3  # lags of each kind
 
 @dataclass(frozen=True)
 class Arma:
-    order: tuple[int, int]
     terms: Floats  # ar and then ma, each filled up with zeros
     errors: Floats
     aic: float
@@ -41,7 +40,7 @@ def fit_arma(values: Floats, order: tuple[int, int], start: Floats | None = None
     errors, count = np.zeros(len(values)), len(values) - MOST
     free = np.array([*range(order[0]), *range(MOST, MOST + order[1])], dtype=np.int64)
     squares = _least_squares(kernel_array(values), free, terms, errors)
-    return Arma(order, terms, errors, count * math.log(max(squares, 1e-300)) + 2 * len(free))
+    return Arma(terms, errors, count * math.log(max(squares, 1e-300)) + 2 * len(free))
 
 
 def fit_orders(

@@ -19,7 +19,7 @@ from core.forecast.processes import Process
 from core.numerics import FAST
 
 _MOST_LAGS = 3
-_CLEAR = 2.0  # standard errors
+_LEAST_T = 2.0  # standard errors
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def smoothness(returns: Floats) -> Smoothness | None:
     """
     centred, count = returns - returns.mean(), len(returns)
     products = centred[1:] * centred[:-1]
-    if returns.std() < 1e-12 or products.sum() <= _CLEAR * math.sqrt(products @ products):
+    if returns.std() < 1e-12 or products.sum() <= _LEAST_T * math.sqrt(products @ products):
         return None
     lags = np.arange(_MOST_LAGS + 1)
     found = np.array([centred[lag:] @ centred[: count - lag] for lag in lags]) / (centred @ centred)

@@ -191,12 +191,11 @@ def outlook(
 def under_barrier(
     found: Outlook, prices: pd.Series, barrier: Barrier, settings: Simulation
 ) -> Outlook:
-    """An outlook of `prices` under those `settings`, whose breach is that of another limit: one
-    with a peak or a starting value of its own, which the same paths are followed under."""
+    """`found`, the outlook of `prices` under `settings`, with its chances of a breach replaced by
+    those of `barrier` on the same paths. That limit has a peak or a starting value of its own."""
     origin = simulator(prices, settings).latest()
-    shares = np.array(
-        [each.mean() for each in barrier.touched(values_ahead(origin, len(found.chances)))]
-    )
+    touched = barrier.touched(values_ahead(origin, len(found.chances)))
+    shares = np.array([each.mean() for each in touched])
     error = 0.0 if barrier.is_breached else _share_error(shares, settings.paths)
     chances = found.chances.assign(breach=shares, breach_error=error)
     horizons = found.horizons.assign(breach=chances["breach"], breach_error=chances["breach_error"])

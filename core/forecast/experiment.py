@@ -23,7 +23,8 @@ from core.work import Progress, run_pieces
 
 PARTICLES = 1000
 PAPER = Simulation("garch", "fitted")
-FEWEST_ORIGINS = 100
+STEPS = 22
+FEWEST_ORIGINS, _MOST_ORIGINS = 100, 2000
 _BLOCK = 63  # origins that share their fits' warm start
 
 
@@ -94,35 +95,34 @@ def rolling_experiment(
     simulations: Mapping[str, Simulation],
     direct: Sequence[str] = tuple(DIRECT),
     horizon: int = 22,
-    steps: int = 22,
     window: int = 4000,
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Experiment:
-    """Every date with `window` returns behind it and `steps` ahead is an origin. Each simulation
+    """Every date with `window` returns behind it and `STEPS` ahead is an origin. Each simulation
     takes that window and the paper's 1,000 particles."""
-    logs, steps = log_prices(prices, horizon), check_count(steps, "number of steps")
+    logs = log_prices(prices, horizon)
     if check_count(window, "window") < max(FEWEST_FOR_A_MODEL, horizon):
         raise InputError(
             f"The experiment needs a window of at least {max(FEWEST_FOR_A_MODEL, horizon)} returns."
         )
-    if len(logs) < (needed := window + steps + max(FEWEST_ORIGINS, 2 * steps)):
+    if len(logs) < (needed := window + STEPS + FEWEST_ORIGINS):
         raise NotApplicableError(
             f"The experiment needs at least {needed:,} prices, and there are {len(logs):,}."
         )
-    values, rows = np.array(logs), range(window, len(logs) - steps)
+    values, rows = np.array(logs), range(window, len(logs) - STEPS)
     sources = {
         name: simulator(prices, replace(settings, window=window, paths=PARTICLES))
         for name, settings in simulations.items()
     }
     blocks = [rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK)]
-    work = partial(_block, values, sources, direct, horizon, steps, window)
+    work = partial(_block, values, sources, direct, horizon, window)
     found = run_pieces(work, blocks, "Refitting on every date", executor, progress)
     tables = {name: np.concatenate([each[name] for each, _ in found]) for name in found[0][0]}
-    ahead = sliding_window_view(from_extreme(values, horizon)[0][window + 1 - horizon :], steps)
+    ahead = sliding_window_view(from_extreme(values, horizon)[0][window + 1 - horizon :], STEPS)
     return Experiment(
-        pd.DataFrame(ahead, logs.index[window:-steps], pd.RangeIndex(1, steps + 1, name="step")),
+        pd.DataFrame(ahead, logs.index[window:-STEPS], pd.RangeIndex(1, STEPS + 1, name="step")),
         {name: table[..., 0] if name in sources else table for name, table in tables.items()},
         {name: tables[name] for name in sources},
         {name: np.concatenate([each[name] for _, each in found]) for name in sources},
@@ -130,11 +130,11 @@ def rolling_experiment(
     )
 
 
-def sample_for(prices: pd.Series, window: int, most: int = 2000) -> tuple[pd.Series, int]:
-    """The latest prices, and a window, that give up to `most` origins. The window shrinks to two
+def sample_for(prices: pd.Series, window: int) -> tuple[pd.Series, int]:
+    """The latest prices, and a window, that give up to 2,000 origins. The window shrinks to two
     thirds of a short history."""
     window = max(min(window, 2 * len(prices) // 3), FEWEST_FOR_A_MODEL)
-    return prices.iloc[-(window + most + 22) :], window
+    return prices.iloc[-(window + _MOST_ORIGINS + STEPS) :], window
 
 
 def _block(
@@ -142,20 +142,18 @@ def _block(
     sources: Mapping[str, Simulator],
     direct: Sequence[str],
     horizon: int,
-    steps: int,
     window: int,
     rows: range,
 ) -> tuple[dict[str, Floats], dict[str, np.ndarray]]:
     tables, fallbacks = {}, {}
     for name, source in sources.items():
         origins = list(source.origins(rows))
-        tables[name] = np.array([fan(origin, horizon, steps) for origin in origins])
+        tables[name] = np.array([fan(origin, horizon, STEPS) for origin in origins])
         fallbacks[name] = np.array([bool(origin.fallback) for origin in origins])
     for name in direct:
-        tables[name], warm_start = np.empty((len(rows), steps)), None
+        tables[name], warm_start = np.empty((len(rows), STEPS)), None
         for place, row in enumerate(rows):
             known = logs[row - window : row + 1]
-            tables[name][place], warm_start = DIRECT[name].predict(
-                known, horizon, steps, warm_start
-            )
+            mean, warm_start = DIRECT[name].predict(known, horizon, STEPS, warm_start)
+            tables[name][place] = mean
     return tables, fallbacks

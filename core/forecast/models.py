@@ -25,7 +25,7 @@ class Model:
     title: str
     fit: Fit
     fewest_returns: int = FEWEST_FOR_A_MODEL
-    minds_ties: bool = False  # its likelihood takes many unchanged prices for an absence of risk
+    fails_on_ties: bool = False  # many zero returns mislead its likelihood
 
 
 def _fit_walk(returns: Floats, _: None) -> tuple[Process, None]:
@@ -48,9 +48,8 @@ def _fit_garch(
     fits = fit_windows(window, np.array([turn]), 1, optima, dist, gjr=gjr)
     warm_start, volatility = (fits.warm_start, turn + 1), float(fits.volatility[0, 0])
     own = {name: float(values[0, 0]) for name, values in fits.parameters._asdict().items()}
-    if (
-        not fits.converged[0, 0] or own["nu"] < 2.1
-    ):  # such a t keeps its variance where no path goes
+    # Near 2 degrees of freedom, a t's variance lies in tails that no simulated path reaches.
+    if not fits.converged[0, 0] or own["nu"] < 2.1:
         return None, warm_start
     pool = fits.residuals[0, 0]
     residuals = (pool - pool.mean()) / pool.std() if shocks == "resampled" else None
@@ -59,7 +58,7 @@ def _fit_garch(
 
 
 def _garch(title: str, shocks: str, *, gjr: bool = False) -> Model:
-    return Model(title, partial(_fit_garch, shocks=shocks, gjr=gjr), minds_ties=shocks == "t")
+    return Model(title, partial(_fit_garch, shocks=shocks, gjr=gjr), fails_on_ties=shocks == "t")
 
 
 DEFAULT, EWMA, WALK = "gjr_resampled", "ewma", "random_walk"
@@ -70,7 +69,7 @@ MODELS = {
     "garch_resampled": _garch("GARCH, resampled", "resampled"),
     "garch_t": _garch("GARCH, Student t", "t"),
     "garch": _garch("GARCH, normal", "normal"),
-    "msm": Model("Multifractal", fit_multifractal, minds_ties=True),
+    "msm": Model("Multifractal", fit_multifractal, fails_on_ties=True),
     EWMA: Model("EWMA walk", _fit_ewma, fewest_returns=0),
     WALK: Model("Random walk", _fit_walk, fewest_returns=0),
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from core.data.checks import Floats
 
@@ -18,9 +19,7 @@ class Skill:
     cases: int  # separate runs of forecasts after which the event happened
     expected: float  # the mean chance
     happened: float  # the share after which it did
-    brier: float
-    walk_brier: float
-    skill: float | None  # 1 - brier / walk_brier; None with too few cases either way
+    skill: float | None  # 1 - the Brier score over the walk's; None with too few cases either way
     error: float | None
 
 
@@ -44,14 +43,12 @@ def diebold_mariano(errors: Floats, reference: Floats, step: int) -> tuple[float
     Diebold and Mariano (1995), with the small-sample factor and the t distribution of Harvey,
     Leybourne and Newbold (1997).
     """
-    from scipy.special import stdtr  # slow to import, and the first pages do without
-
     gaps, count = errors**2 - reference**2, len(errors)
     if (error := mean_error(gaps, step - 1)) == 0:
         return 0.0, 1.0
     factor = math.sqrt((count + 1 - 2 * step + step * (step - 1) / count) / count)
     statistic = float(factor * gaps.mean() / error)
-    return statistic, float(2 * stdtr(count - 1, -abs(statistic)))
+    return statistic, float(2 * scipy.special.stdtr(count - 1, -abs(statistic)))
 
 
 def brier_skill(forecasts: pd.DataFrame, walk: pd.DataFrame, overlap: int) -> Skill | None:
@@ -65,13 +62,13 @@ def brier_skill(forecasts: pd.DataFrame, walk: pd.DataFrame, overlap: int) -> Sk
         ((each["chance"] - each["happened"]) ** 2).groupby(level=0).sum().to_numpy()
         for each in (forecasts, walk)
     )
-    happened, count = forecasts["happened"].to_numpy(), len(forecasts)
+    happened = forecasts["happened"].to_numpy()
     cases, skill, error = _runs(happened), None, None
     if min(cases, _runs(~happened)) >= FEWEST_CASES and theirs.sum() > 0:
         ratio = float(ours.sum() / theirs.sum())
         skill, error = 1 - ratio, mean_error(ours - ratio * theirs, overlap) / theirs.mean()
-    shares = float(forecasts["chance"].mean()), float(happened.mean())
-    return Skill(count, cases, *shares, ours.sum() / count, theirs.sum() / count, skill, error)
+    expected = float(forecasts["chance"].mean())
+    return Skill(len(forecasts), cases, expected, float(happened.mean()), skill, error)
 
 
 def reliability(forecasts: pd.DataFrame) -> pd.DataFrame:

@@ -116,7 +116,7 @@ class Simulator:
             returns = np.diff(logs[-settings.window - 1 :])
             smooth = self.smoothing(returns) if settings.autocorrelation else None
             sample = smooth.unsmoothed(returns) if smooth else returns
-            process, fallback = None, _why_unfit(settings.model, returns)
+            process, fallback = None, _fallback_reason(settings.model, returns)
             if not fallback:
                 process, warm_start = MODELS[settings.model].fit(sample, warm_start)
             if process is None:
@@ -184,7 +184,7 @@ def _is_constant(returns: Floats) -> bool:
     return bool(returns.std() < 1e-12)
 
 
-def _why_unfit(model: str, returns: Floats) -> str:
+def _fallback_reason(model: str, returns: Floats) -> str:
     if model == WALK:
         return ""
     if len(returns) < (fewest := MODELS[model].fewest_returns):
@@ -192,6 +192,6 @@ def _why_unfit(model: str, returns: Floats) -> str:
         return f"The model ({MODELS[model].title}) {needs}."
     if _is_constant(returns[-_FROZEN:]):
         return f"The last {_FROZEN} returns are all the same: the price may have stopped moving."
-    if MODELS[model].minds_ties and (ties := np.mean(np.abs(returns) < 1e-12)) > _MOST_TIES:
+    if MODELS[model].fails_on_ties and (ties := np.mean(np.abs(returns) < 1e-12)) > _MOST_TIES:
         return f"{ties:.0%} of the returns are zero, which misleads {MODELS[model].title}."
     return ""

@@ -22,7 +22,7 @@ from core.work import Progress, run_pieces
 
 PATHS = 1000
 _MOST_ORIGINS, _BLOCK = 500, 25
-_KEPT = 5  # every fifth of the sorted paths is kept, so a chance is known to half a point
+_THINNING = 5  # every fifth of the sorted paths is kept, so a chance is known to half a point
 
 
 class Replay(NamedTuple):
@@ -71,11 +71,11 @@ class TrackRecord:
         chances = self.regained[: len(ahead), self.horizons.index(horizon)]
         return self._table(chances, ahead.min(axis=1) <= TOLERANCE)[ahead[:, 0] > TOLERANCE]
 
-    def beyond_dar(self, horizon: int, confidence: float = 0.95) -> pd.Series:
-        """By origin, whether the drawdown went deeper than its forward DaR."""
+    def beyond_dar(self, horizon: int) -> pd.Series:
+        """By origin, whether the drawdown went deeper than its forward DaR at 95%."""
         ahead = self._ahead(horizon)
         at_risk = np.quantile(
-            self.deepest[: len(ahead), self.horizons.index(horizon)], confidence, 1
+            self.deepest[: len(ahead), self.horizons.index(horizon)], 0.95, axis=1
         )
         return pd.Series(ahead.max(axis=1) > at_risk + TOLERANCE, self._dates(len(ahead)))
 
@@ -163,7 +163,7 @@ def _block(source: Simulator, rows: Sequence[int]) -> Replay:
     deepest, regained, fallback = [], [], []
     for origin in source.origins(rows):
         falls = follow(origin, origin.horizons[-1])
-        deepest.append(np.sort(falls.deepest)[:, _KEPT // 2 :: _KEPT])
+        deepest.append(np.sort(falls.deepest)[:, _THINNING // 2 :: _THINNING])
         regained.append(falls.regained[np.array(origin.horizons) - 1])
         fallback.append(bool(origin.fallback))
     return Replay(np.array(deepest), np.array(regained), np.array(fallback))

@@ -1,4 +1,4 @@
-"""What a fit does not know: each path draws a drift and a level of volatility of its own."""
+"""Parameter uncertainty: each path draws a drift and a level of volatility of its own."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,9 +14,9 @@ from core.numerics import FAST
 
 _BATCHES = 8
 # docs/validation.md says on which series these were chosen.
-_SHIFT = 0.07  # a year: how far any asset's drift may move, if its volatility is at least that
+_CHANGE = 0.07  # a year: how far a drift may move; at most by the asset's volatility
 _HIGHEST_SHARPE = 2.0  # a mean beyond this is interest, as on cash, which does not turn into a loss
-_COUPLING = -0.7  # the correlation of the two draws: bad years are turbulent ones
+_RHO = -0.7  # the correlation of the two draws: bad years are turbulent ones
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Uncertain:
         drift_error = math.sqrt((variance / count + change**2) * min(count / (2 * year), 1))
         batches = np.array([each.mean() for each in np.array_split(squares, _BATCHES)])
         spread = float(batches.std(ddof=1)) / variance / math.sqrt(_BATCHES) if variance else 0.0
-        # A model that follows volatility knows today's. Its doubt is about the level it returns to.
+        # A GARCH or MSM knows today's volatility: only its long-run level is uncertain.
         onset = 1 if isinstance(fitted, RandomWalk) else year
         return cls(fitted, drift_error, max(spread, math.sqrt(2 / count)) / 2, onset)
 
@@ -58,10 +58,10 @@ class Uncertain:
 
     def shocks(self, random: Generator, paths: int, lengths: Sequence[int]) -> Iterator[Floats]:
         turbulence, other = random.standard_normal((2, paths))
-        offsets = self.drift_error * (_COUPLING * turbulence + math.sqrt(1 - _COUPLING**2) * other)
+        offsets = self.drift_error * (_RHO * turbulence + math.sqrt(1 - _RHO**2) * other)
         excesses, done = np.expm1(self.volatility_error * turbulence), 0
         for block in self.fitted.shocks(random, paths, lengths):
-            _vary(block, offsets, excesses, done, self.onset)
+            _perturb(block, offsets, excesses, done, self.onset)
             done += len(block)
             yield block
 
@@ -70,11 +70,11 @@ def _change_of_drift(mean: float, variance: float, year: int) -> float:
     """Its deviation, a step. The past's mean may vanish, as bonds' did once yields stopped falling,
     and a turn in interest rates moves a calm asset's drift by as many points as a wild one's."""
     volatility = math.sqrt(variance / year)  # as a drift: that of a Sharpe ratio of 1
-    return math.hypot(min(abs(mean), _HIGHEST_SHARPE * volatility), min(_SHIFT / year, volatility))
+    return math.hypot(min(abs(mean), _HIGHEST_SHARPE * volatility), min(_CHANGE / year, volatility))
 
 
 @njit(nogil=True, cache=True, fastmath=FAST)
-def _vary(shocks: Floats, offsets: Floats, excesses: Floats, done: int, onset: int) -> None:
+def _perturb(shocks: Floats, offsets: Floats, excesses: Floats, done: int, onset: int) -> None:
     for step in range(len(shocks)):
         row, share = shocks[step], min((done + step + 1) / onset, 1.0)
         for path in range(len(row)):

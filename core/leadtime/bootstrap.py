@@ -37,7 +37,7 @@ class Estimates:
         return "low" in self.marginal
 
 
-def estimates(states: ArrayLike, horizon: int, steps: int, seed: int = 0) -> Estimates:
+def estimates(states: ArrayLike, horizon: int, steps: int) -> Estimates:
     """Resample blocks of consecutive moves, refit the chain, and take pointwise percentiles.
 
     Resampling moves, not returns or states, keeps every resampled move one that really happened.
@@ -52,7 +52,7 @@ def estimates(states: ArrayLike, horizon: int, steps: int, seed: int = 0) -> Est
     }
     if len(codes) >= FEWEST_BLOCKS * block:
         blocks = -(-len(codes) // block)
-        starts = np.random.default_rng(seed).integers(len(codes), size=(DRAWS, blocks))
+        starts = np.random.default_rng(0).integers(len(codes), size=(DRAWS, blocks))
         drawn, drawn_visits = estimate(_count_blocks(codes, starts, block, 3 * horizon + 1))
         for name, values in _figures(drawn, drawn_visits, today, steps).items():
             if name == "reset_within" and visits[today]:  # a draw without the state says nothing

@@ -10,10 +10,5 @@ def ordinary(table: pd.DataFrame) -> pd.DataFrame:
     """With each fall as `1 - exp(-size)` and the `drawup` as `exp(size) - 1`, so that a log
     drawdown of 1.17 reads 69%. Other columns stay. Take any mean after this, never before."""
     signs = dict.fromkeys(_FALLS, -1) | {"drawup": 1}
-    return table.assign(
-        **{
-            name: sign * np.expm1(sign * table[name])
-            for name, sign in signs.items()
-            if name in table
-        }
-    )
+    names = [name for name in signs if name in table]
+    return table.assign(**{n: signs[n] * np.expm1(signs[n] * table[n]) for n in names})

@@ -86,9 +86,9 @@ def ordinary_moments(drift: float, horizon: int, scale: float) -> tuple[float, f
     return abs(first - 1), math.sqrt(max(second - first**2, 0))
 
 
-def walk_autocorrelations(drift: float, horizon: int, lags: int, seed: int = 0) -> pd.Series:
+def walk_autocorrelations(drift: float, horizon: int, lags: int) -> pd.Series:
     """Of the drawdown. These have no closed form, so one long walk is simulated."""
-    returns = np.random.default_rng(seed).normal(drift, 1, SIMULATED_STEPS + horizon)
+    returns = np.random.default_rng(0).normal(drift, 1, SIMULATED_STEPS + horizon)
     sizes = from_extreme(returns.cumsum(), horizon)[0]
     return autocorrelations(pd.DataFrame({"drawdown": sizes}), lags)["drawdown"]
 

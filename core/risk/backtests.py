@@ -14,8 +14,8 @@ from core.risk.inputs import check_tail
 
 BASEL_DAYS = 250
 _FEWEST_FOR_GAPS, _FEWEST_FOR_SHORTFALL = 2, 4
-_RESAMPLES = 9999
-_YELLOW, _RED = 0.95, 0.9999  # Basel's zones begin where so many or fewer have these chances
+_RESAMPLES, _RESAMPLES_AT_ONCE = 9999, 1111  # drawn in parts, to bound the memory
+_YELLOW, _RED = 0.95, 0.9999  # the binomial P(at most the count) at which each zone begins
 Outcome = tuple[float, float, str]
 
 
@@ -72,7 +72,7 @@ def backtest(
     {'kupiec': 0.009, 'independence': 0.001}
     """
     table, tail, seed = aligned(returns, forecasts), check_tail(tail), check_seed(seed)
-    exceeds = (-table["realised"] > table["value_at_risk"]).to_numpy()
+    exceeds = exceeded(table).to_numpy()
     days, (coverage, order) = np.flatnonzero(exceeds), _likelihood_ratios(exceeds, tail)
     rows: dict[str, Outcome] = {
         "kupiec": _chi_squared(coverage, 1),
@@ -85,14 +85,7 @@ def backtest(
     else:
         rows |= dict.fromkeys(DURATION_TESTS, _needs(_FEWEST_FOR_GAPS, len(days)))
     rows["mcneil_frey"] = _mcneil_frey(table.iloc[days], seed)
-    if len(table) >= BASEL_DAYS:
-        rows["traffic_light"] = _traffic_light(int(exceeds[-BASEL_DAYS:].sum()), tail)
-    else:
-        rows["traffic_light"] = (
-            math.nan,
-            math.nan,
-            f"Needs {BASEL_DAYS} days, and has {len(table)}.",
-        )
+    rows["traffic_light"] = _traffic_light(exceeds, tail)
     columns = ["statistic", "p_value", "note"]
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"), columns)
 
@@ -101,10 +94,8 @@ def aligned(returns: pd.Series, forecasts: pd.DataFrame) -> pd.DataFrame:
     """The forecasts beside the `realised` returns, on the dates that have both."""
     if not isinstance(forecasts, pd.DataFrame) or "value_at_risk" not in forecasts:
         raise InputError("The forecasts must be a DataFrame with a column value_at_risk.")
-    names = [
-        name for name in ("value_at_risk", "expected_shortfall", "volatility") if name in forecasts
-    ]
-    table, returns = check_returns(forecasts[names]), observed_returns(returns)
+    figures = forecasts.filter(["value_at_risk", "expected_shortfall", "volatility"])
+    table, returns = check_returns(figures), observed_returns(returns)
     table = table.assign(realised=returns.reindex(table.index))
     table = table.dropna(subset=["value_at_risk", "realised"])
     if len(table) < 2:
@@ -115,6 +106,11 @@ def aligned(returns: pd.Series, forecasts: pd.DataFrame) -> pd.DataFrame:
     if (table["value_at_risk"] < 0).all():
         raise InputError("Every value at risk is below zero: give it as a positive loss.")
     return table
+
+
+def exceeded(forecasts: pd.DataFrame) -> pd.Series:
+    """By date, whether the `realised` loss was larger than the VaR."""
+    return -forecasts["realised"] > forecasts["value_at_risk"]
 
 
 def _likelihood_ratios(exceeds: np.ndarray, tail: float) -> tuple[float, float]:
@@ -131,9 +127,11 @@ def _chi_squared(statistic: float, degrees: int) -> Outcome:
     return statistic, float(scipy.special.chdtrc(degrees, statistic)), ""
 
 
-def _traffic_light(count: int, tail: float) -> Outcome:
-    """The count, a right model's chance of as many or more, and the zone."""
-    if count == 0:
+def _traffic_light(exceeds: np.ndarray, tail: float) -> Outcome:
+    """The count of the last 250 days, a right model's chance of as many or more, and the zone."""
+    if len(exceeds) < BASEL_DAYS:
+        return math.nan, math.nan, f"Needs {BASEL_DAYS} days, and has {len(exceeds)}."
+    if (count := int(exceeds[-BASEL_DAYS:].sum())) == 0:
         return 0, 1.0, "green"
     at_most = scipy.special.bdtr(count, BASEL_DAYS, tail)
     zone = "green" if at_most < _YELLOW else "yellow" if at_most < _RED else "red"
@@ -156,8 +154,9 @@ def _mcneil_frey(exceedances: pd.DataFrame, seed: int) -> Outcome:
         return math.nan, math.nan, "Needs exceedances that differ in size."
     statistic, random = float(_t_ratio(residuals)), np.random.default_rng(seed)
     centred, as_large = residuals - residuals.mean(), 0
-    for resamples in (1111,) * (_RESAMPLES // 1111):  # in parts, to bound the memory
-        as_large += (_t_ratio(random.choice(centred, (resamples, len(centred)))) >= statistic).sum()
+    for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE):
+        resamples = random.choice(centred, (_RESAMPLES_AT_ONCE, len(centred)))
+        as_large += (_t_ratio(resamples) >= statistic).sum()
     return statistic, (1 + as_large) / (_RESAMPLES + 1), ""
 
 

@@ -22,24 +22,15 @@ _SHARPNESS = 25  # per standard deviation of the returns, so that their unit doe
 
 
 def daily_losses(table: pd.DataFrame, tail: float) -> pd.DataFrame:
-    """With r the return, V the VaR, E the ES, and I = 1 where r < -V; lower is better:
-
-    quantile   (tail - I) * (r + V)
-    smoothed   the same with a logistic curve for I (Segnon and Trede, 2017, (24) and (25))
-    joint      I * (-r - V) / (tail * E) + V / E + log(E) - 1, which the true pair minimises
-    """
+    """The `LOSSES` by date, as `compare_models` defines them. The smoothed one is Segnon and
+    Trede's (2017) equations (24) and (25)."""
     margin, at_risk = table["realised"] + table["value_at_risk"], table["value_at_risk"]
     softened = scipy.special.expit(-_SHARPNESS * margin / table["realised"].std())
     shortfall = table.get("expected_shortfall", at_risk * np.nan)
     shortfall = shortfall.where(shortfall > 0)
     joint = ((-margin).clip(lower=0) / tail + at_risk) / shortfall + np.log(shortfall) - 1
-    return pd.DataFrame(
-        {
-            "quantile": (tail - (margin < 0)) * margin,
-            "smoothed": (tail - softened) * margin,
-            "joint": joint,
-        }
-    )
+    quantile, smoothed = (tail - (margin < 0)) * margin, (tail - softened) * margin
+    return pd.DataFrame({"quantile": quantile, "smoothed": smoothed, "joint": joint})
 
 
 def compare_models(

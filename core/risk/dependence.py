@@ -20,7 +20,7 @@ HORIZONS = (1, 5, 22, 66)
 
 @dataclass(frozen=True)
 class Dependence:
-    """With one kind of margin, or `beside` it the other."""
+    """The fits with MSM margins, with GARCH margins, or with both once joined by `beside`."""
 
     returns: pd.DataFrame
     msm: dict[Any, MsmFit]  # by holding

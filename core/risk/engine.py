@@ -24,7 +24,8 @@ from core.work import Progress, run_pieces
 FIGURES = ["value_at_risk", "expected_shortfall", "volatility"]
 FLAGS = ["fallback", "es_raised", "doubtful"]
 _MOST_BATCH_VALUES = 500_000
-_SHARED_TAIL = 0.05  # whose days split the ES of a model that sees only the portfolio
+# A model that sees only the portfolio has its ES split by the losses on this share of worst days.
+_SHARED_TAIL = 0.05
 # As `Model.forecast`, for several models at once: it takes a state for each.
 ForecastEach = Callable[[Batch, list[Any]], list[Forecasts]]
 
@@ -42,7 +43,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A whole history's results, and by which to tell how many of them still hold."""
+    """A whole history's results, with digests of its inputs that show how many still hold."""
 
     model: str
     results: Stretch
@@ -58,16 +59,14 @@ def run_model(
 ) -> Checkpoint:
     """Blocks start afresh on fixed days, counted from the first. So neither the number of workers,
     nor later data, nor going on from `previous` changes any forecast."""
-    done, stretches, state = _still_valid(model, inputs, previous), [], None
+    done, stretches, state = _reusable_days(model, inputs, previous), [], None
     if previous and done:
         old = previous.results
         figures = {name: values[:done] for name, values in old.figures.items()}
-        stretches.append(
-            Stretch(figures, old.lag_loadings[:done], old.contributions, old.holdings, None)
-        )
+        stretches.append(replace(old, figures=figures, lag_loadings=old.lag_loadings[:done]))
         state = old.state if done % _block_size(inputs) or done == inputs.days else None
     pieces = [(a, b, [state if a == done else None]) for a, b in _blocks(inputs, done)]
-    work = partial(_block, partial(_alone, model), model.per_holding, inputs)
+    work = partial(_run_block, partial(_forecast_one, model), model.per_holding, inputs)
     stretches += [own for (own,) in run_pieces(work, pieces, model.title, executor, progress)]
     if previous and not pieces:
         return previous
@@ -84,7 +83,7 @@ def run_together(
 ) -> list[Checkpoint]:
     """`run_model` of each, where one `forecast` does once the work that the models share."""
     pieces = [(a, b, [None] * len(models)) for a, b in _blocks(inputs, 0)]
-    work = partial(_block, forecast, any(model.per_holding for model in models), inputs)
+    work = partial(_run_block, forecast, any(model.per_holding for model in models), inputs)
     blocks = run_pieces(work, pieces, doing, executor, progress)
     return [_checkpoint(model, own, inputs) for model, *own in zip(models, *blocks, strict=True)]
 
@@ -108,7 +107,7 @@ def track_of(results: Stretch, inputs: Inputs) -> Track:
     return Track(first, results.figures, realised_returns(inputs, results.lag_loadings).to_numpy())
 
 
-def _still_valid(model: Model, inputs: Inputs, previous: Checkpoint | None) -> int:
+def _reusable_days(model: Model, inputs: Inputs, previous: Checkpoint | None) -> int:
     if previous is None or previous.model != model.title:
         return 0
     last, digests = max(previous.digests), inputs.digests(previous.digests)
@@ -132,7 +131,7 @@ def _blocks(inputs: Inputs, done: int) -> Iterable[tuple[int, int]]:
 def _checkpoint(
     model: Model, stretches: Iterable[Stretch], inputs: Inputs, done: int = 0
 ) -> Checkpoint:
-    results = _joined(stretches)
+    results = _concatenated(stretches)
     if model.revise:
         results = _revised(results, *model.revise(track_of(results, inputs), done))
     # Restated prices are mostly the last few, so only recent ends of blocks are worth a digest.
@@ -142,25 +141,25 @@ def _checkpoint(
 
 
 def _revised(results: Stretch, at_risk: Floats, shortfall: Floats) -> Stretch:
-    """With these as the last days' figures, except where a fit failed or they see no risk."""
+    """Replace the last days' VaR and ES, except where a fit failed or the new VaR is no loss."""
     figures, days = dict(results.figures), slice(-len(at_risk), None)
     is_taken = (at_risk > 0) & np.isfinite(shortfall) & (figures["fallback"][days] == 0)
     for name, values in (("value_at_risk", at_risk), ("expected_shortfall", shortfall)):
         figures[name] = figures[name].copy()
         np.copyto(figures[name][days], values, where=is_taken)
-    parts = _summing_to(results.contributions, figures["expected_shortfall"][-1])
+    parts = _rescaled(results.contributions, figures["expected_shortfall"][-1])
     return replace(results, figures=figures, contributions=parts)
 
 
-def _summing_to(parts: Floats, total: float) -> Floats:
+def _rescaled(parts: Floats, total: float) -> Floats:
     return parts * (total / parts.sum()) if parts.sum() else parts
 
 
-def _alone(model: Model, batch: Batch, states: list[Any]) -> list[Forecasts]:
+def _forecast_one(model: Model, batch: Batch, states: list[Any]) -> list[Forecasts]:
     return [model.forecast(batch, states[0])]
 
 
-def _block(
+def _run_block(
     forecast: ForecastEach, per_holding: bool, inputs: Inputs, piece: tuple[int, int, list[Any]]
 ) -> list[Stretch]:
     (start, end, states), batches = piece, []
@@ -172,22 +171,22 @@ def _block(
         forecasts = forecast(batch, states)
         states = [each.state for each in forecasts]
         batches.append([_checked(batch, each, lag_loadings) for each in forecasts])
-    return [_joined(stretches) for stretches in zip(*batches, strict=True)]
+    return [_concatenated(stretches) for stretches in zip(*batches, strict=True)]
 
 
 def _batch(inputs: Inputs, days: np.ndarray, per_holding: bool) -> tuple[Batch, Floats]:
-    """Of consecutive days, with their lag loadings. Copying each day's window of each holding
-    would cost more than any model of the portfolio alone."""
+    """The batch of consecutive `days`, and their lag loadings. The holdings' windows are copied
+    only if they are needed, since that costs more than any model of the portfolio alone."""
     window, weights = inputs.settings.window, inputs.weights[days]
     returns = kernel_array(inputs.returns.to_numpy()[days[0] : days[-1] + window].T)
     own = sliding_window_view(returns, window, axis=1).transpose(1, 0, 2)
     if per_holding or inputs.closes is not None:
         own = kernel_array(own)
     if inputs.closes is None:
-        lag_loadings, portfolio = np.empty((len(days), 0)), _weighted(returns, weights)
+        lag_loadings, portfolio = np.empty((len(days), 0)), _weighted_sums(returns, weights)
     else:
         lag_loadings = synchronise(own, inputs.closes, weights)
-        portfolio = np.vstack([_weighted(each, weights[[at]]) for at, each in enumerate(own)])
+        portfolio = np.vstack([_weighted_sums(each, weights[[at]]) for at, each in enumerate(own)])
     return Batch(inputs.first + days, own, weights, portfolio, inputs.settings), lag_loadings
 
 
@@ -207,22 +206,22 @@ def _checked(batch: Batch, found: Forecasts, lag_loadings: Floats) -> Stretch:
     if parts is None or failed[-1]:
         share = tail if failed[-1] else max(tail, _SHARED_TAIL)
         parts = worst_days(batch.last_window, batch.weights[-1], share)
-    parts = _summing_to(parts, figures[1, -1])
+    parts = _rescaled(parts, figures[1, -1])
     flags = failed, raised, found.doubtful & ~failed
     columns = dict(zip([*FIGURES, *FLAGS], [*figures, *flags], strict=True))
     columns |= {**found.parameters, **found.kept}
     return Stretch(columns, lag_loadings, parts, dict(found.holdings), found.state)
 
 
-def _joined(stretches: Iterable[Stretch]) -> Stretch:
+def _concatenated(stretches: Iterable[Stretch]) -> Stretch:
     *_, last = stretches = list(stretches)
     figures = {name: np.concatenate([s.figures[name] for s in stretches]) for name in last.figures}
     lag_loadings = np.concatenate([each.lag_loadings for each in stretches])
-    return Stretch(figures, lag_loadings, last.contributions, last.holdings, last.state)
+    return replace(last, figures=figures, lag_loadings=lag_loadings)
 
 
 @njit(nogil=True, cache=True, fastmath={"contract"})
-def _weighted(returns: Floats, weights: Floats) -> Floats:
+def _weighted_sums(returns: Floats, weights: Floats) -> Floats:
     """Each day's window, which starts a return after the last, under that day's weights. Sums run
     in the holdings' order, four at a time, so that no result depends on the days beside it."""
     days, count = weights.shape

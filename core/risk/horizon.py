@@ -17,6 +17,7 @@ import pandas as pd
 from core.data.checks import Floats, kernel_array
 from core.data.compiling import njit
 from core.numerics import dot
+from core.risk.backtests import exceeded
 from core.risk.engine import track_of
 from core.risk.inputs import Inputs
 from core.risk.models.filtered import remembered, standardised_returns
@@ -40,7 +41,7 @@ class HorizonRisk:
 
     @property
     def exceedances(self) -> int:
-        return int((-self.forecasts["realised"] > self.forecasts["value_at_risk"]).sum())
+        return int(exceeded(self.forecasts).sum())
 
 
 def horizon_risk(run: RiskRun, inputs: Inputs, steps: int) -> HorizonRisk:
@@ -61,16 +62,13 @@ def past_periods(
 ) -> pd.DataFrame:
     """`HorizonRisk.forecasts`. Periods are counted from the first day, so those `known` from a
     shorter history of the same inputs still hold."""
-    names, firsts = (
-        ["value_at_risk", "expected_shortfall"],
-        np.arange(0, inputs.days - steps, steps),
-    )
+    names = ["value_at_risk", "expected_shortfall"]
+    firsts = np.arange(0, inputs.days - steps, steps)
     figures = np.empty((0, 2)) if known is None else known[names].to_numpy()
     if len(figures) < len(firsts):
         draws = _draws(steps, PAST_PATHS, np.random.default_rng(inputs.settings.seed))
-        figures = np.vstack(
-            [figures, _risk_on(firsts[len(figures) :].tolist(), run, inputs, draws)]
-        )
+        new = _risk_on(firsts[len(figures) :].tolist(), run, inputs, draws)
+        figures = np.vstack([figures, new])
     realised = run.forecasts["realised"].to_numpy()[: len(firsts) * steps]
     growth = np.maximum(1 + realised, 0).reshape(-1, steps)
     forecasts = pd.DataFrame(figures, run.forecasts.index[firsts + steps - 1], names)

@@ -208,9 +208,7 @@ def run_models(
         raise InputError("Name at least one model.")
     for model in models:
         check_model(model, inputs.settings)
-    earlier = (
-        {checkpoint.model: checkpoint for checkpoint in previous._checkpoints} if previous else {}
-    )
+    earlier = {each.model: each for each in previous._checkpoints} if previous else {}
     checkpoints = [run_model(m, inputs, earlier.get(m.title), executor, progress) for m in models]
     return average([as_run(checkpoint, inputs) for checkpoint in checkpoints])
 
@@ -238,7 +236,7 @@ def average(runs: Sequence[RiskRun]) -> RiskRun:
 
 
 def last_digest(run: RiskRun) -> str:
-    """Of all the inputs of one model's run, as `Inputs.digests` gives it."""
+    """The digest of all the inputs of one model's run, as `Inputs.digests` gives it."""
     (checkpoint,) = run._checkpoints
     return checkpoint.digests[max(checkpoint.digests)]
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from core.risk.backtests import backtest
+from core.risk.backtests import backtest, exceeded
 from core.risk.comparison import daily_losses
 from core.risk.registry import DEFAULT_MODEL
 from core.volatility.diagnostics import ljung_box_test
@@ -35,8 +35,8 @@ def score(forecasts: pd.DataFrame, tail: float) -> Score | None:
     significance; a right model still fails one of the three questions about one time in seven."""
     if len(forecasts) * tail < FEWEST_EXPECTED:
         return None
-    realised, at_risk = forecasts["realised"], forecasts["value_at_risk"]
-    tests, exceeds = backtest(realised, forecasts, tail), -realised > at_risk
+    realised, exceeds = forecasts["realised"], exceeded(forecasts)
+    tests = backtest(realised, forecasts, tail)
     p_values, count, expected = tests["p_value"], int(exceeds.sum()), len(forecasts) * tail
     found: dict[Fault, bool] = {
         "too many" if count > expected else "too few": p_values["kupiec"] < SIGNIFICANCE,
@@ -63,9 +63,9 @@ def ljung_box(values: pd.Series) -> float:
 
 
 def leader(scores: dict[str, Score | None]) -> str:
-    """The default model, unless another has fewer faults: one history is little evidence for a
-    choice among models that do as well. Else, of those with the fewest faults, that with the lowest
-    quantile loss. Without any scores, the default or the last."""
+    """The model with the fewest faults. A tie goes to the default, since one history is little
+    evidence for a choice, and then to the lowest quantile loss. If none has a score, it is the
+    default, or else the last."""
     scored = {name: each for name, each in scores.items() if each}
     if not scored:
         return DEFAULT_MODEL if DEFAULT_MODEL in scores else list(scores)[-1]

@@ -11,7 +11,7 @@ import pandas as pd
 from core.copulas.copula import FAMILIES
 from core.copulas.fit import check_dependence
 from core.errors import InputError
-from core.risk.backtests import backtest
+from core.risk.backtests import backtest, exceeded
 from core.risk.comparison import FEWEST_DAYS, compare_models
 from core.risk.durations import GMM_MOMENTS, duration_tests
 from core.risk.engine import run_together
@@ -33,7 +33,7 @@ class CopulaStudy:
     forecasts: dict[str, pd.DataFrame]  # by model, as `rolling_risk` returns them
 
 
-def _models(k: int = COMPONENTS) -> dict[str, Model]:
+def _models(k: int) -> dict[str, Model]:
     """In the paper's order."""
     return {name: MODELS[name] for name in BENCHMARKS} | {
         f"{family}_{margin}": copula_model(margin, family, k)
@@ -128,11 +128,10 @@ def copula_study(
         tomorrow = run.tomorrow[["value_at_risk", "expected_shortfall"]].to_dict()
         forecasts[name] = run.forecasts
         # The tests see only the dates of the exceedances, which many of the models share.
-        exceeded = tuple(-run.forecasts["realised"] > run.forecasts["value_at_risk"])
-        if exceeded not in tested:
-            tested[exceeded] = _tests(run.forecasts, tail, seed)
+        if (pattern := tuple(exceeded(run.forecasts))) not in tested:
+            tested[pattern] = _tests(run.forecasts, tail, seed)
         own = {"title": models[name].title, "fallbacks": int(run.forecasts["fallback"].sum())}
-        rows[name] = own | tomorrow | tested[exceeded]
+        rows[name] = own | tomorrow | tested[pattern]
     table, realised = pd.DataFrame(list(rows.values()), list(rows)), run.forecasts["realised"]
     for at, loss in enumerate(("quantile", "smoothed")):
         report = stage(comparing, at / 2, (at + 1) / 2)
@@ -154,10 +153,8 @@ def _runs(
         report = stage(progress, at * share, (at + 1) * share)
         yield name, run_models(models[name], inputs, None, executor, report)
     for at, (margin, title) in enumerate(MARGINS.items()):
-        names, done = (
-            [f"{family}_{margin}" for family in FAMILIES],
-            len(BENCHMARKS) + at * len(FAMILIES),
-        )
+        names = [f"{family}_{margin}" for family in FAMILIES]
+        done = len(BENCHMARKS) + at * len(FAMILIES)
         checkpoints = run_together(
             [models[name] for name in names],
             partial(forecast_families, margin, k, list(FAMILIES)),
@@ -171,7 +168,7 @@ def _runs(
 
 
 def _tests(forecasts: pd.DataFrame, tail: float, seed: int) -> dict[str, float]:
-    days = np.flatnonzero(-forecasts["realised"] > forecasts["value_at_risk"])
+    days = np.flatnonzero(exceeded(forecasts))
     p_values = backtest(forecasts["realised"], forecasts, tail, seed=seed)["p_value"]
     row = {"exceedances": len(days), "share": len(days) / len(forecasts)}
     for test in ("kupiec", "independence", "conditional_coverage", "gmm_coverage"):

@@ -66,13 +66,14 @@ def calibrate(
 
 
 def _variance(chain: Wismc, real: float, length: int, seed: int) -> tuple[float, float]:
-    """The chain's over the real one, and its distance from 1 plus two standard errors. A chain with
-    rare, long crises needs many runs before that shows whether it is within `VARIANCE_MISS`."""
+    """The ratio of the chain's variance to the `real` one, and its distance from 1 plus two
+    standard errors. Runs are added until it is clear whether that is within `VARIANCE_MISS`, which
+    takes many for a chain with rare, long crises."""
     batches: list[float] = []
     for run in range(_MOST_RUNS):
         made = chain.simulate(length, seed + run)
         batches += [each.var() / real for each in np.array_split(made, _BATCHES)]
-        ratio, doubt = float(np.mean(batches)), 2 * float(np.std(batches)) / len(batches) ** 0.5
-        if run and abs(abs(ratio - 1) - VARIANCE_MISS) > doubt:
+        ratio, margin = float(np.mean(batches)), 2 * float(np.std(batches)) / len(batches) ** 0.5
+        if run and abs(abs(ratio - 1) - VARIANCE_MISS) > margin:
             break
-    return ratio, abs(ratio - 1) + doubt
+    return ratio, abs(ratio - 1) + margin

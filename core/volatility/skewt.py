@@ -25,8 +25,7 @@ def quantile(probability: Floats, nu: Floats, skew: Floats) -> Floats:
 
 
 def _constants(nu: Floats, skew: Floats) -> tuple[Floats, Floats]:
-    c = np.exp(scipy.special.gammaln((nu + 1) / 2) - scipy.special.gammaln(nu / 2)) / np.sqrt(
-        np.pi * (nu - 2)
-    )
+    log_ratio = scipy.special.gammaln((nu + 1) / 2) - scipy.special.gammaln(nu / 2)
+    c = np.exp(log_ratio) / np.sqrt(np.pi * (nu - 2))
     a = 4 * skew * c * (nu - 2) / (nu - 1)
     return a, np.sqrt(1 + 3 * skew**2 - a**2)

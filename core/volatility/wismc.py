@@ -22,8 +22,8 @@ from core.volatility.wismc_kernels import Integers, sojourns, walk
 STATES, MEMORY, LEVELS = 5, 0.97, 5  # those of Masala and Petroni (2022)
 DRAWS = ("real", "grid")
 FEWEST_RETURNS = 250
-_THIN = 30  # fewer observations than this are pooled with their neighbours
-_OLDEST = 100  # from this age on, at the latest, a sojourn's end is geometric
+_FEWEST_SEEN = 30  # fewer observations than this are pooled with their neighbours
+_MOST_AGE = 100  # from this age on, at the latest, a sojourn's end is geometric
 _WARM_UP = 2000
 
 
@@ -43,7 +43,7 @@ class Wismc:
     @property
     def pooled(self) -> np.ndarray:
         """`[level, state]`: whether it had so few visits that neighbouring levels help."""
-        return self.visits < _THIN
+        return self.visits < _FEWEST_SEEN
 
     def kernel(self, longest: int) -> Floats:
         """`[level, i, j, t - 1]`: the chance that state i lasts exactly t bars and gives way to j.
@@ -187,7 +187,7 @@ def estimate(
     entered, ages = sojourns(path, grid**2, float(memory), index)
     edges = _level_edges(entered, levels)
     level = np.searchsorted(edges, entered[:-1])
-    shape = levels, states, min(int(ages.max()), _OLDEST) + 1, states
+    shape = levels, states, min(int(ages.max()), _MOST_AGE) + 1, states
     cells = np.ravel_multi_index((level, path[:-1], ages[:-1], path[1:]), shape, mode="clip")
     counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
     visits = counts[:, :, 0].sum(axis=2)
@@ -231,11 +231,11 @@ def _level_edges(index: Floats, levels: int) -> Floats:
 
 def _neighbours(sizes: Integers) -> np.ndarray:
     """`[..., level, other]`, from `sizes` by level: each level itself, and as many others on each
-    side as it takes not to be thin."""
+    side as it takes to hold `_FEWEST_SEEN`."""
     steps = np.arange(sizes.shape[-1])
     distances = np.abs(steps[:, None] - steps)
     within = np.einsum("...m,lrm->...lr", sizes, distances[:, None] <= steps[:, None])
-    return np.asarray(distances <= (within < _THIN).sum(axis=-1, keepdims=True))
+    return np.asarray(distances <= (within < _FEWEST_SEEN).sum(axis=-1, keepdims=True))
 
 
 def _next_bar(counts: Integers, overall: Integers) -> Floats:
@@ -243,7 +243,7 @@ def _next_bar(counts: Integers, overall: Integers) -> Floats:
     they hold enough ends of a sojourn."""
     onward = counts[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]  # from each age on
     ends = (onward * (1 - np.eye(len(overall), dtype=np.int64))[:, None]).sum(3, keepdims=True)
-    tail = np.maximum((ends >= _THIN).sum(axis=2, keepdims=True) - 1, 0)
+    tail = np.maximum((ends >= _FEWEST_SEEN).sum(axis=2, keepdims=True) - 1, 0)
     is_ever_left = ends[:, :, :1] > 0
     oldest = np.where(is_ever_left, np.take_along_axis(onward, tail, axis=2), overall)
     pooled = np.where(np.arange(counts.shape[2])[:, None] >= tail, oldest, counts)

@@ -19,26 +19,9 @@ from core.risk.model import Batch, Forecasts, Model
 from core.risk.models.regression import Basis, fit_expectile, fit_quantile
 from core.risk.models.simple import historical_risk, tail_count
 
-_MEMORIES = np.array(
-    [
-        0.0,
-        0.2,
-        0.4,
-        0.55,
-        0.65,
-        0.73,
-        0.8,
-        0.85,
-        0.89,
-        0.92,
-        0.945,
-        0.96,
-        0.975,
-        0.985,
-        0.993,
-        0.998,
-    ]
-)
+# The grid of memories, in thousandths.
+_GRID = [0, 200, 400, 550, 650, 730, 800, 850, 890, 920, 945, 960, 975, 985, 993, 998]
+_MEMORIES = np.array(_GRID) / 1000
 _FIRST_RETURNS = 300  # whose own quantile is the first level
 # A fit's entries. The share is the quantile's tail, or the expectile's level.
 CONSTANT, UP, DOWN, MEMORY, SHARE = range(5)
@@ -81,11 +64,8 @@ def _fit_all(
     fits, levels = np.full((days, 2, 5), np.nan), np.full((3, days), np.nan)
     losses, design = np.empty(length), np.empty((4, length))
     for day in range(days):
-        scale, quantile, expectile = (
-            standardise(windows[day], losses)[1],
-            fits[day, 0],
-            fits[day, 1],
-        )
+        scale = standardise(windows[day], losses)[1]
+        quantile, expectile = fits[day, 0], fits[day, 1]
         if scale == 0:
             last = fits[day]
             continue

@@ -46,10 +46,9 @@ def _forecast(
     for rows in map(slice, edges[:-1], edges[1:]):
         first = copulas[rows.start]
         drawn = draws(first.eta, count, settings.seed)
+        moving = copulas[rows] if len(first.point) else [first]  # a constant one serves all days
         figures[:, rows], parts = simulate(
-            np.array(
-                [each.correlation() for each in (copulas[rows] if len(first.point) else [first])]
-            ),
+            np.array([each.correlation() for each in moving]),
             kernel_array(batch.weights[rows] * fits.volatility[rows]),
             kernel_array(skewt.quantile(drawn.probabilities, nu[rows], skew[rows])),
             drawn,
@@ -68,13 +67,12 @@ def _forecast(
         for at, kind in enumerate(kinds):
             parameters[f"correlation's {kind}"] = squares[:, at].mean(axis=1)
             holdings[f"correlation's {kind}"] = squares[-1, at]
+    converged = np.array([each.converged for each in copulas])
     return Forecasts(
         figures[0] - means.sum(axis=1),
         figures[1] - means.sum(axis=1),
         figures[2],
-        doubtful=~(
-            np.array([each.converged for each in copulas]) & (fits.converged & ~misses).all(axis=1)
-        ),
+        doubtful=~(converged & (fits.converged & ~misses).all(axis=1)),
         parameters=parameters,
         contributions=parts - means[-1],
         holdings=holdings,

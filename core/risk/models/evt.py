@@ -12,7 +12,7 @@ from core.risk.model import Batch, Forecasts, Model
 from core.volatility.garch.windows import fit_windows
 
 TAIL_SHARE = 0.1
-_HEAVIEST = 0.9  # at a shape of 1 the shortfall is infinite
+_LARGEST_SHAPE = 0.9  # at a shape of 1 the shortfall is infinite
 
 
 def pareto_tails(losses: Floats) -> Floats:
@@ -27,7 +27,7 @@ def pareto_risk(tails: Floats, tail: float) -> tuple[Floats, Floats]:
     """`q = u + scale * ((share / tail) ** shape - 1) / shape`, and the mean beyond it:
     `(q + scale - shape * u) / (1 - shape)`."""
     threshold, shape, scale, share = tails.T
-    shape = np.where(shape < _HEAVIEST, shape, np.nan)
+    shape = np.where(shape < _LARGEST_SHAPE, shape, np.nan)
     quantile = threshold + scale * np.expm1(shape * np.log(share / tail)) / shape
     return quantile, (quantile + scale - shape * threshold) / (1 - shape)
 

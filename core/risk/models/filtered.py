@@ -19,7 +19,7 @@ from core.risk.model import Batch, Forecasts, Model, Track
 from core.risk.models.simple import historical_risk, tail_count
 from core.volatility.garch.windows import Fits, fit_windows
 
-MEMORY = 2  # windows. One has only ten returns in its 1% tail, and had a higher quantile loss
+MEMORY = 2  # in windows: one of 1,000 returns has only ten in its 1% tail
 
 
 def standardised_returns(track: Track) -> Floats:

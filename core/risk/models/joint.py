@@ -52,7 +52,9 @@ def joint_risk(
     figures, parts = np.zeros((3, len(joints))), np.zeros(weights.shape)
     at_risk = (exposures != 0).sum(axis=1)
     if (days := np.flatnonzero(at_risk == 1)).size:
-        figures[:, days], parts[days] = _alone(margins, days, exposures[days], settings.tail)
+        figures[:, days], parts[days] = _single_position(
+            margins, days, exposures[days], settings.tail
+        )
     days = np.flatnonzero(at_risk > 1)
     if weights.shape[1] == 2 and days.size:
         own = [joints[day] for day in days]
@@ -66,7 +68,7 @@ def joint_risk(
     return figures, parts[-1]
 
 
-def _alone(
+def _single_position(
     margins: Margins, days: np.ndarray, exposures: Floats, tail: float
 ) -> tuple[Floats, Floats]:
     """Each normal part of a mixture has a tail mean of `deviation * density(VaR / deviation)`."""

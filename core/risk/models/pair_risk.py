@@ -31,9 +31,7 @@ class Pairs:
 
     family: Family
     params: Floats  # by parameter and day
-    mixtures: (
-        Mixtures  # which are symmetric, so a short position has the same distribution as a long one
-    )
+    mixtures: Mixtures  # symmetric, so a short position is distributed as a long one is
     is_short: Flags
 
     def tail_integral(self, own: Any, edges: Floats, limits: Floats, power: int) -> Floats:
@@ -78,12 +76,11 @@ def _solve(
     """By secants on the normal score of the probability, which is nearly a line through the
     origin; and by bisection where a secant leaves the bracket."""
     found, days = np.full(len(own), np.nan), np.arange(len(own))
-    before, missed_before = np.zeros(len(own)), np.full(len(own), -scipy.special.ndtri(tail))
+    target = scipy.special.ndtri(tail)
+    before, missed_before = np.zeros(len(own)), np.full(len(own), -target)
     for _ in range(_MOST_STEPS):
         chances = pairs.tail_integral(own[days], edges, limits, 0)
-        missed = scipy.special.ndtri(np.clip(chances, 1e-300, 1 - 1e-16)) - scipy.special.ndtri(
-            tail
-        )
+        missed = scipy.special.ndtri(np.clip(chances, 1e-300, 1 - 1e-16)) - target
         low, high = np.where(missed < 0, limits, low), np.where(missed < 0, high, limits)
         with np.errstate(divide="ignore", invalid="ignore"):
             secant = limits - missed * (limits - before) / (missed - missed_before)

@@ -20,9 +20,9 @@ def fit_quantile(x: Floats, y: Floats, tail: float, slopes: Floats, basis: Basis
     errors, steps, rates = np.empty(len(y)), np.empty(len(y)), np.empty(len(y))
     inverse, pull, loss = np.empty((3, 3)), np.empty(3), np.inf
     for _ in range(200):
-        if not _through(x, y, basis, slopes, inverse):
+        if not _fit_basis(x, y, basis, slopes, inverse):
             basis[:] = -1
-            _through(x, y, basis, slopes, inverse)
+            _fit_basis(x, y, basis, slopes, inverse)
         loss = _check_loss(x, y, tail, slopes, errors, pull)
         for t in basis:
             for k in range(3 if t >= 0 else 0):
@@ -61,30 +61,30 @@ def fit_expectile(x: Floats, y: Floats, level: float, slopes: Floats) -> tuple[f
         whole[3, i] = level * dot(x[i], y)
         for j in range(i + 1):
             whole[i, j] = level * dot(x[i], x[j]) + (1e-12 if i == j else 0.0)
-    loss, above, last_marks = np.inf, 0, -1
+    loss, above, previous = np.inf, 0, -1
     for _ in range(50):
         _check_loss(x, y, level, slopes, errors, pull)
-        loss, above, marks = level * dot(errors, errors), 0, 0
+        loss, above, checksum = level * dot(errors, errors), 0, 0
         for i in range(4):
             for j in range(3):
                 sums[i, j] = whole[i, j]
         for t in range(len(y)):
             if errors[t] > 0:
                 loss += (1 - 2 * level) * errors[t] ** 2
-                above, marks = above + 1, marks + (t + 1) ** 3
+                above, checksum = above + 1, checksum + (t + 1) ** 3
                 for i in range(3):
                     sums[3, i] += (1 - 2 * level) * x[i, t] * y[t]
                     for j in range(i + 1):
                         sums[i, j] += (1 - 2 * level) * x[i, t] * x[j, t]
-        if marks == last_marks or not cholesky(sums, sums, 3):  # the same ones are above
+        if checksum == previous or not cholesky(sums, sums, 3):  # the same ones are above
             break
         solve(sums, sums[3], 3)
-        slopes[0], slopes[1], slopes[2], last_marks = sums[3, 0], sums[3, 1], sums[3, 2], marks
+        slopes[0], slopes[1], slopes[2], previous = sums[3, 0], sums[3, 1], sums[3, 2], checksum
     return loss, above
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _through(x: Floats, y: Floats, basis: Basis, slopes: Floats, inverse: Floats) -> bool:
+def _fit_basis(x: Floats, y: Floats, basis: Basis, slopes: Floats, inverse: Floats) -> bool:
     """Fit the basis exactly. Row j of `inverse` raises the fit at its j-th entry alone, by one."""
     rows, targets = np.empty((3, 3)), np.empty(3)
     for j in range(3):
@@ -96,9 +96,8 @@ def _through(x: Floats, y: Floats, basis: Basis, slopes: Floats, inverse: Floats
         for k in range(3):
             inverse[j, k] = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]
     determinant = dot(rows[0], inverse[0])
-    if determinant**2 <= 1e-22 * dot(rows[0], rows[0]) * dot(rows[1], rows[1]) * dot(
-        rows[2], rows[2]
-    ):
+    norms = dot(rows[0], rows[0]) * dot(rows[1], rows[1]) * dot(rows[2], rows[2])
+    if determinant**2 <= 1e-22 * norms:
         return False
     for k in range(3):
         slopes[k] = 0.0
@@ -120,11 +119,9 @@ def _check_loss(
         errors[t] = error = y[t] - a * first[t] - b * second[t] - c * third[t]
         weight = 1 - tail if error > 0 else -tail
         loss += weight * error
-        by_a, by_b, by_c = (
-            by_a + weight * first[t],
-            by_b + weight * second[t],
-            by_c + weight * third[t],
-        )
+        by_a += weight * first[t]
+        by_b += weight * second[t]
+        by_c += weight * third[t]
     pull[0], pull[1], pull[2] = by_a, by_b, by_c
     return loss
 

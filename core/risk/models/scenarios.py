@@ -93,19 +93,19 @@ def _simulate(
                 for j in range(i + 1):
                     add_multiple(joined[i], factor[i, j], normals[j])
         slopes = exposure.copy()
-        volatility = _aim(correlation, slopes, direction)
+        volatility = _normalise(correlation, slopes, direction)
         if volatility == 0:
             continue
         for _ in range(3):  # far out, a holding with a heavy tail weighs more than its volatility
             for i in range(count):
                 slopes[i] = exposure[i] * _slope(quantiles[day, i], deep * direction[i], reach)
-            _aim(correlation, slopes, direction)
+            _normalise(correlation, slopes, direction)
         own, total = np.zeros(PAIRS), np.zeros(2 * PAIRS)
         for i in range(count):
             add_multiple(own, slopes[i], joined[i])
         for i in range(count):
-            _place(joined[i], own, direction[i], strata, reach, losses[i])
-            _look_up(quantiles[day, i], -exposure[i], losses[i])
+            _locate(joined[i], own, direction[i], strata, reach, losses[i])
+            _interpolate(quantiles[day, i], -exposure[i], losses[i])
             add_multiple(total, 1.0, losses[i])
         at_risk, beyond = _weighted_quantile(total, masses, tail), np.zeros(2 * PAIRS)
         shortfall = at_risk
@@ -120,7 +120,7 @@ def _simulate(
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _aim(correlation: Floats, slopes: Floats, direction: Floats) -> float:
+def _normalise(correlation: Floats, slopes: Floats, direction: Floats) -> float:
     """Scale `slopes` to unit variance, and fill `direction` with each coordinate's correlation with
     their sum. Returns that sum's deviation before, or 0 if the holdings cancel out."""
     for i in range(len(slopes)):
@@ -152,7 +152,7 @@ def _squeeze(x: Any) -> Any:
 
 
 @njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
-def _place(
+def _locate(
     normals: Floats, own: Floats, direction: float, strata: Floats, reach: float, places: Floats
 ) -> None:
     """Fill `places` with where one holding's coordinate lies among the nodes, in each scenario."""
@@ -167,7 +167,7 @@ def _place(
 
 
 @njit(nogil=True, cache=True, fastmath=FAST)
-def _look_up(nodes: Floats, factor: float, places: Floats) -> None:
+def _interpolate(nodes: Floats, factor: float, places: Floats) -> None:
     """Replace each place by `factor` times the cubic through the four nodes around it."""
     cubics = np.empty((_NODES, 4))
     for k in range(_NODES):

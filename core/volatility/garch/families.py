@@ -119,8 +119,6 @@ def fit_family(returns: Floats, family: str, orders: Sequence[Order] = ()) -> li
 
 
 def _fit(returns: Floats, family: str, order: Order, start: Coefficients | None) -> FamilyFit:
-    from scipy.optimize import minimize
-
     mean, deviation, in_logs = float(returns.mean()), float(returns.std()), family == "egarch"
     scaled, work = kernel_array((returns - mean) / deviation), np.empty((_WORK_ROWS, len(returns)))
     space, free = _OF_LOGS if in_logs else _OF_VARIANCES, _free(family, order)
@@ -141,7 +139,7 @@ def _fit(returns: Floats, family: str, order: Order, start: Coefficients | None)
             least, best[:] = value, coefficients
         return value, gradient[free]
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         objective,
         best[free],
         jac=True,

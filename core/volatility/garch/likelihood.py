@@ -84,7 +84,7 @@ def run_gjr_filter(point: Floats, sample: Sample) -> float:
 
 @njit(nogil=True, cache=True, fastmath=FAST, error_model="numpy")
 def gjr_negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> float:
-    """Apart from `negative_loglik`, so that the daily refits of the risk models pay nothing."""
+    """Kept separate from `negative_loglik`, so that a plain GARCH is not slowed by asymmetry."""
     run_gjr_filter(point, sample)
     start, work = sample[2:]
     value = _shock_terms(point, work, gradient)
@@ -102,11 +102,8 @@ def gjr_negative_loglik(point: Floats, sample: Sample, gradient: Floats) -> floa
         by_beta += effect * variances[t]
         effect = by_variance[t] + beta * effect
     by_alpha, by_beta = by_alpha + effect * start, by_beta + effect * start
-    gradient[MEAN], gradient[ASYMMETRY], gradient[OMEGA] = (
-        by_mean,
-        alpha * by_asymmetry,
-        by_omega + effect,
-    )
+    gradient[MEAN], gradient[ASYMMETRY] = by_mean, alpha * by_asymmetry
+    gradient[OMEGA] = by_omega + effect
     _chain_through_beta(point, by_alpha, by_beta, gradient)
     return value + sum_of_logs(variances) / 2
 

@@ -26,7 +26,7 @@ OPTIMA_SHAPE = FOLLOWED + 1, *optimum_shape(SIZE)  # the last is room for a fres
 # Alpha and alpha + beta of each fresh start: one for each kind of local optimum that stocks show.
 _STARTS = np.array([[0.01, 0.99], [0.15, 0.15], [0.0, 0.998], [0.04, 0.98], [0.15, 0.8]])
 _DAYS_BETWEEN_STARTS = 2
-_HOPELESS = 60.0  # an optimum this much lower in log-likelihood is no longer followed
+_LARGEST_GAP = 60.0  # an optimum this much lower in log-likelihood is no longer followed
 _ROUGH, _TOLERANCE = 0.05, 2e-5
 
 
@@ -72,7 +72,7 @@ def search(
         if np.isfinite(optimum[OUTCOME, VALUE]) and not _is_known(optima, optimum):
             _keep(optima, optimum)
     for optimum in optima[1:]:
-        if optimum[OUTCOME, VALUE] > optima[0, OUTCOME, VALUE] + _HOPELESS:
+        if optimum[OUTCOME, VALUE] > optima[0, OUTCOME, VALUE] + _LARGEST_GAP:
             optimum[:] = 0.0
 
 

@@ -155,8 +155,9 @@ def _fit_all(
             is_new = best[OMEGA] == 0
             if days[day] % refit == 0 or is_new:
                 # A large return that has just come or gone can make a local optimum anywhere.
-                is_shaken = max(abs(scaled[0]), abs(scaled[-1])) > 5
-                search(optima, (sample, gjr), bounds, days[day], is_new or is_shaken or refit > 1)
+                has_outlier = max(abs(scaled[0]), abs(scaled[-1])) > 5
+                thorough = is_new or has_outlier or refit > 1
+                search(optima, (sample, gjr), bounds, days[day], thorough)
             variance = run_gjr_filter(best, sample) if gjr else run_filter(best, sample)
             ar = 0.0 if gjr else best[AR]
             mean[day, series] = centre + scale * (best[MEAN] + ar * scaled[-1])

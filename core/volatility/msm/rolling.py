@@ -29,7 +29,7 @@ from core.volatility.optima import CONVERGED, OUTCOME, POINT, VALUE
 
 _FOLLOWED, _FIRST_STARTS, _DAYS_BETWEEN_SEARCHES = 3, 6, 21
 _TOLERANCE = 0.01  # a step that promises less raises the log-likelihood by under 0.005
-_HOPELESS = 10.0
+_LARGEST_GAP = 10.0  # an optimum this much lower in log-likelihood is no longer followed
 # Scaled returns are rounded to this grid. A change in the last digit, as another unit of returns
 # makes, could otherwise end a search one step sooner.
 _GRID = 2.0**20
@@ -122,9 +122,8 @@ def _fit_all(
                 _search(optima, sample, 0 if is_new else turn, _FIRST_STARTS if is_new else 1)
             if is_new or is_refit:
                 refine(best, sample, _TOLERANCE)
-            if not (
-                is_refit and best[OUTCOME, CONVERGED]
-            ):  # else the search's last step left the filter
+            # A search that converged has left the filter's results in the working space.
+            if not (is_refit and best[OUTCOME, CONVERGED]):
                 best[OUTCOME, VALUE] = -run_filter(best[POINT], sample)
             window_scale[day, series], converged[day, series] = scale, best[OUTCOME, CONVERGED]
             loglik[day, series] = -best[OUTCOME, VALUE] - length * math.log(scale)
@@ -150,7 +149,7 @@ def _search(optima: Floats, sample: Sample, first: int, starts: int) -> None:
         best = found[0]
         for optimum in found:
             best = optimum if optimum[OUTCOME, VALUE] < best[OUTCOME, VALUE] else best
-        if place and not best[OUTCOME, VALUE] < optima[0, OUTCOME, VALUE] + _HOPELESS:
+        if place and not best[OUTCOME, VALUE] < optima[0, OUTCOME, VALUE] + _LARGEST_GAP:
             return
         for i in range(len(best)):
             for j in range(SIZE):

@@ -149,7 +149,7 @@ def test_the_backtest_uses_only_the_past_and_counts_its_exceptions():
 
 def test_a_new_period_moves_no_earlier_forecast(monkeypatch):
     monkeypatch.setattr(backtest, "MOST_TESTS", 10)
-    monkeypatch.setattr(backtest, "_MOST_WORK", 4 * backtest._FITTING)
+    monkeypatch.setattr(backtest, "_MOST_WORK", 4 * backtest._FIT_COST)
     market = market_of(random_prices(6, 1100)["A"])
     before, after = (backtest.backtest_dar(market.part(0, count), FIXED) for count in (45, 46))
     assert before.refit == after.refit == 4
