@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from core.data.calendar import frequency
-from core.data.checks import Floats, check_count, observed_prices
+from core.data.checks import Floats, check_count, check_seed, observed_prices
 from core.errors import InputError, NotApplicableError
 from core.forecast.autocorrelation import Smoothed, Smoothness, smoothness
 from core.forecast.horizons import YEAR, fewest_returns, horizons_of
@@ -59,8 +59,7 @@ class Simulation:
             raise InputError(f"The window must hold at least {fewest} returns.")
         if check_count(self.paths, "number of paths") < FEWEST_PATHS:
             raise InputError(f"A simulation needs at least {FEWEST_PATHS} paths.")
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+        check_seed(self.seed)
 
     def rival(self, model: str = EWMA) -> "Simulation":
         """The plain walk that a model has to beat, with the same window and drift."""
@@ -117,7 +116,7 @@ class Simulator:
             returns = np.diff(logs[-settings.window - 1 :])
             smooth = self.smoothing(returns) if settings.autocorrelation else None
             sample = smooth.unsmoothed(returns) if smooth else returns
-            process, fallback = None, _why_unfit(settings.model, returns)
+            process, fallback = None, _fallback_reason(settings.model, returns)
             if not fallback:
                 process, warm_start = MODELS[settings.model].fit(sample, warm_start)
             if process is None:
@@ -185,7 +184,7 @@ def _is_constant(returns: Floats) -> bool:
     return bool(returns.std() < 1e-12)
 
 
-def _why_unfit(model: str, returns: Floats) -> str:
+def _fallback_reason(model: str, returns: Floats) -> str:
     if model == WALK:
         return ""
     if len(returns) < (fewest := MODELS[model].fewest_returns):
@@ -193,6 +192,6 @@ def _why_unfit(model: str, returns: Floats) -> str:
         return f"The model ({MODELS[model].title}) {needs}."
     if _is_constant(returns[-_FROZEN:]):
         return f"The last {_FROZEN} returns are all the same: the price may have stopped moving."
-    if MODELS[model].minds_ties and (ties := np.mean(np.abs(returns) < 1e-12)) > _MOST_TIES:
+    if MODELS[model].fails_on_ties and (ties := np.mean(np.abs(returns) < 1e-12)) > _MOST_TIES:
         return f"{ties:.0%} of the returns are zero, which misleads {MODELS[model].title}."
     return ""

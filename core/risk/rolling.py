@@ -1,21 +1,19 @@
 """One-day VaR and ES on every date of a history, and for tomorrow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from core.errors import InputError
 from core.risk.engine import FIGURES, FLAGS, Checkpoint, realised_returns, run_model
-from core.risk.inputs import Inputs, Weights, check_model, check_settings, prepare
+from core.risk.inputs import Closes, Inputs, Weights, check_model, check_settings, prepare
 from core.risk.model import Model
 from core.risk.registry import find_model
 from core.work import Progress
 
 Models = str | Model | Sequence[str | Model]
-Closes = Mapping[Any, float] | pd.Series | None
 
 
 @dataclass(frozen=True)
@@ -210,9 +208,7 @@ def run_models(
         raise InputError("Name at least one model.")
     for model in models:
         check_model(model, inputs.settings)
-    earlier = (
-        {checkpoint.model: checkpoint for checkpoint in previous._checkpoints} if previous else {}
-    )
+    earlier = {each.model: each for each in previous._checkpoints} if previous else {}
     checkpoints = [run_model(m, inputs, earlier.get(m.title), executor, progress) for m in models]
     return average([as_run(checkpoint, inputs) for checkpoint in checkpoints])
 
@@ -240,7 +236,7 @@ def average(runs: Sequence[RiskRun]) -> RiskRun:
 
 
 def last_digest(run: RiskRun) -> str:
-    """Of all the inputs of one model's run, as `Inputs.digests` gives it."""
+    """The digest of all the inputs of one model's run, as `Inputs.digests` gives it."""
     (checkpoint,) = run._checkpoints
     return checkpoint.digests[max(checkpoint.digests)]
 
