@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from app.monitoring.alerts import fields_of, scope_fields, text_of
-from app.monitoring.status import STATES, Status
+from app.monitoring.status import Status, worst_first
 from app.monitoring.wording import crossing_text, explanation, since_yesterday, state_name
 from app.runtime import words
 from app.workspace import Crossing
@@ -21,7 +21,7 @@ def exit_status(found: list[Status]) -> int:
 
 def as_text(found: list[Status], crossings: list[Crossing]) -> str:
     lines = []
-    for each in sorted(found, key=lambda status: -STATES.index(status.state)):
+    for each in worst_first(found):
         lines.append(f"{state_name(each).upper()}  {each.name}")
         if today := each.today:
             place = f"Down {words.percent(today.drawdown)}" if today.drawdown else "At its peak"
@@ -37,7 +37,7 @@ def as_text(found: list[Status], crossings: list[Crossing]) -> str:
 
 def as_json(found: list[Status], crossings: list[Crossing]) -> str:
     answer = {
-        "status": max((each.state for each in found), key=STATES.index),
+        "status": worst_first(found)[0].state,
         "portfolios": [_portfolio(each) for each in found],
         "crossings": [
             {"text": html.escape(text_of(each), quote=False), **fields_of(each)}

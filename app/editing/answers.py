@@ -5,7 +5,6 @@ from dataclasses import replace
 from app.analysis.doubts import examine
 from app.editing.series import check_usable
 from app.services import services
-from app.workspace import Changes, SeriesInfo
 from core.data.answers import ACTIONS, make_answer
 from core.data.calendar import label, timestamp
 from core.errors import InputError
@@ -22,7 +21,7 @@ def answer(
         raise InputError(f"An answer is one of {', '.join(ACTIONS)}, with a short note at most.")
     date = label(timestamp(date))
     with services().workspace.changing() as changes:
-        info = _stored(changes, series)
+        info = changes.required_info(series)
         if info.kind == "rate":
             raise InputError(f"{series} is an interest rate, and answers are for prices.")
         original, shown = changes.original(info), changes.history(info)
@@ -33,7 +32,7 @@ def answer(
         until = doubt.until if doubt and doubt.kind == "spike" else ""
         changes.review.add_answer(series, replace(made, until=until), note.strip())
         changes.put_series(original)
-        check_usable(changes.history(_stored(changes, series)))
+        check_usable(changes.history(changes.required_info(series)))
 
 
 def take_back(id: int) -> None:
@@ -41,12 +40,6 @@ def take_back(id: int) -> None:
         given = next((each for each in changes.review.answers() if each.id == id), None)
         if given is None or given.undone:
             raise InputError(f"There is no answer {id} in force.")
-        original = changes.original(_stored(changes, given.series))
+        original = changes.original(changes.required_info(given.series))
         changes.review.take_back(given)
         changes.put_series(original)
-
-
-def _stored(changes: Changes, name: str) -> SeriesInfo:
-    if (info := changes.info(name)) is None:
-        raise InputError(f"No series named '{name[:80]}' is stored.")
-    return info

@@ -13,11 +13,8 @@ from core.portfolio.crossings import Judgement
 from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.limits import Limit, Limits
 
-_OFFERED, _BARS_OFFERED, _TRADES_OFFERED = (
-    "demo offered",
-    "simulated bars offered",
-    "trades offered",
-)
+_OFFERED, _BARS_OFFERED = "demo offered", "simulated bars offered"
+_TRADES_OFFERED = "trades offered"
 STORY = "Example fund"
 _STORY_WATCHED = "2022-08-16"
 _STORY_LIMIT = Limit(0.2, 0.14, None, "Review the largest risks", "Cut technology")
@@ -32,15 +29,13 @@ def offer_demo(workspace: Workspace) -> None:
     """Add the demo to a workspace that has never had it. One that has an older demo gets what that
     lacked, once; one whose user removed it gets nothing."""
     with workspace.reading() as contents:
-        offered = {
-            flag for flag in (_OFFERED, _BARS_OFFERED, _TRADES_OFFERED) if contents.has_flag(flag)
-        }
+        flags = set(filter(contents.has_flag, (_OFFERED, _BARS_OFFERED, _TRADES_OFFERED)))
         has_demo = any(saved.demo for saved in contents.portfolios())
-    if _OFFERED not in offered:
+    if _OFFERED not in flags:
         add_demo(workspace)
-    elif has_demo and _BARS_OFFERED not in offered:
+    elif has_demo and _BARS_OFFERED not in flags:
         _add(workspace, *_simulated())
-    if has_demo and _TRADES_OFFERED not in offered:
+    if has_demo and _TRADES_OFFERED not in flags:
         _add_trades(workspace)
 
 
@@ -111,19 +106,9 @@ def _add_trades(workspace: Workspace) -> None:
         for n, info in enumerate(filter(None, infos)):
             closes = changes.history(info).close
             for date, size in ((day, each[n]) for day, each in spent.items() if each[n]):
-                trade = {
-                    "units": round(1000 * size / closes[date]),
-                    "price": closes[date],
-                    "fee": 25,
-                }
-                rows.append(
-                    {
-                        "date": date,
-                        "type": "buy" if size > 0 else "sell",
-                        "symbol": info.name,
-                        **trade,
-                    }
-                )
+                side, price = "buy" if size > 0 else "sell", closes[date]
+                trade = {"units": round(1000 * size / price), "price": price, "fee": 25}
+                rows.append({"date": date, "type": side, "symbol": info.name, **trade})
         table = table_of([signed(row | {"currency": "USD"}) for row in rows])
         details = {demo_name(symbol): Detail(group) for symbol, group in groups.items()}
         portfolio = with_transactions(None, STORY, table, "").portfolio

@@ -54,10 +54,8 @@ def with_stages(portfolio: Portfolio, held: list[Stage], what: str = "") -> Draf
     if not held:
         raise InputError("There must be holdings on at least one date.")
     held = sorted({each.date: each for each in held}.values(), key=lambda each: each.date)
-    last, names = (
-        held[-1],
-        [name for each in held for name, amount in each.holdings.items() if amount],
-    )
+    last = held[-1]
+    names = [name for each in held for name, amount in each.holdings.items() if amount]
     today = {
         name: getattr(last, name) for name in ("method", "holdings", "cash", "rebalance", "stated")
     }

@@ -78,10 +78,8 @@ def store_choices(changes: Changes, choices: list[Choice], overwrite: bool) -> l
 
 def _is_lost(old: History, new: History) -> bool:
     """Whether anything of `old` is not in `new` too."""
-    rows = new.frame.reindex(old.frame.index)
-    return (old.kind, old.currency) != (new.kind, new.currency) or len(
-        differing(old.frame, rows)
-    ) > 0
+    changed = differing(old.frame, new.frame.reindex(old.frame.index))
+    return (old.kind, old.currency) != (new.kind, new.currency) or len(changed) > 0
 
 
 def as_chosen(choice: Choice) -> History:
@@ -118,17 +116,15 @@ def state_closing_time(workspace: Workspace, name: str, text: str) -> None:
     if text.strip() and not found:
         raise InputError(f"'{text[:20]}' is not a time: write it as 16:30. Nothing was changed.")
     with workspace.changing() as changes:
-        if name not in changes.series():
-            raise InputError(f"No series named '{name[:80]}' is stored.")
+        changes.required_info(name)
         changes.put_closing_hour(name, int(found[1]) + int(found[2] or 0) / 60 if found else None)
 
 
 def state_exchange(workspace: Workspace, name: str, code: str) -> None:
     """Whose trading days its prices follow. Blank goes back to what its source or its name says."""
     with workspace.changing() as changes:
-        if (info := changes.info(name)) is None:
-            raise InputError(f"No series named '{name[:80]}' is stored.")
-        changes.put_series(replace(changes.original(info), exchange=check_exchange(code.strip())))
+        original = changes.original(changes.required_info(name))
+        changes.put_series(replace(original, exchange=check_exchange(code.strip())))
 
 
 def shortening(new: Mapping[str, History], stored: Mapping[str, SeriesInfo]) -> list[str]:

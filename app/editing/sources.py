@@ -36,8 +36,7 @@ class LinkedFiles:
             found: Mapping[str, History | InputError] = {}
             absent = InputError(f"{path} no longer has this series.")
             try:
-                reading = read_path(path, options)
-                found = reading.by_name()
+                found = read_path(path, options).by_name()
             except InputError as error:
                 absent = error
             for name, link in links:

@@ -5,12 +5,12 @@ from typing import Any
 
 from app import settings
 from app.monitoring.channels import Destination, destinations
-from app.monitoring.crossings import DATA
-from app.monitoring.status import STATES, Status
+from app.monitoring.status import Status, worst_first
 from app.monitoring.wording import crossing_text, explanation, state_name
 from app.runtime import words
 from app.services import services
 from app.workspace import Crossing, clock
+from app.workspace.monitoring import DATA
 from core.errors import InputError
 from core.portfolio.measures import scope_of
 
@@ -37,7 +37,7 @@ def scope_fields(key: str) -> dict[str, Any]:
 
 
 def text_of(crossing: Crossing) -> str:
-    return f"{crossing.name}: {crossing_text(crossing)}"
+    return f"{crossing.name}: {crossing_text(crossing, stands_alone=True)}"
 
 
 def post_new(receivers: Sequence[Destination]) -> str:
@@ -67,11 +67,10 @@ def post_digest(receivers: Sequence[Destination], found: Sequence[Status]) -> st
     with workspace.reading() as contents:
         day, keys = contents.setting(_DIGEST_SENT) or ("", [])
     sent_to = set(keys if day == today else [])
-    worst_first = sorted(found, key=lambda status: -STATES.index(status.state))
-    fine = sum(each.state == "ok" for each in found)
+    found, fine = worst_first(found), sum(each.state == "ok" for each in found)
     lines = [f"Drawdown Monitor, {words.day(today)}: {fine} of {len(found)} within limits."]
-    lines += [f"{s.name}: {state_name(s)}. {explanation(s)}".strip() for s in worst_first]
-    fields = {"digest": today, "status": worst_first[0].state if found else "unset"}
+    lines += [f"{s.name}: {state_name(s)}. {explanation(s)}".strip() for s in found]
+    fields = {"digest": today, "status": found[0].state if found else "unset"}
     reasons = _send(receivers, "\n".join(lines), fields, sent_to)
     with workspace.changing() as changes:
         changes.put_setting(_DIGEST_SENT, (today, sorted(sent_to)))

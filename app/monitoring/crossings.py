@@ -6,20 +6,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from app.monitoring.part_breaches import part_breaches, untold
 from app.monitoring.status import Status, statuses
-from app.monitoring.wording import action_text
+from app.monitoring.wording import action_text, earlier_date_text
 from app.runtime import words
 from app.runtime.cache import fingerprint
 from app.services import services
 from app.workspace import Changes, Crossing, SeriesInfo
-from app.workspace.monitoring import Watch
+from app.workspace.monitoring import DATA, Watch
 from core.data.calendar import label
 from core.portfolio.crossings import CLEARLY_UNDER, Change, Judgement, baseline, rejudge
 from core.portfolio.limits import BREACH, Limits
 from core.portfolio.measures import scope_of
 from core.portfolio.readings import Reading
-
-DATA = "data"  # in place of a measure, for entries about the prices themselves
 
 
 @contextmanager
@@ -61,15 +60,24 @@ def record(found: Sequence[Status]) -> list[Crossing]:
         return []
     # Before the transaction, which would otherwise hold up everyone else.
     paths = [status.reading(name) if name in status.gauges else None for status, name in behind]
+    parts = [
+        part_breaches(status, name, path, own[status.saved.id].get(name, Watch()).judgement)
+        if path
+        else {}
+        for (status, name), path in zip(behind, paths, strict=True)
+    ]
     entries = []
     with workspace.changing() as changes:
         watched, limits = changes.monitoring.watched(), changes.monitoring.limits()
         series, saved = changes.series(), {each.id: each for each in changes.portfolios()}
-        for (status, measure), path in zip(behind, paths, strict=True):
+        for (status, measure), path, breaches in zip(behind, paths, parts, strict=True):
             id = status.saved.id
             is_current = (saved.get(id), limits.get(id, Limits())) == (status.saved, status.limits)
             if is_current and all(series.get(info.name) == info for info in status.inputs):
-                entries += _log(changes, status, measure, path, watched.get((id, measure), Watch()))
+                watch = watched.get((id, measure), Watch())
+                entries += _log(changes, status, measure, path, watch)
+                if path and breaches:
+                    entries += _log_parts(changes, status, measure, path, watch, breaches)
     return entries
 
 
@@ -104,7 +112,7 @@ def _log(
         entry = replace(entry, level=status.data, detail=status.error or status.stale)
         entries, kept = [entry] * (status.data != last.level), Watch(Judgement("", status.data))
     elif path is None:  # its limit has been removed
-        entries = [entry] * (last.incident != "ok")
+        entries = [replace(entry, previous=last.incident)] * (last.incident != "ok")
     else:
         limit = status.limits.levels[measure]
         judgement, found = rejudge(
@@ -125,6 +133,25 @@ def _log(
     return [changes.monitoring.add(each) for each in entries]
 
 
+def _log_parts(
+    changes: Changes,
+    status: Status,
+    measure: str,
+    path: Reading,
+    watch: Watch,
+    breaches: dict[str, Change],
+) -> list[Crossing]:
+    """Each goes under the key that a limit on that holding or group alone would have."""
+    log, entries = changes.monitoring.crossings(status.saved.id), []
+    for key, change in untold(breaches, status, measure, path, log).items():
+        is_late = label(change.date) <= watch.judgement.seen
+        cause = (watch.cause or "data") if is_late else "market"
+        bare = Crossing(status.saved.id, status.name, measure, "", "", "", cause=cause)
+        entry = _entry(replace(bare, who=watch.who * is_late), status, change, Reading(path.values))
+        entries.append(changes.monitoring.add(replace(entry, measure=key)))
+    return entries
+
+
 def _blame(
     change: Change, watch: Watch, now: Judgement, latest: SeriesInfo | None
 ) -> dict[str, Any]:
@@ -141,7 +168,7 @@ def _entry(entry: Crossing, status: Status, change: Change, path: Reading) -> Cr
     gauge, day = status.gauges[entry.measure], label(change.date)
     old, new, limit = change.before, change.after, gauge.limit
     doubted_from = min((each.date[:10] for each in status.trust.holding), default="")
-    details = [] if change.date == gauge.as_of else [f"That was on {words.day(change.date)}."]
+    details = [] if change.date == gauge.as_of else [earlier_date_text(day)]
     if not change.is_crossing:
         details.insert(0, f"The {change.previous} has ended." if new < old else "")
     elif not change.is_news and new < min(old, BREACH):
@@ -159,7 +186,7 @@ def _entry(entry: Crossing, status: Status, change: Change, path: Reading) -> Cr
         as_of=day,
         value=change.value,
         threshold=limit.edge(new if new > old else new + 1),
-        detail=" ".join(filter(None, details)),
+        detail=words.joined(*details),
         is_news=change.is_news,
         is_unconfirmed=new > old
         and (day in status.trust.suspect or (gauge.is_unconfirmed and day >= doubted_from)),

@@ -32,11 +32,15 @@ class StoredEvidence:
     def _valuation(self) -> Valuation:
         return self.basis.valuation()
 
+    @cached_property
+    def _parts(self) -> Parts:
+        return self.basis.parts()
+
     def valuation(self) -> Valuation:
         return self._valuation
 
     def parts(self) -> Parts:
-        return self.basis.parts()
+        return self._parts
 
     def chance_of_breach(self) -> pd.Series:
         last = days_of(self.valuation().ledger.value.index[-1:])

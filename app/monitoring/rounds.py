@@ -11,7 +11,7 @@ from pathlib import Path
 
 from app.monitoring.board import Entry, board, keep
 from app.monitoring.crossings import record
-from app.monitoring.status import Status, judged, with_chance, with_forecasts
+from app.monitoring.status import Status, completed
 from app.monitoring.summaries import summary_of
 from app.runtime.cluster import Cluster
 from app.services import as_worker, services
@@ -117,6 +117,5 @@ def _elsewhere(piece: _Piece) -> Checked | None:
 
 
 def _checked(bare: list[Status], progress: Progress, with_chances: bool) -> Checked:
-    found = [with_forecasts(judged(each), progress) for each in bare]
-    crossings = record(found)
-    return [with_chance(each) for each in found] if with_chances else found, crossings
+    found = completed(bare, None, progress, with_chances)
+    return found, record(found)

@@ -14,6 +14,7 @@ from app.analysis.sizing import sizing_sentence
 from app.analysis.standings import Glance
 from app.monitoring.evidence import StoredEvidence
 from app.monitoring.trust import Latest, Trust, figures, trust, unmeasured
+from app.runtime import words
 from app.services import services
 from app.workspace import Contents, Saved, SeriesInfo, clock
 from app.workspace.refreshing import INTERRUPTED, is_interrupted
@@ -28,17 +29,12 @@ from core.work import Progress, unwatched
 STATES = ("unset", "ok", "pending", "warning", "stale", "error", "breach")
 
 
-@dataclass(frozen=True)
-class Gauge:
+@dataclass(frozen=True, kw_only=True)
+class Gauge(Latest):
     """One limit's measure against its levels."""
 
     key: str
     limit: Limit
-    as_of: pd.Timestamp  # as in `Latest`, and so are the next four
-    value: float
-    previous: float | None
-    whose: str = ""
-    cause: str = ""
     is_unconfirmed: bool = False  # it would have a better level if a doubted price were wrong
 
     @property
@@ -48,6 +44,10 @@ class Gauge:
     @property
     def level(self) -> str:
         return self.limit.level(self.value)
+
+    @property
+    def tightness(self) -> tuple[int, float]:
+        return LEVELS.index(self.level), self.used
 
     @property
     def used(self) -> float:
@@ -80,7 +80,7 @@ class Status:
 
     @property
     def error(self) -> str:
-        return " ".join(filter(None, [self.trust.error, self.fault]))
+        return words.joined(self.trust.error, self.fault)
 
     @property
     def stale(self) -> str:
@@ -125,8 +125,7 @@ class Status:
 
     @property
     def tightest(self) -> Gauge | None:
-        gauges = self.gauges.values()
-        return max(gauges, key=lambda each: (LEVELS.index(each.level), each.used), default=None)
+        return max(self.gauges.values(), key=lambda each: each.tightness, default=None)
 
     @property
     def basis(self) -> Basis:
@@ -162,6 +161,10 @@ def statuses(portfolios: Sequence[Saved]) -> list[Status]:
     return [judged(each) for each in bare]
 
 
+def worst_first(found: Sequence[Status]) -> list[Status]:
+    return sorted(found, key=lambda status: -STATES.index(status.state))
+
+
 def unjudged(contents: Contents, portfolios: Sequence[Saved]) -> list[Status]:
     """All that each one's figures depend on, and none of the figures."""
     series, stated, found = contents.series(), contents.closing_hours(), []
@@ -188,10 +191,11 @@ def with_forecasts(status: Status, progress: Progress) -> Status:
     for key, limit in status.limits.those("is_forecast").items() if status.today else ():
         try:
             if key not in gauges:
-                gauges[key] = Gauge(key, limit, **vars(Latest.of(status.reading(key, progress))))
+                latest = Latest.of(status.reading(key, progress))
+                gauges[key] = Gauge(key=key, limit=limit, **vars(latest))
         except InputError as error:
             faults.append(unmeasured(key, error))
-    return replace(status, gauges=gauges, fault=" ".join(filter(None, faults)))
+    return replace(status, gauges=gauges, fault=words.joined(*faults))
 
 
 def with_chance(status: Status) -> Status:
@@ -206,13 +210,16 @@ def with_chance(status: Status) -> Status:
     return status
 
 
-def completed(bare: list[Status], stamps: object, progress: Progress) -> list[Status]:
+def completed(
+    bare: list[Status], stamps: object, progress: Progress, with_chances: bool = True
+) -> list[Status]:
     """Each of those `unjudged`, with its forecasts and its chance of a breach. `stamps` is for a
     cache's key, and must change when the time of day alone changes one of them."""
     done: list[Status] = []
     for each in bare:
         progress(len(done) / len(bare), "Forecasting risk and the chance of a breach")
-        done.append(with_chance(with_forecasts(judged(each), progress)))
+        status = with_forecasts(judged(each), progress)
+        done.append(with_chance(status) if with_chances else status)
     return done
 
 
@@ -222,11 +229,8 @@ def judged(status: Status) -> Status:
         readings = [figures(status.basis, status.limits)]
         now = _evening_of(readings[0].today.as_of) if status.saved.demo else clock.moment()
         behind = INTERRUPTED if status.may_be_behind else ""
-        behind = (
-            f"The refresh of its holdings failed. {saved}"
-            if (saved := status.saved.failure)
-            else behind
-        )
+        if status.saved.failure:
+            behind = f"The refresh of its holdings failed. {status.saved.failure}"
         found = trust(status.basis, status.inputs, status.limits, now, behind)
     except InputError as error:
         return replace(status, fault=str(error), remedy=error.remedy)
@@ -236,7 +240,8 @@ def judged(status: Status) -> Status:
             readings.append(figures(status.mended, status.limits))
     for key in readings[0].latest:
         limit = status.limits.levels[key]
-        both = [Gauge(key, limit, **vars(r.latest[key])) for r in readings if key in r.latest]
+        latest = (each.latest[key] for each in readings if key in each.latest)
+        both = [Gauge(key=key, limit=limit, **vars(each)) for each in latest]
         worst = max(both, key=lambda gauge: gauge.value)
         gauges[key] = replace(worst, is_unconfirmed=any(g.level != worst.level for g in both[1:]))
     glance = max((each.glance for each in readings), key=lambda each: each.today.drawdown)

@@ -1,5 +1,6 @@
 """A status in the few words and figures that a list of portfolios shows, and that are kept."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from app.analysis.standings import Glance
@@ -14,6 +15,7 @@ from app.monitoring.wording import (
     since_yesterday,
     state_name,
 )
+from app.runtime import words
 from core.data.calendar import label
 from core.portfolio.limits import LEVELS
 from core.portfolio.measures import scope_of
@@ -86,13 +88,28 @@ def summary_of(status: Status, is_complete: bool) -> Summary:
         status.glance,
         doubt,
         status.remedy,
-        " ".join(filter(None, [doubt or since_yesterday(status), actions(status)])),
+        words.joined(doubt or since_yesterday(status), actions(status)),
         bool(status.trust.holding) or any(info.failure for info in status.inputs),
         (chance.chance, chance.text, chance.of) if chance else None,
         status.sizing,
         status.is_pending,
         is_complete or not status.limits.levels or status.today is None,
     )
+
+
+def tally(found: Sequence[Summary | None], others: Mapping[str, int] | None = None) -> str:
+    """How many need attention, and why, followed by `others`: "2 in breach and 1 with bad data".
+    None stands for a portfolio that is not judged yet. Blank if every count is zero."""
+    known = [each for each in found if each]
+    counts = {
+        "in breach": sum(each.level == "breach" for each in known),
+        "at a warning": sum(each.level == "warning" for each in known),
+        "with stale prices": sum(each.data == "stale" for each in known),
+        "with bad data": sum(each.data == "error" for each in known),
+        "still being checked": sum(each is None or each.is_pending for each in found),
+        **(others or {}),
+    }
+    return words.listed([f"{count:,} {what}" for what, count in counts.items() if count])
 
 
 def _urgency(status: Status) -> tuple[float, ...]:

@@ -9,6 +9,7 @@ from app.editing.fetching import Refreshed
 from app.editing.refresh import LAST_REFRESH, refresh
 from app.monitoring.alerts import configured, post_digest, post_new
 from app.monitoring.rounds import check
+from app.runtime import words
 from app.services import keep_backup, services
 from app.workspace import clock
 from core.errors import InputError
@@ -31,7 +32,7 @@ def refresh_and_check(progress: Progress) -> Refreshed:
         failures += [post_digest(receivers, found)] if settings.is_on("DIGEST") else []
     except InputError as error:
         failures = [str(error)]
-    if failure := " ".join(filter(None, failures)):
+    if failure := words.joined(*failures):
         result.failures["Alerts"] = failure
     return result
 

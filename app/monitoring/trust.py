@@ -23,6 +23,7 @@ from core.portfolio.measures import PERCENT, scope_of
 from core.portfolio.readings import Reading
 
 _MATERIAL, _ANY = 0.01, 1e-4  # of today's drawdown: for an old doubt, and for a new one
+_DUST = 1e-9  # of the value: what rounding leaves of a position that was sold
 _OLD_JUMP = pd.Timedelta(days=365)  # after which a move that no vendor has mended was real
 
 
@@ -175,10 +176,9 @@ def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits, is_gone
     if doubt.is_likely_real and doubt.date < label(pd.Timestamp(info.since) - _OLD_JUMP):
         return False
     measured = figures(basis, limits)
-    is_long = info.kind != "fx" and min(basis.definition.holdings.values(), default=0) >= 0
     is_plain = all(key in ("drawdown", "days") for key in measured.latest)
-    is_fall = doubt.after < doubt.before
-    if is_long and is_plain and is_fall and doubt.date < label(measured.today.peak):
+    is_fall = info.kind != "fx" and doubt.after < doubt.before
+    if is_plain and is_fall and doubt.date < label(measured.today.peak) and _is_long_only(basis):
         return False  # mending a fall before the all-time peak makes no higher peak
     with suppress(InputError):
         mended = figures(replace(basis, mended=(doubt,)), limits)
@@ -190,6 +190,19 @@ def _holds(doubt: Doubt, info: SeriesInfo, basis: Basis, limits: Limits, is_gone
             effects += [abs(other.value - latest.value)] * (scope_of(key).unit is PERCENT)
         return max(effects) > (_ANY if is_new else _MATERIAL)
     return True
+
+
+def _is_long_only(basis: Basis) -> bool:
+    """On every date, which today's holdings do not tell of a record or of a book."""
+    if not (basis.definition.record or basis.definition.members):
+        return min(basis.definition.holdings.values(), default=0) >= 0
+    return services().cache.call(_was_never_short, basis.holdings_only())
+
+
+def _was_never_short(basis: Basis) -> bool:
+    with suppress(InputError):
+        return bool(basis.parts().weights.to_numpy().min(initial=0) > -_DUST)
+    return False
 
 
 def _examined(basis: Basis) -> dict[str, Examined]:

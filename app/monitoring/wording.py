@@ -3,6 +3,7 @@
 from app.monitoring.status import Gauge, Status
 from app.runtime import words
 from app.workspace import Crossing
+from app.workspace.monitoring import DATA
 from core.portfolio.limits import LEVELS, Limit, Limits, level_name
 from core.portfolio.measures import scope_of
 from core.portfolio.since import is_rolling
@@ -87,12 +88,7 @@ def limits_text(limits: Limits) -> list[str]:
 def explanation(status: Status) -> str:
     gauges = [f"{against_limit(each)}." for each in status.gauges.values()]
     after = standing_levels(status), actions(status), status.trust.caution
-    return " ".join(
-        filter(
-            None,
-            [status.error, status.stale, *gauges, *after],
-        )
-    )
+    return words.joined(status.error, status.stale, *gauges, *after)
 
 
 def standing_levels(status: Status) -> str:
@@ -128,14 +124,19 @@ def since_yesterday(status: Status) -> str:
     return " ".join(changes)
 
 
-def crossing_text(crossing: Crossing) -> str:
+def earlier_date_text(day: str) -> str:
+    """For the detail of a crossing that was found after later prices had come."""
+    return f"That was on {words.day(day)}."
+
+
+def crossing_text(crossing: Crossing, *, stands_alone: bool = False) -> str:
+    """A list has each entry's date beside it. An alert `stands_alone`, and says an earlier one."""
     by = f" by {crossing.who}" if crossing.who else ""
     change = f"The {_CHANGED.get(crossing.cause)} changed{by}." * (crossing.cause in _CHANGED)
-    if crossing.measure == "data":
-        state = "Its prices are in order again" if crossing.level == "ok" else None
-        return " ".join(
-            filter(None, [f"{state or STATE_NAMES[crossing.level]}.", crossing.detail, change])
-        )
+    if crossing.measure == DATA:
+        is_fine = crossing.level == "ok"
+        state = "Its prices are in order again" if is_fine else STATE_NAMES[crossing.level]
+        return words.joined(f"{state}.", crossing.detail, change)
     title = scope_of(crossing.measure).title
     if crossing.cause == "reset":
         return f"{title}: {crossing.detail}" + f" Entered{by}." * bool(by)
@@ -158,7 +159,10 @@ def crossing_text(crossing: Crossing) -> str:
     else:
         late = "On late or corrected prices," if crossing.cause == "data" else change
         sentences = [late, f"{title} {moved}{', unconfirmed' * crossing.is_unconfirmed}:"]
-    return " ".join(filter(None, [*sentences, f"{value} against {level}.", crossing.detail]))
+    details = [crossing.detail]
+    if not stands_alone:
+        details = crossing.detail.split(earlier_date_text(crossing.as_of))
+    return words.joined(*sentences, f"{value} against {level}.", *map(str.strip, details))
 
 
 def _moved(before: str, after: str, is_easing: bool) -> str:

@@ -43,7 +43,6 @@ def chart(curves: pd.DataFrame, limit: Limit | None) -> Chart:
     deepest = max(shown["drawdown"].max(), limit.breach * 1.05 if limit else 1e-3)
     loss_y = _scale(deepest, 0, *_LOSS_PANEL)
     marks = _log_steps(low, high) if is_log else _steps(low, high)
-    levels = {"warning": limit.warning, "breach": limit.breach} if limit else {}
     return Chart(
         _points(xs, value_y(warp(shown["value"].to_numpy()))),
         _points(xs, loss_y(shown["drawdown"].to_numpy())),
@@ -51,7 +50,7 @@ def chart(curves: pd.DataFrame, limit: Limit | None) -> Chart:
         [(value_y(warp(each)), _short(each)) for each in marks]
         + [(loss_y(each), f"{'−' * bool(each)}{100 * each:.3g}%") for each in _steps(0, deepest)],
         [(across(times[row]), text) for row, text in _date_ticks(dates)],
-        [(loss_y(level), name) for name, level in levels.items() if level],
+        _levels(limit, loss_y),
         _LOSS_PANEL[1],
     )
 
@@ -72,7 +71,6 @@ def strip(scope: Scope, values: pd.Series, limit: Limit | None, width: int) -> S
     ends = _STRIP_PANEL[::-1] if scope.record.is_fall else _STRIP_PANEL
     y = _scale(0, most, *ends)
     line = _points(across(dates.asi8), y(values.to_numpy()))
-    levels = {"warning": limit.warning, "breach": limit.breach} if limit else {}
 
     def text(value: float) -> str:
         size = f"{100 * value:.3g}%" if scope.unit is PERCENT else _short(value)
@@ -82,8 +80,13 @@ def strip(scope: Scope, values: pd.Series, limit: Limit | None, width: int) -> S
         f"{LEFT},{ends[0]} {line} {right},{ends[0]}",
         [(y(each), text(each)) for each in _steps(0, most)],
         [(across(dates.asi8[row]), name) for row, name in _date_ticks(dates)[:: 720 // width]],
-        [(y(level), name) for name, level in levels.items() if level],
+        _levels(limit, y),
     )
+
+
+def _levels(limit: Limit | None, y: Callable[[Any], Any]) -> list[Tick]:
+    levels = {"warning": limit.warning, "breach": limit.breach} if limit else {}
+    return [(y(level), name) for name, level in levels.items() if level]
 
 
 def _scale(first: Any, last: Any, start: float, end: float) -> Callable[[Any], Any]:

@@ -23,7 +23,7 @@ from core.data.calendar import frequency
 from core.drawdown.profile import depths
 from core.errors import InputError
 from core.leadtime.phases import phase_table
-from core.portfolio.limits import LEVELS, Limit
+from core.portfolio.limits import Limit
 from core.portfolio.measures import Scope, scope_of
 from core.risk.registry import DEFAULT_MODEL
 from core.work import Progress
@@ -120,7 +120,7 @@ def _chapter(status: Status, progress: Progress) -> Chapter:
 
 def _last_year(status: Status) -> LastYear:
     drawn = [each for each in status.gauges.values() if each.previous is not None]
-    gauge = max(drawn, key=lambda each: (LEVELS.index(each.level), each.used), default=None)
+    gauge = max(drawn, key=lambda each: each.tightness, default=None)
     key = gauge.key if gauge else "drawdown"
     values = status.reading(key).values
     shown = values[values.index[-1] - pd.DateOffset(years=1) :]

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from app.monitoring.status import Status
+from app.monitoring.summaries import summary_of, tally
 from app.monitoring.wording import actions, against_limit, crossing_text, standing_levels
 from app.report.tables import Table
 from app.runtime import words
@@ -12,15 +13,12 @@ _RECENT = pd.DateOffset(months=1)
 
 
 def finding(found: list[Status]) -> str:
-    counts = {
-        "in breach": sum(each.level == "breach" for each in found),
-        "at a warning": sum(each.level == "warning" for each in found),
-        "on stale or bad data": sum(each.data != "ok" for each in found),
+    others = {
         "within limits": sum(each.state == "ok" for each in found),
         "without limits": sum(not each.limits.levels for each in found),
     }
-    parts = [f"{count:,} {what}" for what, count in counts.items() if count]
-    return f"{words.count(len(found), 'portfolio')}: {words.listed(parts)}."
+    counts = tally([summary_of(each, is_complete=True) for each in found], others)
+    return f"{words.count(len(found), 'portfolio')}: {counts}."
 
 
 def decisions(found: list[Status], log: list[Crossing]) -> Table:
@@ -28,7 +26,7 @@ def decisions(found: list[Status], log: list[Crossing]) -> Table:
     for status in found:
         id, reached = status.saved.id, (g for g in status.gauges.values() if g.level != "ok")
         waiting = sum(e.portfolio == id and e.is_news and not e.acknowledged for e in log)
-        parts = [
+        why = words.joined(
             status.error,
             status.stale,
             *(f"{against_limit(each)}." for each in reached),
@@ -36,9 +34,9 @@ def decisions(found: list[Status], log: list[Crossing]) -> Table:
             actions(status),
             status.sizing,
             f"{words.count(waiting, 'alert is', 'alerts are')} not acknowledged." * bool(waiting),
-        ]
-        if any(parts):
-            rows.append([status.name, " ".join(filter(None, parts))])
+        )
+        if why:
+            rows.append([status.name, why])
     columns = {"Portfolio": "text", "Why": "text"}
     return Table(columns, rows, "" if rows else "Nothing.", most_printed=5)
 

@@ -63,9 +63,7 @@ def statuses(found: list[Status]) -> Table:
         cells: list[Any] = [None] * 5
         if today:
             cells = [-today.drawdown, -today.change, today.days_under_water, used, today.as_of]
-        remarks = " ".join(
-            filter(None, [each.error, each.stale, standing_levels(each), since_yesterday(each)])
-        )
+        remarks = words.joined(each.error, each.stale, standing_levels(each), since_yesterday(each))
         rows.append([each.name, state_name(each), *cells, remarks])
     return Table(columns, rows, "Limit used is that of the limit nearest to a breach.")
 
@@ -93,7 +91,7 @@ def gauges(status: Status) -> Table:
         for each in status.gauges.values()
         if each.limit.resets
     ]
-    note = " ".join([*resets, actions(status)]).strip()
+    note = words.joined(*resets, actions(status))
     note = note if status.limits.levels else "No limits are set."
     return Table({"Measure": "text", **columns, "Used": "share"}, rows, note)
 
@@ -115,7 +113,7 @@ def contributions(fall: Fall, parts: pd.Series) -> Table:
 def money(amounts: pd.DataFrame, peak: pd.Timestamp, currency: str) -> Table:
     found = in_money(amounts, peak)
     columns = {"Value": "count", "Loss since the peak": "count", "Money-weighted return": "percent"}
-    period = "a year" if found.is_annual else "not annualised"
+    period = "annualised" if found.is_annual else "not annualised"
     note = f"In {currency or 'its own currency'}. The return is {period}."
     return Table(columns, [[found.value, found.loss, found.money_weighted]], note)
 

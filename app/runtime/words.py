@@ -63,6 +63,11 @@ def listed(names: Sequence[str]) -> str:
     return "".join(names) if len(names) < 2 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
+def joined(*sentences: str) -> str:
+    """Those that are not blank, as one text."""
+    return " ".join(filter(None, sentences))
+
+
 def period(frequency: str) -> str:
     """What the time from one observation of a frequency to the next is called."""
     named = {"daily": "day", "intraday": "bar", "irregular": "period"}

@@ -13,6 +13,7 @@ from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
 from core.portfolio.measures import scope_of
 
+DATA = "data"  # in place of a measure, for entries about the prices themselves
 _LONGEST_NOTE = 2000
 _POSTING_SECONDS = 600  # after which a post that never finished is tried again
 
@@ -21,7 +22,7 @@ _POSTING_SECONDS = 600  # after which a post that never finished is tried again
 class Crossing:
     portfolio: int
     name: str  # the portfolio's, at the time
-    measure: str  # the key of a limit, or "data"
+    measure: str  # the key of a limit, or `DATA`
     level: str  # ok, warning or breach; for data, ok, stale or error
     previous: str
     as_of: str  # the date of the price that crossed
@@ -81,6 +82,12 @@ class Monitoring:
         for (id, measure), watch in self.watched().items():
             if id == portfolio:
                 self._afresh(portfolio, measure, watch, "holdings")
+
+    def watch_new_benchmark(self, portfolio: int) -> None:
+        """A limit against another benchmark is another limit, and no correction of prices."""
+        for (id, measure), watch in self.watched().items():
+            if id == portfolio and measure != DATA and scope_of(measure).record.needs_benchmark:
+                self._afresh(portfolio, measure, watch, "limit")
 
     def watched(self) -> dict[tuple[int, str], Watch]:
         """By portfolio and measure."""

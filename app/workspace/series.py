@@ -16,9 +16,7 @@ from core.data.history import Event, History, Kind, Origin
 from core.errors import InputError
 
 Packed = tuple[str, str, bytes, bytes]  # zone, columns, stamps, figures
-Labels = dict[
-    object, pd.Index
-]  # the dates and the columns that have been unpacked, by their stored form
+Labels = dict[object, pd.Index]  # the dates and columns already unpacked, by their stored form
 FRAME = "zone, columns, stamps, figures"
 
 
@@ -79,7 +77,7 @@ def read_infos(database: sqlite3.Connection, name: str | None = None) -> dict[st
 
 
 def _dates(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, text.split(","))) if text else ()
+    return tuple(filter(None, text.split(",")))
 
 
 def read_history(
@@ -90,7 +88,7 @@ def read_history(
     row = database.execute(query, (ref.name, ref.digest, ref.events_digest)).fetchone()
     if row is None:
         raise InputError(f"{ref.name} has just been changed: try again.")
-    if _digest(row[:4]) != ref.digest:
+    if packed_digest(row[:4]) != ref.digest:
         raise InputError(f"The stored prices of {ref.name} are damaged.", remedy="restore")
     events = tuple(Event(*each) for each in json.loads(row[4] or "[]"))
     zone, columns, stamps, figures = row[:4]
@@ -113,7 +111,7 @@ def write_series(database: sqlite3.Connection, history: History) -> None:
         "first": label(dates[0]),
         "last": label(dates[-1]),
         "observations": len(dates),
-        "digest": _digest(packed),
+        "digest": packed_digest(packed),
         "updated": now(),
         "who": actor.get(),
     }
@@ -147,7 +145,7 @@ def unpack(
     )
 
 
-def _digest(packed: Packed) -> str:
+def packed_digest(packed: Packed) -> str:
     digest = hashlib.sha256(f"{packed[0]}|{packed[1]}|".encode())
     digest.update(packed[2])
     digest.update(packed[3])

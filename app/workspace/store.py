@@ -79,18 +79,19 @@ class Contents:
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        self.monitoring, self.review, self.bin = (
-            Monitoring(database),
-            Review(database),
-            Bin(database),
-        )
-        self.records = Records(database)
+        self.monitoring, self.review = Monitoring(database), Review(database)
+        self.bin, self.records = Bin(database), Records(database)
 
     def series(self) -> dict[str, SeriesInfo]:
         return read_infos(self._database)
 
     def info(self, name: str) -> SeriesInfo | None:
         return None if name.startswith(" ") else read_infos(self._database, name).get(name)
+
+    def required_info(self, name: str) -> SeriesInfo:
+        if (info := self.info(name)) is None:
+            raise InputError(f"No series named '{name[:80]}' is stored.")
+        return info
 
     def history(self, info: SeriesInfo) -> History:
         """As every figure uses it: with the answers to its doubts."""
@@ -213,7 +214,9 @@ class Changes(Contents):
             query = "INSERT INTO portfolios (name, demo, definition, id) VALUES (?, ?, ?, ?)"
             return cast(int, self._database.execute(query, row).lastrowid)
         old = self.portfolio(id).definition
-        # A new name or benchmark changes no figure that a limit is set on.
+        if definition.benchmark not in (old.benchmark, ""):
+            self.monitoring.watch_new_benchmark(id)
+        # A new name or benchmark changes nothing of its record.
         if len({stored_text(replace(e, name="-", benchmark="")) for e in (old, definition)}) > 1:
             self.records.add_edit(id, what or "Its settings were changed.", old)
             for each in (id, *(book.id for book in self.books_with(id))):

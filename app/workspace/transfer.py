@@ -17,6 +17,7 @@ from pathlib import Path
 from app.workspace import clock
 from app.workspace.saving import write_whole
 from app.workspace.schema import APPLICATION_ID, MIGRATIONS, migrate
+from app.workspace.series import FRAME, packed_digest
 from app.workspace.store import FILE, Workspace
 from core.errors import InputError
 
@@ -199,9 +200,8 @@ def _check_bytes(database: sqlite3.Connection, path: Path) -> None:
     if is_cut or database.execute("PRAGMA integrity_check").fetchall() != [("ok",)]:
         raise ValueError
     # The integrity check sees the structure, and none of the figures in it.
-    query = "SELECT digest, zone, columns, stamps, figures FROM series"
-    for digest, zone, columns, stamps, figures in database.execute(query) if pages else ():
-        if hashlib.sha256(f"{zone}|{columns}|".encode() + stamps + figures).hexdigest() != digest:
+    for row in database.execute(f"SELECT digest, {FRAME} FROM series") if pages else ():
+        if packed_digest(row[1:]) != row[0]:
             raise ValueError
 
 

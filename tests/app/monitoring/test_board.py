@@ -86,7 +86,7 @@ def twins(tmp_path):
 def test_processes_give_what_one_does(twins, monkeypatch):
     monkeypatch.setattr(rounds, "MANY", 2)
     monkeypatch.setattr(rounds, "_cores", lambda: 2)
-    monkeypatch.setattr(rounds, "judged", None)  # so that none is checked here
+    monkeypatch.setattr(rounds, "completed", None)  # so that none is checked here
     assert twins[1]() == twins[0]
 
 

@@ -11,10 +11,12 @@ from scipy.stats import norm
 from app import settings
 from app.analysis.outlook_case import OutlookOptions, outlook_case
 from app.analysis.portfolio import ALL_DATES
+from app.monitoring.crossings import watching
 from app.monitoring.rounds import check
 from app.monitoring.wording import crossing_text
 from app.services import without_dashboard
 from core.forecast.simulation import Simulation
+from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.limits import Limit
 from tests.helpers import random_prices
 
@@ -156,6 +158,79 @@ def test_the_worst_holding_is_named(desk, hook):
         ("A", 0),
     ]
     assert hook.messages[0]["text"].endswith("12% against 10%. The worst is B.")
+
+
+@pytest.mark.parametrize("measure", ["holding", "group"])
+def test_each_that_breaches_beside_the_worst_has_one_alert(desk, hook, measure):
+    prices = {
+        "A": (100, 100, 88, 87, 86, 85, 84, 83),
+        "B": (100, 100, 99, 89, 90.5, 89, 95, 89),  # at 9.5% its breach is still open
+        "C": (100, 100, 99, 98, 89.5, 96, 97, 98),  # comes and goes between two checks
+        "D": (100, 89, 89, 89, 89, 89, 89, 89),  # in breach before the limit was set
+    }
+
+    def write(count):
+        desk.write(8 - count, **{name: each[:count] for name, each in prices.items()})
+
+    write(2)
+    desk.run("import", desk.file, "--portfolio", "Fund")
+    with desk.workspace.changing() as changes:
+        groups = {name: Detail(name) for name in prices}
+        changes.put_portfolio(replace(changes.portfolio(1).definition, details=groups), 1)
+    limit(desk, measure, "--breach", "10", "--at-breach", "Review", "--stale", "30")
+    for count in (2, 3, 4, 4, 6, 7, 8):
+        write(count)
+        desk.run("refresh")
+        assert desk.checked("--webhook", hook.address)[0] == 1
+    assert [(each["of"], each["value"], each["cause"]) for each in hook.messages[1:]] == [
+        (name, approx(value), "market")
+        for name, value in [("A", 0.12), ("B", 0.11), ("C", 0.105), ("B", 0.11)]
+    ]
+    assert hook.messages[0]["text"].endswith("The worst is D. To do: Review.")
+    assert hook.messages[2]["text"] == (
+        "Fund: Drawdown of B breached its limit: 11% against 10%. To do: Review."
+    )
+
+
+def test_only_an_alert_says_the_date_that_a_list_has_beside_it(desk, hook):
+    desk.start(100, 100, ago=2, drawdown=Limit(0.1, at_breach="Stop"))
+    desk.write(Fund=(100, 100, 89, 88))
+    desk.run("refresh")
+    assert "11% against 10%. To do: Stop." in desk.run("check", "--webhook", hook.address)[1]
+    assert "11% against 10%. That was on " in hook.messages[0]["text"]
+
+
+def test_a_limit_that_is_removed_names_the_incident_that_was_open(desk):
+    desk.start(100, 100, ago=2, drawdown=Limit(0.1))
+    desk.write(Fund=(100, 100, 89, 90.5))
+    desk.run("refresh")
+    limit(desk, "drawdown", "--remove")
+    assert "was removed, with its breach still open." in desk.run("check")[1]
+
+
+def test_another_benchmark_is_no_correction_of_prices(desk):
+    desk.write(Fund=[100] * 20 + [99, 98], Index=[50] * 20 + [52, 55], Easy=[50] * 20 + [49, 48])
+    desk.run("import", desk.file)
+    desk.run("import", desk.file, "--column", "Fund", "--replace", "--portfolio", "Fund")
+    with_benchmark(desk)
+    limit(desk, "relative", "--breach", "10")
+    with without_dashboard(settings.home()), watching(1):
+        with_benchmark(desk, "Easy")
+    assert "The limit was changed. That alone ends the breach" in desk.run("check")[1]
+
+
+def test_a_split_that_flatters_a_members_short_position_holds_up_the_book(desk):
+    wiggle = 1 + 0.002 * np.sin(np.arange(80))
+    long = np.r_[np.linspace(100, 85, 30), np.linspace(85, 88, 50)]
+    desk.write(Long=long * wiggle, Short=np.repeat([100, 50], 40) * wiggle)
+    desk.run("import", desk.file)
+    member = Portfolio("Hedged", holdings={"Long": 1.0, "Short": -0.5}, rebalance="daily")
+    with desk.workspace.changing() as changes:
+        changes.put_portfolio(member)
+        changes.put_portfolio(Portfolio("Book", "book", {"1": 1000}, members=(member,)))
+    limit(desk, "drawdown", "--breach", "10", name="Book")
+    found = desk.checked("--portfolio", "Book")[1]
+    assert (found["status"], found["data"]) == ("breach", "error")
 
 
 def test_the_outlook_and_the_early_warning_follow_the_nearest_limit(desk):

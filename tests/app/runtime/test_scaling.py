@@ -55,7 +55,7 @@ def is_listening(port):
 def check_whole_portfolios(using, monkeypatch):
     saved = fill(using, 4)
     expected = statuses(saved)
-    monkeypatch.setattr(rounds, "judged", None)  # so that none is checked here
+    monkeypatch.setattr(rounds, "completed", None)  # so that none is checked here
     found, crossings = rounds.check(saved)
     assert (found, len(crossings) >= 4) == (expected, True)
 

@@ -6,6 +6,7 @@ from dash import html
 
 from app.analysis.findings import rank_phrase
 from app.monitoring.story import story
+from app.monitoring.summaries import tally
 from app.runtime import words
 from app.services import services
 from app.web.components.blocks import finding, link_button, tiles
@@ -69,17 +70,9 @@ def summary(items: list[Item], is_judged: bool) -> list[Any]:
 
 def _limits(own: list[Item]) -> str:
     """Blank if none has a limit, and the prices of all are in order."""
-    known = [each.summary for each in own if each.summary]
-    counts = {
-        "in breach": sum(each.level == "breach" for each in known),
-        "at a warning": sum(each.level == "warning" for each in known),
-        "with stale prices": sum(each.data == "stale" for each in known),
-        "with bad data": sum(each.data == "error" for each in known),
-        "still being checked": sum(each.is_pending for each in known) + len(own) - len(known),
-    }
-    if parts := [f"{count:,} {what}" for what, count in counts.items() if count]:
-        return f"{'In the demo' if own[0].saved.demo else 'Limits'}: {words.listed(parts)}."
-    if not (limited := sum(bool(each.lines) for each in known)):
+    if troubles := tally([each.summary for each in own]):
+        return f"{'In the demo' if own[0].saved.demo else 'Limits'}: {troubles}."
+    if not (limited := sum(bool(each.entry.bare.limits.levels) for each in own)):
         return ""
     if own[0].saved.demo:
         return "Limits: none reached on the demo's last day."
