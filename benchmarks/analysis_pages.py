@@ -6,16 +6,14 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
 from app.web.pages import PAGES
 from app.workspace import Workspace
+from benchmarks.chromium import SCREEN, open_browser
 from benchmarks.dashboard import Dashboard, running
-from benchmarks.measure import Result, duration, reference_prices
+from benchmarks.measure import Result, duration, memory_under
 from core.data.history import History
-from tests import chromium
+from validation.reference import reference_prices
 
-_MOST_MEGABYTES = 1000
 # From a click on a preset until the chart and the finding both show it, timed inside the page.
 _CLICK = """async (horizon) => {
     const presets = [...document.querySelectorAll('.joined .segments label')];
@@ -42,9 +40,7 @@ def run() -> Iterator[Result]:
             _every_tab(server, "/bull-and-bear", universe="file:all", series="467")
             memory = server.peak_megabytes
             yield Result("Uncached Cross-section page, 467 stocks, served", duration(seconds))
-            target = f"under {_MOST_MEGABYTES:,} MB"
-            name = "Peak memory for it, on a first start"
-            yield Result(name, f"{memory:.0f} MB", target=target, met=memory < _MOST_MEGABYTES)
+            yield memory_under("Peak memory for it, on a first start", memory, 1000)
             name = "From a click on a new horizon until Chromium shows it, 30 years, uncached"
             yield Result(name, duration(_horizon_seconds(server)))
 
@@ -55,10 +51,8 @@ def _every_tab(server: Dashboard, path: str, **parameters: str) -> None:
 
 
 def _horizon_seconds(server: Dashboard) -> float:
-    with sync_playwright() as playwright:
-        if (browser := chromium.launch(playwright)) is None:
-            raise SystemExit(chromium.HOW_TO_GET_ONE)
-        page, times = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    with open_browser() as browser:
+        page, times = browser.new_page(viewport=SCREEN), []
         for portfolio in (1, 3):
             page.goto(f"{server.address}lead-times?portfolio={portfolio}")
             page.locator("#lead-times-channel .trace").first.wait_for(timeout=120_000)

@@ -11,25 +11,27 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Page
 
 from app.runtime import words
 from app.web.pages import PAGES
 from benchmarks import wide
+from benchmarks.chromium import SCREEN, open_browser, settling_tab
 from benchmarks.dashboard import Dashboard, running
-from benchmarks.measure import Result, at_most, duration, reference_prices
-from benchmarks.release import _release
-from tests import accessibility, chromium
+from benchmarks.measure import Result, at_most, duration
+from benchmarks.release import release_tree
+from tests import accessibility
+from validation.reference import reference_prices
 
 ETFS = ["SPY", "EFA", "EEM", "IEF", "TLT", "LQD", "VNQ", "GLD"]
 OTHERS = ["AGG", "HYG", "DBC"]  # for a portfolio that loads the kernels, and shares no result
 _ROOT, _ROUNDS = Path(__file__).parents[1], 3
-_SCREEN, _PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 844}
+_PHONE = {"width": 390, "height": 844}
 # Any release can run it, so that both start from the workspace that a user would have.
 _SCRIPT = f"""
 import sys
@@ -87,19 +89,19 @@ def run() -> Iterator[Result]:
     """`DRAWDOWN_RELEASE_HOME` may name a folder that keeps the release's results between runs."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        browser, tree = stack.enter_context(_chromium()), _release(folder)
+        browser, tree = stack.enter_context(open_browser()), release_tree(folder)
 
         def side(home: Path, code: Path) -> Side:
             if not (home / "workspace.sqlite").exists():
                 make_workspace(home, tree)
-            tab = browser.new_page(viewport=_SCREEN)
-            tab.add_init_script(path=chromium.SETTLING)
+            tab = settling_tab(browser)
             return Side(home, stack.enter_context(running(home, tree=code)), tab)
 
         ours = side(folder / "ours", _ROOT)
         theirs = side(Path(os.environ.get("DRAWDOWN_RELEASE_HOME", folder / "release")), tree)
+        # Ours loads its kernels on the other portfolio, while the release caches the timed one.
         with ThreadPoolExecutor(2) as pool:
-            _, released = pool.map(_compute, (ours.server, theirs.server), "21")
+            _, released = pool.map(_compute, (ours.server, theirs.server), ("2", "1"))
         yield _first_load(ours, theirs)
         kept = shutil.copytree(theirs.home / "cache", folder / "kept")
         try:
@@ -117,31 +119,31 @@ def run() -> Iterator[Result]:
                 yield at_most(name, *_in_turns(page.path, ours, theirs), 0.5)
             else:
                 yield Result(f"{page.title}, cached", duration(*_in_turns(page.path, ours)))
-            most = 2 * _SCREEN["height"]
+            most = 2 * SCREEN["height"]
             goal = {"target": f"{most:,} px at most", "met": height <= most}
             yield Result(f"{page.title}, height", f"{height:,} px", **goal)
 
 
 def many_holdings() -> Iterator[Result]:
     """As `wide.ratios`, but the whole first view, until Chromium has drawn it."""
-    with tempfile.TemporaryDirectory() as folder, _chromium() as browser:
+    with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         wide.store(Path(folder), wide.stocks(), 250, 8)
-        tab = browser.new_page(viewport=_SCREEN)
-        tab.add_init_script(path=chromium.SETTLING)
+        tab = settling_tab(browser)
         with running(Path(folder), tree=_ROOT) as server:
             sides = [Side(Path(folder), server, tab, id) for id in (1, 2)]
-            for path, name in wide.HEADLINES.items():
-                sides[1].open(path)  # which loads its kernels
-                seconds = _in_turns(path, *sides, is_cached=False)
-                yield at_most(f"The page of the {name} on 250 stocks, against 8", *seconds, 3)
+            for page in wide.COMPARED:
+                sides[1].open(page.path)  # which loads its kernels
+                seconds = _in_turns(page.path, *sides, is_cached=False)
+                name = f"{page.title}, first view in Chromium, 250 stocks against 8"
+                yield at_most(name, *seconds, 3)
 
 
 def every_tab() -> Iterator[Result]:
     """axe's serious and critical findings in both themes, and sideways scrolling on a phone."""
-    with tempfile.TemporaryDirectory() as folder, _chromium() as browser:
+    with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         make_workspace(Path(folder))
         with running(Path(folder), tree=_ROOT) as server:
-            tab = browser.new_page(viewport=_SCREEN)
+            tab = browser.new_page(viewport=SCREEN)
             accessibility.start(tab, f"{server.address}?portfolio=2")
             for page in PAGES:
                 found, too_wide = [], []
@@ -151,19 +153,11 @@ def every_tab() -> Iterator[Result]:
                     tab.set_viewport_size(_PHONE)
                     tab.evaluate("settled(250)")
                     too_wide += [key or page.title] * (accessibility.width_beyond(tab) > 0)
-                    tab.set_viewport_size(_SCREEN)
+                    tab.set_viewport_size(SCREEN)
                 print(*found, sep="\n", end="\n" * bool(found), file=sys.stderr)
                 shown = f"{len(found)} findings; too wide: {', '.join(too_wide) or 'none'}"
                 name = f"{page.title}, {words.count(len(page.tabs) or 1, 'view')}"
                 yield Result(name, shown, target="none of either", met=not (found or too_wide))
-
-
-@contextmanager
-def _chromium() -> Iterator[Browser]:
-    with sync_playwright() as playwright:
-        if (browser := chromium.launch(playwright)) is None:
-            raise SystemExit(chromium.HOW_TO_GET_ONE)
-        yield browser
 
 
 def _compute(server: Dashboard, portfolio: str) -> list[str]:

@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import Locator, sync_playwright
+from playwright.sync_api import Locator
 
 from app.workspace import Workspace
+from benchmarks.chromium import SCREEN, open_browser
 from benchmarks.dashboard import running
-from benchmarks.measure import Result, duration, median_seconds, speed_up
+from benchmarks.measure import Result, duration, median_seconds, memory_under, speed_up
 from core.crash import crash_times
 from core.crash.study import market_of
 from core.data.history import History
 from core.portfolio.definition import Portfolio
 from core.volatility.wismc import fit_wismc
-from tests import chromium
 from validation.minute_bars import spy
 
 LEVEL, RECOVERY = 0.005, 0.0025
@@ -54,7 +54,7 @@ def by_apply(prices: pd.Series) -> pd.DataFrame:
 
     days = prices.groupby(prices.index.tz_localize(None).normalize())
     found = pd.DataFrame(days.apply(one).tolist(), days.size().index)
-    return _five(found[0], found[1], found[2], days.size() - 1)
+    return _crash_measures(found[0], found[1], found[2], days.size() - 1)
 
 
 def by_transform(prices: pd.Series) -> pd.DataFrame:
@@ -70,10 +70,10 @@ def by_transform(prices: pd.Series) -> pd.DataFrame:
     crash_of_day = crash.to_numpy()[day.codes]
     peak = by_day(bar.where((falls <= 1e-12) & (bar < crash_of_day))).max()
     recovery = by_day(bar.where((falls <= RECOVERY) & (bar > crash_of_day))).min()
-    return _five(crash, peak, recovery, days.size() - 1)
+    return _crash_measures(crash, peak, recovery, days.size() - 1)
 
 
-def _five(
+def _crash_measures(
     crash: pd.Series, peak: pd.Series, recovery: pd.Series, length: pd.Series
 ) -> pd.DataFrame:
     falling, rising = crash - peak, recovery - crash
@@ -127,15 +127,13 @@ def _growth(
 
 def _page(prices: pd.Series) -> Iterator[Result]:
     """In a browser, whose requests come all at once."""
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        if (browser := chromium.launch(playwright)) is None:
-            raise SystemExit(chromium.HOW_TO_GET_ONE)
+    with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         with Workspace(Path(folder)).changing() as changes:
             changes.put_series(History("Bars", prices.to_frame("close"), source="benchmark"))
             own = changes.put_portfolio(Portfolio("Bars", holdings={"Bars": 1.0}))
         with running(Path(folder)) as server:
             server.load("/crash-clock", portfolio=str(own + 1))  # which compiles the kernels
-            tab = browser.new_page(viewport={"width": 1280, "height": 720})
+            tab = browser.new_page(viewport=SCREEN)
             tab.set_default_timeout(300_000)
             chart = tab.locator("#crash-clock-one")
 
@@ -161,6 +159,5 @@ def _page(prices: pd.Series) -> Iterator[Result]:
                 tab.locator(".tabs").get_by_text(title, exact=True).click()
                 name = f"From opening its tab {title} until the chart shows"
                 yield shown(name, start, tab.locator(f"#crash-clock-{part} .trace"))
-            memory, target = server.peak_megabytes, f"under {MOST_MEGABYTES:,} MB"
-            name = "The server's peak memory for all that"
-            yield Result(name, f"{memory:.0f} MB", target=target, met=memory < MOST_MEGABYTES)
+            name = "The server's peak memory during those steps"
+            yield memory_under(name, server.peak_megabytes, MOST_MEGABYTES)

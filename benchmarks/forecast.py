@@ -1,6 +1,6 @@
 """The outlook's simulation and the rolling experiment, against arch; in CPU time on one thread."""
 
-import statistics
+import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,12 +11,12 @@ import pandas as pd
 from arch import arch_model
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Result, duration, reference_prices, speed_up
-from benchmarks.risk import cpu_seconds
+from benchmarks.measure import Result, cpu_seconds, duration, median_seconds, speed_up
 from core.forecast import forecast_drawdown, outlook
 from core.forecast.experiment import PAPER, rolling_experiment
 from core.forecast.horizons import HORIZONS
 from core.forecast.simulation import Simulation
+from validation.proietti import index_closes
 
 WINDOW, PATHS, STEPS, LEVEL = 4000, 10_000, 250, 0.15
 _PARTS = 10  # both sides take turns, a part at a time, so that noise hits both alike
@@ -41,8 +41,7 @@ def with_arch(fit: object, draw: Callable, start: float, drift: float) -> np.nda
 
 
 def median_cpu(*calls: Callable[[], object]) -> list[float]:
-    rounds = [[cpu_seconds(call)[0] for call in calls] for _ in range(12)]
-    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+    return median_seconds(*calls, rounds=11, clock=time.process_time)
 
 
 def simulations(prices: pd.Series) -> Iterator[Result]:
@@ -62,8 +61,8 @@ def simulations(prices: pd.Series) -> Iterator[Result]:
         yield speed_up(name, *median_cpu(ours, peer), 3)
 
 
-def page_settings(prices: pd.Series) -> Iterator[Result]:
-    """On prices that are smooth, so that both additions are at work."""
+def cost_of_options(prices: pd.Series) -> Iterator[Result]:
+    """The prices are smoothed, so that there is autocorrelation to allow for."""
     smooth = np.exp(np.log(prices).ewm(alpha=0.6).mean())
     plain = partial(outlook, smooth, LEVEL)
     full = partial(plain, autocorrelation=True, uncertainty=True)
@@ -72,8 +71,8 @@ def page_settings(prices: pd.Series) -> Iterator[Result]:
         "An outlook with autocorrelation and uncertainty, against one without",
         duration(ours),
         duration(theirs),
-        f"{ours / theirs:.2f} times",
-        "under 1.5",
+        f"{ours / theirs:.2f}x the time",
+        "under 1.5x",
         ours < 1.5 * theirs,
     )
 
@@ -94,8 +93,8 @@ def memory(prices: pd.Series) -> Iterator[Result]:
         f"Peak memory of an outlook and a fan, 100,000 paths: {10 * STEPS:,} steps against {STEPS}",
         f"{long:.1f} MB",
         f"{short:.1f} MB",
-        f"{long / short:.2f} times",
-        "under 1.1",
+        f"{long / short:.2f}x the memory",
+        "under 1.1x",
         long < 1.1 * short,
     )
 
@@ -125,7 +124,7 @@ def table_4(prices: pd.Series) -> Iterator[Result]:
 
 
 def run() -> Iterator[Result]:
-    prices = reference_prices("sp500_daily")["close"]["2000-01-03":"2023-08-30"]
+    prices = index_closes()
     with threadpool_limits(1):
-        for measure in (simulations, page_settings, memory, table_4):
+        for measure in (simulations, cost_of_options, memory, table_4):
             yield from measure(prices)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from arch.data import sp500
 
-from benchmarks.measure import Result, median_seconds, reference_prices, speed_up
+from benchmarks.measure import Result, median_seconds, speed_up
 from core.drawdown import episodes, underwater
+from validation.reference import reference_prices
 
 
 def ours(prices: pd.Series | pd.DataFrame) -> tuple[object, pd.DataFrame]:

@@ -7,9 +7,10 @@ import bottleneck
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Result, duration, median_seconds, reference_prices, speed_up
+from benchmarks.measure import Result, at_most, median_seconds, speed_up
 from core.leadtime.surface import HORIZONS, LEVELS, tail_surface
 from core.leadtime.windows import extremes
+from validation.reference import reference_prices
 
 _CALLS = bottleneck.move_max, bottleneck.move_min, bottleneck.move_argmax, bottleneck.move_argmin
 
@@ -52,10 +53,8 @@ def run() -> Iterator[Result]:
         ("a steady fall", -np.arange(len(walk), dtype=float)),
     ):
         calls = partial(extremes, logs, 20_000), partial(extremes, logs[:200_000], 20)
-        long, short = median_seconds(*calls, rounds=15)
         name = f"Lead times of {kind}: 10 times the length at 1,000 times the horizon"
-        ratio = f"{long / short:.1f} times as long"
-        yield Result(name, duration(long), duration(short), ratio, "under 20", long < 20 * short)
+        yield at_most(name, *median_seconds(*calls, rounds=15), 20)
 
     stocks = reference_prices("constituents_daily")[:"2023-08-30"].dropna(axis=1)
     np.testing.assert_allclose(our_surfaces(stocks), pandas_surfaces(stocks), atol=1e-12)

@@ -1,4 +1,4 @@
-"""Twenty users on cached pages, with a risk job and without; and the Overview's growth."""
+"""A shared desk: twenty users at once, and the nightly check of many portfolios."""
 
 import os
 import random
@@ -17,19 +17,20 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 from threadpoolctl import threadpool_limits
 
 from app.monitoring import rounds
 from app.monitoring.rounds import check
 from app.services import without_dashboard
 from app.workspace import Workspace
+from benchmarks.chromium import SCREEN, open_browser
 from benchmarks.dashboard import Dashboard, running
-from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices, speed_up
+from benchmarks.measure import Result, at_most, duration, median_seconds, speed_up
 from core.data.history import History
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
-from tests import chromium
+from validation.reference import stocks_without_gaps
 
 _USERS, _SECONDS, _READING_SECONDS = 20, 60, (3, 9)
 _PAGES = ["/drawdown", "/limits", "/bull-and-bear", "/lead-times"]
@@ -44,35 +45,36 @@ def run() -> Iterator[Result]:
         for _ in range(2):
             alone = {view: server.load(view[0], portfolio=view[1]) for view in views}
         server.load("/risk-models", portfolio="2")  # compiles
-        quiet = _crowd(server, alone)
+        quiet = _simulate_users(server, alone)
         stop = threading.Event()
         analyst = threading.Thread(target=_keep_a_job_running, args=[server, stop])
         analyst.start()
-        busy = _crowd(server, alone)
+        busy = _simulate_users(server, alone)
         is_steady = analyst.is_alive()
         stop.set()
         analyst.join()
     if not is_steady:
         raise RuntimeError("The risk job failed")
     slow, usual = (statistics.quantiles(each, n=20)[-1] for each in (busy, quiet))
-    yield at_most(f"{_USERS} users: 95th percentile of a page, with a job", slow, usual, 3)
+    name = f"{_USERS} users: 95th percentile of a page's time, with a job against without"
+    yield at_most(name, slow, usual, 3)
     pages = f"0 in {len(busy) + len(quiet)} pages"
     yield Result("Errors, and answers that were not the user's own", pages, target="0", met=True)
 
 
-def _crowd(server: Dashboard, alone: dict[tuple[str, str], str]) -> list[float]:
+def _simulate_users(server: Dashboard, alone: dict[tuple[str, str], str]) -> list[float]:
     """The seconds that each whole page took. A wrong or failed answer raises."""
     end = time.monotonic() + _SECONDS
 
     def user(seed: int) -> list[float]:
-        dice, taken = random.Random(seed), []
-        time.sleep(dice.uniform(0, _READING_SECONDS[1]))
+        draws, taken = random.Random(seed), []
+        time.sleep(draws.uniform(0, _READING_SECONDS[1]))
         while (start := time.monotonic()) < end:
-            view = dice.choice(list(alone))
+            view = draws.choice(list(alone))
             if server.load(view[0], portfolio=view[1]) != alone[view]:
                 raise RuntimeError(f"{view} differs from what it shows to a user who is alone")
             taken.append(time.monotonic() - start)
-            time.sleep(dice.uniform(*_READING_SECONDS))
+            time.sleep(draws.uniform(*_READING_SECONDS))
         return taken
 
     with ThreadPoolExecutor(_USERS) as pool:
@@ -118,24 +120,20 @@ def desk() -> Iterator[Result]:
             ) as dask,
             patch.dict(os.environ, DRAWDOWN_SCHEDULER=dask.scheduler_address),
         ):
-            night("few")  # a standing cluster has loaded them too
+            night("few")  # a long-running cluster would have loaded them too
             night("dask")
         assert found["one"] == found["processes"] == found["dask"]
-        title = f"Check {_DESK:,} portfolios on two"
-        yield speed_up(f"{title} processes, against one", seconds["processes"], seconds["one"], 1.7)
-        yield speed_up(f"{title} Dask workers, likewise", seconds["dask"], seconds["one"], 1.7)
+        for side, workers in (("processes", "processes"), ("dask", "Dask workers")):
+            title = f"Check {_DESK:,} portfolios on two {workers}, against one process"
+            yield speed_up(title, seconds[side], seconds["one"], 1.7)
         with running(folder / "few") as few, running(folder / "processes") as many:
+            title = f"The Overview of {_DESK:,} portfolios against 20"
             served = median_seconds(lambda: many.load("/"), lambda: few.load("/"), rounds=9)
-            ratio = f"{served[0] / served[1]:.1f}x the time"
-            yield Result(
-                f"Then serve the Overview of {_DESK:,}, against 20", *map(duration, served), ratio
-            )
-            with sync_playwright() as playwright:
-                tab = chromium.launch(playwright).new_page()
+            yield at_most(f"{title}, served", *served, None)
+            with open_browser() as browser:
+                tab = browser.new_page(viewport=SCREEN)
                 opens = (partial(_open_overview, tab, each) for each in (many, few))
-                yield at_most(
-                    "The same, until Chromium shows it", *median_seconds(*opens, rounds=5), 3
-                )
+                yield at_most(f"{title}, in Chromium", *median_seconds(*opens, rounds=5), 3)
 
 
 def _open_overview(tab: Page, server: Dashboard) -> None:
@@ -158,11 +156,11 @@ def nightly() -> Iterator[Result]:
             if name != "warm-up":
                 yield Result(f"Check a portfolio, {name}", duration(each))
         megabytes = sum(path.stat().st_size for path in (Path(folder) / "cache").iterdir()) / 1e6
-    yield Result("Cache that three such nights leave, a portfolio", f"{megabytes / size:.1f} MB")
+    yield Result("Cache per portfolio after three nights", f"{megabytes / size:.1f} MB")
 
 
 def _stocks() -> pd.DataFrame:
-    return reference_prices("constituents_daily").dropna(axis=1).iloc[:, :100]
+    return stocks_without_gaps().iloc[:, :100]
 
 
 def _fill(home: Path, prices: pd.DataFrame, size: int, limits: Limits | None = None) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Result, at_most, duration, speed_up
-from benchmarks.risk import arch_loop, cpu_seconds
+from benchmarks.measure import Result, at_most, cpu_seconds, duration, speed_up
+from benchmarks.risk import arch_loop
 from core.data.checks import kernel_array
 from core.risk import risk_run, rolling_risk
 from core.volatility import fit_msm, msm_loglik

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import matplotlib
 import quantstats
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 from skfolio.datasets import load_sp500_dataset, load_sp500_index
 
 from app.web.pages import drawdown
+from benchmarks.chromium import open_browser, settling_tab
 from benchmarks.dashboard import running
 from benchmarks.measure import Result, median_seconds, speed_up
 from core.portfolio import value
-from tests import chromium
 
 
 def quantstats_report(folder: Path) -> Callable[[], None]:
@@ -38,7 +38,7 @@ def run() -> Iterator[Result]:
     with (
         tempfile.TemporaryDirectory() as folder,
         running(Path(folder)) as server,
-        sync_playwright() as playwright,
+        open_browser() as browser,
     ):
         home = Path(folder)
 
@@ -47,19 +47,14 @@ def run() -> Iterator[Result]:
             for key in drawdown.page.tabs or [""]:  # all of it, since the report is not in parts
                 server.load("/drawdown", portfolio="1", tab=key)
 
-        calls = [quantstats_report(home), serve]
-        if browser := chromium.launch(playwright):
-            tab = browser.new_page(viewport={"width": 1280, "height": 720})
-            tab.add_init_script(path=chromium.SETTLING)
-            tab.goto(f"{server.address}portfolios")
-            calls.append(lambda: _draw(tab, home))
-        baseline, served, *drawn = median_seconds(*calls, rounds=5)
+        tab = settling_tab(browser)
+        tab.goto(f"{server.address}portfolios")
+        calls = quantstats_report(home), serve, lambda: _draw(tab, home)
+        baseline, served, drawn = median_seconds(*calls, rounds=5)
     name = "Uncached Drawdown page, 20 holdings over 30 years"
     yield speed_up(f"{name}, served, against quantstats", served, baseline, 10)
-    for seconds in drawn:
-        yield speed_up(
-            "Its first view, from a click until Chromium has drawn it", seconds, baseline, None
-        )
+    name = "Its first view, from a click until Chromium has drawn it"
+    yield speed_up(name, drawn, baseline, None)
 
 
 def _draw(tab: Page, home: Path) -> None:

@@ -12,12 +12,13 @@ import numpy as np
 
 from app.workspace import Workspace
 from benchmarks.dashboard import running
-from benchmarks.measure import Result, at_most, median_seconds, reference_prices, speed_up
+from benchmarks.measure import Result, at_most, median_seconds, speed_up
 from core.data.history import History
 from core.portfolio.definition import Portfolio
 from core.protection.evaluation import rolling_years
 from core.protection.plan import Plan, Trading, dppi_plan
 from core.risk import rolling_risk
+from validation.reference import reference_prices
 
 YEAR, RATE = 250, 0.02
 

@@ -38,7 +38,7 @@ def bars(count: int) -> bytes:
 def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder) / "small.csv", Path(folder) / "large.csv"
-        for name, make, size in (("500 series", wide, 500), ("5m bars", bars, 5_000_000)):
+        for name, make, size in (("500 series", wide, 500), ("5 million bars", bars, 5_000_000)):
             small.write_bytes(make(size // 10))
             large.write_bytes(make(size))
             assert len(_read(large).histories) == (500 if make is wide else 1)
@@ -49,11 +49,12 @@ def run() -> Iterator[Result]:
                 rounds=5,
             )
             yield at_most(f"Read {name}, against read_csv", ours, theirs, 2)
-            yield at_most("The same, against a tenth of it", ours, tenth, 12)
+            yield at_most(f"Read {name}, against a tenth as many", ours, tenth, 12)
             less, more = _megabytes(small), _megabytes(large)
             sizes = f"{more:,.0f} MB", f"{less:,.0f} MB", f"{more / less:.1f}x"
-            yield Result("Its memory, likewise", *sizes, "12x at most", more / less <= 12)
-    yield Result("Refuse too many rows", duration(_refusal(b"1,2\n" * (limits.MAX_ROWS + 1))))
+            title = f"Memory to read {name}, against a tenth as many"
+            yield Result(title, *sizes, "12x at most", more / less <= 12)
+    yield Result("Refuse an oversized file", duration(_refusal(b"1,2\n" * (limits.MAX_ROWS + 1))))
 
 
 def _read(path: Path) -> Reading:

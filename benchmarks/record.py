@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Result, at_most, median_seconds, peak_growth
+from benchmarks.measure import Result, at_most, median_seconds, memory_under, peak_growth
 from core.data import transactions
 from core.data.history import History
 from core.portfolio.definition import Portfolio
@@ -22,8 +22,8 @@ def run() -> Iterator[Result]:
     whole, by_weights, *parts = median_seconds(traded, weighted, fewer, narrower, rounds=5)
     yield at_most("50,000 transactions in 500 holdings, against weights", whole, by_weights, 3)
     yield at_most("The same, against a quarter of the transactions", whole, parts[0], 4)
-    yield at_most("The same, against a quarter of both", whole, parts[1], 4.5)
-    yield Result("Its memory", f"{megabytes:.0f} MB", target="1,000 MB", met=megabytes < 1000)
+    yield at_most("The same, against a quarter of the holdings too", whole, parts[1], 4.5)
+    yield memory_under("Extra memory for the 50,000", megabytes, 1000)
 
 
 def _portfolios(count: int, holdings: int) -> tuple[Callable[[], object], Callable[[], object]]:

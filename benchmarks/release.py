@@ -13,7 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measure import Result, at_most, duration, reference_prices
+from benchmarks.measure import Result, at_most
+from validation.reference import stocks_without_gaps
 
 RELEASE = "07ff7d4"
 _ROOT, _NIGHTS, _PORTFOLIOS = Path(__file__).parents[1], 5, 20
@@ -35,11 +36,11 @@ with Workspace(settings.home()).changing() as changes:
 
 def nightly() -> Iterator[Result]:
     """Twenty portfolios of ten stocks over 24 years, from one linked file of 100."""
-    prices = reference_prices("constituents_daily").dropna(axis=1).iloc[:, :100]
+    prices = stocks_without_gaps().iloc[:, :100]
     prices.index = pd.bdate_range(end=date.today(), periods=len(prices), name="Date")
     with tempfile.TemporaryDirectory() as name:
         folder, file = Path(name), Path(name) / "prices.csv"
-        trees = {"release": _release(folder), "ours": _ROOT}
+        trees = {"release": release_tree(folder), "ours": _ROOT}
 
         def run(side: str, *arguments: str) -> float:
             home, start = {"DRAWDOWN_HOME": str(folder / side)}, time.perf_counter()
@@ -68,13 +69,14 @@ def nightly() -> Iterator[Result]:
                 taken.setdefault((command, side), []).append(run(side, "-m", "app", command))
     # The first night compiles, and fits every day's model.
     later = {key: statistics.median(each[1:]) for key, each in taken.items()}
-    yield at_most("A nightly check", later["check", "ours"], later["check", "release"], 1.2)
-    ours, theirs = later["refresh", "ours"], later["refresh", "release"]
-    times = duration(ours), duration(theirs), f"{ours / theirs:.1f}x the time"
-    yield Result("A nightly refresh, with the day's backup", *times)
+    for command, name, most in (
+        ("check", "A nightly check of 20 portfolios, against the release", 1.2),
+        ("refresh", "A nightly refresh with the day's backup, against the release", None),
+    ):
+        yield at_most(name, later[command, "ours"], later[command, "release"], most)
 
 
-def _release(folder: Path) -> Path:
+def release_tree(folder: Path) -> Path:
     """`DRAWDOWN_RELEASE` may name a copy that has its kernels compiled already."""
     if given := os.environ.get("DRAWDOWN_RELEASE"):
         return Path(given)

@@ -1,27 +1,29 @@
 """Daily refits against loops of arch fits, in CPU time on one thread; and on two cores."""
 
-import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 import pandas as pd
-import psutil
 from arch import arch_model
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices, speed_up
+from benchmarks.measure import (
+    Result,
+    at_most,
+    cpu_seconds,
+    duration,
+    median_seconds,
+    memory_under,
+    peak_megabytes,
+    speed_up,
+)
 from core.risk import risk_run
-from core.risk.horizon import next_period
-from core.risk.inputs import prepare
-from core.risk.model import Settings
 from core.risk.registry import DEFAULT_MODEL, MODELS
-from core.risk.rolling import run_models
-from core.risk.scorecard import score
 from core.volatility import rolling_garch
+from validation.reference import reference_prices, stocks_without_gaps
 
 WINDOW = 1000
 SIX = ["historical", "riskmetrics", "cornish_fisher", "caviar", "garch_evt", "copula_garch"]
@@ -29,12 +31,6 @@ CLOSES = {"nikkei225": 6, "dax": 16.5, "ftse100": 16.5} | dict.fromkeys(
     ["SPY", "EEM", "IEF", "TLT", "LQD", "gold_futures", "brent_spot"], 21
 )
 _PARTS = 10  # both sides take turns, a part at a time, so that noise hits both alike
-
-
-def cpu_seconds(call: Callable[[], object]) -> tuple[float, object]:
-    start = time.process_time()
-    result = call()
-    return time.process_time() - start, result
 
 
 def arch_loop(returns: pd.Series, days: np.ndarray, dist: str = "normal") -> np.ndarray:
@@ -46,7 +42,8 @@ def arch_loop(returns: pd.Series, days: np.ndarray, dist: str = "normal") -> np.
         )
 
 
-def shortfalls(name: str, gaps: np.ndarray) -> Iterator[Result]:
+def likelihood_gaps(name: str, gaps: np.ndarray) -> Iterator[Result]:
+    """`gaps` are arch's log-likelihoods minus ours, by window."""
     share, worst = (gaps <= 0.01).mean(), max(gaps.max(), 0)
     yield Result(
         f"{name}: within 0.01 of arch", f"{share:.2%}", target="99%", met=bool(share >= 0.99)
@@ -71,17 +68,17 @@ def garch() -> Iterator[Result]:
             yield speed_up(
                 f"{name}: 5,000 daily refits, against arch", np.mean(ours), theirs, target
             )
-            yield from shortfalls(name, logliks - table["loglik"].to_numpy())
+            yield from likelihood_gaps(name, logliks - table["loglik"].to_numpy())
 
 
 def stocks() -> Iterator[Result]:
     """Single stocks' likelihoods have several local optima, which makes them the hard case."""
     gaps = []
-    for _, closes in reference_prices("constituents_daily").dropna(axis=1).iloc[:, 7::18].items():
+    for _, closes in stocks_without_gaps().iloc[:, 7::18].items():
         returns = closes.pct_change().dropna()
         returns, days = returns / returns.std(), np.arange(11, len(returns) - WINDOW, 25)
         gaps += list(arch_loop(returns, days) - rolling_garch(returns)["loglik"].to_numpy()[days])
-    yield from shortfalls(f"GARCH, normal, {len(gaps):,} windows of 20 stocks", np.array(gaps))
+    yield from likelihood_gaps(f"GARCH, normal, {len(gaps):,} windows of 20 stocks", np.array(gaps))
 
 
 def models() -> Iterator[Result]:
@@ -99,12 +96,10 @@ def models() -> Iterator[Result]:
     yield speed_up(f"{name}, against one normal arch loop", np.mean(ours), theirs, 1)
     with ThreadPoolExecutor(2) as workers:
         both = partial(six, returns, executor=workers)
-        megabytes = _peak_megabytes(both)
+        megabytes = peak_megabytes(both, 0.05)
         times = median_seconds(both, partial(six, returns), rounds=1)
-    yield speed_up("The same on two cores, against one, by the clock", *times, 1.7)
-    yield Result(
-        "Peak memory for it", f"{megabytes:.0f} MB", target="under 1,000 MB", met=megabytes < 1000
-    )
+    yield speed_up("The same on two cores, against one, in elapsed time", *times, 1.7)
+    yield memory_under("Peak memory for it", megabytes, 1000)
     yesterday = six(returns[:-1])
     assert six(returns, previous=yesterday).forecasts.equals(run.forecasts)
     (seconds,) = median_seconds(partial(six, returns, previous=yesterday), rounds=5)
@@ -125,40 +120,10 @@ def default_model() -> Iterator[Result]:
     yield at_most(f"{name}: after one new day", *new_day, 2)
 
 
-def holdings() -> Iterator[Result]:
-    """All that the Risk models page's headline computes, from the returns and weights on."""
-    prices = reference_prices("constituents_daily").dropna(axis=1)[-5041:]
-
-    def headline_of(count: int) -> Callable[[], object]:
-        own = prices.iloc[:, :count]
-        grown = own / own.groupby(own.index.to_period("M")).transform("first")
-        returns, weights = own.pct_change()[1:], grown.div(grown.sum(axis=1), axis=0)[1:]
-
-        def headline() -> object:
-            run = run_models(DEFAULT_MODEL, prepare(returns, weights, None, Settings(), 1))
-            inputs = prepare(returns, weights, None, Settings(), 1)  # as the page does, again
-            return score(run.forecasts, 0.01), next_period(run, inputs, 10)
-
-        return headline
-
-    with threadpool_limits(1):
-        times = median_seconds(headline_of(250), headline_of(8), rounds=3)
-    yield at_most("The headline VaR over 20 years: 250 stocks against 8", *times, 3)
-
-
 def run() -> Iterator[Result]:
     yield from models()  # first, while the process holds little else
     yield from garch()
     yield from stocks()
-
-
-def _peak_megabytes(call: Callable[[], object]) -> float:
-    thread, process, peak = threading.Thread(target=call), psutil.Process(), 0
-    thread.start()
-    while thread.is_alive():
-        peak = max(peak, process.memory_info().rss)
-        thread.join(0.05)
-    return peak / 1e6
 
 
 def each_model() -> Iterator[Result]:

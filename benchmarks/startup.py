@@ -11,7 +11,7 @@ import psutil
 
 from app.web.pages import PAGES
 from benchmarks.dashboard import running
-from benchmarks.measure import Result, duration
+from benchmarks.measure import Result, duration, memory_under
 
 _FEW_SECONDS = 5
 _MOST_MEGABYTES = 500
@@ -20,24 +20,23 @@ _MOST_MEGABYTES = 500
 def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
-        first, first_memory = _session(home)
+        first, first_memory = _start_and_browse(home)
         compiled = _kernel_files(home)
         shutil.rmtree(home / "cache")  # only the kernels may carry over, not the results
-        second, second_memory = _session(home)
+        second, second_memory = _start_and_browse(home)
         if not compiled or _kernel_files(home) != compiled:
             raise RuntimeError("The second start compiled kernels again")
     yield Result(
         "Second start to filled pages, against the first",
         duration(second),
         duration(first),
-        f"{first / second:.1f}x",
+        f"{first / second:.1f}x as fast",
         f"under {_FEW_SECONDS} s",
         second < _FEW_SECONDS,
     )
     for start, peaks in (("first start", first_memory), ("later starts", second_memory)):
         for pages, memory in peaks.items():
-            name, target = f"Memory on the demo, {start}, {pages}", f"under {_MOST_MEGABYTES} MB"
-            yield Result(name, f"{memory:.0f} MB", target=target, met=memory < _MOST_MEGABYTES)
+            yield memory_under(f"Memory on the demo, {start}, {pages}", memory, _MOST_MEGABYTES)
 
 
 def prepared() -> Iterator[Result]:
@@ -46,12 +45,12 @@ def prepared() -> Iterator[Result]:
         home = Path(folder)
         with running(home, prepare=True) as server:
             start, peak, cpu = time.perf_counter(), 0, 0.0
-            while not (helpers := psutil.Process(server.process_id).children()):
+            while not (children := psutil.Process(server.process_id).children()):
                 time.sleep(0.1)
             with suppress(psutil.NoSuchProcess):
-                while helpers[-1].status() != psutil.STATUS_ZOMBIE:
-                    peak = max(peak, helpers[-1].memory_info().rss)
-                    cpu = sum(helpers[-1].cpu_times()[:2])
+                while children[-1].status() != psutil.STATUS_ZOMBIE:
+                    peak = max(peak, children[-1].memory_info().rss)
+                    cpu = sum(children[-1].cpu_times()[:2])
                     time.sleep(0.5)
             yield Result("Prepare the demo, first start", duration(time.perf_counter() - start))
             yield Result("Its CPU time, with compiling", duration(cpu))
@@ -64,12 +63,11 @@ def prepared() -> Iterator[Result]:
                 seconds[page.title] = time.perf_counter() - start
             slowest, memory = max(seconds, key=seconds.get), server.peak_megabytes
     yield Result(f"Slowest first visit, once prepared: {slowest}", duration(seconds[slowest]))
-    name, target = "Memory on the prepared demo, every page", f"under {_MOST_MEGABYTES} MB"
-    yield Result(name, f"{memory:.0f} MB", target=target, met=memory < _MOST_MEGABYTES)
+    yield memory_under("Memory on the prepared demo, every page", memory, _MOST_MEGABYTES)
 
 
-def _session(home: Path) -> tuple[float, dict[str, float]]:
-    """Seconds until both pages are served, and the most megabytes resident as more are."""
+def _start_and_browse(home: Path) -> tuple[float, dict[str, float]]:
+    """Seconds until both pages are served, and the peak megabytes after visiting the others."""
     start = time.perf_counter()
     with running(home) as server:
         server.load("/")
@@ -81,7 +79,7 @@ def _session(home: Path) -> tuple[float, dict[str, float]]:
         peaks = {"without the Protect pages": server.peak_megabytes}
         for page in (each for each in PAGES if each.group == "Protect"):
             server.load(page.path, portfolio="1")
-    return seconds, peaks | {"with them": server.peak_megabytes}
+    return seconds, peaks | {"with the Protect pages": server.peak_megabytes}
 
 
 def _kernel_files(home: Path) -> dict[Path, int]:

@@ -1,4 +1,4 @@
-"""How reading transactions grows with their number, and what looking for them costs prices."""
+"""Reading a broker's transactions, and the cost of testing a file of prices for that format."""
 
 from collections.abc import Iterator
 
@@ -35,8 +35,8 @@ def run() -> Iterator[Result]:
     tenth, whole = median_seconds(
         lambda: read(small, "file"), lambda: read(large, "file"), rounds=3
     )
-    yield at_most("Read 100,000 transactions, against a tenth of them", whole, tenth, 12)
+    yield at_most("Read 100,000 transactions, against a tenth as many", whole, tenth, 12)
     look, reading = median_seconds(
         lambda: read_statement(prices, "file", Options()), lambda: read(prices, "file"), rounds=5
     )
-    yield at_most("Tell that 500 series are no statement, against reading them", look, reading, 0.1)
+    yield at_most("Test 500 series for a broker's format, against reading them", look, reading, 0.1)

@@ -10,19 +10,20 @@ from pathlib import Path
 
 from app.services import without_dashboard
 from benchmarks.dashboard import running
-from benchmarks.measure import Result, at_most, duration, reference_prices
+from benchmarks.measure import Result, at_most
 from core.data.history import History
 from core.drawdown import underwater
 from core.portfolio import value
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
+from validation.reference import stocks_without_gaps
 
 _ROUNDS = 7
 
 
 def stored(home: Path) -> tuple[str, str]:
     """A portfolio that is two points from its limit, so that the sizing cuts; and a holding."""
-    prices = reference_prices("constituents_daily").dropna(axis=1).iloc[-20 * 252 :, :50]
+    prices = stocks_without_gaps().iloc[-20 * 252 :, :50]
     weights = dict.fromkeys(prices.columns, 0.02)
     limit = Limit(float(underwater(value(prices, weights)).iloc[-1]) + 0.02)
     with without_dashboard(home) as using, using.workspace.changing() as changes:
@@ -54,11 +55,8 @@ def run() -> Iterator[Result]:
                 timed("sizing", "/what-if", "goal", tab="size", goal="4")
     taken = {what: statistics.median(each[1:]) for what, each in times.items()}
     for what, title, most in (
-        ("weight", "A changed weight, 50 holdings over 20 years, against a Drawdown page", 1),
-        ("sizing", "A sizing in both ways, against the same", 3),
+        ("weight", "Change a weight", 1),
+        ("sizing", "Size to a limit, in both ways", 3),
+        ("first", "Serve the first view, uncached", None),  # `browser` has a first view's target
     ):
-        yield at_most(title, taken[what], taken["drawdown"], most)
-    # The target for a first view is set on the time in a browser: see `benchmarks.browser`.
-    first, ratio = duration(taken["first"]), taken["first"] / taken["drawdown"]
-    title = "Serving the first view of What if, uncached, against the same"
-    yield Result(title, first, duration(taken["drawdown"]), f"{ratio:.1f}x the time")
+        yield at_most(f"{title}, against a Drawdown page", taken[what], taken["drawdown"], most)

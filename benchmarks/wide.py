@@ -5,7 +5,6 @@ Nothing is cached, so each time includes loading the prices and valuing the port
 
 import shutil
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -16,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 from plotly.io.json import to_json_plotly
 
 from app.services import services, with_services, without_dashboard
@@ -24,13 +22,14 @@ from app.web.components.background import PendingError
 from app.web.pages import PAGES
 from app.web.view import View
 from app.workspace import Workspace
-from benchmarks.measure import Result, at_most, duration, median_seconds, reference_prices
+from benchmarks.measure import Result, at_most, duration, median_seconds, peak_megabytes
 from core.data.history import History
 from core.errors import NotApplicableError
 from core.portfolio.definition import Portfolio
+from validation.reference import reference_prices
 
 DAYS, WIDEST = 5040, 2000
-HEADLINES = {"/risk-models": "VaR", "/outlook": "outlook", "/protection": "default protection"}
+COMPARED = [page for page in PAGES if page.path in ("/risk-models", "/outlook", "/protection")]
 _MOST_MEGABYTES = 2000
 _REQUESTS_AT_ONCE = 6  # as in a browser
 
@@ -88,11 +87,11 @@ def stocks() -> pd.DataFrame:
 def ratios() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder, without_dashboard(home := Path(folder)):
         views = store(home, stocks(), 250, 8)
-        for page in (each for each in PAGES if each.path in HEADLINES):
+        for page in COMPARED:
             headline = [part for part in page.parts_of() if part.__name__ == "headline"]
             assert headline, f"{page.title} has no headline"
             calls = (partial(uncached, home, headline, view) for view in views)
-            name = f"The headline {HEADLINES[page.path]} on 250 stocks, against 8"
+            name = f"{page.title}, headline on the server, 250 stocks against 8"
             yield at_most(name, *median_seconds(*calls, rounds=3), 3)
 
 
@@ -115,16 +114,7 @@ def pages() -> Iterator[Result]:
 def first_view(home: Path, path: str, view: View) -> tuple[float, float]:
     """Its seconds, and the most megabytes that the process held meanwhile."""
     (page,) = (each for each in PAGES if each.path == path)
-    process, is_over, sizes = psutil.Process(), threading.Event(), [0]
-
-    def watch() -> None:
-        while not is_over.wait(0.02):
-            sizes.append(process.memory_info().rss)
-
-    threading.Thread(target=watch, daemon=True).start()
     with without_dashboard(home):
         start = time.perf_counter()
-        uncached(home, page.parts_of(), view)
-        seconds = time.perf_counter() - start
-    is_over.set()
-    return seconds, max(sizes) / 1e6
+        memory = peak_megabytes(with_services(partial(uncached, home, page.parts_of(), view)), 0.02)
+        return time.perf_counter() - start, memory

@@ -1,14 +1,14 @@
-"""Rewrite the tables of docs/validation.md: those of the named papers, or all."""
+"""Rewrite the tables of docs/validation.md: those of the named topics, or all."""
 
 import sys
 
-from validation.manual import PAGE, PAPERS, with_tables
+from validation.manual import PAGE, TOPICS, with_tables
 
 
 def main(names: list[str]) -> None:
-    if unknown := set(names) - set(PAPERS):
-        sys.exit(f"No paper {', '.join(unknown)}: choose from {', '.join(PAPERS)}.")
-    PAGE.write_text(with_tables(PAGE.read_text("utf-8"), names or PAPERS), "utf-8", newline="\n")
+    if unknown := set(names) - set(TOPICS):
+        sys.exit(f"No topic {', '.join(unknown)}: choose from {', '.join(TOPICS)}.")
+    PAGE.write_text(with_tables(PAGE.read_text("utf-8"), names or TOPICS), "utf-8", newline="\n")
     print(f"Wrote {PAGE}")
 
 

@@ -1,11 +1,11 @@
 """Crash times: D'Amico, Di Basilio and Petroni (2021), and Masala and Petroni (2022)."""
 
 import math
+from collections.abc import Collection
 from functools import cache
 
 import numpy as np
 
-from benchmarks.measure import reference_prices
 from core.crash import crash_times
 from core.crash.assets import describe_assets
 from core.crash.backtest import backtest_dar
@@ -26,8 +26,9 @@ from core.crash.study import market_of
 from core.crash.tails import CONFIDENCES
 from core.crash.times import deepest, percent, suggest_levels
 from core.volatility.wismc import Wismc
-from validation.lead_times import Table, beside
 from validation.minute_bars import TEN, spy, ten_stocks
+from validation.reference import reference_prices
+from validation.tables import Table, beside
 
 SPY, STOCKS = "SPY", "Ten stocks"
 TITLES = {"wismc": "WISMC", "garch": "GARCH", "egarch": "EGARCH", "gjr": "GJR", HISTORY: "History"}
@@ -118,10 +119,7 @@ def asset_statistics() -> Table:
     rows = [["The 2022 paper's ten stocks", *(f"{a:.2f} to {b:.2f}" for a, b in TABLE_1.values())]]
     for data in (STOCKS, SPY):
         found = describe_assets(_market(data)).statistics[list(TABLE_1)] * [1e4, 1, 1]
-        spans = (
-            dict.fromkeys(f"{x:.2f}" for x in (own.min(), own.max())) for _, own in found.items()
-        )
-        rows.append([data, *map(" to ".join, spans)])
+        rows.append([data, *(_span(own) for _, own in found.items())])
     return [["Minute returns", "Deviation, bp", "Skewness", "Kurtosis"], *rows]
 
 
@@ -148,7 +146,7 @@ def spy_counts() -> Table:
         rows.append(
             [percent(level), *(f"{each:g}" for each in (*figures, times["recovered"].sum()))]
         )
-    head = ["SPY, level", "Days of 500", "Median first passage", "Median time to crash"]
+    head = ["SPY, level", "Crash days, of 500", "Median first passage", "Median time to crash"]
     return [[*head, "Recovered to half the level"], *rows]
 
 
@@ -162,7 +160,7 @@ def closest() -> Table:
             history = f"{found[HISTORY].median():.3f}" if HISTORY in found else ""
             name = f"{_name(data, timed)}, {_SAMPLES[sample]}"
             rows.append([name, *cells, history, TITLES[gaps.idxmin()]])
-    return [["Median KL (cases won)", *TITLES.values(), "Least survival gap"], *rows]
+    return [["Median KL (cases won)", *TITLES.values(), "Closest survival curves"], *rows]
 
 
 def each_stock() -> Table:
@@ -184,7 +182,7 @@ def moments() -> Table:
         found = _comparisons(data, timed)[IN_SAMPLE].moments()
         for figure in found.columns.intersection(["variance", "correlation"]):
             rows.append([f"{_name(data, timed)}: {figure}", *(f"{x:.2f}" for x in found[figure])])
-    return [["Simulated over real", *map(TITLES.get, MODELS)], *rows]
+    return [["Simulated / real", *map(TITLES.get, MODELS)], *rows]
 
 
 def chain_variance() -> Table:
@@ -197,11 +195,9 @@ def chain_variance() -> Table:
         for ensemble in (_fits(data, False)[IN_SAMPLE], grid):
             chains = [each.chain for each in ensemble.margins.values()]
             ratios = np.array([_long_run_variance(each) for each in chains]) / real
-            cells.append(
-                " to ".join(dict.fromkeys(f"{x:.2f}" for x in (ratios.min(), ratios.max())))
-            )
+            cells.append(_span(ratios))
         rows.append([data, *cells])
-    return [["The chain's variance over the real", "Real returns", "Five grid values"], *rows]
+    return [["WISMC's variance / real", "Real returns", "Five grid values"], *rows]
 
 
 def worst_falls() -> Table:
@@ -218,22 +214,21 @@ def worst_falls() -> Table:
 
 
 def backtest() -> Table:
-    return _exceptions("SPY, steady", _market(SPY), Settings(), 5)
+    return _exceptions("SPY, steady volatility", _market(SPY), Settings(), 5)
 
 
 def backtest_following() -> Table:
-    return _exceptions("SPY, following", _market(SPY), _FOLLOWING, 5)
+    return _exceptions("SPY, following volatility", _market(SPY), _FOLLOWING, 5)
 
 
 def backtest_months() -> Table:
     closes = reference_prices("sp500_daily")["close"][:"1999"]
-    return _exceptions("S&P 500, following", market_of(closes), _FOLLOWING, 12)
+    return _exceptions("S&P 500, following volatility", market_of(closes), _FOLLOWING, 12)
 
 
 def closest_following() -> Table:
     market, rows = _market(SPY), []
-    levels = [(each, each / 2) for each in suggest_levels(deepest(market.sessions))]
-    for sample, found in compare_samples(market, fit_both(market, _FOLLOWING), levels).items():
+    for sample, found in _compare(market, fit_both(market, _FOLLOWING)).items():
         figures = found.divergences().median(), found.moments()["variance"]
         for name, own, style in zip(
             ("median KL", "variance"), figures, (".3f", ".2f"), strict=True
@@ -241,7 +236,7 @@ def closest_following() -> Table:
             rows.append(
                 [f"{_SAMPLES[sample].capitalize()}: {name}", *(f"{own[m]:{style}}" for m in MODELS)]
             )
-    return [["SPY, following", *map(TITLES.get, MODELS)], *rows]
+    return [["SPY, following volatility", *map(TITLES.get, MODELS)], *rows]
 
 
 def _exceptions(title: str, market: Market, settings: Settings, refit: int) -> Table:
@@ -257,6 +252,11 @@ def _exceptions(title: str, market: Market, settings: Settings, refit: int) -> T
 
 _FOLLOWING = Settings(follow_volatility=True)
 _RUNS = [(data, timed) for data in (SPY, STOCKS) for timed in (False, True)]
+
+
+def _span(values: Collection[float]) -> str:
+    """The least to the greatest, or one figure if they round alike."""
+    return " to ".join(dict.fromkeys(f"{each:.2f}" for each in (min(values), max(values))))
 
 
 def _long_run_variance(chain: Wismc) -> float:
@@ -281,8 +281,13 @@ def _fits(data: str, timed: bool) -> dict[str, Ensemble]:
 
 @cache
 def _comparisons(data: str, timed: bool) -> dict[str, Comparison]:
-    levels = suggest_levels(deepest(_market(data).sessions))
-    return compare_samples(_market(data), _fits(data, timed), [(each, each / 2) for each in levels])
+    return _compare(_market(data), _fits(data, timed))
+
+
+def _compare(market: Market, fits: dict[str, Ensemble]) -> dict[str, Comparison]:
+    """At each suggested crash level, with a recovery to half of it."""
+    levels = suggest_levels(deepest(market.sessions))
+    return compare_samples(market, fits, [(each, each / 2) for each in levels])
 
 
 TABLES = [

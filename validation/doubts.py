@@ -9,13 +9,13 @@ import pandas as pd
 
 from app.monitoring.status import statuses
 from app.services import without_dashboard
-from benchmarks.measure import reference_prices
 from core.data.doubts import find_doubts
 from core.data.history import History
 from core.portfolio.definition import Portfolio
 from core.portfolio.limits import Limit, Limits
+from validation.reference import reference_prices
+from validation.tables import Table
 
-Table = list[list[str]]
 _SETS = {"467 stocks": "constituents_daily", "Multi-asset": "multi_asset_daily"}
 
 
@@ -26,7 +26,7 @@ def _series(file: str) -> dict[str, pd.Series]:
 
 def raised() -> Table:
     kinds = "split", "unit", "jump", "spike"
-    rows = [["Prices", "Series-years", *map(str.capitalize, kinds), "One in"]]
+    rows = [["Prices", "Series-years", *map(str.capitalize, kinds), "One doubt in"]]
     for title, file in _SETS.items():
         series = _series(file).values()
         counts = Counter(doubt.kind for each in series for doubt in find_doubts(each))
@@ -39,8 +39,8 @@ def raised() -> Table:
 def holding() -> Table:
     rows = [["Prices", "Single series held up", "Portfolios of ten held up"]]
     for title, file in _SETS.items():
-        series, dice = _series(file), np.random.default_rng(0)
-        tens = [list(dice.choice(list(series), 10, replace=False)) for _ in range(100)]
+        series, random = _series(file), np.random.default_rng(0)
+        tens = [list(random.choice(list(series), 10, replace=False)) for _ in range(100)]
         with tempfile.TemporaryDirectory() as folder, without_dashboard(Path(folder)) as using:
             with using.workspace.changing() as changes:
                 for name, closes in series.items():

@@ -6,7 +6,6 @@ from functools import cache
 
 import pandas as pd
 
-from benchmarks.measure import reference_prices
 from core.forecast.direct import DIRECT
 from core.forecast.experiment import PAPER, Experiment, rolling_experiment
 from core.forecast.horizons import HORIZONS, steps_a_year
@@ -23,9 +22,10 @@ from validation.forecast_samples import (
     multi_asset,
     smooth_funds,
 )
-from validation.lead_times import Table, beside
 from validation.proietti import index_closes
 from validation.random_walk import beside_simulation
+from validation.reference import reference_prices
+from validation.tables import Table, beside
 
 # By step: the RMSE of the particle Monte Carlo, and the five direct predictors' ratios to it.
 TABLE_4 = (
@@ -98,7 +98,7 @@ def coverage() -> Table:
         *([title, *(f"{share:.1%}" for share in ours[name])] for name, title in names.items()),
         ["Particle MC: inside the 95% interval", *(f"{share:.1%}" for share in paper)],
         ["Diebold-Mariano p-value against Particle MC", *(f"{p:.3f}" for p in tests["paper"])],
-        ["The same against D-HAR", *(f"{p:.3f}" for p in tests["d_har"])],
+        ["Diebold-Mariano p-value against D-HAR", *(f"{p:.3f}" for p in tests["d_har"])],
     ]
 
 
@@ -128,9 +128,9 @@ def choice() -> Table:
     variants = {
         model.title: Simulation(name) for name, model in MODELS.items() if name not in (EWMA, WALK)
     } | {
-        "The first, with the mean as drift": Simulation(drift="mean"),
-        "The first, without drift": Simulation(drift=0.0),
-        "The first, on a window of 1,000": Simulation(window=1000),
+        "Default, with the mean as drift": Simulation(drift="mean"),
+        "Default, without drift": Simulation(drift=0.0),
+        "Default, on a window of 1,000": Simulation(window=1000),
     }
     cases = [(event, days) for event in _EVENTS for days in HORIZONS]
     series = choosing()
@@ -200,10 +200,10 @@ def skill() -> Table:
         tables = [_forecasts(ours, "Breach", days).mean() for days in ours[0].horizons]
         rows += [
             [sample, "Breach: skill over the EWMA walk, %", *_skills(ours, ewma, "Breach")],
-            ["", "The same over a constant walk", *_skills(ours, walk, "Breach")],
+            ["", "Breach: skill over a constant walk, %", *_skills(ours, walk, "Breach")],
             [
                 "",
-                "Breach: chance given, and share that happened",
+                "Breach: forecast and actual rate",
                 *(f"{each['chance']:.1%}, {each['happened']:.1%}" for each in tables),
             ],
             ["", "Recovery: skill over the EWMA walk, %", *_skills(ours, ewma, "Recovery")],

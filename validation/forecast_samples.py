@@ -1,16 +1,14 @@
-"""Which series choose the outlook's default, and which others then judge it."""
+"""The series on which the outlook's default was chosen, and those on which it is judged."""
 
-import os
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from benchmarks.measure import reference_prices
 from core.data.reader import Options, read
 from core.portfolio import value
+from validation.reference import reference_file, reference_prices, stocks_without_gaps
 
 LEVELS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 EVERY = 22  # prices from one origin to the next
@@ -37,17 +35,18 @@ _MIXES = {
 
 @cache
 def _shuffled_stocks() -> pd.DataFrame:
-    complete = reference_prices("constituents_daily").dropna(axis=1)
+    complete = stocks_without_gaps()
     return complete[np.random.default_rng(0).permutation(sorted(complete.columns))]
 
 
 def judging() -> dict[str, pd.Series]:
-    return dict(_shuffled_stocks().iloc[:, :50].items())  # type: ignore[arg-type]
+    """Fifty stocks that were not used to choose the default."""
+    return dict(_shuffled_stocks().iloc[:, :50].items())
 
 
 def multi_asset() -> dict[str, pd.Series]:
-    """Bond funds, currencies, oil and mixes, none of which does any choosing. WTI is left out
-    because its price was once below zero."""
+    """Bond funds, currencies, oil and mixes, none of which was used to choose the default. WTI is
+    left out because its price was once below zero."""
     table = reference_prices("multi_asset_daily")
     mixes = {
         name: value(table[list(weights)].dropna(), weights, rebalance="monthly")
@@ -58,8 +57,7 @@ def multi_asset() -> dict[str, pd.Series]:
 
 def hedge_funds() -> dict[str, pd.Series]:
     """EDHEC's 13 monthly indices, 1997 to 2018."""
-    folder = os.environ.get("DRAWDOWN_REFERENCE_DATA", Path(__file__).parents[2] / "shared/data")
-    path = Path(folder, "exports", "edhec_hedgefundindices.csv")
+    path = reference_file("exports/edhec_hedgefundindices.csv")
     histories = read(path.read_bytes(), path.name, Options("percent")).histories
     return {each.name: each.close for each in histories}
 
@@ -75,7 +73,7 @@ def smooth_funds(
 
 
 def choosing() -> dict[str, pd.Series]:
-    """Ten markets other than the S&P 500, and ten stocks that do no judging."""
+    """Ten markets other than the S&P 500, and ten stocks that `judging` leaves out."""
     table = pd.concat(
         [reference_prices("multi_asset_daily")[list(_MARKETS)], _shuffled_stocks().iloc[:, 50:60]],
         axis=1,

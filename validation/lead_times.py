@@ -11,12 +11,7 @@ from core.leadtime.statistics import describe
 from core.leadtime.surface import factorise
 from core.leadtime.walk import gaussian_walk, walk_autocorrelations
 from validation.proietti import FIGURE_4, TABLE_1, TABLE_2, complete_stocks, index_closes, table_3
-
-Table = list[list[str]]
-
-
-def beside(ours: float, printed: float, decimals: int) -> str:
-    return f"{round(ours, decimals) + 0:.{decimals}f} ({printed:.{decimals}f})"
+from validation.tables import Table, beside
 
 
 def statistics() -> Table:

@@ -1,4 +1,4 @@
-"""The manual's prose is written; each table between `<!-- name -->` and `<!-- end -->` is made."""
+"""Fills in each table of docs/validation.md, between its `<!-- name -->` and `<!-- end -->`."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from validation import (
 )
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
-PAPERS = {
+TOPICS = {
     "lead_times": lead_times.TABLES,
     "risk": risk.TABLES,
     "risk_models": risk_models.TABLES,
@@ -30,13 +30,13 @@ PAPERS = {
 }
 
 
-def with_tables(text: str, papers: Iterable[str]) -> str:
-    for paper in papers:
-        for make in PAPERS[paper]:
+def with_tables(text: str, topics: Iterable[str]) -> str:
+    for topic in topics:
+        for make in TOPICS[topic]:
             head, *rows = make()
             lines = [head, ["---"] * len(head), *rows]
             table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-            marker = f"<!-- {paper}.{make.__name__} -->"
+            marker = f"<!-- {topic}.{make.__name__} -->"
             found = re.search(f"{re.escape(marker)}.*?<!-- end -->", text, re.DOTALL)
             if not found:
                 raise LookupError(f"{PAGE.name} has no place for {marker}")

@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 
-from benchmarks.measure import reference_prices
+from validation.reference import reference_prices
 
 # Those of the twenty with the fewest minutes without a trade.
 TEN = ["AAPL", "AMD", "AMZN", "AVGO", "GOOGL", "INTC", "META", "MSFT", "NVDA", "TSLA"]

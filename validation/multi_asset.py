@@ -5,8 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from benchmarks.measure import reference_prices
 from core.risk import rolling_risk
+from validation.reference import reference_prices
 
 # Weight, and hour of closing in UTC. As in the paper: 35% equities, 40% bonds, 15% commodities and
 # 45% currencies, all in local prices, as for an investor who hedges.

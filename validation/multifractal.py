@@ -15,7 +15,7 @@ from core.volatility.mixture import Mixtures
 from core.volatility.msm.fit import NAMES, msm_filter
 from core.volatility.msm.model import Msm
 from validation import segnon_trede as paper
-from validation.lead_times import Table, beside
+from validation.tables import Table, beside
 
 _DRAWS = 1_000_000
 
@@ -43,7 +43,7 @@ def table_2() -> Table:
             again = beside(msm_loglik(returns, k, *printed), loglik, 3)
             label = f"{name}, {k}" + (", chosen" if ours["chosen"] else "")
             rows.append([label, *cells, again, f"{round(ours['loglik'] - loglik, 3) + 0:+.3f}"])
-    ends = ["Log-likelihood at the printed parameters", "Our fit's less the printed"]
+    ends = ["Log-likelihood at the printed parameters", "Our fit's gain in log-likelihood"]
     return [["Table 2, k", *(f"`{key}`" for key in NAMES), *ends], *rows]
 
 
@@ -63,7 +63,7 @@ def table_4() -> Table:
             row.append(", ".join(beside(a, b, 3 if b < 1 else 2) for a, b in pairs))
             row.append(beside(fit.loglik, loglik, 1))
         rows.append(row)
-    margins = ["GARCH", "MSM(5) as printed", "MSM(5) as we fit it"]
+    margins = ["GARCH", "MSM(5) as printed", "MSM(5) as fitted"]
     return [["Table 4", *(x for each in margins for x in (each, "Log-likelihood"))], *rows]
 
 
@@ -116,7 +116,7 @@ def _coverage(title: str, tail: float) -> Table:
         cells = (beside(a, b, 3) for a, b in zip(ours[tests], printed, strict=True))
         count = beside(ours["exceedances"], 500 * share, 0)
         rows.append([ours["title"], count, *cells, f"{ours['spa_quantile']:.2f}"])
-    return [[title, "Exceedances", "Coverage", "Independence", "Both", "SPA"], *rows]
+    return [[title, "Exceedances", "Coverage", "Independence", "Joint", "SPA"], *rows]
 
 
 def _study(tail: float) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from functools import cache
 
 import pandas as pd
 
-from benchmarks.measure import reference_prices
 from core.leadtime.universe import Universe, comparable
+from validation.reference import reference_prices
 
 TABLE_1 = pd.DataFrame(
     {

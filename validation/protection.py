@@ -5,7 +5,6 @@ from functools import cache
 
 import pandas as pd
 
-from benchmarks.measure import reference_prices
 from core.drawdown.measures import max_drawdown
 from core.portfolio import value
 from core.protection.evaluation import from_one, incidents
@@ -16,8 +15,9 @@ from core.protection.strategy import SCALE, Market, Strategy
 from core.protection.survey import CASH, SCALES, calmar_survey, survey
 from core.risk import rolling_risk
 from core.risk.registry import DEFAULT_MODEL
-from validation.lead_times import Table, beside
 from validation.multi_asset import SIX, WEIGHTS, forecasts, returns
+from validation.reference import reference_prices
+from validation.tables import Table, beside
 
 # Each figure's factor and decimals, and its printed values: unprotected, CPPI in Table 6, the six.
 _TABLE_4 = {
@@ -91,14 +91,14 @@ def scale() -> Table:
 
 
 def defaults() -> Table:
-    """The released and the page's DPPI, each with a floor of 95% a year."""
+    """DPPI with the library's defaults and with the page's, each with a floor of 95% a year."""
     rules = Strategy("dppi", 0.95), Strategy("dppi", 0.95, scale=SCALE, trading=_PAGE)
     rows = []
     for name in _SERIES:
-        before, now = (_record(rule, name) for rule in rules)
-        below = [f"{each['below']:.1%}" for each in (before, now)]
-        rows.append([name, *below, f"{now['breaches']}", *_against(now)])
-    head = ["Days below the floor, library", "Page", "Breaches", *_AGAINST]
+        library, page = (_record(rule, name) for rule in rules)
+        below = [f"{each['below']:.1%}" for each in (library, page)]
+        rows.append([name, *below, f"{page['breaches']}", *_against(page)])
+    head = ["Days below the floor: library", "Days below the floor: page", "Breaches", *_AGAINST]
     return [["Series", *head], *rows]
 
 
@@ -134,8 +134,8 @@ def search() -> Table:
                     f"{forward['max_drawdown']:.1%}",
                 ]
             )
-    head = ["Limit", "Worst fall", "Breaches", "Days in cash", "Return", "Matched share"]
-    return [["Series", *head, "Forward share", "Its worst fall"], *rows]
+    head = ["Limit", "Worst fall", "Breaches", "Days in cash", "Return", "Matched share's return"]
+    return [["Series", *head, "Forward share's return", "Forward share's worst fall"], *rows]
 
 
 _AGAINST = ["Worst fall", "Return", "Fixed share's return"]

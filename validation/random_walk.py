@@ -18,18 +18,19 @@ def reaches(start: float, depth: float, drift: float, volatility: float, steps: 
     """
     edges = np.append(-np.inf, np.linspace(0, depth, _CELLS + 1))
     places = np.append(0, (edges[1:-1] + edges[2:]) / 2)
-    return _lost(start, edges, places, drift, volatility, steps)
+    return _absorbed(start, edges, places, drift, volatility, steps)
 
 
 def regains(start: float, drift: float, volatility: float, steps: int) -> np.ndarray:
     """By step, the chance that it has been back at zero."""
     edges = np.linspace(0, start + steps * abs(drift) + 5 * volatility * steps**0.5, _CELLS + 1)
-    return _lost(start, edges, (edges[1:] + edges[:-1]) / 2, drift, volatility, steps)
+    return _absorbed(start, edges, (edges[1:] + edges[:-1]) / 2, drift, volatility, steps)
 
 
-def _lost(
+def _absorbed(
     start: float, edges: np.ndarray, places: np.ndarray, drift: float, volatility: float, steps: int
 ) -> np.ndarray:
+    """By step, the chance that the drawdown has left the cells between `edges`."""
     origins = np.append(start, places)[:, None]
     moves = np.diff(ndtr((edges - origins + drift) / volatility))
     distribution, left = moves[0], []
@@ -76,7 +77,6 @@ def beside_simulation(paths: int, seed: int = 0) -> pd.DataFrame:
 
 def _tail(depths: np.ndarray, beyond: np.ndarray) -> tuple[float, float]:
     """The 95% quantile and tail mean, as fractions, from the chances of passing some depths."""
-
     fine = np.linspace(0, depths[-1], 40_001)
     chances, losses = PchipInterpolator(depths, beyond)(fine), -np.expm1(-fine)
     tail = chances <= 0.05

@@ -4,8 +4,8 @@ import pandas as pd
 
 from core.risk import backtest
 from validation.backtest_rates import CASES, rejection_rates
-from validation.lead_times import Table, beside
 from validation.multi_asset import SIX, forecasts
+from validation.tables import Table, beside
 
 _COUNTS, _DAYS = (60, 67, 46, 66, 77, 70), 5846
 _PRINTED = {
@@ -47,7 +47,7 @@ def table_3() -> Table:
         ),
         ["Failed fits", *(str(each["fallback"].sum()) for each in tables)],
         ["ES raised to the VaR", *(str(each["es_raised"].sum()) for each in tables)],
-        ["In doubt, or not monotone", *(str(each["doubtful"].sum()) for each in tables)],
+        ["Doubtful or not monotone", *(str(each["doubtful"].sum()) for each in tables)],
         ["Mean VaR's rise from synchronising (15%)", *(f"{rise - 1:.0%}" for rise in rises)],
     ]
 

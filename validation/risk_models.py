@@ -10,8 +10,8 @@ from core.risk.inputs import Inputs, check_settings, prepare
 from core.risk.registry import DEFAULT_MODEL, MODELS
 from core.risk.rolling import run_models
 from core.risk.scorecard import score
-from validation.lead_times import Table
 from validation.risk_samples import Sample, choosing, judging
+from validation.tables import Table
 
 TAIL, WINDOW, STEPS = 0.01, 1000, 10
 RIVAL = "garch_evt"
@@ -84,7 +84,7 @@ def ten_days() -> Table:
     methods = ten_day_forecasts()
     groups = list(dict.fromkeys(group for group, _ in judging()))
     head = [f"{len(methods['Simulated']):,} periods", "Exceeded", *groups]
-    rows = [[*head, "Loss beyond the VaR, over the ES", "Quantile loss"]]
+    rows = [[*head, "Mean tail loss / ES", "Quantile loss"]]
     losses = {name: _quantile_losses(each) for name, each in methods.items()}
     for name, each in methods.items():
         exceeds = -each["realised"] > each["value_at_risk"]

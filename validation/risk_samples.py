@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import reference_prices
+from validation.reference import reference_prices, stocks_without_gaps
 
 Sample = tuple[pd.DataFrame, list[float]]  # returns, and weights that are restored daily
 STOCKS, OTHERS, BASKETS, MIXES = "Stocks", "Index, currencies", "Stock portfolios", "Mixes"
@@ -30,7 +30,10 @@ _MIXES = [
 @cache
 def choosing() -> dict[str, Sample]:
     """The 22 indices, funds and commodities, and 20 stocks."""
-    tables = reference_prices("multi_asset_daily").iloc[:, :22], _stocks().iloc[:, 7::18]
+    tables = (
+        reference_prices("multi_asset_daily").iloc[:, :22],
+        stocks_without_gaps().iloc[:, 7::18],
+    )
     return {name: _sample(table, {name: 1}) for table in tables for name in table}
 
 
@@ -38,7 +41,7 @@ def choosing() -> dict[str, Sample]:
 def judging() -> dict[tuple[str, str], Sample]:
     """By group and name. Only the mixes hold anything that `choosing` does: its stocks stand at
     odd places, and these at even ones."""
-    stocks, assets = _stocks(), reference_prices("multi_asset_daily")
+    stocks, assets = stocks_without_gaps(), reference_prices("multi_asset_daily")
     index = reference_prices("sp500_daily")
     found = {(STOCKS, name): _sample(stocks, {name: 1}) for name in stocks.columns[2::10]}
     found |= {(OTHERS, name): _sample(assets, {name: 1}) for name in _RATES}
@@ -50,11 +53,6 @@ def judging() -> dict[tuple[str, str], Sample]:
             name = ", ".join(f"{weight:.0%} {name}" for name, weight in weights.items())
             found[group, name] = _sample(table, weights)
     return found
-
-
-@cache
-def _stocks() -> pd.DataFrame:
-    return reference_prices("constituents_daily").dropna(axis=1)
 
 
 def _sample(prices: pd.DataFrame, weights: dict[str, float]) -> Sample:

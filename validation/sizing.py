@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import reference_prices
 from core.drawdown import underwater
 from core.forecast.simulation import RECOMMENDED
 from core.portfolio import value
@@ -15,14 +14,16 @@ from core.scenario.holdings import Holdings
 from core.scenario.sizing import largest_scale
 from core.scenario.trial import Trial
 from validation.forecast_samples import judging, multi_asset
+from validation.reference import reference_prices
+from validation.tables import Table
 
 GOAL, STEPS = 0.05, 22
 _FIRST, _TURNS = 1000, 4  # a series is sized every fourth month, and its neighbours in between
-_RUNG = 0.1
+_LIMIT_STEP = 0.1
 
 
 def samples() -> dict[str, list[pd.Series]]:
-    """None of them had a say in the choice of the outlook's model."""
+    """None of them was used to choose the outlook's model."""
     stocks = pd.DataFrame(judging())
     baskets = [
         value(stocks, dict.fromkeys(each, 0.1)) for each in np.reshape(stocks.columns, (5, -1))
@@ -31,7 +32,7 @@ def samples() -> dict[str, list[pd.Series]]:
         "50 stocks": [stocks[name] for name in stocks],
         "5 baskets of 10 of them": baskets,
         "14 bond funds, currencies, oil and mixes": list(multi_asset().values()),
-        "S&P 500 from 1928": [reference_prices("sp500_daily")["close"].dropna()],
+        "S&P 500, from 1927": [reference_prices("sp500_daily")["close"].dropna()],
     }
 
 
@@ -41,7 +42,7 @@ def cases(prices: pd.Series, turn: int) -> Iterator[dict[str, float]]:
     drawdowns, closes = underwater(prices).to_numpy(), prices.to_numpy()
     for row in range(_FIRST + STEPS * (turn % _TURNS), len(prices) - STEPS, STEPS * _TURNS):
         drawdown = float(drawdowns[row])
-        limit = _RUNG * (math.floor(drawdown / _RUNG + 1e-9) + 1)
+        limit = _LIMIT_STEP * (math.floor(drawdown / _LIMIT_STEP + 1e-9) + 1)
         barriers = {"": Barrier.of_drawdown(drawdown, limit, STEPS)}
         known = prices.iloc[: row + 1].to_frame("A")
         holdings = Holdings.of(known, pd.Series({"A": 1.0}), "monthly")
@@ -63,13 +64,13 @@ def rate(found: pd.DataFrame, column: str) -> str:
     return f"{mean:.1%} ± {100 * error:.1f}"
 
 
-def touched() -> list[list[str]]:
+def touched() -> Table:
     groups = {
         name: pd.DataFrame([case for turn, each in enumerate(own) for case in cases(each, turn)])
         for name, own in samples().items()
     }
-    head = ["Series", "Dates", "Cut on", "Mean share kept", "Touched after the cut"]
-    rows = [[*head, "Had it not been cut", "Touched where no cut was needed"]]
+    head = ["Series", "Dates", "Dates with a cut", "Mean share kept", "Touched after the cut"]
+    rows = [[*head, "Touched had it not been cut", "Touched where no cut was needed"]]
     for name, found in (groups | {"All": pd.concat(groups.values())}).items():
         cut, whole = found[found["share"] < 1], found[found["share"] == 1]
         counts = [f"{len(found):,}", f"{len(cut):,}", f"{cut['share'].mean():.0%}"]
