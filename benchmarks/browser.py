@@ -176,7 +176,8 @@ def _first_load(*sides: Side) -> Result:
         for _ in range(2):  # after which the browser has kept the scripts compiled
             side.open("/drawdown")
     ratio = f"{sizes[0] / sizes[1]:.2f}x the size"
-    return Result("A first load of the Drawdown page", *(f"{e:.1f} MB" for e in sizes), ratio)
+    name = "A first load of the Drawdown page, against the release"
+    return Result(name, *(f"{each:.1f} MB" for each in sizes), ratio)
 
 
 def _in_turns(path: str, *sides: Side, is_cached: bool = True) -> list[float]:
