@@ -14,7 +14,7 @@ from core.data.statements import ending
 from core.errors import InputError
 from core.portfolio.definition import Portfolio
 from core.portfolio.statement import Positions, differences
-from core.portfolio.today import ENOUGH_PRICES, likest
+from core.portfolio.today import ENOUGH_PRICES, best_proxy
 
 _MOST_CANDIDATES = 200
 
@@ -65,12 +65,12 @@ def suggested_proxies(portfolio: Portfolio) -> str:
         ):
             with suppress(InputError):
                 others = [each.ref for each in longest if each.last >= info.first]
-                if proxy := services().cache.call(_likest, info.ref, others):
+                if proxy := services().cache.call(_best_proxy, info.ref, others):
                     found.append(f"{proxy} for {info.name}")
     return f"Suggested proxies, by correlation: {'; '.join(found)}." if found else ""
 
 
-def _likest(ref: SeriesRef, others: list[SeriesRef]) -> str:
+def _best_proxy(ref: SeriesRef, others: list[SeriesRef]) -> str:
     histories = services().workspace.load([ref, *others])
-    best = likest(histories[ref.name], list(histories.values()))
+    best = best_proxy(histories[ref.name], list(histories.values()))
     return best.name if best else ""

@@ -101,6 +101,12 @@ def check_count(count: int, name: str) -> int:
     return int(count)
 
 
+def check_seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
+    return int(seed)
+
+
 def kernel_array(values: Any) -> Floats:
     """A writable, C-ordered copy: numba would compile a kernel again for any other layout."""
     return np.array(values, dtype=np.float64, order="C")

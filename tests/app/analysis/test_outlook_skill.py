@@ -18,7 +18,7 @@ from core.forecast.simulation import Simulation
     ],
 )
 def test_skill_is_clear_beyond_two_errors(model, skill, error, said):
-    assert said in skill_verdict(Skill(100, 9, 0.2, 0.2, 0.1, 0.1, skill, error), Simulation(model))
+    assert said in skill_verdict(Skill(100, 9, 0.2, 0.2, skill, error), Simulation(model))
 
 
 def test_the_rival_is_a_plain_ewma_walk_with_the_same_drift_whatever_the_paths():
