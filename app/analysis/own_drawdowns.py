@@ -1,6 +1,7 @@
 """How each of a portfolio's holdings stands on its own: in its currency, and on its dates."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ from app.analysis.thinning import sparkline
 from app.services import services
 from app.workspace import SeriesRef
 from core.data.calendar import between, days_of, label
+from core.data.history import History
 from core.drawdown import underwater
 from core.drawdown.standing import standing
 from core.portfolio.prices import growth
 from core.work import Progress, unwatched
 
+Priced: TypeAlias = SeriesRef | History  # as it is stored, or without the jump of a split
 _COLUMNS = ["drawdown", "peak", "days", "worst", "move", "as_of", "spark"]
 _SPARK_POINTS = 40
 
@@ -41,20 +44,21 @@ def weights_of(chosen: Subject) -> pd.Series:
     return held.table["weight"].sort_values(ascending=False, key=abs, kind="stable")
 
 
-def priced(chosen: Subject) -> dict[str, SeriesRef]:
+def priced(chosen: Subject) -> dict[str, Priced]:
     """All that it has ever held and that has a stored series."""
     held = set(chosen.definition.ever_held)
-    return {info.name: info.ref for info in chosen.inputs if info.name in held}
+    adjusted = basis_of(chosen.definition, chosen.inputs).adjusted()
+    return {i.name: adjusted.get(i.name, i.ref) for i in chosen.inputs if i.name in held}
 
 
-def own_prices(ref: SeriesRef, days: Days) -> pd.Series:
-    prices = growth(services().workspace.load([ref])[ref.name]).dropna()
+def own_prices(series: Priced, days: Days) -> pd.Series:
+    if isinstance(series, SeriesRef):
+        series = services().workspace.load([series])[series.name]
+    prices = growth(series).dropna()
     return prices[between(prices.index, days.start, days.last)]
 
 
-def own_standings(
-    refs: list[SeriesRef], days: Days, progress: Progress = unwatched
-) -> pd.DataFrame:
+def own_standings(refs: list[Priced], days: Days, progress: Progress = unwatched) -> pd.DataFrame:
     """By holding: its `drawdown` from its `peak`, calendar `days` since, its `worst` in the dates
     shown, its `move` since the portfolio's previous day, its `as_of` date, and a `spark` line.
     One with fewer than two prices is left out."""

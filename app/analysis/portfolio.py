@@ -64,6 +64,12 @@ class Basis:
     def parts(self) -> Parts:
         return services().cache.call(_parts, replace(self.holdings_only(), held_on=None))
 
+    def adjusted(self) -> dict[str, History]:
+        """The series whose stored prices jump at a split that its transactions explain."""
+        if not (self.definition.record or self.definition.members):
+            return {}
+        return services().cache.call(_adjusted, replace(self.holdings_only(), held_on=None))
+
     def holdings_only(self) -> "Basis":
         """Without the name and the benchmark, so that a change of either keeps slow results."""
         bare = replace(self.definition, name="-", benchmark="")
@@ -209,3 +215,7 @@ def _positions(basis: Basis, date: pd.Timestamp | None) -> Positions:
 
 def _parts(basis: Basis) -> Parts:
     return parts_of(basis.definition, sources_of(*_loaded(basis)))
+
+
+def _adjusted(basis: Basis) -> dict[str, History]:
+    return basis.definition.kind.books(basis.definition, sources_of(*_loaded(basis))).adjusted

@@ -14,6 +14,7 @@ from app.workspace.monitoring import DATA
 from core.errors import InputError
 from core.portfolio.measures import scope_of
 
+_MOST_PARTS = 5  # holdings or groups of one portfolio that get a message each
 _DIGEST_SENT = "digest sent"
 
 
@@ -45,20 +46,36 @@ def post_new(receivers: Sequence[Destination]) -> str:
     workspace, failures = services().workspace, []
     with workspace.reading() as contents:
         waiting = contents.monitoring.undelivered() if receivers else []
-    for each in waiting:
+    for batch in _batches(waiting):
         with workspace.changing() as changes:
-            crossing = changes.monitoring.claim(each)
-        if crossing is None:
+            claimed = list(filter(None, map(changes.monitoring.claim, batch)))
+        if not claimed:
             continue
-        sent_to = set(filter(None, crossing.sent_to.split(",")))
-        reasons = _send(receivers, text_of(crossing), fields_of(crossing), sent_to)
+        sent_to = set.intersection(*(set(filter(None, e.sent_to.split(","))) for e in claimed))
+        lines = [text_of(each) for each in claimed[:_MOST_PARTS]]
+        if more := len(claimed) - len(lines):
+            lines.append(f"And {more:,} more: see the log.")
+        reasons = _send(receivers, "\n".join(lines), fields_of(claimed[0]), sent_to)
         with workspace.changing() as changes:
-            changes.monitoring.release(crossing, sent_to, "; ".join(reasons))
+            for each in claimed:
+                changes.monitoring.release(each, sent_to, "; ".join(reasons))
         failures += reasons[:1]
     if not failures:
         return ""
     count, reasons = words.count(len(failures), "alert"), list(dict.fromkeys(failures))
     return f"{count} could not be delivered ({'; '.join(reasons)}). The next check tries again."
+
+
+def _batches(waiting: list[Crossing]) -> list[list[Crossing]]:
+    """Each alone, except that a crash takes many of a portfolio's holdings past a limit at once,
+    and hundreds of messages would bury the rest."""
+    parts: dict[int, list[Crossing]] = {}
+    for each in waiting:
+        if each.measure != DATA and scope_of(each.measure).of and each.level == "breach":
+            parts.setdefault(each.portfolio, []).append(each)
+    many = [batch for batch in parts.values() if len(batch) > _MOST_PARTS]
+    batched = {each.id for batch in many for each in batch}
+    return [[each] for each in waiting if each.id not in batched] + many
 
 
 def post_digest(receivers: Sequence[Destination], found: Sequence[Status]) -> str:

@@ -19,7 +19,8 @@ from core.work import Progress, unwatched
 
 _USUAL = 0.02, 0.03, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5
 _USUAL_DAYS = 30, 90, 180, 365, 730, 1095
-SUGGESTED_LUCK, _FEWEST_RETURNS = 0.05, 20
+SUGGESTED_LUCK = 0.05
+_FEWEST_RETURNS, _FEWEST_YEARS = 20, 5  # for the past's volatility, and for its return
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def level_choices(
     progress: Progress = unwatched,
 ) -> Choices:
     """The usual levels and the user's `own`, without any reset. The return and the volatility are
-    those `stated`, or else the past's."""
+    those `stated`, or else the past's; a few years' return is mostly luck, and counts as none."""
     known = StoredEvidence(basis, hours, offered(limits), progress)
     reading, money = scope.read(known), known.valuation().money if scope.currency else None
     dates, curve, size = reading.values.index, reading.curve, 1.0
@@ -68,10 +69,12 @@ def level_choices(
         },
         levels,
     )
-    if curve is None or len(curve) < 3 or not (stated[1] or past_growth(curve)[1]):
+    if curve is None or len(curve) < 3:
         return Choices(table, years, None)
-    past = past_growth(curve)
-    growth, volatility = (past[n] if each is None else each for n, each in enumerate(stated))
+    growth, volatility = past_growth(curve)
+    growth = (growth if years >= _FEWEST_YEARS else 0.0) if stated[0] is None else stated[0]
+    if not (volatility := stated[1] or volatility * (len(curve) > _FEWEST_RETURNS)):
+        return Choices(table, years, None)
     shares, steps = [each / size for each in levels], steps_a_year(dates)
     table["luck"] = services().cache.call(bad_luck, scope.rule(), shares, growth, volatility, steps)
     return Choices(table, years, (growth, volatility))
@@ -79,6 +82,4 @@ def level_choices(
 
 def suggested_drawdown(status: Status) -> float | None:
     """Without any gain assumed, since a short history's is mostly luck. None if it is too short."""
-    if len(status.basis.valuation().ledger.value) <= _FEWEST_RETURNS:
-        return None
     return level_choices(status.basis, {}, Limits(), Scope("drawdown"), [], (0.0, None)).suggested

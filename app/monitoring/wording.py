@@ -119,7 +119,7 @@ def since_yesterday(status: Status) -> str:
         changes.append("Its deepest drawdown yet.")
     if not changes and (tightest := status.tightest) and tightest.previous is not None:
         shares = [words.share(tightest.limit.used(v)) for v in (tightest.previous, tightest.value)]
-        moved = "still " + shares[1] if shares[0] == shares[1] else " to ".join(shares)
+        moved = "still " + shares[1] if shares[0] == shares[1] else "from " + " to ".join(shares)
         changes.append(f"{tightest.scope.title}: {moved} of its limit.")
     return " ".join(changes)
 

@@ -107,6 +107,15 @@ def check_seed(seed: int) -> int:
     return int(seed)
 
 
+def check_any_seed(seed: Any) -> Any:
+    """For the calls that take all that NumPy does, such as None or a generator."""
+    try:
+        np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        check_seed(seed)
+    return seed
+
+
 def kernel_array(values: Any) -> Floats:
     """A writable, C-ordered copy: numba would compile a kernel again for any other layout."""
     return np.array(values, dtype=np.float64, order="C")

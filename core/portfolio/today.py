@@ -17,6 +17,7 @@ from core.portfolio.prices import Aligned, Sources
 
 VIEW = "Today's holdings, carried back."
 ENOUGH_PRICES = 1250  # for the longest usual window, and a year to test it on
+_MATERIAL_CASH = 0.02  # of the value
 _FEWEST_SHARED = 20  # returns, to tell how like two series are
 
 
@@ -92,6 +93,7 @@ def _as_weights(
         warnings.append(
             f"{', '.join(left)} ({share:.1%}) has no current prices, and counts as cash."
         )
+    warnings += _foreign_cash(books, sources, row)
     held = {str(name): float(each) for name, each in weights.items() if name in priced}
     if not held:
         raise InputError("It holds only cash today.", remedy="cash")
@@ -100,6 +102,19 @@ def _as_weights(
         portfolio.name, holdings=held, rebalance=rebalance, currency=sources.currency, **settings
     )
     return Today(plain, replace(sources, histories=histories), notes, warnings, _money_value(books))
+
+
+def _foreign_cash(books: Books, sources: Sources, row: int) -> list[str]:
+    if books.cash is None or books.money is None or (size := books.money["value"].iloc[row]) <= 0:
+        return []
+    rates = sources.rates(books.cash.columns, books.cash.index[[row]])[0].iloc[0]
+    shares = (books.cash.iloc[row] * rates / size).drop(["", sources.currency], errors="ignore")
+    return [
+        f"Cash in {code} ({share:.1%}) counts as {sources.currency} here, so the risk of its "
+        "exchange rate is left out. Replays and shocks include it."
+        for code, share in shares.items()
+        if abs(share) >= _MATERIAL_CASH
+    ]
 
 
 def _money_value(books: Books) -> pd.Series | None:

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from core.data.calendar import label
-from core.data.checks import Floats, check_returns, check_seed, observed_returns
+from core.data.checks import Floats, check_any_seed, check_returns, observed_returns
 from core.errors import InputError
 from core.risk.durations import DURATION_TESTS, duration_tests
 from core.risk.inputs import check_tail
@@ -71,7 +71,7 @@ def backtest(
     >>> tests["p_value"][["kupiec", "independence"]].round(3).to_dict()
     {'kupiec': 0.009, 'independence': 0.001}
     """
-    table, tail, seed = aligned(returns, forecasts), check_tail(tail), check_seed(seed)
+    table, tail, seed = aligned(returns, forecasts), check_tail(tail), check_any_seed(seed)
     exceeds = exceeded(table).to_numpy()
     days, (coverage, order) = np.flatnonzero(exceeds), _likelihood_ratios(exceeds, tail)
     rows: dict[str, Outcome] = {

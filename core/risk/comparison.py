@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from core.data.checks import check_seed
+from core.data.checks import check_any_seed
 from core.errors import InputError
 from core.risk.backtests import aligned
 from core.risk.inputs import check_tail
@@ -98,7 +98,7 @@ def compare_models(
         raise InputError(f"The loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
     if not isinstance(forecasts, Mapping) or len(forecasts) < 2:
         raise InputError("A comparison needs the forecasts of at least two models, by name.")
-    tail, seed = check_tail(tail), check_seed(seed)
+    tail, seed = check_tail(tail), check_any_seed(seed)
     tables = [aligned(returns, each) for each in forecasts.values()]
     dates = pd.concat([table["realised"] for table in tables], axis=1, join="inner").index
     if len(dates) < FEWEST_DAYS:

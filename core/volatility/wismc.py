@@ -15,7 +15,7 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
-from core.data.checks import Floats, check_count, check_seed, kernel_array, observed_returns
+from core.data.checks import Floats, check_any_seed, check_count, kernel_array, observed_returns
 from core.errors import InputError, NotApplicableError
 from core.volatility.wismc_kernels import Integers, sojourns, walk
 
@@ -66,7 +66,7 @@ class Wismc:
         """An array of `length` log returns in the fitted unit, after a warm-up of 2,000. The same
         `seed` gives the same returns.
         """
-        random = np.random.default_rng(check_seed(seed))
+        random = np.random.default_rng(check_any_seed(seed))
         uniforms = random.random(check_count(length, "length") + _WARM_UP)
         return self.returns_from(uniforms)[_WARM_UP:]
 

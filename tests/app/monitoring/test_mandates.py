@@ -192,6 +192,21 @@ def test_each_that_breaches_beside_the_worst_has_one_alert(desk, hook, measure):
     )
 
 
+def test_a_crash_of_many_holdings_is_one_message_beside_the_worst(desk, hook):
+    prices = {name: (100, 100, 80 + n) for n, name in enumerate("ABCDEFGH")}
+    desk.write(1, **{name: each[:2] for name, each in prices.items()})
+    desk.run("import", desk.file, "--portfolio", "Fund")
+    limit(desk, "holding", "--breach", "10", "--stale", "30")
+    desk.write(**prices)
+    desk.run("refresh")
+    for _ in range(2):
+        desk.checked("--webhook", hook.address)
+    worst, rest = (each["text"] for each in hook.messages)
+    assert worst.endswith("The worst is A.")
+    assert rest.count("breached its limit") == 5
+    assert rest.endswith("And 2 more: see the log.")
+
+
 def test_only_an_alert_says_the_date_that_a_list_has_beside_it(desk, hook):
     desk.start(100, 100, ago=2, drawdown=Limit(0.1, at_breach="Stop"))
     desk.write(Fund=(100, 100, 89, 88))

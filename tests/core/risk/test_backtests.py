@@ -147,7 +147,7 @@ def test_spa_and_the_confidence_set_seldom_reject_one_of_equally_good_models():
         (lambda r, f: backtest(r[:100], f[100:]), "share 0 dates"),
         (lambda r, f: backtest(r, f, 0.99), "such as 0.01"),
         (lambda r, f: backtest(r, f, seed=-1), "seed must be"),
-        (lambda r, f: compare_models(r, {"A": f, "B": 2 * f}, seed=None), "seed must be"),
+        (lambda r, f: compare_models(r, {"A": f, "B": 2 * f}, seed="a"), "seed must be"),
         (lambda r, f: compare_models(r, {"A": f}), "at least two models"),
         (lambda r, f: compare_models(r[:50], {"A": f, "B": f}), "needs 100 shared dates"),
         (lambda r, f: compare_models(r, {"A": f, "B": 0 * f}, loss="joint"), "B has none"),

@@ -130,7 +130,8 @@ def test_bad_input_is_named(returns, options, message):
 
 def test_a_simulation_needs_a_seed_that_repeats(returns):
     with pytest.raises(InputError, match="seed must be"):
-        fit_wismc(pd.Series(returns)).simulate(5, seed=None)
+        fit_wismc(pd.Series(returns)).simulate(5, seed=-1)
+    assert len(fit_wismc(pd.Series(returns)).simulate(5, seed=None)) == 5
 
 
 def test_the_calibrated_chain_keeps_the_variance_despite_one_wild_week():

@@ -40,7 +40,7 @@ _COLUMNS = [
 def layout() -> Any:
     stated = [
         controls.number("level", "Try a level", step="any"),
-        controls.number("return", "Return, % a year", placeholder="past", step="any"),
+        controls.number("return", "Return, % a year", placeholder="auto", step="any"),
         controls.number("volatility", "Volatility, % a year", placeholder="past", step="any"),
     ]
     parts = scope_controls(), html.Div(stated, className="actions"), page.slot("levels")
@@ -78,9 +78,11 @@ def _setting(breach: float) -> dict[str, str]:
 
 
 def _sentence(scope: Scope, found: Choices) -> str:
-    past = f"{scope.title}, over {found.years:.1f} years of history."
+    days = round(found.years * 365.25)
+    span = f"{found.years:.1f} years" if days >= 365 else words.count(days, "day")
+    past = f"{scope.title}, over {span} of history."
     if found.assumed is None:
-        return past
+        return past + " Type a volatility to see the chances by bad luck." * scope.record.is_fall
     growth, volatility = (words.percent(each) for each in found.assumed)
     rare = "even the widest level here is reached by bad luck in over one year in twenty"
     if found.suggested:
