@@ -55,8 +55,8 @@ def missed_turn(prices: pd.Series, phases: pd.DataFrame) -> str:
     furthest, said = _FAR, ""
     for _, phase in phases.iloc[1:-1].iterrows():
         inside = prices[phase["start"] : phase["end"]]
-        date = inside.idxmin() if phase["is_bear"] else inside.idxmax()
-        move = inside[date] / inside.iloc[0] - 1
+        row = int(inside.argmin() if phase["is_bear"] else inside.argmax())
+        date, move = inside.index[row], inside.iloc[row] / inside.iloc[0] - 1
         if abs(move - phase["move"]) > furthest:
             furthest = abs(move - phase["move"])
             kind, extreme = ("bear", "lowest") if phase["is_bear"] else ("bull", "highest")

@@ -64,7 +64,7 @@ _STATISTICS = {
     "mean": "Mean",
     "deviation": "Standard deviation",
 }
-SHADED = {"cellClassRules": {"rejected": f"params.value > {HEAVY_CENSORING}"}}
+SHADED: dict[str, Any] = {"cellClassRules": {"rejected": f"params.value > {HEAVY_CENSORING}"}}
 
 
 def layout() -> list[Any]:

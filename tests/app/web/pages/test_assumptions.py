@@ -46,7 +46,9 @@ def test_a_page_that_speaks_of_a_limit_says_that_the_prices_are_old(using, page)
 
 def test_cash_is_not_taken_for_a_better_choice_of_weights(using):  # noqa: F811
     stored(using, walks("W", 270))
-    view = limited(using, Draft(Portfolio("P", holdings={"A": 0.2, "B": 0.2}))).changed(to="")
+    view = limited(
+        using, Draft(Portfolio("P", holdings={"A": 0.2, "B": 0.2}, rebalance="daily"))
+    ).changed(to="")
     said = finished(allocation.headline, view)
     assert "for the current ones, which are 40.0% invested." in said
     assert "Chosen each year" in said
