@@ -46,6 +46,21 @@
     recovery: (value) => (value === "open" ? "Still open" : date(value)),
   };
 
+  // A table is drawn again when its job ends, which would send the keyboard back to the page's top.
+  let focused;
+  document.addEventListener("focusin", ({ target }) => {
+    const table = target.matches(".ag-cell:focus-visible") && target.closest('[class^="table-"]');
+    const [row, column] = [target.parentElement?.getAttribute("row-id"), target.getAttribute("col-id")];
+    focused = table ? { table: table.classList[0], row, column } : null;
+  });
+  ["mousedown", "popstate"].forEach((name) => addEventListener(name, () => (focused = null)));
+
+  function focusAgain() {
+    if (!focused || document.activeElement !== document.body) return;
+    const cell = `[row-id="${CSS.escape(focused.row)}"] > [col-id="${CSS.escape(focused.column)}"]`;
+    document.querySelector(`.${focused.table} ${cell}`)?.focus({ preventScroll: true });
+  }
+
   window.dashAgGridFunctions = {
     formatCell(style, { value, data }) {
       if (value === null || value === undefined) return "–";
@@ -69,8 +84,9 @@
     },
 
     // So that a table which scrolls can be reached, and scrolled, from the keyboard.
-    reachRows({ eRow }) {
+    reachRows({ eRow, node }) {
       eRow?.closest(".ag-viewport")?.setAttribute("tabindex", 0);
+      if (focused?.row === node.id) requestAnimationFrame(focusAgain);
     },
 
     pressRow({ data, event }) {

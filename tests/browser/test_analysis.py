@@ -118,7 +118,9 @@ def test_slow_work_shows_progress_and_can_be_cancelled_and_started_again(page, m
     monkeypatch.setattr(cross_section, "associations", held)
     monkeypatch.setattr(many_series, "MOST_UNASKED", 19)
     page.goto("/cross-section")
-    expect(page.locator(".headline")).to_contain_text("the 190 pairs of 20 series takes about")
+    expect(page.locator(".headline")).to_contain_text(
+        "the 190 pairs of 20 series takes under a second"
+    )
     page.get_by_role("link", name="Compute all 20").click()
     expect(page.locator(".headline")).to_contain_text("Comparing 190 pairs")
     press(page, "Cancel")

@@ -2,12 +2,14 @@
 
 import io
 import re
+import threading
 
 import pandas as pd
 import pytest
 from arch.data import frenchdata
 from playwright.sync_api import expect
 
+from app.monitoring import status
 from tests.browser.steps import (
     PLOT,
     cell,
@@ -18,6 +20,7 @@ from tests.browser.steps import (
     tile,
     wait_for_chart,
 )
+from tests.chromium import SETTLING
 
 
 def test_overview_lists_the_most_urgent_first_and_labels_the_demo(page, sp500):
@@ -142,10 +145,17 @@ def test_dates_and_the_portfolio_carry_across_pages(page):
     expect(page.locator(".finding")).to_contain_text("Down 56.8% from the 9 Oct 2007 peak")
 
 
-def test_a_row_opens_from_the_keyboard(page):
+def test_a_row_opens_from_the_keyboard_though_the_table_was_drawn_again(page, monkeypatch):
+    may_end, with_chance = threading.Event(), status.with_chance
+    monkeypatch.setattr(status, "with_chance", lambda each: may_end.wait(30) and with_chance(each))
+    page.add_init_script(path=SETTLING)
     page.goto("/")
     expect(name := cell_at(page, "overview", 4, "name")).to_be_visible()
     name.focus()
+    expect(page.locator(".job")).to_be_visible()
+    may_end.set()
+    page.evaluate("settled(200)")
+    expect(name).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.locator(".finding")).to_contain_text("29 Aug 2018 peak")
     page.get_by_role("link", name="Portfolios").click()

@@ -11,7 +11,8 @@ from app.analysis import pair_margins
 from app.analysis.pair import Pair
 from app.analysis.pair_copulas import Copulas, cautions, copula_verdict
 from app.analysis.pair_study import StudyOptions, study_case, study_verdict
-from core.risk.dependence import chances_together, fit_dependence
+from core.copulas.copula import FAMILIES
+from core.risk.dependence import fit_dependence
 from core.volatility import diagnostics
 from tests.app.steps import walks
 
@@ -27,7 +28,7 @@ def fits():
 def test_a_copula_is_named_only_if_its_bic_beats_independence(fits):
     best = Copulas(fits, "msm").fit()
     assert best.family == fits.rankings["msm"].index[0]
-    assert f"shared {chances_together(best, 0.01)[0]:.0%} of" in copula_verdict(best)
+    assert f"the {FAMILIES[best.family].title} copula fits best" in copula_verdict(best)
     assert "better than independence" in copula_verdict(replace(best, bic=0.1))
 
 

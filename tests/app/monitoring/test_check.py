@@ -132,7 +132,7 @@ def test_the_form_round_trips_and_names_its_faults(desk):
         limit_in({"warning": "2"}, scope_of("shortfall"))
     desk.start(100, 99, 98, 97)
     with without_dashboard(settings.home()):
-        with pytest.raises(InputError, match=r"cannot have a limit on One-day ES.*there are 3\.$"):
+        with pytest.raises(InputError, match=r"cannot have a limit on One-day ES.*and has 3\."):
             save_limits(1, Limits({"shortfall": Limit(0.02)}), version(Limits()))
         save_limits(1, limits, version(Limits()))
         with pytest.raises(InputError, match="Someone has changed"):
