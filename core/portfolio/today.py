@@ -17,7 +17,7 @@ from core.portfolio.prices import Aligned, Sources
 
 VIEW = "Today's holdings, carried back."
 ENOUGH_PRICES = 1250  # for the longest usual window, and a year to test it on
-_MATERIAL_CASH = 0.02  # of the value
+_MATERIAL_CASH = 0.05  # of the value
 _FEWEST_SHARED = 20  # returns, to tell how like two series are
 
 

@@ -169,6 +169,7 @@ def _by_state(
         xaxis=titled(across, **_whole(len(table))),
         yaxis=titled(up, **_PERCENT),
         hovermode="x unified",
+        margin={"t": 60},  # for a legend of two rows
     )
 
 

@@ -134,6 +134,7 @@ def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette)
         xaxis=titled(f"{period.capitalize()}s since the peak", hoverformat=",d"),
         yaxis=loss_axis("Drawdown", deepest, (0, 1)),
         hovermode="x unified",
+        margin={"t": 60},  # for a legend of two rows
     )
 
 

@@ -146,7 +146,7 @@ def fit_table(view: View) -> Any:
     style = "ratio" if measure in SPEEDS else "short"
     columns = [
         column("key", "Distribution", width=124, pinned="left", strong=True),
-        column("parameters", "Parameters", width=184),
+        column("parameters", "Parameters", width=184, tooltipField="parameters"),
         *(column(name, name.upper(), "ratio", 78) for name in ("aic", "bic")),
         *(column(name, _STATISTICS[name], style, 76) for name in list(_STATISTICS)[1:]),
         column("asymmetry", "Asymmetry", "ratio", 82),

@@ -26,15 +26,15 @@ DELETE, RESULT = page.id("delete"), page.id("stored-result")
 ADD_DEMO, REMOVE_DEMO = page.id("add-demo"), page.id("remove-demo")
 TIMER, refreshing = page.id("timer"), RefreshButton(page)
 _COLUMNS = [
-    column("name", "Series", width=190, tooltipField="name"),
-    column("kind", "Kind", width=128),
-    column("currency", "Currency", width=88),
+    column("name", "Series", width=160, tooltipField="name"),
+    column("kind", "Kind", width=116),
+    column("currency", "Currency", width=76),
     column("exchange", "Exchange", width=92, editable=True, cellClass="editable"),
-    column("first", "From", "date", 110),
-    column("last", "To", "date", 110),
-    column("observations", "Values", "count", 80),
-    column("source", "Source", width=170, tooltipField="source"),
-    column("updated", "Stored on", "date", 106),
+    column("first", "From", "date", 102),
+    column("last", "To", "date", 102),
+    column("observations", "Values", "count", 72),
+    column("source", "Source", width=116, tooltipField="source"),
+    column("updated", "Stored on", "date", 102),
 ]
 
 

@@ -113,7 +113,7 @@ def _return_rows(chosen: Subject) -> list[Row]:
     rate = chosen.definition.cash_rate
     cash = rate if isinstance(rate, str) else f"{100 * rate:g}%"
     annual = "Extrapolated from less than a year" if found.extrapolated else "Compounded, a year"
-    steps = f"Standard deviation, a year ({found.frequency.per_year:,.0f} returns)"
+    steps = f"Annualised at {found.frequency.per_year:,.0f} returns a year"
     return [
         _row("Total return", found.total_return, "From the first date to the last"),
         _row("Annual return", found.annual_return, annual),

@@ -28,7 +28,7 @@ _HOW = (
 _COLUMNS = [
     column("as_of", "Date", "date", 104),
     column("name", "Portfolio", width=130, tooltipField="name"),
-    column("text", "What happened", width=400, tooltipField="text", cellClass="wrapped"),
+    column("text", "What happened", width=356, tooltipField="text", cellClass="wrapped"),
     column("cause", "Cause", width=96),
     column("who", "By", hide=True),
     column("found", "Found on", "date", hide=True),

@@ -53,7 +53,7 @@ _COLUMNS = [
     column("unusual", "Deeper than", "share", 146),
     column("worst", "Maximum drawdown", "percent", 98),
     column("spark", "Last year", width=84, cellRenderer="Sparkline", sortable=False),
-    column("news", "Since the day before", width=180, tooltipField="news", cellClass="wrapped"),
+    column("news", "Since the day before", width=168, tooltipField="news", cellClass="wrapped"),
     column("as_of", "As of", "date", 106),
     column("source", "Source"),
     column("sizing", "Sizing"),

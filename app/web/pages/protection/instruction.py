@@ -25,7 +25,7 @@ def layout() -> Any:
         for name, label, hint in (
             ("amount", "Value", "own"),
             ("floor_amount", "Floor today", "backtest's"),
-            ("held", "Exposure now, %", "backtest's"),
+            ("held", "Exposure now, %", "auto"),
         )
     ]
     return card("Today's trade", page.slot("instruction", "short"), tools=tools, how=_HOW)

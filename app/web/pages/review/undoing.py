@@ -49,7 +49,10 @@ def layout() -> list[Any]:
             page.slot(name),
             page.slot("revision") if name == "revisions" else None,
             tools=[
-                *(button(label, {page.id(name): label}, changes=True) for label in actions),
+                html.Div(
+                    [button(label, {page.id(name): label}, changes=True) for label in actions],
+                    className="tools needs-table",
+                ),
                 download_button(name),
             ],
         )

@@ -69,7 +69,7 @@ def tests(found: Study) -> Any:
     columns = [
         _MODEL,
         *(column(test, name, "chance", 82, **LOW_P_VALUE) for test, name in _TESTS.items()),
-        column("light", "Basel light", width=96),
+        column("light", "Basel light", width=84),
         column("failed", "Failed fits", "count", 62),
     ]
     rows: list[Row] = []

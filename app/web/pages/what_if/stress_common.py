@@ -100,16 +100,16 @@ def limits_card(name: str, found: Aftermath, is_doubted: bool) -> Any:
         return None
     is_replay = found.then is not None
     columns = [
-        column("title", "Limit", width=170, **WRAPPED),
+        column("title", "Limit", width=140, **WRAPPED),
         column("status", "Outcome", width=116, cellRenderer="Status"),
-        column("levels", "Warning / breach at", width=130, **WRAPPED),
+        column("levels", "Warning / breach at", width=100, **WRAPPED),
         column("now", "Today", width=84, **WRAPPED),
         column("then", "At its worst" if is_replay else "Afterwards", width=84, **WRAPPED),
         column("used", "Limit used", "whole", 64),
     ]
     if is_replay:
         columns += [
-            column(level, f"{level.title()} reached", width=140, **WRAPPED)
+            column(level, f"{level.title()} reached", width=120, **WRAPPED)
             for level in ("warning", "breach")
         ]
     rows = [_limit_row(found, each, is_doubted or bool(found.gaps)) for each in found.outcomes]
