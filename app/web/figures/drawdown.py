@@ -88,7 +88,6 @@ def history_chart(
         traces.append(line(floors[title], name, colours.text, "y", dash, 1.2) | shared)
         traces.append(below | shared | {"showlegend": False})
     shapes = [_band(marked, colours)] if marked else []
-    panels["yaxis"] |= _log_ticks(traces) if log else {}
     return stacked(traces, panels, history.curves.index, zoom, colours, shapes=shapes)
 
 
@@ -111,7 +110,7 @@ def together_chart(
         traces.append(fall | group | {"showlegend": False})
     deepest = pd.Series([curve["drawdown"].max() for curve in shown.values()])
     panels = {
-        "yaxis": value_axis("Value of 100", True, (0.53, 1)) | _log_ticks(traces),
+        "yaxis": value_axis("Value of 100", True, (0.53, 1)),
         "yaxis2": loss_axis("Drawdown", deepest, (0, 0.48)),
     }
     return stacked(traces, panels, dates, zoom, colours).update_layout(hoversubplots="single")
@@ -136,13 +135,6 @@ def overlay_chart(falls: Mapping[str, pd.Series], period: str, colours: Palette)
         hovermode="x unified",
         margin={"t": 60},  # for a legend of two rows
     )
-
-
-def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
-    """Over about a decade Plotly labels every digit, and the labels run into each other."""
-    drawn = [each for each in traces if each["yaxis"] == "y" and each.get("visible", True) is True]
-    values = np.concatenate([each["y"] for each in drawn])
-    return {"dtick": "D2"} if 4 < np.nanmax(values) / np.nanmin(values) < 100 else {}
 
 
 def _looks(colours: Palette) -> list[tuple[str, str, float]]:

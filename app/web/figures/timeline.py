@@ -34,6 +34,7 @@ def stacked(
         "spikethickness": 1,
         "spikecolor": colours.muted,
     }
+    panels = {name: axis | _log_ticks(name, axis, traces) for name, axis in panels.items()}
     hover = {"hovermode": "x unified", "hoversubplots": "axis"}
     return figure(traces, colours, xaxis=time_axis, **hover, **panels, **layout)
 
@@ -126,6 +127,16 @@ def zoom_around(start: pd.Timestamp, end: pd.Timestamp, dates: pd.Index) -> str:
     margin = (end - start) / 12
     edges = max(start - margin, dates[0]), min(end + margin, dates[-1])
     return "~".join(f"{edge:%Y-%m-%dT%H:%M:%S}" for edge in edges)
+
+
+def _log_ticks(name: str, axis: dict[str, Any], traces: list[Trace]) -> dict[str, Any]:
+    """Over about a decade Plotly labels every digit, and the labels run into each other."""
+    if axis.get("type") != "log":
+        return {}
+    own = (each for each in traces if each.get("yaxis") == name.replace("axis", ""))
+    values = np.concatenate([[], *(each["y"] for each in own if each.get("visible", True) is True)])
+    values = values[values > 0]
+    return {"dtick": "D2"} if len(values) and 4 < values.max() / values.min() < 100 else {}
 
 
 def _closed_hours(dates: pd.DatetimeIndex) -> list[dict[str, Any]]:

@@ -175,3 +175,9 @@ def test_from_chooses_what_is_shown_and_earlier_prices_still_count(services, sp5
     ]
     share = sum(len(each) - 1 for each in bears) / (len(falls) - 1)
     assert drawn(bull_and_bear.tables.rules, view)[0].rowData[1]["share"] == pytest.approx(share)
+
+
+@pytest.mark.parametrize(("last", "ticks"), [(2, None), (9, "D2")])
+def test_a_log_axis_over_about_a_decade_has_few_labels(services, last, ticks):
+    view = view_of(services, daily(*np.linspace(1, last, 200), name="A").to_frame(), zoom="all")
+    assert drawn(lead_times.channel.figure, view).layout.yaxis.dtick == ticks
