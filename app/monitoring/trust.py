@@ -20,10 +20,10 @@ from core.drawdown.standing import Standing
 from core.errors import InputError
 from core.portfolio.limits import Limits
 from core.portfolio.measures import PERCENT, scope_of
+from core.portfolio.parts import WEIGHT_DUST
 from core.portfolio.readings import Reading
 
 _MATERIAL, _ANY = 0.01, 1e-4  # of today's drawdown: for an old doubt, and for a new one
-_DUST = 1e-9  # of the value: what rounding leaves of a position that was sold
 _OLD_JUMP = pd.Timedelta(days=365)  # after which a move that no vendor has mended was real
 
 
@@ -201,7 +201,7 @@ def _is_long_only(basis: Basis) -> bool:
 
 def _was_never_short(basis: Basis) -> bool:
     with suppress(InputError):
-        return bool(basis.parts().weights.to_numpy().min(initial=0) > -_DUST)
+        return bool(basis.parts().weights.to_numpy().min(initial=0) > -WEIGHT_DUST)
     return False
 
 

@@ -105,15 +105,12 @@ def _as_weights(
 
 
 def _foreign_cash(books: Books, sources: Sources, row: int) -> list[str]:
-    if books.cash is None or books.money is None or (size := books.money["value"].iloc[row]) <= 0:
-        return []
-    rates = sources.rates(books.cash.columns, books.cash.index[[row]])[0].iloc[0]
-    shares = (books.cash.iloc[row] * rates / size).drop(["", sources.currency], errors="ignore")
+    shares = books.cash_shares(sources, row) or {}
     return [
         f"Cash in {code} ({share:.1%}) counts as {sources.currency} here, so the risk of its "
         "exchange rate is left out. Replays and shocks include it."
         for code, share in shares.items()
-        if abs(share) >= _MATERIAL_CASH
+        if code not in ("", sources.currency) and abs(share) >= _MATERIAL_CASH
     ]
 
 

@@ -168,15 +168,12 @@ def _cash_by_currency(
 ) -> dict[str, float]:
     """As shares of the value. A member's cash that names no currency is in the member's own."""
     row = position(days_of(books.weights.index), today)
-    if books.money is not None and (size := books.money["value"].iloc[row]) > 0:
-        if books.cash is not None:
-            rates = sources.rates(books.cash.columns, books.cash.index[[row]])[0].iloc[0]
-            return {
-                str(c): float(n * rates[str(c)] / size) for c, n in books.cash.iloc[row].items()
-            }
-        if portfolio.members:
-            amounts = _members_cash(portfolio, sources, today)
-            return {code: float(amount / size) for code, amount in amounts.items()}
+    if (counted := books.cash_shares(sources, row)) is not None:
+        return counted
+    size = 0 if books.money is None else books.money["value"].iloc[row]
+    if portfolio.members and size > 0:
+        amounts = _members_cash(portfolio, sources, today)
+        return {code: float(amount / size) for code, amount in amounts.items()}
     return {sources.currency: float(1 - books.weights.iloc[row].sum())}
 
 

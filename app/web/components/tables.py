@@ -13,7 +13,7 @@ from app.web.components.blocks import icon
 Row = dict[str, Any]
 # For a column of p-values: marks those below 5%.
 LOW_P_VALUE: Row = {"cellClassRules": {"rejected": "params.value !== null && params.value < 0.05"}}
-_HEADER_HEIGHT, _INDENT = 46, 12  # pixels; assets/theme.css has the indent too
+HEADER_HEIGHT, _INDENT = 46, 12  # pixels; assets/theme.css has the indent too
 _NUMERIC = {
     "percent",
     "signed",
@@ -77,7 +77,7 @@ def table(
     height = None
     if most_rows and (len(rows) > most_rows or is_edited):  # an editor's rows come and go
         shown = min(len(rows) + 1, most_rows) + len(grid_options.get("pinnedBottomRowData", ()))
-        height = _HEADER_HEIGHT + row_height * shown
+        height = HEADER_HEIGHT + row_height * shown
     if is_edited:
         grid_options |= {"singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
     if picks:

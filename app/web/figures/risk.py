@@ -7,18 +7,13 @@ from app.analysis.portfolio import Span
 from app.analysis.thinning import thin
 from app.web.figures.theme import Palette, faded, titled
 from app.web.figures.timeline import line, percent_axis, stacked, visible
+from core.risk.backtests import exceeded
 
 
 def forecast_chart(forecasts: pd.DataFrame, zoom: Span | None, colours: Palette) -> go.Figure:
     shown = visible(forecasts, zoom)
     marks = [
-        (
-            "Loss beyond the VaR",
-            -shown["realised"] > shown["value_at_risk"],
-            "realised",
-            1,
-            "circle",
-        ),
+        ("Loss beyond the VaR", exceeded(shown), "realised", 1, "circle"),
         ("Failed fit", shown["fallback"], "value_at_risk", -1, "x"),
     ]
     marked = shown.index[marks[0][1] | marks[1][1]]

@@ -42,6 +42,15 @@ class Books:
     # those splits, and an account as the price of its time-weighted value.
     adjusted: dict[str, History] = field(default_factory=dict)
 
+    def cash_shares(self, sources: Sources, row: int) -> dict[str, float] | None:
+        """Each currency's cash as a share of the value, if it counts cash and is worth anything."""
+        if self.cash is None or self.money is None:
+            return None
+        if not (size := self.money["value"].iloc[row]) > 0:
+            return None
+        rates = sources.rates(self.cash.columns, self.cash.index[[row]])[0].iloc[0]
+        return {str(c): float(n * rates[str(c)] / size) for c, n in self.cash.iloc[row].items()}
+
 
 class PortfolioKind(ABC):
     title: str  # as a user chooses it

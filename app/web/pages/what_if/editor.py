@@ -12,7 +12,15 @@ from app.web.components import controls
 from app.web.components.blocks import card, link_button, problem
 from app.web.components.demo_names import shortened
 from app.web.components.page import advised, go_to, guarded
-from app.web.components.tables import Row, column, download_button, rows_of, table, table_id
+from app.web.components.tables import (
+    HEADER_HEIGHT,
+    Row,
+    column,
+    download_button,
+    rows_of,
+    table,
+    table_id,
+)
 from app.web.pages.what_if.common import page
 from app.web.pages.what_if.reading import (
     CASE,
@@ -32,6 +40,7 @@ _SERIES, _WEIGHT, _ADD, _MESSAGE = (
     page.id(f"trade-{name}") for name in ("series", "weight", "add", "message")
 )
 STATE = page.state(_PART, TYPED)
+_MOST_ROWS, _ROW_HEIGHT = 12, 28
 _HOW = (
     "Click a shaded cell and type a new weight, a new amount, or an amount to buy or sell (below "
     "zero). A weight below zero is short. What a trade frees or needs is cash, borrowed at the "
@@ -55,7 +64,9 @@ def layout(*below: Any) -> Any:
         column("amount", "After, amount", "count", 96, **typed),
         column("trade", "Buy or sell", "count", 88, **typed),
     ]
-    grid = table("proposal", columns, [], most_rows=12, row_height=28, is_edited=True)
+    grid = table(
+        "proposal", columns, [], most_rows=_MOST_ROWS, row_height=_ROW_HEIGHT, is_edited=True
+    )
     weight = dbc.Input(id=_WEIGHT, type="number", step="any", size="sm", placeholder="-10")
     adder = [
         controls.field("Add a holding or a hedge", controls.dropdown(_SERIES, {})),
@@ -99,7 +110,7 @@ def offered(view: View) -> list[dict[str, str]]:
 page.follow(_PART, TYPED, holdings, Output(_GRID, "rowData"))
 page.follow("trade-offered", CASE, offered, Output(_SERIES, "options"))
 page.add_callback(
-    "rows => ({height: 46 + 28 * Math.min(rows.length, 12)})",
+    f"rows => ({{height: {HEADER_HEIGHT} + {_ROW_HEIGHT} * Math.min(rows.length, {_MOST_ROWS})}})",
     Output(_GRID, "style"),
     Input(_GRID, "rowData"),
 )
