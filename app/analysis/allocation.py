@@ -8,7 +8,7 @@ from app.analysis.portfolio import Basis, Dates, basis_of, find_portfolio, input
 from app.services import services
 from app.workspace import SeriesInfo
 from core.portfolio.allocation import LEAST_CDAR, Allocations, allocations, safest, walk_forward
-from core.portfolio.definition import Portfolio
+from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.exposure import Exposure
 from core.work import Progress
 
@@ -43,9 +43,7 @@ class Holdings:
         held = {str(holding): float(weight) for holding, weight in weights.items() if weight}
         names = "rebalance", "benchmark", "cash_rate", "start"
         settings = {each: getattr(self.definition, each) for each in names}
-        details = {
-            each: self.definition.detail(each) for each in held if each in self.definition.details
-        }
+        details = {each: it for each in held if (it := self.definition.detail(each)) != Detail()}
         currency = self.definition.currency
         return Portfolio(name, holdings=held, currency=currency, details=details, **settings)
 

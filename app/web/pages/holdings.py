@@ -122,7 +122,7 @@ def positions(view: View) -> Any:
     except InputError:  # the headline says why
         return None
     found, portfolio = held.positions, held.saved.definition
-    has_groups = any(each.group for each in portfolio.details.values())
+    has_groups = any(portfolio.detail(name).group for name in found.table.index)
     columns = [column("key", "Holding", width=140), *[column("group", "Group")] * has_groups]
     if found.value is not None:
         columns += [column("units", "Units", "amount"), column("value", "Value", "count", 100)]

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
+from app.analysis.allocation import holdings_of
 from app.editing.drafts import Draft, with_stages, with_transactions
 from app.editing.portfolios import save_portfolio
 from app.report import report_file
-from app.web.pages import PAGES
+from app.web.pages import PAGES, holdings
 from app.web.view import View
 from core.data import transactions
 from core.data.history import History
@@ -15,7 +17,7 @@ from core.portfolio.definition import Detail, Portfolio
 from core.portfolio.kinds import KINDS
 from core.portfolio.stages import Stage
 from core.work import unwatched
-from tests.app.steps import finished, stored
+from tests.app.steps import drawn, finished, stored
 from tests.helpers import random_prices
 
 PRICES = random_prices(5, 420, "ABC")
@@ -97,3 +99,13 @@ def test_each_page_and_the_report(services, kind):
         saved = contents.portfolio(id)
     said = "A backtest" if kind in ("units", "book") else RECORD
     assert said in report_file([saved], ".html", unwatched)[1].decode()
+
+
+def test_a_book_has_the_groups_of_its_members(services):
+    stored(services, PRICES)
+    id = save_portfolio(book(), None, unwatched)
+    grid = drawn(holdings.positions, View({"portfolio": id}))
+    assert "group" in [each["field"] for each in grid.columnDefs]
+    assert {row["key"]: row["group"] for row in grid.rowData} == {"A": "Shares", "B": ""}
+    saved = holdings_of(id, (None, None)).reweighted("New", pd.Series({"A": 0.5, "B": 0.5}))
+    assert saved.details == {"A": Detail("Shares")}
